@@ -1,0 +1,50 @@
+"""What is asked: markets, constraints, specs and the files that hold them."""
+
+from constraints.errors import Disagreement, InputError, InputWarning, LLPError, Undecided
+from constraints.formats.catalogue import dumps, load, load_tables, loads
+from constraints.language.expressions import (
+    Term,
+    all_of,
+    any_of,
+    forbid,
+    man,
+    married,
+    max_of,
+    min_of,
+    regret,
+    single,
+    sum_of,
+    woman,
+)
+from constraints.language.tree import Condition
+from constraints.market import Market
+from constraints.spec import Spec, evaluate, parse
+
+__all__ = [
+    "Condition",
+    "Disagreement",
+    "InputError",
+    "InputWarning",
+    "LLPError",
+    "Market",
+    "Spec",
+    "Term",
+    "Undecided",
+    "all_of",
+    "any_of",
+    "dumps",
+    "evaluate",
+    "forbid",
+    "load",
+    "load_tables",
+    "loads",
+    "man",
+    "married",
+    "max_of",
+    "min_of",
+    "parse",
+    "regret",
+    "single",
+    "sum_of",
+    "woman",
+]

@@ -1,0 +1,67 @@
+"""A time limit that long searches share, and a way to run native code under it."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from constraints.errors import InputError, Undecided
+
+T = TypeVar("T")
+
+
+class Deadline:
+    """The moment `seconds` from now, or never."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        if seconds is not None and not seconds >= 0:
+            raise InputError(f"a time-out is a number of seconds, at least 0, not {seconds}")
+        self._end = math.inf if seconds is None else time.monotonic() + seconds
+
+    @property
+    def remaining(self) -> float | None:
+        return None if self._end == math.inf else max(0.0, self._end - time.monotonic())
+
+    def within(self, seconds: float) -> Deadline:
+        """The earlier of this deadline and `seconds` from now."""
+        remaining = self.remaining
+        return Deadline(seconds if remaining is None else min(seconds, remaining))
+
+    def check(self) -> None:
+        if time.monotonic() >= self._end:
+            raise Undecided("the time ran out")
+
+    def run(self, call: Callable[[], T], stop: Callable[[], object]) -> T:
+        """The value of `call`, which `stop` ends early on a time-out or Ctrl-C.
+
+        Python handles signals only between bytecodes of the main thread, so native code runs on another.
+        """
+        self.check()
+        values: list[T] = []
+        errors: list[BaseException] = []
+        done = threading.Event()
+
+        def work() -> None:
+            try:
+                values.append(call())
+            except BaseException as error:
+                errors.append(error)
+            finally:
+                done.set()
+
+        worker = threading.Thread(target=work, daemon=True)
+        worker.start()
+        try:
+            while not done.wait(0.05):
+                self.check()
+        finally:
+            # A request to stop is lost if it comes before the solver has started, so repeat it.
+            while not done.is_set():
+                stop()
+                done.wait(0.05)
+        if errors:
+            raise errors[0]
+        return values[0]

@@ -1,0 +1,1 @@
+"""Readers and writers. Every reader fills a `Draft`, which checks names and lists in one way for all."""

@@ -1,0 +1,132 @@
+"""Tells the formats apart by content, and hands each file to its reader or writer."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from pathlib import Path
+
+from constraints.errors import InputError, InputWarning, Place, suggestion
+from constraints.formats import llp
+from constraints.formats.draft import Draft
+from constraints.formats.files import File, clean, decode, read_bytes
+from constraints.market import MEN, SIDE_OF_WORD, WOMEN, Market, numbered_names
+from constraints.spec import Spec, as_spec
+
+READ = ("llp", "json", "glasgow", "hospitals", "csv", "tsv", "xlsx", "lists", "grid")
+WRITTEN = ("llp", "json", "glasgow", "hospitals", "csv")
+_LAYOUTS = {"lists": False, "grid": True}
+
+
+def load(file: File, *, format: str | None = None, encoding: str | None = None) -> Spec:
+    """The spec in a file of any known format.
+
+    `format` and `encoding` override detection. For a spec with a `market:` line they describe that file.
+    """
+    return _file(file, _known(format, READ), encoding, ()).spec()
+
+
+def loads(text: str, *, format: str | None = None) -> Spec:
+    """The spec in `text`. A `market:` line is relative to the working directory."""
+    return _text(clean(text), "<text>", _known(format, READ), None, ()).spec()
+
+
+def load_tables(men: File, women: File, *, format: str | None = None, encoding: str | None = None) -> Spec:
+    """The market in two tables (CSV, TSV or xlsx), one for each side."""
+    return _pair((men, women), _known(format, READ), encoding).spec()
+
+
+def dumps(spec: Spec | Market, format: str = "llp") -> str:
+    """The spec as text. Warns of anything that the format cannot hold."""
+    from constraints.formats import json, numbered, tables
+
+    spec = as_spec(spec)
+    market = spec.market
+    _known(format, WRITTEN)
+    if format in ("llp", "json"):
+        return llp.write(spec) if format == "llp" else json.write(spec)
+    named = any(side.names != numbered_names(i, len(side)) for i, side in enumerate(market.sides))
+    held = {"constraints": spec.statements, "start": spec.start, "names": named and format != "csv"}
+    if lost := [what for what, present in held.items() if present]:
+        warnings.warn(f"the {format} format leaves out the {' and '.join(lost)}", InputWarning, stacklevel=2)
+    return tables.write(market) if format == "csv" else numbered.write(market, format == "hospitals")
+
+
+def _known(format: str | None, known: tuple[str, ...]) -> str | None:
+    if format is not None and format not in known:
+        hint = suggestion(format, known) or f"The formats are {', '.join(known)}."
+        raise InputError(f"unknown format {format}", hint=hint)
+    return format
+
+
+def _file(file: File, format: str | None, encoding: str | None, parents: tuple[Path, ...]) -> Draft:
+    data = read_bytes(file)
+    if format == "xlsx" or data.startswith(b"PK\x03\x04"):
+        return _workbook(data, str(file), format)
+    return _text(decode(data, str(file), encoding), str(file), format, encoding, parents)
+
+
+def _text(text: str, file: str, format: str | None, encoding: str | None, parents: tuple[Path, ...]) -> Draft:
+    def include(name: str, place: Place) -> Draft:
+        folder = Path(file).parent
+        try:
+            path = folder / name
+            if not path.is_file():
+                path = folder / name.replace("\\", "/")
+            if not path.is_file():
+                raise InputError(f"there is no file {path}", place, "The path starts from the spec's folder.")
+        except OSError as error:
+            raise InputError(f"cannot read this file: {error.strerror}", place) from None
+        chain = (*parents, Path(file).resolve())
+        if path.resolve() in chain or len(chain) > 20:
+            raise InputError("the market: lines go round in a circle", place)
+        return _file(path, None if format == "llp" else format, encoding, chain)
+
+    if not text or text.isspace():
+        raise InputError("this file is empty", Place(file))
+    found = format if format and not llp.INCLUDES.search(text) else _detect(text, file)
+    if found == "llp":
+        return llp.read(text, file, include)
+    from constraints.formats import json, numbered, sheets, tables
+
+    if found == "json":
+        return json.read(text, file)
+    if found in ("numbered", "glasgow", "hospitals"):
+        return numbered.read(text, file, None if found == "numbered" else found == "hospitals")
+    return tables.read_single(sheets.read_csv(text, file), file)
+
+
+def _detect(text: str, file: str) -> str:
+    if re.match(r"\s*[{\[]", text):
+        return "json"
+    if re.match(r"\s*[\d.]+(?:[ \t]+[\d.]+)?[ \t]*(?:\n|$)", text):
+        return "numbered"
+    if re.search(
+        r"""(?im)(?:^|[,;\t])[ "]*side[ "]*(?:[,;\t]|$)""", text[:10_000]
+    ) and not llp.HEADERS.search(text):
+        return "csv"
+    # A file that is in no format gets the errors of the one that its name suggests.
+    return "llp" if llp.HEADERS.search(text) or llp.INCLUDES.search(text) or file.endswith(".llp") else "csv"
+
+
+def _workbook(data: bytes, file: str, format: str | None) -> Draft:
+    from constraints.formats import layout, sheets, tables
+
+    book = sheets.read_workbook(data, file)
+    by_side = {SIDE_OF_WORD[word]: name for name in book if (word := layout.label(name)) in SIDE_OF_WORD}
+    if len(by_side) == 2:
+        draft = tables.read_pair(
+            [book[by_side[s]] for s in (MEN, WOMEN)], [file] * 2, _LAYOUTS.get(format or "")
+        )
+        draft.words = [layout.label(by_side[side]) for side in (MEN, WOMEN)]
+        return draft
+    return tables.read_single(next(filter(layout.with_side_column, book.values()), []), file)
+
+
+def _pair(files: tuple[File, File], format: str | None, encoding: str | None) -> Draft:
+    from constraints.formats import sheets, tables
+
+    if format in ("llp", "json", "glasgow", "hospitals"):
+        raise InputError(f"the {format} format holds both sides in one file")
+    read = [sheets.read_table(file, encoding, side) for side, file in enumerate(files)]
+    return tables.read_pair(read, list(map(str, files)), _LAYOUTS.get(format or ""))

@@ -1,0 +1,210 @@
+"""The toolkit's own spec format. Reading what `write` gives returns an equal spec."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from constraints.errors import InputError, Place, suggestion
+from constraints.formats.draft import Cell, Draft, Row, tie
+from constraints.formats.files import check_version
+from constraints.language.printer import show_name
+from constraints.language.source import Source, bracket_balance
+from constraints.language.words import QUOTED, quote, unquote
+from constraints.market import MEN, SIDE_OF_WORD, WOMEN, Directory
+from constraints.spec import Spec
+
+VERSION = 1
+
+_SECTIONS = (*SIDE_OF_WORD, "capacities", "start", "constraints")
+_HEADER = re.compile(rf"\s*({'|'.join(_SECTIONS)})\s*:\s*(?:#.*)?$", re.IGNORECASE | re.ASCII)
+_INCLUDE = re.compile(rf"\s*market\s*:\s*({QUOTED}|[^#]*)", re.IGNORECASE)
+_VERSION = re.compile(r"#\s*llp format (\d{1,9})\s*$")
+_ENTRY = re.compile(rf"\s*({QUOTED}|[^:#]*)\s*:")
+_WORD = re.compile(rf"({QUOTED})(?=[\s,;#]|$)|#.*|[,;]|[^\s,;#]+")
+_TIE = re.compile(r"^[(\[{]|=")
+HEADERS = re.compile(rf"(?im)^[ \t]*(?:{'|'.join(_SECTIONS)})[ \t]*:[ \t]*(?:#|$)")
+INCLUDES = re.compile(r"(?im)^[ \t]*market[ \t]*:")
+
+Include = Callable[[str, Place], Draft]
+
+
+def read(text: str, file: str, include: Include) -> Draft:
+    """`include` reads the file that a `market:` line names."""
+    draft = Draft()
+    seen: dict[int | str, Place] = {}
+    section: int | str | None = None
+    included = None
+    lines = text.split("\n")
+    number = 0
+    while number < len(lines):
+        line = lines[number]
+        number += 1
+        place = Place(file, number, None, line)
+        first = len(line) - len(line.lstrip())
+        if first == len(line) or line[first] == "#":
+            if section is None and (version := _VERSION.match(line, first)):
+                check_version(int(version[1]), VERSION, place)
+        elif header := _HEADER.match(line):
+            word = header[1].lower()
+            section = SIDE_OF_WORD.get(word, word)
+            if isinstance(section, int):
+                draft.words[section] = word
+                if section in seen:
+                    cause = f"duplicate entry: this side's section began on line {seen[section].line}"
+                    draft.faults.add(InputError(cause, place.at(first + 1)))
+            seen.setdefault(section, place)
+        elif not isinstance(section, int) and (named := _INCLUDE.match(line)):
+            if included:
+                raise InputError("duplicate entry: a spec has one market", place.at(first + 1))
+            included = include(_name(named[1].strip()), place.at(named.start(1) + 1))
+        elif section == "constraints":
+            end = _constraint_end(lines, number - 1)
+            draft.constraints.append(Source("\n".join(lines[number - 1 : end]), file, number))
+            number = end
+        elif section is not None and (entry := _ENTRY.match(line)):
+            _add_entry(draft, section, entry, place)
+        else:
+            _note(draft, _stray(line, place.at(first + 1), section), fatal=section is None)
+    return _completed(draft, included, seen, file)
+
+
+def _note(draft: Draft, error: InputError, fatal: bool) -> None:
+    draft.faults.add(error)
+    if fatal:
+        draft.faults.raise_any()
+
+
+def _constraint_end(lines: list[str], first: int) -> int:
+    depth, end = bracket_balance(lines[first]), first + 1
+    while depth > 0 and end < len(lines) and not _HEADER.match(lines[end]):
+        depth += bracket_balance(lines[end])
+        end += 1
+    # A bracket that never closes is this line's fault: the lines below are read on their own.
+    return first + 1 if depth > 0 else end
+
+
+def _add_entry(draft: Draft, section: int | str, entry: re.Match[str], place: Place) -> None:
+    name = Cell(_name(entry[1].strip()), partial(place.at, entry.start(1) + 1))
+    if isinstance(section, int):
+        listing = _Listing(name.text, entry.string, entry.end(), place)
+        draft.rows[section].append(Row(name, listing.quick, listing.careful))
+        return
+    rest = entry.string[entry.end() :]
+    value = Cell(rest.partition("#")[0], partial(place.at, len(entry.string) - len(rest.lstrip()) + 1))
+    (draft.capacities if section == "capacities" else draft.start).append((name, value))
+
+
+def _stray(line: str, place: Place, section: int | str | None) -> InputError:
+    near = suggestion(line.partition(":")[0].strip() + ":", [f"{word}:" for word in _SECTIONS])
+    if section is None:
+        return InputError(
+            "syntax error: expected a section such as men:", place, near or "A comment starts with #."
+        )
+    hint = "Constraints go under constraints:." if "(" in line else near
+    what = "a list" if isinstance(section, int) else "a number"
+    return InputError(f"syntax error: expected a name, a colon and {what}", place, hint)
+
+
+def _completed(draft: Draft, included: Draft | None, seen: dict[int | str, Place], file: str) -> Draft:
+    if included is None:
+        if MEN not in seen or WOMEN not in seen:
+            missing = "men" if MEN not in seen else "women"
+            hint = "A spec has the sections men: and women:, or a line market: FILE."
+            near = [row.name for rows in draft.rows for row in rows if suggestion(row.name.text, [missing])]
+            place = near[0].locate() if near else Place(file)
+            _note(draft, InputError(f"there is no {missing}: section", place, hint), fatal=True)
+        return draft
+    for side in (MEN, WOMEN):
+        if side in seen:
+            raise InputError("the lists come from the market: line already", seen[side])
+    included.faults.merge(draft.faults)
+    own = {name.text for name, _ in draft.capacities}
+    included.capacities = [pair for pair in included.capacities if pair[0].text not in own] + draft.capacities
+    included.start, included.constraints = draft.start, draft.constraints
+    return included
+
+
+def _name(text: str) -> str:
+    return unquote(text) if re.fullmatch(QUOTED, text) else text
+
+
+@dataclass(frozen=True)
+class _Listing:
+    """The list that starts at offset `at` of `line`."""
+
+    owner: str
+    line: str
+    at: int
+    place: Place
+
+    def quick(self) -> Sequence[str]:
+        text = self.line[self.at :].strip()
+        if any(mark in text for mark in "#\"'“„‘;"):
+            return [cell.text for cell in self.cells()]
+        if "," not in text:
+            return text.split()
+        names = text.split(", ")
+        return names if len(names) == text.count(",") + 1 else text.split(",")
+
+    def careful(self, others: Directory) -> list[Cell]:
+        cells = self.cells()
+        unknown = [cell for cell in cells if not others.candidates(cell.text)]
+        whole = self.line[self.at :].partition("#")[0].strip()
+        if unknown and others.candidates(whole):  # One name with a space in it, so no comma.
+            return [Cell(whole, cells[0].locate)]
+        for cell in unknown:
+            if _TIE.search(cell.text):
+                place = cell.locate()
+                rest = self.line[(place.column or 1) - 1 :]
+                group = re.match(r"[(\[{][^)\]}]*.?", rest)
+                raise tie(self.owner, group[0] if group else cell.text, place)
+        return cells
+
+    def cells(self) -> list[Cell]:
+        words = [word for word in _WORD.finditer(self.line, self.at) if word[0][0] != "#"]
+        groups = (
+            _between_commas(words) if any(word[0] in ",;" for word in words) else ([word] for word in words)
+        )
+        return [
+            Cell(
+                " ".join(unquote(word[0]) if word[1] else word[0] for word in group),
+                partial(self.place.at, group[0].start() + 1),
+            )
+            for group in groups
+            if group
+        ]
+
+
+def _between_commas(words: list[re.Match[str]]) -> Iterator[list[re.Match[str]]]:
+    group: list[re.Match[str]] = []
+    for word in words:
+        if word[0] in ",;":
+            yield group
+            group = []
+        else:
+            group.append(word)
+    yield group
+
+
+def write(spec: Spec) -> str:
+    market = spec.market
+    lines = [f"# llp format {VERSION}"]
+    for side in market.sides:
+        others = [_spelled(name) for name in side.others]
+        lines.append(f"{side.word}:")
+        for person, name in enumerate(side.names):
+            listed = ", ".join(map(others.__getitem__, side.row(person).tolist()))
+            lines.append(f"  {_spelled(name)}: {listed}".rstrip())
+    for title, numbers in (("capacities", market.capacities), ("start", spec.start)):
+        if numbers:
+            lines += [f"{title}:", *(f"  {_spelled(name)}: {number}" for name, number in numbers.items())]
+    if spec.statements:
+        lines += ["constraints:", *(f"  {statement.text}" for statement in spec.statements)]
+    return "\n".join(lines) + "\n"
+
+
+def _spelled(name: str) -> str:
+    return quote(name) if name.lower() in (*_SECTIONS, "market") else show_name(name)

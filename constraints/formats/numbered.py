@@ -1,0 +1,187 @@
+"""The numbered formats of research code: a header of counts, a line for each person, then any notes.
+
+In the hospitals form a capacity follows each receiver's number. Nothing need mark it, so an unmarked file
+is read both ways, and refused if both make sense.
+"""
+
+from __future__ import annotations
+
+import re
+import warnings
+from dataclasses import dataclass
+from functools import partial
+
+from constraints import limits
+from constraints.errors import InputError, InputWarning, Place
+from constraints.formats.draft import Cell, Draft, Row, tie
+from constraints.market import MEN, VOCABULARIES, WOMEN, Directory, Market
+
+_NUMBER = r"\d{1,18}(?:\.0{1,2})?"
+SIGNATURE = re.compile(rf"\s*{_NUMBER}(?:[ \t]+{_NUMBER})?[ \t]*(?:\n|$)")
+_ID = re.compile(rf"\s*({_NUMBER})(?:\s*:|(?=[\s(])|$)")
+_CAPACITY = re.compile(r"\s*([^\s:()]+)\s*(:|(?=\())?")
+_CHOICE = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]|[^\s,]+")
+_ROW = re.compile(r"[\d\s:(),]+")
+
+
+@dataclass(frozen=True)
+class _Line:
+    """A person's line, whose choices start at offset `at`."""
+
+    side: int
+    number: int
+    text: str
+    at: int
+    place: Place
+
+    @property
+    def name(self) -> Cell:
+        return Cell(f"{'mw'[self.side]}{self.number}", partial(self.place.at, 1))
+
+    def quick(self) -> list[str]:
+        letter = "wm"[self.side]
+        return [letter + word for word in self.text[self.at :].split()]
+
+    def careful(self, _: Directory) -> list[Cell]:
+        cells = []
+        for choice in _CHOICE.finditer(self.text, self.at):
+            locate = partial(self.place.at, choice.start() + 1)
+            words = [choice[0]] if choice[1] is None else choice[1].replace(",", " ").split()
+            if len(words) > 1:
+                raise tie(self.name.text, choice[0], locate())
+            if not words or not re.fullmatch(_NUMBER, words[0]):
+                raise InputError(f"syntax error: expected a number, found {choice[0][:40]!r}", locate())
+            cells.append(Cell(f"{'wm'[self.side]}{_integer(words[0])}", locate))
+        return cells
+
+
+def read(text: str, file: str, hospitals: bool | None = None) -> Draft:
+    """`hospitals` says whether receivers have capacities; None leaves it to the file."""
+    places = [Place(file, i, None, line) for i, line in enumerate(text.split("\n"), 1) if line.strip()]
+    counts, used = _header(places, file)
+    lines = _lines(places, used, counts)
+    receivers = lines[counts[MEN] :]
+    if hospitals or any(_marks_capacity(line) for line in receivers):
+        return _draft(lines, True)
+    plain = _draft(lines, False)
+    unmistakable = (used == 1 and len((places[0].text or "").split()) == 1) or not receivers
+    if (
+        hospitals is False
+        or unmistakable
+        or any(line.text[line.at :].lstrip()[:1] in "(" for line in receivers)
+    ):
+        return plain
+    as_plain = _market(_draft(lines, False))
+    if as_plain is not None and _is_mutual(as_plain):
+        return plain
+    as_hospitals = _market(_draft(lines, True))
+    if as_hospitals is None:
+        return plain
+    if as_plain is not None:
+        raise InputError(
+            "this is ambiguous: the number after the id could be a capacity or a first choice",
+            receivers[0].place.at(
+                len(receivers[0].text) - len(receivers[0].text[receivers[0].at :].lstrip()) + 1
+            ),
+            "Give --format hospitals if it is a capacity, or --format glasgow if it is not.",
+        )
+    if not _is_mutual(as_hospitals):
+        message = (
+            f"{file}: read with a capacity after each receiver's id. If there is none, give --format glasgow."
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return _draft(lines, True)
+
+
+def _integer(text: str) -> int:
+    return int(text.partition(".")[0])
+
+
+def _header(places: list[Place], file: str) -> tuple[tuple[int, int], int]:
+    """The sizes of the sides, and how many lines give them."""
+    if not places or not SIGNATURE.fullmatch(places[0].text or ""):
+        hint = "It starts with n, with m and w, or with three lines: 0, m and w."
+        raise InputError("a numbered file starts with its sizes", places[0] if places else Place(file), hint)
+    numbers = [_integer(word) for word in (places[0].text or "").split()]
+    lone = [place.text or "" for place in places[1:3] if re.fullmatch(rf"\s*{_NUMBER}\s*", place.text or "")]
+    used = 1
+    if numbers == [0] and len(lone) == 2:
+        numbers, used = [_integer(word) for word in lone], 3
+    try:
+        limits.require(max(numbers), limits.PEOPLE, "people on one side")
+    except InputError as error:
+        raise error.placed(places[0]) from None
+    return (numbers[0], numbers[-1]), used
+
+
+def _lines(places: list[Place], used: int, counts: tuple[int, int]) -> list[_Line]:
+    end = used + sum(counts)
+    if len(places) < end:
+        cause = f"the header promises {sum(counts)} lists, but only {len(places) - used} lines follow"
+        raise InputError(cause, places[0])
+    lines = []
+    for i, place in enumerate(places[used:end]):
+        side = MEN if i < counts[MEN] else WOMEN
+        found = _ID.match(place.text or "")
+        if not found or not 1 <= _integer(found[1]) <= counts[side]:
+            cause = (
+                f"expected the list of one of the {VOCABULARIES[0][side]}, numbered from 1 to {counts[side]}"
+            )
+            raise InputError(cause, place.at(1), "Check the sizes in the header.")
+        lines.append(_Line(side, _integer(found[1]), found.string, found.end(), place))
+    for extra in places[end : end + 1]:
+        if extra.line == (places[end - 1].line or 0) + 1 and _ROW.fullmatch(extra.text or ""):
+            raise InputError(
+                "there are more lists than the header promises", extra, "Notes follow a blank line."
+            )
+    return sorted(lines, key=lambda line: (line.side, line.number))
+
+
+def _marks_capacity(line: _Line) -> bool:
+    """Whether a colon follows the first number, or it stands bare before lone bracketed choices."""
+    found = _CAPACITY.match(line.text, line.at)
+    if not found or found[2] is None:
+        return False
+    return found[2] == ":" or bool(re.fullmatch(r"(?:\(\s*\d+\s*\)\s*)+", line.text[found.end() :]))
+
+
+def _draft(lines: list[_Line], hospitals: bool) -> Draft:
+    draft = Draft(list(VOCABULARIES[hospitals]))
+    for line in lines:
+        if hospitals and line.side == WOMEN:
+            found = _CAPACITY.match(line.text, line.at)
+            if not found:
+                draft.faults.add(InputError("expected a capacity after the id", line.place.at(line.at + 1)))
+                continue
+            draft.capacities.append((line.name, Cell(found[1], partial(line.place.at, found.start(1) + 1))))
+            line = _Line(line.side, line.number, line.text, found.end(), line.place)
+        draft.rows[line.side].append(Row(line.name, line.quick, line.careful))
+    return draft
+
+
+def _market(draft: Draft) -> Market | None:
+    try:
+        return draft.spec().market
+    except InputError:
+        return None
+
+
+def _is_mutual(market: Market) -> bool:
+    return not any(len(owners) for owners, _ in market.one_sided())
+
+
+def write(market: Market, hospitals: bool = False) -> str:
+    """People become their numbers. The text always reads back without a --format."""
+    men, women = market.sides
+    hospitals = hospitals or bool(market.capacities)
+    square = len(men) == len(women) and not hospitals
+    shape = "{}" if square or hospitals or _is_mutual(market) else "({})"
+    lines = [str(len(men)) if square else f"{len(men)} {len(women)}"]
+    for side in market.sides:
+        spelled = [shape.format(i + 1) for i in range(len(side.others))]
+        for person in range(len(side)):
+            seats = [f"{side.capacities[person]}:"] if hospitals and side is women else []
+            lines.append(
+                " ".join([f"{person + 1}:", *seats, *map(spelled.__getitem__, side.row(person).tolist())])
+            )
+    return "\n".join(lines) + "\n"

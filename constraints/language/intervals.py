@@ -1,0 +1,173 @@
+"""Evaluates a resolved tree over a box of regrets: true in every matching there, false in every one, or open."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from constraints.deadline import Deadline
+from constraints.language import tree as t
+from constraints.market import Market
+
+Range = tuple[int, int]
+Truth = bool | None
+
+MOST_PIECES = 200_000
+
+
+class EmptyBox(Exception):
+    """No matching has its regrets in the box."""
+
+
+@dataclass(frozen=True)
+class Box:
+    """`has_nobody` is asked only about women whose capacity is not 1, since their regret does not tell."""
+
+    market: Market
+    ranges: Callable[[t.Person], Range]
+    has_nobody: Callable[[t.Person], Truth]
+    position: Callable[[t.Person, t.Person], int]
+    overrides: Mapping[t.Person, Range] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls, market: Market, ranges: Callable[[t.Person], Range], has_nobody: Callable[[t.Person], Truth]
+    ) -> Box:
+        return cls(
+            market, ranges, has_nobody, cache(lambda a, b: market.sides[a.side].position(a.index, b.index))
+        )
+
+    def range_of(self, person: t.Person) -> Range:
+        return self.overrides.get(person) or self.ranges(person)
+
+    def setting(self, person: t.Person, to: Range) -> Box:
+        return replace(self, overrides={**self.overrides, person: to})
+
+    def one_seat(self, person: t.Person) -> bool:
+        return bool(self.market.sides[person.side].capacities[person.index] == 1)
+
+
+def truth(node: t.Condition, box: Box) -> Truth:
+    match node:
+        case t.Compare(sign, left, right):
+            return _compare(sign, *bounds(t.Add((left, t.Scale(-1, right))), box))
+        case t.Married(t.Person() as man, t.Person() as woman):
+            views = {_equals(box.range_of(man), box.position(man, woman))}
+            if box.one_seat(woman):
+                views.add(_equals(box.range_of(woman), box.position(woman, man)))
+            if views == {True, False}:
+                raise EmptyBox
+            return next(iter(views - {None}), None)
+        case t.Single(t.Person(side, index) as person):
+            if not box.one_seat(person):
+                return box.has_nobody(person)
+            return _equals(box.range_of(person), int(box.market.sides[side].highest[index]))
+        case t.Not(part):
+            inner = truth(part, box)
+            return None if inner is None else not inner
+        case t.And(parts) | t.Or(parts):
+            return _settled_by(isinstance(node, t.Or), (truth(part, box) for part in parts))
+        case t.Implies(premise, conclusion):
+            return truth(t.Or((t.Not(premise), conclusion)), box)
+    raise TypeError(node)
+
+
+def _settled_by(decisive: bool, values: Iterable[Truth]) -> Truth:
+    result: Truth = not decisive
+    for value in values:
+        if value is decisive:
+            return decisive
+        if value is None:
+            result = None
+    return result
+
+
+def _equals(span: Range, value: int) -> Truth:
+    return _compare("==", span[0] - value, span[1] - value)
+
+
+def _compare(sign: t.Operator, low: int, high: int) -> Truth:
+    """Whether a number from `low` to `high` stands in this relation to 0."""
+    possible = {"<": low < 0, "=": low <= 0 <= high, ">": high > 0}
+    allowed = "<>" if sign == "!=" else sign
+    outcomes = {relation in allowed for relation, occurs in possible.items() if occurs}
+    return outcomes.pop() if len(outcomes) == 1 else None
+
+
+def bounds(node: t.Number, box: Box) -> Range:
+    """Each person's terms in a sum are gathered first, so that they cancel."""
+    low, weights, others = gather(node)
+    high = low
+    spans = [(weight, box.range_of(person)) for person, weight in weights.items()]
+    for factor, term in others:
+        if isinstance(term, t.Abs):
+            a, b = bounds(term.term, box)
+            spans.append((factor, (max(a, -b, 0), max(-a, b))))
+        else:
+            pick = min if term.kind == "min" else max
+            lows, highs = zip(*(bounds(option, box) for option in term.terms), strict=True)
+            spans.append((factor, (pick(lows), pick(highs))))
+    for factor, (a, b) in spans:
+        low, high = low + min(factor * a, factor * b), high + max(factor * a, factor * b)
+    return low, high
+
+
+def gather(node: t.Number) -> tuple[int, dict[t.Person, int], list[tuple[int, t.Abs | t.Extreme]]]:
+    """A number as a constant, a weight for each person, and multiples of other terms."""
+    constant = 0
+    weights: dict[t.Person, int] = {}
+    others: list[tuple[int, t.Abs | t.Extreme]] = []
+    pending = [(1, node)]
+    while pending:
+        factor, term = pending.pop()
+        match term:
+            case t.Const(value):
+                constant += factor * value
+            case t.Regret(t.Person() as person):
+                weights[person] = weights.get(person, 0) + factor
+            case t.Add(terms):
+                pending += [(factor, inner) for inner in terms]
+            case t.Scale(inner_factor, inner):
+                pending.append((factor * inner_factor, inner))
+            case t.Abs() | t.Extreme():
+                others.append((factor, term))
+            case _:
+                raise TypeError(term)
+    return constant, weights, others
+
+
+def open_people(node: t.Condition, box: Box) -> list[t.Person]:
+    """Those whose range, if split, could settle an open condition: once for each open part that names them."""
+    if truth(node, box) is not None:
+        return []
+    if isinstance(node, t.Compare | t.Married | t.Single):
+        people = [who for who in t.people(node) if isinstance(node, t.Compare) or box.one_seat(who)]
+        return [who for who in people if box.range_of(who)[0] < box.range_of(who)[1]]
+    return [who for part in t.children(node) for who in open_people(t.as_condition(part), box)]
+
+
+def is_false_throughout(
+    node: t.Condition, box: Box, deadline: Deadline, first: t.Person | None = None
+) -> Truth:
+    """Halves ranges, those of `first` before others, until each piece is false. None: it took too many."""
+    pending = [box]
+    for _ in range(MOST_PIECES):
+        if not pending:
+            return True
+        deadline.check()
+        piece = pending.pop()
+        try:
+            if truth(node, piece) is False:
+                continue
+            candidates = Counter(open_people(node, piece))
+        except EmptyBox:
+            continue
+        if not candidates:
+            return False
+        person = first if first and first in candidates else candidates.most_common(1)[0][0]
+        low, high = piece.range_of(person)
+        middle = (low + high) // 2
+        pending += [piece.setting(person, (middle + 1, high)), piece.setting(person, (low, middle))]
+    return None

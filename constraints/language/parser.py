@@ -1,0 +1,252 @@
+"""Text to trees. Nothing here runs the user's text as code.
+
+The grammar is untyped, so that a misplaced person, number or condition gets a message in those words and
+not a list of tokens.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Literal, cast
+
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+from lark.lexer import PatternRE, TerminalDef
+
+from constraints import limits
+from constraints.errors import InputError, suggestion
+from constraints.language import tree as t
+from constraints.language.source import Source
+from constraints.language.words import BARE, QUOTED, SIDE_OF_SINGULAR, unquote
+from constraints.market import SIDE_OF_WORD
+
+_GRAMMAR = r"""
+?start: disjunction | disjunction "implies" start -> implies
+?disjunction: conjunction ("or" conjunction)*
+?conjunction: negation ("and" negation)*
+?negation: comparison | NOT negation
+?comparison: sum (COMPARE sum)*
+?sum: product (SIGN product)*
+?product: signed (STAR signed)*
+?signed: atom | SIGN signed
+?atom: NUMBER | NAME | QUOTED | "(" start ")" | NAME "(" items ")" -> call | NAME "(" start loop+ ")" -> over
+items: (start ("," start)* ","?)?
+loop: "for" NAME "in" (NAME | "[" items "]")
+
+NOT: "not"
+COMPARE: /<=|>=|==|!=|[<>≤≥≠]/
+SIGN: /[-+−–]/
+STAR: /[*×]/
+NUMBER: /[0-9]+(\.[0-9]+)?/
+NAME: /bare/
+QUOTED: /quoted/
+%ignore /\s+|#[^\n]*/
+"""
+
+_FUNCTIONS = ("regret", "married", "forbid", "single", "abs", "min", "max", "sum", "all", "any")
+_OPERATORS = {"≤": "<=", "≥": ">=", "≠": "!="}
+_HINTS = {
+    "=": "Write == to compare.",
+    "&": "Write and.",
+    "|": "Write or.",
+    "!": "Write not, or != to compare.",
+    "/": "There is no division: multiply the other side.",
+    '"': "The quote is not closed.",
+}
+
+Syntax = Tree[Token] | Token
+Value = t.Node | t.Who
+
+
+def parse_source(source: Source) -> t.Condition:
+    try:
+        syntax = _parser().parse(source.text)
+    except UnexpectedCharacters as error:
+        cause, hint = f"syntax error: unexpected {error.char!r}", _HINTS.get(error.char)
+        raise InputError(cause, source.place(error.pos_in_stream), hint) from None
+    except UnexpectedToken as error:
+        raise _unexpected(source, error) from None
+    return _Reader(source).condition(syntax, frozenset(), 1)
+
+
+@cache
+def _parser() -> Lark:
+    def spell(terminal: TerminalDef) -> None:
+        # The grammar's own escapes would change these patterns, so they go in after it is read.
+        if pattern := {"NAME": BARE, "QUOTED": QUOTED}.get(terminal.name):
+            terminal.pattern = PatternRE(pattern)
+
+    return Lark(_GRAMMAR, parser="lalr", lexer="basic", edit_terminals=spell)
+
+
+def _unexpected(source: Source, error: UnexpectedToken) -> InputError:
+    token = error.token
+    if token.type == "$END":
+        hint = "A bracket is not closed." if source.text.count("(") > source.text.count(")") else None
+        return InputError("syntax error: the constraint ends too early", source.place(token.end_pos), hint)
+    hint = None
+    if token.type == "NAME":
+        hint = suggestion(token, ["and", "or", "implies", "for", "in"])
+        hint = hint or 'A name with a space in it needs quotes, as in "Mary Ann".'
+    return InputError(f"syntax error: unexpected {token.value!r}", source.place(token.start_pos), hint)
+
+
+def _start(syntax: Syntax) -> int | None:
+    while isinstance(syntax, Tree):
+        syntax = syntax.children[0]
+    return syntax.start_pos
+
+
+class _Reader:
+    """Gives types to the syntax of one constraint. `bound` is the variables in scope."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+
+    def fault(self, syntax: Syntax, cause: str, hint: str | None = None) -> InputError:
+        return InputError(cause, self.source.place(_start(syntax)), hint)
+
+    def condition(self, syntax: Syntax, bound: frozenset[str], depth: int) -> t.Condition:
+        value = self.value(syntax, bound, depth)
+        if isinstance(value, t.Condition):
+            return value
+        found = "a name" if isinstance(value, t.Who) else "a number"
+        raise self.fault(syntax, f"expected a condition, found {found}", "For example: regret(Peter) <= 2.")
+
+    def number(self, syntax: Syntax, bound: frozenset[str], depth: int) -> t.Number:
+        value = self.value(syntax, bound, depth)
+        if isinstance(value, t.Who):
+            raise self.fault(syntax, "expected a number, found a name", "A person's regret is regret(name).")
+        if isinstance(value, t.Condition):
+            raise self.fault(syntax, "expected a number, found a condition")
+        return value
+
+    def who(self, syntax: Syntax, bound: frozenset[str], depth: int) -> t.Who:
+        value = self.value(syntax, bound, depth)
+        if not isinstance(value, t.Who):
+            hint = (
+                "Quote a name that holds a sign or starts with a digit. Numbered people are m1, w1 and so on."
+            )
+            raise self.fault(syntax, "expected a person", hint)
+        return value
+
+    def value(self, syntax: Syntax, bound: frozenset[str], depth: int) -> Value:
+        try:
+            # Printing can add a level of syntax for each level of the tree; the tree has its own check.
+            if depth > 2 * limits.NESTING:
+                raise t.too_deep()
+            if isinstance(syntax, Token):
+                return self.token(syntax, bound)
+            return self.compound(syntax, bound, depth + 1)
+        except InputError as error:
+            if error.place:
+                raise
+            raise error.placed(self.source.place(_start(syntax))) from None
+
+    def token(self, token: Token, bound: frozenset[str]) -> Value:
+        if token.type == "NUMBER":
+            whole, _, fraction = token.partition(".")
+            if fraction.strip("0"):
+                raise InputError(f"{token} is not a whole number", hint="Multiply both sides to clear it.")
+            return t.constant(int(whole.lstrip("0")[:20] or "0"))
+        if token.type == "QUOTED":
+            return t.Name(unquote(token), at=token.start_pos)
+        if token in bound:
+            return t.Variable(str(token), at=token.start_pos)
+        return t.Name(str(token), at=token.start_pos)
+
+    def compound(self, syntax: Tree[Token], bound: frozenset[str], depth: int) -> Value:
+        parts = syntax.children
+        match syntax.data:
+            case "implies":
+                return t.Implies(*[self.condition(part, bound, depth) for part in parts])
+            case "disjunction":
+                return t.disjunction([self.condition(part, bound, depth) for part in parts])
+            case "conjunction":
+                return t.conjunction([self.condition(part, bound, depth) for part in parts])
+            case "negation":
+                return t.Not(self.condition(parts[1], bound, depth))
+            case "signed":
+                return t.scale(1 if parts[0] == "+" else -1, self.number(parts[1], bound, depth))
+            case "call":
+                return self.call(cast(Token, parts[0]), _items(parts[1]), bound, depth)
+            case "over":
+                return self.over(cast(Token, parts[0]), parts[1], parts[2:], bound, depth)
+        terms = [self.number(part, bound, depth) for part in parts[::2]]
+        steps = list(zip(map(str, parts[1::2]), terms, terms[1:], strict=False))
+        if syntax.data == "comparison":
+            return t.conjunction(t.compare(cast(t.Operator, _OPERATORS.get(s, s)), a, b) for s, a, b in steps)
+        if syntax.data == "sum":
+            return t.add([terms[0], *(t.scale(1 if sign == "+" else -1, term) for sign, _, term in steps)])
+        product = terms[0]
+        for term in terms[1:]:
+            product = t.multiply(product, term)
+        return product
+
+    def call(self, function: Token, arguments: Sequence[Syntax], bound: frozenset[str], depth: int) -> Value:
+        name = function.lower()
+
+        def exactly(count: int, what: str) -> Sequence[Syntax]:
+            if len(arguments) != count:
+                raise InputError(f"{name} takes {what}, but is given {len(arguments)}")
+            return arguments
+
+        match name:
+            case "regret" | "single":
+                who = self.who(exactly(1, "one person")[0], bound, depth)
+                return t.Regret(who) if name == "regret" else t.Single(who)
+            case "married" | "forbid":
+                pair = t.Married(*[self.who(each, bound, depth) for each in exactly(2, "two people")])
+                return pair if name == "married" else t.Not(pair)
+            case "abs":
+                return t.absolute(self.number(exactly(1, "one number")[0], bound, depth))
+            case "sum":
+                return t.add([self.number(each, bound, depth) for each in arguments])
+            case "min" | "max":
+                return t.extreme(name, [self.number(each, bound, depth) for each in arguments])
+            case "all" | "any":
+                join = t.conjunction if name == "all" else t.disjunction
+                return join([self.condition(each, bound, depth) for each in arguments])
+        if name not in SIDE_OF_SINGULAR:
+            hint = suggestion(name, _FUNCTIONS) or f"The functions are {', '.join(_FUNCTIONS)}."
+            raise InputError(f"unknown function {function}", hint=hint)
+        named = self.who(exactly(1, "one name")[0], bound, depth)
+        if not isinstance(named, t.Name):
+            raise InputError(f"{name} takes a name, not a variable")
+        return t.Name(named.text, SIDE_OF_SINGULAR[name], named.at)
+
+    def over(
+        self, function: Token, body: Syntax, loops: Sequence[Syntax], bound: frozenset[str], depth: int
+    ) -> Value:
+        kind = function.lower()
+        if kind not in ("all", "any", "sum", "min", "max"):
+            raise InputError(f"{function} cannot range over people", hint="Use all, any, sum, min or max.")
+        ranges = []
+        for loop in loops:
+            variable, group = _items(loop)
+            ranges.append((str(variable), self.group(group, bound, depth)))
+            bound |= {str(variable)}
+            depth += 1
+            if depth > 2 * limits.NESTING:
+                raise t.too_deep()
+        if kind in ("all", "any"):
+            condition = self.condition(body, bound, depth)
+            for each in reversed(ranges):
+                condition = t.Quantified(cast(Literal["all", "any"], kind), condition, *each)
+            return condition
+        number = self.number(body, bound, depth)
+        for each in reversed(ranges):
+            number = t.Aggregate(cast(Literal["sum", "min", "max"], kind), number, *each)
+        return number
+
+    def group(self, syntax: Syntax, bound: frozenset[str], depth: int) -> t.Group:
+        if isinstance(syntax, Tree):
+            return tuple(self.who(each, bound, depth) for each in syntax.children)
+        if syntax.lower() not in SIDE_OF_WORD:
+            hint = suggestion(syntax, SIDE_OF_WORD) or "Write men, women or a list such as [Peter, Paul]."
+            raise self.fault(syntax, f"unknown group {syntax}", hint)
+        return syntax.lower()
+
+
+def _items(syntax: Syntax) -> list[Syntax]:
+    return cast(Tree[Token], syntax).children

@@ -1,0 +1,304 @@
+"""The expression tree. Nodes are immutable and compare by structure.
+
+A tree as written names people by `Name` and `Variable`. A *resolved* tree has only `Person` and no
+`Aggregate` or `Quantified`; solvers and checkers read resolved trees. The functions here build nodes in one
+normal form, so that text and Python give equal trees and printing loses nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Literal, NoReturn
+
+from constraints import limits
+from constraints.errors import InputError
+
+Operator = Literal["<=", "<", "==", "!=", ">=", ">"]
+MIRRORED: dict[Operator, Operator] = {"<=": ">=", "<": ">", "==": "==", "!=": "!=", ">=": "<=", ">": "<"}
+
+
+@dataclass(frozen=True, slots=True)
+class Name:
+    """A person as written. `side` is set by `man(...)` or `woman(...)`; `at` is an offset in the text."""
+
+    text: str
+    side: int | None = None
+    at: int | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    text: str
+    at: int | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Person:
+    """A person of a particular market."""
+
+    side: int
+    index: int
+    name: str = field(compare=False)
+
+
+Who = Name | Variable | Person
+Group = str | tuple[Who, ...]
+"""What a quantifier ranges over: the word for a side, or some people."""
+
+
+@dataclass(frozen=True, slots=True)
+class Const:
+    value: int
+
+
+@dataclass(frozen=True, slots=True)
+class Regret:
+    who: Who
+
+
+@dataclass(frozen=True, slots=True)
+class Add:
+    terms: tuple[Number, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Scale:
+    factor: int
+    term: Number
+
+
+@dataclass(frozen=True, slots=True)
+class Abs:
+    term: Number
+
+
+@dataclass(frozen=True, slots=True)
+class Extreme:
+    kind: Literal["min", "max"]
+    terms: tuple[Number, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Aggregate:
+    kind: Literal["sum", "min", "max"]
+    body: Number
+    variable: str
+    group: Group
+
+
+Number = Const | Regret | Add | Scale | Abs | Extreme | Aggregate
+
+
+class Condition:
+    """A constraint. Combine constraints with `&`, `|`, `~` and `implies`; `str` gives the text."""
+
+    __slots__ = ()
+
+    def __and__(self, other: Condition) -> Condition:
+        return conjunction([self, as_condition(other)])
+
+    def __or__(self, other: Condition) -> Condition:
+        return disjunction([self, as_condition(other)])
+
+    def __invert__(self) -> Condition:
+        return Not(self)
+
+    def implies(self, other: Condition) -> Condition:
+        return Implies(self, as_condition(other))
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError(
+            "a constraint has no truth value: write `a & b`, `a | b` and `~a` for and, or and not; "
+            "split a chained comparison in two; use all_of, any_of, min_of and max_of for the built-ins"
+        )
+
+    def __str__(self) -> str:
+        from constraints.language.printer import show
+
+        return show(self)
+
+
+@dataclass(frozen=True, slots=True)
+class Compare(Condition):
+    operator: Operator
+    left: Number
+    right: Number
+
+
+@dataclass(frozen=True, slots=True)
+class Married(Condition):
+    man: Who
+    woman: Who
+
+
+@dataclass(frozen=True, slots=True)
+class Single(Condition):
+    """The person has no partner at all."""
+
+    who: Who
+
+
+@dataclass(frozen=True, slots=True)
+class Not(Condition):
+    part: Condition
+
+
+@dataclass(frozen=True, slots=True)
+class And(Condition):
+    parts: tuple[Condition, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Or(Condition):
+    parts: tuple[Condition, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Implies(Condition):
+    premise: Condition
+    conclusion: Condition
+
+
+@dataclass(frozen=True, slots=True)
+class Quantified(Condition):
+    kind: Literal["all", "any"]
+    body: Condition
+    variable: str
+    group: Group
+
+
+Node = Number | Condition
+
+
+def as_condition(value: object) -> Condition:
+    if not isinstance(value, Condition):
+        raise InputError(f"expected a constraint, not {value!r}")
+    return value
+
+
+def constant(value: int) -> Const:
+    if abs(value) > limits.INTEGER:
+        raise InputError(f"this number is too large: the limit is {limits.INTEGER:,}")
+    return Const(value)
+
+
+def add(terms: Iterable[Number]) -> Number:
+    """A flat sum, with its constants gathered at the end."""
+    flat = [inner for term in terms for inner in (term.terms if isinstance(term, Add) else (term,))]
+    total = sum(term.value for term in flat if isinstance(term, Const))
+    kept: list[Number] = [term for term in flat if not isinstance(term, Const)]
+    if total or not kept:
+        kept.append(constant(total))
+    return kept[0] if len(kept) == 1 else Add(tuple(kept))
+
+
+def scale(factor: int, term: Number) -> Number:
+    if isinstance(term, Const):
+        return constant(factor * term.value)
+    if isinstance(term, Scale):
+        factor, term = factor * term.factor, term.term
+    return term if factor == 1 else Scale(constant(factor).value, term)
+
+
+def multiply(left: Number, right: Number) -> Number:
+    if isinstance(left, Const):
+        return scale(left.value, right)
+    if isinstance(right, Const):
+        return scale(right.value, left)
+    raise InputError("one side of * must be a constant")
+
+
+def absolute(term: Number) -> Number:
+    return Const(abs(term.value)) if isinstance(term, Const) else Abs(term)
+
+
+def extreme(kind: Literal["min", "max"], terms: Iterable[Number]) -> Number:
+    terms = tuple(terms)
+    if not terms:
+        raise InputError(f"the {kind} of nothing has no value")
+    values = [term.value for term in terms if isinstance(term, Const)]
+    if len(values) == len(terms):
+        return Const(min(values) if kind == "min" else max(values))
+    return terms[0] if len(terms) == 1 else Extreme(kind, terms)
+
+
+def compare(operator: Operator, left: Number, right: Number) -> Compare:
+    """A comparison with any lone constant on the right, which is where Python's reflection puts it."""
+    if isinstance(left, Const) and not isinstance(right, Const):
+        return Compare(MIRRORED[operator], right, left)
+    return Compare(operator, left, right)
+
+
+def conjunction(parts: Iterable[Condition]) -> Condition:
+    flat = [inner for part in parts for inner in (part.parts if isinstance(part, And) else (part,))]
+    return flat[0] if len(flat) == 1 else And(tuple(flat))
+
+
+def disjunction(parts: Iterable[Condition]) -> Condition:
+    flat = [inner for part in parts for inner in (part.parts if isinstance(part, Or) else (part,))]
+    return flat[0] if len(flat) == 1 else Or(tuple(flat))
+
+
+def children(node: Node) -> tuple[Node, ...]:
+    match node:
+        case Compare(_, left, right):
+            return left, right
+        case Add(terms) | Extreme(_, terms):
+            return terms
+        case Scale(_, term) | Abs(term):
+            return (term,)
+        case And(parts) | Or(parts):
+            return parts
+        case Not(part):
+            return (part,)
+        case Implies(premise, conclusion):
+            return premise, conclusion
+        case Aggregate() | Quantified():
+            return (node.body,)
+    return ()
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """Every node of the tree, parents first, from left to right."""
+    stack = [node]
+    while stack:
+        yield (current := stack.pop())
+        stack.extend(reversed(children(current)))
+
+
+def mentioned(node: Node) -> Iterator[Who]:
+    """Everyone whom the tree names, with repeats."""
+    for inner in walk(node):
+        match inner:
+            case Regret(who) | Single(who):
+                yield who
+            case Married(man, woman):
+                yield from (man, woman)
+            case Aggregate() | Quantified() if not isinstance(inner.group, str):
+                yield from inner.group
+
+
+def person(who: Who) -> Person:
+    """`who`, from a tree that must be resolved."""
+    if not isinstance(who, Person):
+        raise TypeError(f"{who} has not been resolved")
+    return who
+
+
+def people(node: Node) -> list[Person]:
+    """The distinct people of a resolved tree, in order of first mention."""
+    return list(dict.fromkeys(map(person, mentioned(node))))
+
+
+def check_nesting(node: Node) -> None:
+    level = [node]
+    for _ in range(limits.NESTING):
+        level = list({id(child): child for parent in level for child in children(parent)}.values())
+        if not level:
+            return
+    raise too_deep()
+
+
+def too_deep() -> InputError:
+    return InputError(f"this expression is nested too deeply: the limit is {limits.NESTING} levels")

@@ -1,0 +1,191 @@
+"""A spec: a market, its constraints and perhaps a start vector. Making one checks every name in it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+
+from constraints import limits
+from constraints.errors import Faults, InputError
+from constraints.language import tree as t
+from constraints.language.evaluate import holds
+from constraints.language.resolve import conjuncts, expanded_size, person_of, resolve
+from constraints.language.source import Source
+from constraints.market import MEN, Market, check_name
+from constraints.marriage import Marriage, Vector
+
+Start = Sequence[int] | Mapping[str, int]
+
+
+@dataclass(frozen=True)
+class Statement:
+    """One constraint: as written, and as the resolved *clauses* whose conjunction it is."""
+
+    condition: t.Condition
+    source: Source | None
+    clauses: tuple[t.Condition, ...]
+
+    @property
+    def text(self) -> str:
+        return self.source.wording if self.source else str(self.condition)
+
+    @property
+    def line(self) -> int | None:
+        return self.source.line if self.source else None
+
+    @property
+    def resolved(self) -> t.Condition:
+        return t.conjunction(self.clauses)
+
+
+class Spec:
+    """A market with constraints, each a Python expression or text.
+
+    `start` is where the search begins: a position for each man, or for some men by name. The least
+    solution is sought at or above it, and the greatest at or below it.
+    """
+
+    def __init__(
+        self,
+        market: Market,
+        constraints: Iterable[t.Condition | str | Source] = (),
+        start: Start | None = None,
+    ) -> None:
+        if not isinstance(market, Market):
+            raise InputError(f"expected a Market, not {type(market).__name__}")
+        self.market = market
+        self.statements = _statements(market, constraints)
+        self.start = _start(market, start)
+        """The start position of each man who has one, by name."""
+
+    @property
+    def constraints(self) -> tuple[t.Condition, ...]:
+        return tuple(statement.condition for statement in self.statements)
+
+    def adding(self, constraints: Iterable[t.Condition | str | Source]) -> Spec:
+        """This spec with more constraints."""
+        return self._with((*self.statements, *_statements(self.market, constraints)), self.start)
+
+    def keeping(self, numbers: Iterable[int]) -> Spec:
+        """This spec with only some of its constraints, numbered from 0."""
+        return self._with(tuple(self.statements[i] for i in numbers), self.start)
+
+    def starting(self, start: Start | None) -> Spec:
+        """This spec from another start; None leaves it as it is."""
+        return self if start is None else self._with(self.statements, _start(self.market, start))
+
+    def _with(self, statements: tuple[Statement, ...], start: dict[str, int]) -> Spec:
+        spec = Spec(self.market)
+        spec.statements, spec.start = statements, start
+        return spec
+
+    def start_vector(self, greatest: bool = False) -> Vector:
+        men = self.market.men
+        vector = (men.highest if greatest else men.lowest).tolist()
+        for name, position in self.start.items():
+            vector[men.index[name]] = position
+        return tuple(vector)
+
+    def start_bounds(self, greatest: bool = False) -> list[t.Condition]:
+        """The start, said as resolved constraints."""
+        index = self.market.men.index
+        return [
+            t.Compare(
+                "<=" if greatest else ">=", t.Regret(person_of(self.market, MEN, index[name])), t.Const(k)
+            )
+            for name, k in self.start.items()
+        ]
+
+    def requirements(self, greatest: bool = False) -> list[t.Condition]:
+        """All that a stable matching must satisfy to be a solution, resolved."""
+        clauses = [clause for statement in self.statements for clause in statement.clauses]
+        return clauses + self.start_bounds(greatest)
+
+    def is_solution(self, marriage: Marriage, greatest: bool = False) -> bool:
+        return marriage.is_stable() and all(holds(each, marriage) for each in self.requirements(greatest))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Spec):
+            return False
+        return (self.market, self.constraints, self.start) == (other.market, other.constraints, other.start)
+
+    def __hash__(self) -> int:
+        return hash((self.market, self.constraints))
+
+    def __repr__(self) -> str:
+        start = f", start={self.start}" if self.start else ""
+        return f"Spec({self.market!r}, {[statement.text for statement in self.statements]}{start})"
+
+
+def as_spec(problem: Spec | Market) -> Spec:
+    return problem if isinstance(problem, Spec) else Spec(problem)
+
+
+def parse(text: str) -> t.Condition:
+    """The constraint that `text` states."""
+    return read_constraint(text)[0]
+
+
+def evaluate(constraint: t.Condition | str, market: Market, matching: Mapping[str, str | None]) -> bool:
+    """Whether the constraint holds in a matching, which need not be stable."""
+    marriage = Marriage.of(market, matching)
+    if flaws := marriage.flaws():
+        raise InputError(f"this is not a matching: {flaws[0]}")
+    return holds(Spec(market, [constraint]).statements[0].resolved, marriage)
+
+
+def read_constraint(given: t.Condition | str | Source) -> tuple[t.Condition, Source | None]:
+    """The tree of a constraint in any of its guises, and its text if it came as text."""
+    source = Source(given) if isinstance(given, str) else given if isinstance(given, Source) else None
+    if source:
+        from constraints.language.parser import parse_source
+
+        given = parse_source(source)
+    condition = t.as_condition(given)
+    try:
+        t.check_nesting(condition)
+    except InputError as error:
+        raise error.placed(source.place() if source else None) from None
+    return condition, source
+
+
+def _statements(market: Market, constraints: Iterable[t.Condition | str | Source]) -> tuple[Statement, ...]:
+    if isinstance(constraints, t.Condition | str | Source):
+        constraints = [constraints]
+    faults = Faults()
+    statements = []
+    size = 0
+    for given in constraints:
+        source = None
+        try:
+            condition, source = read_constraint(given)
+            grown = size + expanded_size(condition, market)
+            limits.require(grown, limits.EXPANSION, "terms once the quantifiers are written out")
+            size = grown
+            statements.append(
+                Statement(condition, source, tuple(conjuncts(resolve(condition, market, source))))
+            )
+        except InputError as error:
+            faults.add(error.placed(source.place() if source else None))
+    faults.raise_any()
+    return tuple(statements)
+
+
+def _start(market: Market, start: Start | None) -> dict[str, int]:
+    men = market.men
+    if start is None:
+        return {}
+    if not isinstance(start, Mapping):
+        if len(start) != len(men):
+            raise InputError(f"the start has {len(start)} positions, but there are {len(men)} {men.word}")
+        start = dict(zip(men.names, start, strict=True))
+    positions: dict[str, int] = {}
+    for name, position in start.items():
+        check_name(name)
+        man = men.directory.find(name)
+        highest = int(men.highest[man])
+        if isinstance(position, bool) or not isinstance(position, Integral) or not 1 <= position <= highest:
+            raise InputError(f"the start of {name} must be from 1 to {highest} (single), not {position!r}")
+        positions[men.names[man]] = int(position)
+    return positions
