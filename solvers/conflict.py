@@ -1,0 +1,56 @@
+"""Narrows constraints that have no solution to a minimal set: drop any one, and the rest of the set has one.
+
+The start is part of the question, so the set is empty when the start alone rules out every stable matching.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from constraints.deadline import Deadline
+from constraints.errors import Disagreement
+from solvers.answer import Answer
+from solvers.llp.engine import Engine
+from solvers.llp.plan import make_plan
+
+
+def minimal_conflict(infeasible: Answer, deadline: Deadline) -> list[int]:
+    """The constraints' numbers, in order."""
+    spec, engine, run = infeasible.spec, infeasible.engine, infeasible.run
+    suspects = list(range(len(spec.statements)))
+
+    def solvable(kept: list[int]) -> bool:
+        part = spec.keeping(kept)
+        plan = make_plan(part, infeasible.greatest, deadline)
+        refused, plan.refusals = plan.refusals, {}
+        linear = Engine(plan).run(deadline)
+        if not (refused and linear.feasible):
+            return linear.feasible
+        from solvers.encodings.search import Search
+
+        return Search(part, "z3", infeasible.greatest, deadline, linear.state.levels).find() is not None
+
+    test: Callable[[list[int]], bool] = solvable
+    if engine and run:
+        predicates = engine.plan.predicates
+        suspects = sorted(
+            {i for used in run.used[: len(predicates)].nonzero()[0] for i in predicates[used].statements}
+        )
+        if all(len(predicate.statements) == 1 for predicate in predicates):
+            test = lambda kept: engine.run(deadline, only=kept).feasible  # noqa: E731
+    if test(suspects):
+        raise Disagreement("constraints that were found to have no solution have one on a second look")
+    return sorted(_needed([], suspects, True, test)) if suspects else []
+
+
+def _needed(
+    kept: list[int], suspects: list[int], untested: bool, solvable: Callable[[list[int]], bool]
+) -> list[int]:
+    """The suspects that must join `kept` to leave no solution. This is Junker's QuickXplain."""
+    if untested and not solvable(kept):
+        return []
+    if len(suspects) == 1:
+        return suspects
+    first, second = suspects[: len(suspects) // 2], suspects[len(suspects) // 2 :]
+    from_second = _needed(kept + first, second, True, solvable)
+    return _needed(kept + from_second, first, bool(from_second), solvable) + from_second

@@ -1,0 +1,78 @@
+"""Resolved conditions as SMT-LIB formulas."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+from constraints.language import tree as t
+from constraints.market import MEN, WOMEN, Market
+from solvers.encodings.smt.script import join
+
+
+class Regrets(Protocol):
+    """The terms that a condition is written in."""
+
+    market: Market
+
+    def at_least(self, side: int, person: int, k: int) -> str: ...
+    def regret(self, side: int, person: int) -> str: ...
+    def married(self, man: int, woman: int) -> str: ...
+    def has_nobody(self, woman: int) -> str: ...
+
+
+def formula(node: t.Condition, regrets: Regrets) -> str:
+    match node:
+        case t.Compare(sign, t.Regret(t.Person(side, person)), t.Const(k)):
+            if sign in ("==", "!="):
+                positive = exactly(regrets, side, person, k)
+            else:
+                positive = regrets.at_least(side, person, k if sign in (">=", "<") else k + 1)
+            return positive if sign in ("==", ">=", ">") else f"(not {positive})"
+        case t.Compare(sign, left, right):
+            relation = {"==": "=", "!=": "distinct"}.get(sign, sign)
+            return f"({relation} {_term(left, regrets)} {_term(right, regrets)})"
+        case t.Married(t.Person(_, man), t.Person(_, woman)):
+            return regrets.married(man, woman)
+        case t.Single(t.Person(side, person)):
+            if side == WOMEN:
+                return regrets.has_nobody(person)
+            return regrets.at_least(MEN, person, int(regrets.market.men.highest[person]))
+        case t.Not(part):
+            return f"(not {formula(part, regrets)})"
+        case t.And(parts) | t.Or(parts):
+            return join(
+                "and" if isinstance(node, t.And) else "or", (formula(part, regrets) for part in parts)
+            )
+        case t.Implies(premise, conclusion):
+            return f"(=> {formula(premise, regrets)} {formula(conclusion, regrets)})"
+    raise TypeError(node)
+
+
+def _term(node: t.Number, regrets: Regrets) -> str:
+    match node:
+        case t.Const(value):
+            return str(value) if value >= 0 else f"(- {-value})"
+        case t.Regret(t.Person(side, person)):
+            return regrets.regret(side, person)
+        case t.Add(terms):
+            return join("+", (_term(term, regrets) for term in terms))
+        case t.Scale(factor, term):
+            return f"(* {_term(t.Const(factor), regrets)} {_term(term, regrets)})"
+        case t.Abs(term):
+            return f"(abs {_term(term, regrets)})"
+        case t.Extreme(kind, terms):
+            layer = [_term(term, regrets) for term in terms]
+            while len(layer) > 1:
+                chosen = [choose(kind, a, b) for a, b in zip(layer[::2], layer[1::2], strict=False)]
+                layer = chosen + layer[2 * len(chosen) :]
+            return layer[0]
+    raise TypeError(node)
+
+
+def choose(kind: str, a: str, b: str) -> str:
+    """The `min` or `max` of two integer terms."""
+    return f"(let ((p {a}) (q {b})) (ite ({'<' if kind == 'min' else '>'} p q) p q))"
+
+
+def exactly(regrets: Regrets, side: int, person: int, k: int) -> str:
+    return f"(and {regrets.at_least(side, person, k)} (not {regrets.at_least(side, person, k + 1)}))"

@@ -1,0 +1,122 @@
+"""The fairest solution by an objective, as a choice of rotations.
+
+With M and W the sums of the men's and the women's regrets: egalitarian is M + W, sex-equal is |M - W|,
+balanced is max(M, W), and min-regret is the largest regret of anyone.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from operator import neg
+
+from ortools.graph.python.max_flow import SimpleMaxFlow
+from ortools.sat.python import cp_model
+
+from constraints.deadline import Deadline
+from constraints.errors import Disagreement
+from constraints.language import tree as t
+from constraints.language.evaluate import value
+from constraints.language.resolve import person_of
+from constraints.market import MEN, WOMEN, Market
+from constraints.marriage import Marriage
+from constraints.spec import Spec
+from solvers.encodings.cpsat.conditions import Bounded, Conditions, Literal
+from solvers.encodings.cpsat.running import run
+from solvers.lattice.rotations import Poset
+
+
+def optimum(
+    spec: Spec, objective: str, by_cpsat: bool, deadline: Deadline
+) -> tuple[str, tuple[Marriage, int] | None]:
+    """The algorithm that ran, and a best solution with its value if there is any solution."""
+    poset, measure = Poset(spec.market, deadline), _measure(spec.market, objective)
+    by_flow = objective == "egalitarian" and not by_cpsat and not spec.requirements()
+    applied = _cheapest_closed_set(poset) if by_flow else _minimise(spec, poset, measure, deadline)
+    algorithm = "max-flow" if by_flow else "cpsat"
+    if applied is None:
+        return algorithm, None
+    marriage = Marriage(spec.market, poset.vector(applied))
+    if not spec.is_solution(marriage):
+        raise Disagreement(f"{algorithm} found {marriage.vector}, which the evaluator says is not a solution")
+    return algorithm, (marriage, value(measure, marriage))
+
+
+def _measure(market: Market, objective: str) -> t.Number:
+    his, hers = (
+        [t.Regret(person_of(market, s, i)) for i in range(len(market.sides[s]))] for s in (MEN, WOMEN)
+    )
+    men, women = t.Add(tuple(his)), t.Add(tuple(hers))
+    measures: dict[str, t.Number] = {
+        "egalitarian": t.Add((men, women)),
+        "sex-equal": t.Abs(t.Add((men, t.Scale(-1, women)))),
+        "balanced": t.Extreme("max", (men, women)),
+        "min-regret": t.Extreme("max", (t.Const(0), *his, *hers)),
+    }
+    return measures[objective]
+
+
+def _cheapest_closed_set(poset: Poset) -> int:
+    """The source's side of a minimum cut, where leaving out a saving or taking in a cost cuts an arc."""
+    costs = [
+        sum(after - before for side in changes for _, before, after in side) for changes in poset.changes
+    ]
+    source, sink, uncuttable = len(poset), len(poset) + 1, sum(map(abs, costs)) + 1
+    network = SimpleMaxFlow()
+    network.add_arc_with_capacity(source, sink, 0)
+    for rotation, cost in enumerate(costs):
+        network.add_arc_with_capacity(*((rotation, sink) if cost > 0 else (source, rotation)), abs(cost))
+        for earlier in poset.requires[rotation]:
+            network.add_arc_with_capacity(rotation, earlier, uncuttable)
+    if network.solve(source, sink) != network.OPTIMAL:
+        raise Disagreement("the maximum flow was not found")
+    return sum(1 << node for node in network.get_source_side_min_cut() if node != source)
+
+
+def _minimise(spec: Spec, poset: Poset, measure: t.Number, deadline: Deadline) -> int | None:
+    choice = _ClosedSet(poset)
+    for requirement in spec.requirements():
+        deadline.check()
+        choice.require(requirement)
+    choice.model.minimize(choice.number(measure).expression)
+    solver = run(choice.model, deadline, linearization_level=2)
+    if solver is None:
+        return None
+    return sum(
+        1 << rotation for rotation, chosen in enumerate(choice.applied) if solver.boolean_value(chosen)
+    )
+
+
+class _ClosedSet(Conditions):
+    """A Boolean for each rotation. A regret is its first value plus the changes of the rotations applied."""
+
+    def __init__(self, poset: Poset) -> None:
+        super().__init__(cp_model.CpModel())
+        self._poset = poset
+        self.applied = [self.model.new_bool_var("") for _ in range(len(poset))]
+        for rotation, requires in enumerate(poset.requires):
+            for earlier in sorted(requires):
+                self.model.add_implication(self.applied[rotation], self.applied[earlier])
+
+    def regret(self, side: int, person: int) -> Bounded:
+        chain = self._poset.chains[side][person]
+        rises = (
+            (chain.regrets[i + 1] - chain.regrets[i]) * self.applied[rotation]
+            for i, rotation in enumerate(chain.rotations)
+        )
+        return Bounded(sum(rises, chain.regrets[0]), min(chain.regrets), max(chain.regrets))
+
+    def at_most(self, side: int, person: int, position: int) -> Literal:
+        chain = self._poset.chains[side][person]
+        reached = [self.true, *(self.applied[rotation] for rotation in chain.rotations), self.false]
+        if side == MEN:
+            return ~reached[bisect_right(chain.regrets, position)]
+        return reached[bisect_left(chain.regrets, -position, key=neg)]
+
+    def married(self, man: int, woman: int) -> Literal:
+        return self.exactly(MEN, man, self._poset.market.men.position(man, woman))
+
+    def single(self, side: int, person: int) -> Literal:
+        least = self._poset.least  # The same people are single in every stable matching.
+        return (
+            self.true if (least.wives[person] < 0 if side == MEN else not least.loads[person]) else self.false
+        )

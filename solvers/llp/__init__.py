@@ -1,0 +1,1 @@
+"""The Lattice-Linear Predicate engine."""

@@ -1,0 +1,408 @@
+"""The engine's inner loops.
+
+*Leaders* propose, and are numbered from 0; *receivers* follow them in the numbering. A leader's level only
+rises and a receiver's bar only falls, and no solution lies behind either. A receiver *holds* each leader who
+has ever reached her and stands at or above her bar, though he may have moved on.
+
+Every solution fills at least the seats that receivers demand, and at most those that leaders supply. SLACK
+is the second count less the first, so there is no solution once it is negative.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from constraints.kernel import Ints, Kernel, inlined
+
+# The cells of State.counters.
+SLACK, ENDING, LOGGED, ROUND, FIRST_WAITING, WAITING, FIRST_QUEUED, QUEUED, MOVING, COUNTERS = range(10)
+# The values of the ENDING cell.
+OPEN, DEAD_END, NO_SEATS = range(3)
+# The kinds of node in a circuit.
+LEVEL, SUM, MIN, MAX, RULE = range(5)
+
+REJECTED = -1
+"""The reason for an advance that stability forces. Other reasons are the numbers of predicates."""
+NOBODY = -1
+
+
+class Lists(NamedTuple):
+    """The market, with `ranks` for a leader's position in a receiver's list (0 if unlisted).
+
+    `ranks` has a row of `stride` cells for each receiver or, if `stride` is 0, a cell for each entry.
+    """
+
+    offsets: Ints
+    entries: Ints
+    quotas: Ints
+    receiver_offsets: Ints
+    receiver_entries: Ints
+    capacities: Ints
+    ranks: Ints
+    stride: int
+    heap_offsets: Ints
+
+
+class State(NamedTuple):
+    levels: Ints
+    standings: Ints  # Each leader's position in the list of the receiver at his level.
+    holds: Ints  # How many receivers hold each leader.
+    needs: Ints  # The level that constraints require of each leader,
+    reasons: Ints  # and the predicate that requires it.
+    bars: Ints
+    heaps: Ints  # For each receiver, the positions of those whom she holds, worst first.
+    sizes: Ints
+    waiting: Ints  # A ring of the leaders who may be forbidden.
+    is_waiting: Ints
+    counters: Ints
+
+
+class Circuit(NamedTuple):
+    """The rules' rising forms as a graph. A node's value may lag, so it is always a lower bound."""
+
+    kinds: Ints
+    lefts: Ints  # A LEVEL's person; a RULE's guard.
+    rights: Ints  # A RULE's demand.
+    edge_offsets: Ints
+    parents: Ints
+    weights: Ints
+    leaves: Ints  # Each person's LEVEL node, or NOBODY.
+    targets: Ints
+    scales: Ints
+    predicates: Ints
+    values: Ints
+    totals: Ints
+    queue: Ints
+    is_queued: Ints
+    enabled: Ints
+
+
+class Log(NamedTuple):
+    who: Ints
+    to: Ints
+    why: Ints
+    round: Ints
+
+
+class Frontier(NamedTuple):
+    """The leaders who advance in this round."""
+
+    who: Ints
+    to: Ints
+    why: Ints
+    standings: Ints
+
+
+@inlined
+def _length(lists: Lists, leader: int) -> int:
+    return lists.offsets[leader + 1] - lists.offsets[leader]
+
+
+@inlined
+def _receiver(lists: Lists, leader: int, level: int) -> int:
+    return lists.entries[lists.offsets[leader] + level - 1]
+
+
+@inlined
+def _standing(lists: Lists, leader: int, level: int) -> int:
+    if level > _length(lists, leader):
+        return 0
+    if lists.stride:
+        return lists.ranks[_receiver(lists, leader, level) * lists.stride + leader]
+    return lists.ranks[lists.offsets[leader] + level - 1]
+
+
+@inlined
+def _supply(lists: Lists, state: State, leader: int) -> int:
+    if state.levels[leader] <= _length(lists, leader):
+        return lists.quotas[leader]
+    return min(lists.quotas[leader] - 1, state.holds[leader])
+
+
+@inlined
+def _demand(lists: Lists, state: State, receiver: int) -> int:
+    if state.bars[receiver] <= lists.receiver_offsets[receiver + 1] - lists.receiver_offsets[receiver]:
+        return lists.capacities[receiver]
+    return state.sizes[receiver]
+
+
+@inlined
+def _is_rejected(lists: Lists, state: State, leader: int) -> bool:
+    level = state.levels[leader]
+    if level == 0 or level > _length(lists, leader):
+        return False
+    standing = state.standings[leader]
+    if standing == 0 or standing > state.bars[_receiver(lists, leader, level)]:
+        return True
+    return state.holds[leader] < lists.quotas[leader]
+
+
+@inlined
+def _wait(state: State, leader: int) -> None:
+    if not state.is_waiting[leader]:
+        state.is_waiting[leader] = 1
+        state.waiting[(state.counters[FIRST_WAITING] + state.counters[WAITING]) % len(state.waiting)] = leader
+        state.counters[WAITING] += 1
+
+
+@inlined
+def _next_waiting(state: State) -> int:
+    leader = state.waiting[state.counters[FIRST_WAITING]]
+    state.counters[FIRST_WAITING] = (state.counters[FIRST_WAITING] + 1) % len(state.waiting)
+    state.counters[WAITING] -= 1
+    state.is_waiting[leader] = 0
+    return leader
+
+
+@inlined
+def _enqueue(state: State, circuit: Circuit, node: int) -> None:
+    if node != NOBODY and not circuit.is_queued[node]:
+        circuit.is_queued[node] = 1
+        circuit.queue[(state.counters[FIRST_QUEUED] + state.counters[QUEUED]) % len(circuit.queue)] = node
+        state.counters[QUEUED] += 1
+
+
+@inlined
+def _record(state: State, log: Log, who: int, to: int, why: int) -> None:
+    at = state.counters[LOGGED]
+    log.who[at], log.to[at], log.why[at], log.round[at] = who, to, why, state.counters[ROUND]
+    state.counters[LOGGED] += 1
+
+
+@inlined
+def _is_open(state: State) -> bool:
+    if state.counters[ENDING] == OPEN and state.counters[SLACK] < 0:
+        state.counters[ENDING] = NO_SEATS
+    return state.counters[ENDING] == OPEN
+
+
+@inlined
+def _hold(lists: Lists, state: State, receiver: int, standing: int) -> None:
+    base, at = lists.heap_offsets[receiver], state.sizes[receiver]
+    state.sizes[receiver] += 1
+    while at > 0 and state.heaps[base + (at - 1) // 2] < standing:
+        state.heaps[base + at] = state.heaps[base + (at - 1) // 2]
+        at = (at - 1) // 2
+    state.heaps[base + at] = standing
+
+
+@inlined
+def _release_worst(lists: Lists, state: State, receiver: int) -> None:
+    base, size = lists.heap_offsets[receiver], state.sizes[receiver] - 1
+    leader = lists.receiver_entries[lists.receiver_offsets[receiver] + state.heaps[base] - 1]
+    state.sizes[receiver] = size
+    last, at, child = state.heaps[base + size], 0, 1
+    while child < size:
+        if child + 1 < size and state.heaps[base + child + 1] > state.heaps[base + child]:
+            child += 1
+        if state.heaps[base + child] < last:
+            break
+        state.heaps[base + at] = state.heaps[base + child]
+        at, child = child, 2 * child + 1
+    state.heaps[base + at] = last
+    state.counters[SLACK] -= _supply(lists, state, leader)
+    state.holds[leader] -= 1
+    state.counters[SLACK] += _supply(lists, state, leader)
+    _wait(state, leader)
+
+
+@inlined
+def _update(lists: Lists, state: State, circuit: Circuit, receiver: int, standing: int, bar: int) -> None:
+    """The receiver takes a proposal (unless `standing` is 0) and lowers her bar to `bar` or further."""
+    state.counters[SLACK] += _demand(lists, state, receiver)
+    if standing:
+        _hold(lists, state, receiver, standing)
+    top, capacity = lists.heap_offsets[receiver], lists.capacities[receiver]
+    while state.sizes[receiver] > capacity or (state.sizes[receiver] and state.heaps[top] > bar):
+        _release_worst(lists, state, receiver)
+    state.bars[receiver] = state.heaps[top] if capacity and state.sizes[receiver] == capacity else bar
+    state.counters[SLACK] -= _demand(lists, state, receiver)
+    _enqueue(state, circuit, circuit.leaves[len(state.levels) + receiver])
+
+
+@inlined
+def _land(lists: Lists, state: State, circuit: Circuit, leader: int, level: int, standing: int) -> None:
+    """The leader proposes at `level`. Whoever he passes on the way must have no place for him."""
+    state.counters[SLACK] -= _supply(lists, state, leader)
+    state.levels[leader], state.standings[leader] = level, standing
+    state.counters[SLACK] += _supply(lists, state, leader)
+    if standing:
+        receiver = _receiver(lists, leader, level)
+        if standing <= state.bars[receiver]:
+            state.holds[leader] += 1
+            _update(lists, state, circuit, receiver, standing, state.bars[receiver])
+    _enqueue(state, circuit, circuit.leaves[leader])
+
+
+@inlined
+def _walk(lists: Lists, state: State, circuit: Circuit, leader: int, level: int) -> None:
+    """The leader goes to `level`. An entry that he skips counts as a proposal."""
+    for passed in range(state.levels[leader] + 1, level + 1):
+        _land(lists, state, circuit, leader, passed, _standing(lists, leader, passed))
+
+
+@inlined
+def _require(lists: Lists, state: State, circuit: Circuit, log: Log, who: int, level: int, why: int) -> None:
+    """A predicate requires someone to reach a level, which for a receiver is her bar negated."""
+    receiver = who - len(state.levels)
+    if who == NOBODY:
+        _record(state, log, NOBODY, 0, why)
+        state.counters[ENDING] = DEAD_END
+    elif receiver < 0:
+        last = _length(lists, who) + 1 if lists.quotas[who] else 0
+        if level > last:
+            _record(state, log, who, last + 1, why)
+            state.counters[ENDING] = DEAD_END
+        elif level > max(state.needs[who], state.levels[who]):
+            state.needs[who], state.reasons[who] = level, why
+            _wait(state, who)
+    elif -level < state.bars[receiver]:
+        best = min(lists.capacities[receiver], 1)
+        _record(state, log, who, max(-level, best - 1), why)
+        if -level < best:
+            state.counters[ENDING] = DEAD_END
+        else:
+            _update(lists, state, circuit, receiver, 0, -level)
+
+
+@inlined
+def _wake(lists: Lists, state: State, circuit: Circuit, log: Log) -> None:
+    """Brings the next queued node up to date."""
+    node = circuit.queue[state.counters[FIRST_QUEUED]]
+    state.counters[FIRST_QUEUED] = (state.counters[FIRST_QUEUED] + 1) % len(circuit.queue)
+    state.counters[QUEUED] -= 1
+    circuit.is_queued[node] = 0
+    kind, left, right = circuit.kinds[node], circuit.lefts[node], circuit.rights[node]
+    if kind == RULE:
+        if circuit.enabled[circuit.predicates[node]] and circuit.values[left] > 0:
+            level = -(-circuit.values[right] // circuit.scales[node])
+            _require(lists, state, circuit, log, circuit.targets[node], level, circuit.predicates[node])
+        return
+    if kind == LEVEL:
+        value = state.levels[left] if left < len(state.levels) else -state.bars[left - len(state.levels)]
+    elif kind == SUM:
+        value = circuit.totals[node]
+    elif kind == MIN:
+        value = min(circuit.values[left], circuit.values[right])
+    else:
+        value = max(circuit.values[left], circuit.values[right])
+    rise = value - circuit.values[node]
+    if rise:
+        circuit.values[node] = value
+        for edge in range(circuit.edge_offsets[node], circuit.edge_offsets[node + 1]):
+            circuit.totals[circuit.parents[edge]] += circuit.weights[edge] * rise
+            _enqueue(state, circuit, circuit.parents[edge])
+
+
+@inlined
+def _flee(lists: Lists, state: State, circuit: Circuit, leader: int) -> None:
+    """A rejected leader goes to the next receiver who will hold him, or to the end of his list."""
+    level, standing = state.levels[leader] + 1, 0
+    while level <= _length(lists, leader):
+        standing = _standing(lists, leader, level)
+        if 0 < standing <= state.bars[_receiver(lists, leader, level)]:
+            break
+        level, standing = level + 1, 0
+    _land(lists, state, circuit, leader, level, standing)
+
+
+@Kernel
+def begin(lists: Lists, state: State, circuit: Circuit, levels: Ints, bars: Ints) -> None:
+    """Moves a blank state to the start."""
+    for receiver in range(len(bars)):
+        if bars[receiver] < state.bars[receiver]:
+            _update(lists, state, circuit, receiver, 0, bars[receiver])
+    for leader in range(len(levels)):
+        _wait(state, leader)
+        _walk(lists, state, circuit, leader, levels[leader])
+
+
+@Kernel
+def require(lists: Lists, state: State, circuit: Circuit, log: Log, who: int, level: int, why: int) -> None:
+    """Applies the demand of a predicate that has no rules."""
+    if _is_open(state):
+        _require(lists, state, circuit, log, who, level, why)
+
+
+@Kernel
+def run_sequentially(lists: Lists, state: State, circuit: Circuit, log: Log) -> bool:
+    """Advances one leader at a time. False means unfinished: empty the log and call again."""
+    for _ in range(len(log.who) - state.counters[LOGGED]):
+        if not _is_open(state):
+            return True
+        if state.counters[WAITING]:
+            leader = _next_waiting(state)
+            if state.levels[leader] < state.needs[leader]:
+                _walk(lists, state, circuit, leader, state.needs[leader])
+                _record(state, log, leader, state.levels[leader], state.reasons[leader])
+            elif _is_rejected(lists, state, leader):
+                _flee(lists, state, circuit, leader)
+                _record(state, log, leader, state.levels[leader], REJECTED)
+            if _is_rejected(lists, state, leader):
+                _wait(state, leader)
+        elif state.counters[QUEUED]:
+            _wake(lists, state, circuit, log)
+        else:
+            return True
+    return False
+
+
+@inlined
+def _look(lists: Lists, frontier: Frontier, first: int, end: int) -> None:
+    for i in range(first, end):
+        frontier.standings[i] = _standing(lists, frontier.who[i], frontier.to[i])
+
+
+@inlined
+def _move(lists: Lists, state: State, circuit: Circuit, log: Log, frontier: Frontier) -> None:
+    for i in range(state.counters[MOVING]):
+        leader, level = frontier.who[i], frontier.to[i]
+        _walk(lists, state, circuit, leader, level - 1)
+        _land(lists, state, circuit, leader, level, frontier.standings[i])
+        _record(state, log, leader, level, frontier.why[i])
+    state.counters[MOVING] = 0
+    state.counters[ROUND] += 1
+
+
+@Kernel
+def look(lists: Lists, frontier: Frontier, first: int, end: int) -> None:
+    """Finds where part of the frontier stands with its next receivers. Threads can share this out."""
+    _look(lists, frontier, first, end)
+
+
+@Kernel
+def move(lists: Lists, state: State, circuit: Circuit, log: Log, frontier: Frontier) -> None:
+    """Plays the round that is in the frontier."""
+    _move(lists, state, circuit, log, frontier)
+
+
+@Kernel
+def run_rounds(lists: Lists, state: State, circuit: Circuit, log: Log, frontier: Frontier, wide: int) -> bool:
+    """Advances all forbidden leaders at once, round by round. False means unfinished.
+
+    A round of `wide` leaders or more is left in the frontier, with MOVING set, for `look` and `move`.
+    """
+    for _ in range(len(log.who)):
+        if not _is_open(state):
+            return True
+        if state.counters[LOGGED] + len(state.levels) >= len(log.who):
+            return False
+        if state.counters[QUEUED]:
+            _wake(lists, state, circuit, log)
+        else:
+            moving = 0
+            for _ in range(state.counters[WAITING]):
+                leader = _next_waiting(state)
+                pushed = state.levels[leader] < state.needs[leader]
+                if pushed or _is_rejected(lists, state, leader):
+                    frontier.who[moving] = leader
+                    frontier.to[moving] = state.needs[leader] if pushed else state.levels[leader] + 1
+                    frontier.why[moving] = state.reasons[leader] if pushed else REJECTED
+                    moving += 1
+                    _wait(state, leader)
+            state.counters[MOVING] = moving
+            if moving == 0 or moving >= wide:
+                return moving == 0
+            _look(lists, frontier, 0, moving)
+            _move(lists, state, circuit, log, frontier)
+    return False

@@ -1,0 +1,81 @@
+"""The engine's view of a market, in memory that is linear in the total length of the lists.
+
+The engine builds its own table of ranks, so that a fault here cannot also mislead those who check it.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from constraints.kernel import Ints, Kernel
+from constraints.market import Side
+from solvers.llp.kernels import Lists
+
+_DENSE_CELLS_PER_ENTRY = 4
+
+
+def lists_of(leaders: Side, receivers: Side) -> Lists:
+    size = len(leaders.entries) + len(receivers.entries)
+    cells = len(leaders) * len(receivers)
+    stride = len(leaders) if cells <= _DENSE_CELLS_PER_ENTRY * size else 0
+    ranks = np.zeros(cells if stride else len(leaders.entries), receivers.entries.dtype)
+    if stride:
+        _fill_table.sized(size)(receivers.offsets, receivers.entries, stride, ranks)
+    else:
+        ends = np.cumsum(np.bincount(leaders.entries, minlength=len(receivers)))
+        sources, owners = np.empty((2, len(leaders.entries)), np.int32)
+        _fill_entries.sized(size)(
+            *(leaders.offsets, leaders.entries, receivers.offsets, receivers.entries),
+            *(ends, sources, owners, np.zeros(len(leaders), np.int32), ranks),
+        )
+    seats = np.minimum(receivers.capacities, receivers.lengths) + 1
+    return Lists(
+        offsets=leaders.offsets,
+        entries=leaders.entries,
+        quotas=leaders.capacities,
+        receiver_offsets=receivers.offsets,
+        receiver_entries=receivers.entries,
+        capacities=receivers.capacities,
+        ranks=ranks,
+        stride=stride,
+        heap_offsets=np.concatenate([[0], np.cumsum(seats)]),
+    )
+
+
+@Kernel
+def _fill_table(offsets: Ints, entries: Ints, stride: int, ranks: Ints) -> None:
+    for receiver in range(len(offsets) - 1):
+        listed = entries[offsets[receiver] : offsets[receiver + 1]]
+        row = ranks[receiver * stride : (receiver + 1) * stride]
+        for k in range(len(listed)):
+            row[listed[k]] = k + 1
+
+
+@Kernel
+def _fill_entries(
+    offsets: Ints,
+    entries: Ints,
+    receiver_offsets: Ints,
+    receiver_entries: Ints,
+    bounds: Ints,
+    sources: Ints,
+    owners: Ints,
+    position: Ints,
+    ranks: Ints,
+) -> None:
+    """A counting sort groups the leaders' entries by receiver. It turns each group's end into its start."""
+    for leader in range(len(offsets) - 1):
+        for entry in range(offsets[leader], offsets[leader + 1]):
+            bounds[entries[entry]] -= 1
+            sources[bounds[entries[entry]]] = entry
+            owners[bounds[entries[entry]]] = leader
+    for receiver in range(len(bounds)):
+        listed = receiver_entries[receiver_offsets[receiver] : receiver_offsets[receiver + 1]]
+        for k in range(len(listed)):
+            position[listed[k]] = k + 1
+        for i in range(
+            bounds[receiver], bounds[receiver + 1] if receiver + 1 < len(bounds) else len(sources)
+        ):
+            ranks[sources[i]] = position[owners[i]]
+        for k in range(len(listed)):
+            position[listed[k]] = 0

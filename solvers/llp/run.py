@@ -1,0 +1,117 @@
+"""One run of the engine: its arrays, its log, and what they say in terms of the market."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from constraints.forbidden.terms import Levels
+from constraints.kernel import Ints
+from constraints.language.tree import Person
+from constraints.market import MEN
+from constraints.marriage import Vector
+from solvers.llp import kernels as k
+from solvers.llp.circuit import number_of
+
+_LOG_ROWS = 1 << 16
+
+
+class Step(NamedTuple):
+    """A person's regret moved `to` a value, which lies outside their range if there is no solution.
+
+    `side` and `person` are -1 for a constraint that nobody can mend. `why` is a predicate's number, or
+    REJECTED.
+    """
+
+    side: int
+    person: int
+    to: int
+    why: int
+    round: int
+
+
+class Run:
+    def __init__(
+        self, levels: Levels, lists: k.Lists, circuit: k.Circuit, start: Vector, record: bool
+    ) -> None:
+        leaders, receivers = levels.market.sides[levels.lead], levels.market.sides[1 - levels.lead]
+        self.levels, self.lists, self.circuit = levels, lists, circuit
+        self.size = len(lists.entries) + len(lists.receiver_entries) + 10 * len(circuit.kinds)
+        """What decides whether the kernels are compiled."""
+        each = np.zeros((7, len(leaders)), np.int64)
+        self.state = k.State(
+            levels=each[0],
+            standings=each[1],
+            holds=each[2],
+            needs=each[3],
+            reasons=each[4],
+            waiting=each[5],
+            is_waiting=each[6],
+            bars=receivers.highest.copy(),
+            heaps=np.zeros(lists.heap_offsets[-1], np.int64),
+            sizes=np.zeros(len(receivers), np.int64),
+            counters=np.zeros(k.COUNTERS, np.int64),
+        )
+        self.state.counters[[k.SLACK, k.QUEUED, k.ROUND]] = leaders.capacities.sum(), len(circuit.kinds), 1
+        self._rows = np.empty((4, min(_LOG_ROWS, 64 + self.size) + 2 * len(leaders)), np.int32)
+        self.log = k.Log(*self._rows)
+        self._kept: list[Ints] | None = [] if record else None
+        self.used = np.zeros(len(circuit.enabled) + 1, bool)
+        """Which predicates have moved anyone. The last cell stands for REJECTED."""
+        men = np.array(start, np.int64)
+        first = (men, self.state.bars.copy()) if levels.lead == MEN else (leaders.lowest.copy(), men)
+        k.begin.sized(self.size)(*self.arrays[:3], *first)
+        self._begun = int(self.state.levels.sum())
+
+    @property
+    def arrays(self) -> tuple[k.Lists, k.State, k.Circuit, k.Log]:
+        return self.lists, self.state, self.circuit, self.log
+
+    def flush(self) -> None:
+        """Empties the kernels' log."""
+        rows = self._rows[:, : self.state.counters[k.LOGGED]]
+        self.used[rows[2]] = True
+        if self._kept is not None and rows.size:
+            self._kept.append(rows.copy())
+        self.state.counters[k.LOGGED] = 0
+
+    def require(self, person: Person | None, level: int, why: int) -> None:
+        k.require.sized(self.size)(*self.arrays, number_of(person, self.levels), level, why)
+        self.flush()
+
+    @property
+    def feasible(self) -> bool:
+        return bool(self.state.counters[k.ENDING] == k.OPEN)
+
+    @property
+    def out_of_seats(self) -> bool:
+        return bool(self.state.counters[k.ENDING] == k.NO_SEATS)
+
+    @property
+    def advances(self) -> int:
+        """The positions that leaders have moved past since the start."""
+        return int(self.state.levels.sum()) - self._begun
+
+    @property
+    def rounds(self) -> int:
+        return int(self.state.counters[k.ROUND])
+
+    @property
+    def regrets(self) -> tuple[Ints, Ints]:
+        """The men's and the women's. At a fixpoint they are those of a stable matching."""
+        state = self.state
+        return (state.levels, state.bars) if self.levels.lead == MEN else (state.bars, state.levels)
+
+    @property
+    def vector(self) -> Vector:
+        return tuple(self.regrets[MEN].tolist())
+
+    def steps(self) -> Iterator[Step]:
+        lead, leaders = self.levels.lead, len(self.state.levels)
+        for rows in self._kept or []:
+            who = rows[0]
+            sides = np.where(who == k.NOBODY, -1, np.where(who < leaders, lead, 1 - lead))
+            people = np.where(who < leaders, who, who - leaders)
+            yield from map(Step, sides.tolist(), people.tolist(), *rows[1:].tolist())

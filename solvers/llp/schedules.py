@@ -1,0 +1,111 @@
+"""The orders in which forbidden people may advance. Each takes a run to the same fixpoint."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from constraints.deadline import Deadline
+from constraints.kernel import Ints
+from solvers.llp import kernels as k
+from solvers.llp.run import Run
+
+ScheduleName = Literal["sequential", "rounds", "stale"]
+
+WIDE_ROUND = 20_000
+"""A round with fewer leaders takes less time than handing it to threads does."""
+
+LONGEST_DELAY = 4
+"""How many rounds old a view can be in the stale schedule."""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    name: ScheduleName = "sequential"
+    seed: int = 0
+    threads: int = 1
+
+    def settle(self, run: Run, deadline: Deadline) -> None:
+        """Advances until nobody is forbidden, or there is no solution."""
+        if self.name == "sequential":
+            _sequential(run, deadline)
+        elif self.name == "rounds":
+            _rounds(run, self.threads, deadline)
+        else:
+            _stale(run, np.random.default_rng([self.seed, run.rounds]), deadline)
+
+
+def _sequential(run: Run, deadline: Deadline) -> None:
+    done = False
+    while not done:
+        deadline.check()
+        done = k.run_sequentially.sized(run.size)(*run.arrays)
+        run.flush()
+
+
+def _next_round(run: Run, frontier: k.Frontier, wide: int, deadline: Deadline) -> int:
+    """Plays narrow rounds until a wide one is in the frontier. Gives its width, or 0 at the end."""
+    while True:
+        deadline.check()
+        run.flush()
+        done = k.run_rounds.sized(run.size)(*run.arrays, frontier, wide)
+        run.flush()
+        if done or run.state.counters[k.MOVING]:
+            return int(run.state.counters[k.MOVING])
+
+
+def _frontier(run: Run) -> k.Frontier:
+    return k.Frontier(*np.zeros((4, len(run.state.levels)), np.int64))
+
+
+def _rounds(run: Run, threads: int, deadline: Deadline) -> None:
+    from concurrent.futures import ThreadPoolExecutor
+
+    frontier, look = _frontier(run), k.look.sized(run.size)
+    wide = WIDE_ROUND if threads > 1 else len(run.state.levels) + 1
+    with ThreadPoolExecutor(max(1, threads - 1)) as pool:
+        while width := _next_round(run, frontier, wide, deadline):
+            cuts = [width * i // threads for i in range(threads + 1)]
+            shares = [pool.submit(look, run.lists, frontier, cuts[i], cuts[i + 1]) for i in range(1, threads)]
+            look(run.lists, frontier, 0, cuts[1])
+            for share in shares:
+                share.result()
+            k.move.sized(run.size)(*run.arrays, frontier)
+
+
+def _stale(run: Run, random: np.random.Generator, deadline: Deadline) -> None:
+    """Each round, each leader sees the others as they were some rounds ago, and acts on that view.
+
+    Bars only fall and needs only rise, so an old view forbids nobody whom the present one does not. That is
+    why the frontier holds everyone who needs asking.
+    """
+    state, frontier = run.state, _frontier(run)
+    views: deque[k.State] = deque(maxlen=LONGEST_DELAY + 1)
+    while width := _next_round(run, frontier, 1, deadline):
+        watched = ("levels", "holds", "needs", "reasons", "bars")
+        views.appendleft(state._replace(**{name: getattr(state, name).copy() for name in watched}))
+        asked = frontier.who[:width].copy()
+        delays = random.integers(len(views), size=width)
+        moving = 0
+        for delay, view in enumerate(views):
+            who, to, why = _moves_in_view(run, view, asked[delays == delay])
+            for column, values in zip(frontier, (who, to, why), strict=False):
+                column[moving : moving + len(who)] = values
+            moving += len(who)
+        state.counters[k.MOVING] = moving
+        k.look.sized(run.size)(run.lists, frontier, 0, moving)
+        k.move.sized(run.size)(*run.arrays, frontier)
+
+
+def _moves_in_view(run: Run, view: k.State, leaders: Ints) -> tuple[Ints, Ints, Ints]:
+    """A leader knows his own level and standing; all else comes from the view."""
+    lists, levels, standings = run.lists, run.state.levels[leaders], run.state.standings[leaders]
+    receivers = lists.entries[lists.offsets[leaders] + levels - 1]
+    short = (view.levels[leaders] == levels) & (view.holds[leaders] < lists.quotas[leaders])
+    pushed = levels < view.needs[leaders]
+    forbidden = pushed | short | (standings == 0) | (standings > view.bars[receivers])
+    to = np.where(pushed, view.needs[leaders], levels + 1)
+    return leaders[forbidden], to[forbidden], np.where(pushed, view.reasons[leaders], k.REJECTED)[forbidden]

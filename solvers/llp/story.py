@@ -1,0 +1,150 @@
+"""Replays a log to find the cause of each advance. Causes are data; `narration` has the words."""
+
+from __future__ import annotations
+
+from bisect import insort
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from constraints.language.resolve import person_of
+from constraints.language.tree import Person
+from constraints.market import MEN, WOMEN
+from constraints.spec import Spec
+from solvers.llp.kernels import NOBODY, REJECTED
+from solvers.llp.run import Step
+
+
+@dataclass(frozen=True)
+class Unacceptable:
+    """`other` does not list the leader, or has no seat at all."""
+
+    other: Person
+
+
+@dataclass(frozen=True)
+class Outbid:
+    """Enough better `rivals` have reached `other` to fill her seats."""
+
+    other: Person
+    rivals: tuple[Person, ...]
+
+
+@dataclass(frozen=True)
+class Barred:
+    """A constraint or the start has put the bar of `other` above the leader."""
+
+    other: Person
+    bar: int
+
+
+@dataclass(frozen=True)
+class Short:
+    """The leader's offers so far cannot fill her seats."""
+
+    held: int
+
+
+@dataclass(frozen=True)
+class Required:
+    predicate: int
+
+
+Cause = Unacceptable | Outbid | Barred | Short | Required
+
+
+@dataclass(frozen=True)
+class Event:
+    """A person's regret moves, or (with no person) a constraint is seen to be hopeless."""
+
+    person: Person | None
+    before: int
+    after: int
+    cause: Cause
+
+
+class Story:
+    """The state of a run as its steps are told. `regrets` holds levels for leaders and bars for receivers."""
+
+    def __init__(self, spec: Spec, greatest: bool) -> None:
+        self.market = market = spec.market
+        self.lead = lead = WOMEN if greatest else MEN
+        self._leaders, self._receivers = market.sides[lead], market.sides[1 - lead]
+        self.regrets: list[list[int]] = [[], []]
+        self.regrets[lead] = [0] * len(self._leaders)
+        self.regrets[1 - lead] = self._receivers.highest.tolist()
+        self.suitors: list[list[tuple[int, int]]] = [[] for _ in self._receivers]
+        """For each receiver, the standing and number of her best proposers so far, as many as she has seats."""
+        start = spec.start_vector(greatest)
+        if greatest:
+            self.regrets[MEN] = list(start)
+        for leader, level in enumerate(self._leaders.lowest.tolist() if greatest else start):
+            self._move(lead, leader, level)
+
+    def moments(self, steps: Iterable[Step], in_rounds: bool) -> Iterator[list[Event]]:
+        """The events of each round, or each event alone. While one is yielded, the state is that before it.
+
+        A step past several rejections becomes an event for each.
+        """
+        for _, group in groupby(steps, lambda step: step.round if in_rounds else object()):
+            together = list(group)
+            step = together[0]
+            if not in_rounds and step.why == REJECTED:
+                ends = range(self.regrets[step.side][step.person] + 1, step.to + 1)
+                batches = [[step._replace(to=end)] for end in ends]
+            else:
+                batches = [together]
+            for batch in batches:
+                yield self._events(batch)
+                for step in batch:
+                    if step.side != NOBODY:
+                        self._move(step.side, step.person, step.to)
+
+    def _events(self, steps: list[Step]) -> list[Event]:
+        """Bars that constraints lower in a round take effect before the leaders look."""
+        events = []
+        lowered: dict[int, int] = {}
+        for side, index, to, why, _ in steps:
+            if side == NOBODY:
+                events.append(Event(None, 0, 0, Required(why)))
+                continue
+            before = self.regrets[side][index]
+            if side != self.lead:
+                before, lowered[index] = lowered.get(index, before), to
+            cause = self._rejection(index, lowered) if why == REJECTED else Required(why)
+            events.append(Event(person_of(self.market, side, index), before, to, cause))
+        return events
+
+    def _rejection(self, leader: int, lowered: dict[int, int]) -> Cause:
+        def bar(receiver: int) -> int:
+            return lowered.get(receiver, self.regrets[1 - self.lead][receiver])
+
+        reached = self._leaders.row(leader)[: self.regrets[self.lead][leader]].tolist()
+        other = person_of(self.market, 1 - self.lead, reached[-1])
+        standing, seats = (
+            self._receivers.position(other.index, leader),
+            self._receivers.capacities[other.index],
+        )
+        if not (standing and seats):
+            return Unacceptable(other)
+        rivals = [
+            person_of(self.market, self.lead, i) for place, i in self.suitors[other.index] if place < standing
+        ]
+        if len(rivals) == seats:
+            return Outbid(other, tuple(rivals))
+        if standing > bar(other.index):
+            return Barred(other, bar(other.index))
+        return Short(sum(0 < self._receivers.position(each, leader) <= bar(each) for each in reached))
+
+    def _move(self, side: int, person: int, to: int) -> None:
+        before, self.regrets[side][person] = self.regrets[side][person], to
+        if side != self.lead:
+            return
+        for receiver in self._leaders.row(person)[before:to].tolist():
+            standing, seats = self._receivers.position(receiver, person), self._receivers.capacities[receiver]
+            if standing and seats:
+                best, bars = self.suitors[receiver], self.regrets[1 - side]
+                insort(best, (standing, person))
+                del best[seats:]
+                if len(best) == seats:
+                    bars[receiver] = min(bars[receiver], best[-1][0])
