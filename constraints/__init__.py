@@ -1,7 +1,7 @@
 """What is asked: markets, constraints, specs and the files that hold them."""
 
 from constraints.errors import Disagreement, InputError, InputWarning, LLPError, Undecided
-from constraints.formats.catalogue import dumps, load, load_tables, loads
+from constraints.formats.catalogue import dumps, load, load_tables, loads, save
 from constraints.language.expressions import (
     Term,
     all_of,
@@ -44,6 +44,7 @@ __all__ = [
     "min_of",
     "parse",
     "regret",
+    "save",
     "single",
     "sum_of",
     "woman",

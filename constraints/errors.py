@@ -122,6 +122,16 @@ class Faults:
         return sorted(self._errors, key=lambda e: (e.place.file, e.place.line or 0) if e.place else ("", 0))
 
 
+def raised_by_user(error: BaseException, what: str) -> InputError:
+    """An exception from the user's own Python, pointing at the line that raised it."""
+    from traceback import extract_tb
+
+    frames = [Place(f.filename, f.lineno, None, f.line) for f in extract_tb(error.__traceback__)[1:] if f.line]
+    if isinstance(error, SyntaxError) and error.filename:
+        frames.append(Place(error.filename, error.lineno, error.offset, error.text))
+    return InputError(f"{what} raised {type(error).__name__}: {error}", frames[-1] if frames else None)
+
+
 def suggestion(word: str, known: Iterable[str]) -> str | None:
     """A "did you mean" hint, if one of `known` is spelled nearly like `word`."""
     from difflib import get_close_matches

@@ -165,12 +165,8 @@ class Directory:
             return found[0]
         if found:
             fits = " or ".join(self.names[i] for i in found)
-            raise InputError(
-                f"{name} could be {fits}", hint="Write the name in the letter case of its own line."
-            )
-        raise InputError(
-            f"unknown name: {name} is not among the {self.word}", hint=suggestion(name, self.names)
-        )
+            raise InputError(f"{name} could be {fits}", hint="Write the name in the letter case of its own line.")
+        raise InputError(f"unknown name: {name} is not among the {self.word}", hint=suggestion(name, self.names))
 
 
 def _fold(name: str) -> str:
@@ -337,18 +333,14 @@ def _frozen(array: Ints) -> Ints:
 
 def _names(lists: Mapping[str, Sequence[str]], word: str) -> tuple[str, ...]:
     if not isinstance(lists, Mapping):
-        raise InputError(
-            f"the {word} must be a mapping from names to lists", hint="For matrices, use from_arrays."
-        )
+        raise InputError(f"the {word} must be a mapping from names to lists", hint="For matrices, use from_arrays.")
     limits.require(len(lists), limits.PEOPLE, word)
     for name in lists:
         check_name(name)
     return tuple(lists)
 
 
-def _numbered(
-    lists: Mapping[str, Sequence[str]], others: tuple[str, ...], word: str
-) -> Iterator[Sequence[int]]:
+def _numbered(lists: Mapping[str, Sequence[str]], others: tuple[str, ...], word: str) -> Iterator[Sequence[int]]:
     directory = Directory(others, word)
     for name, row in lists.items():
         if isinstance(row, str | bytes) or not isinstance(row, Sequence | np.ndarray):
@@ -391,11 +383,7 @@ def _side_of_matrix(
 ) -> Side:
     dtype = entry_type(len(names), len(others))
     # Narrowing would wrap a number that is out of range into one that is not.
-    if (
-        matrix.size
-        and not np.can_cast(matrix.dtype, dtype)
-        and (matrix.min() < 0 or matrix.max() >= len(others))
-    ):
+    if matrix.size and not np.can_cast(matrix.dtype, dtype) and (matrix.min() < 0 or matrix.max() >= len(others)):
         person, k = np.argwhere((matrix < 0) | (matrix >= len(others)))[0]
         raise _out_of_range(names[person], int(matrix[person, k]), len(others))
     offsets = np.arange(len(names) + 1, dtype=np.int64) * matrix.shape[1]

@@ -91,9 +91,7 @@ class Spec:
         """The start, said as resolved constraints."""
         index = self.market.men.index
         return [
-            t.Compare(
-                "<=" if greatest else ">=", t.Regret(person_of(self.market, MEN, index[name])), t.Const(k)
-            )
+            t.Compare("<=" if greatest else ">=", t.Regret(person_of(self.market, MEN, index[name])), t.Const(k))
             for name, k in self.start.items()
         ]
 
@@ -163,9 +161,7 @@ def _statements(market: Market, constraints: Iterable[t.Condition | str | Source
             grown = size + expanded_size(condition, market)
             limits.require(grown, limits.EXPANSION, "terms once the quantifiers are written out")
             size = grown
-            statements.append(
-                Statement(condition, source, tuple(conjuncts(resolve(condition, market, source))))
-            )
+            statements.append(Statement(condition, source, tuple(conjuncts(resolve(condition, market, source)))))
         except InputError as error:
             faults.add(error.placed(source.place() if source else None))
     faults.raise_any()

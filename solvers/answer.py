@@ -19,7 +19,7 @@ from solvers.llp.run import Run, Step
 from solvers.llp.schedules import Schedule
 
 Algorithm = Literal["llp", "gale-shapley", "alpha", "z3", "cpsat"]
-Status = Literal["least", "greatest", "optimal", "infeasible", "no-least", "no-greatest", "unknown"]
+Status = Literal["least", "greatest", "optimal", "infeasible", "no-least", "no-greatest", "unknown", "disagreement"]
 
 
 @dataclass(frozen=True)
@@ -99,14 +99,10 @@ def _by_solver(blank: Answer, deadline: Deadline) -> Answer:
 
     spec, greatest = blank.spec, blank.greatest
     depths = blank.run.state.levels if blank.run else None
-    vectors = Search(
-        spec, "z3" if blank.algorithm == "z3" else "cpsat", greatest, deadline, depths
-    ).extremes()
+    vectors = Search(spec, "z3" if blank.algorithm == "z3" else "cpsat", greatest, deadline, depths).extremes()
     for vector in vectors:
         if not spec.is_solution(Marriage(spec.market, vector), greatest):
-            raise Disagreement(
-                f"{blank.algorithm} found {vector}, which the evaluator says is not a solution"
-            )
+            raise Disagreement(f"{blank.algorithm} found {vector}, which the evaluator says is not a solution")
     return replace(blank, vectors=tuple(vectors))
 
 

@@ -33,9 +33,7 @@ def minimal_conflict(infeasible: Answer, deadline: Deadline) -> list[int]:
     test: Callable[[list[int]], bool] = solvable
     if engine and run:
         predicates = engine.plan.predicates
-        suspects = sorted(
-            {i for used in run.used[: len(predicates)].nonzero()[0] for i in predicates[used].statements}
-        )
+        suspects = sorted({i for used in run.used[: len(predicates)].nonzero()[0] for i in predicates[used].statements})
         if all(len(predicate.statements) == 1 for predicate in predicates):
             test = lambda kept: engine.run(deadline, only=kept).feasible  # noqa: E731
     if test(suspects):
@@ -43,9 +41,7 @@ def minimal_conflict(infeasible: Answer, deadline: Deadline) -> list[int]:
     return sorted(_needed([], suspects, True, test)) if suspects else []
 
 
-def _needed(
-    kept: list[int], suspects: list[int], untested: bool, solvable: Callable[[list[int]], bool]
-) -> list[int]:
+def _needed(kept: list[int], suspects: list[int], untested: bool, solvable: Callable[[list[int]], bool]) -> list[int]:
     """The suspects that must join `kept` to leave no solution. This is Junker's QuickXplain."""
     if untested and not solvable(kept):
         return []

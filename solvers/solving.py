@@ -55,9 +55,7 @@ def solve(
     try:
         if optimize:
             return _optimal(spec, optimize, algorithm == "cpsat", conflict, deadline)
-        found = answer(
-            spec, greatest, deadline, algorithm, Schedule(schedule, seed, threads), trace, forbidden
-        )
+        found = answer(spec, greatest, deadline, algorithm, Schedule(schedule, seed, threads), trace, forbidden)
     except Undecided as error:
         return Result("unknown", "cpsat" if optimize else algorithm, note=f"Undecided: {error}.")
     result = package(found, conflict and not forbidden, deadline)
@@ -72,9 +70,7 @@ def solve(
     return result
 
 
-_OPTIMIZES_ALONE = (
-    "optimizing is not a traversal: it takes no direction, schedule, trace or forbidden predicate"
-)
+_OPTIMIZES_ALONE = "optimizing is not a traversal: it takes no direction, schedule, trace or forbidden predicate"
 
 
 def _refuse(*conditions: tuple[object, str]) -> None:
@@ -93,9 +89,7 @@ def package(found: Answer, conflict: bool, deadline: Deadline) -> Result:
     if not conflict:
         return result
     try:
-        return replace(
-            result, conflict=tuple(found.spec.statements[i].text for i in minimal_conflict(found, deadline))
-        )
+        return replace(result, conflict=tuple(found.spec.statements[i].text for i in minimal_conflict(found, deadline)))
     except Undecided as error:
         return replace(result, note=f"No minimal conflict was found: {error}.")
 

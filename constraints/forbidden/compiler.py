@@ -44,9 +44,7 @@ class _Compiler:
                     alone = t.Const(self.levels.regrets(person)[1])
                     return self.comparison(t.Compare(">=" if wanted else "<", t.Regret(person), alone))
             conjunctive, parts = _junction(node, wanted)
-            return (
-                every([self.condition(*part) for part in parts]) if conjunctive else self.disjunction(parts)
-            )
+            return every([self.condition(*part) for part in parts]) if conjunctive else self.disjunction(parts)
         except NotLinear as refusal:
             if refusal.node is None:
                 refusal.node = node if wanted else t.Not(node)

@@ -28,7 +28,7 @@ def describe(rule: Rule, levels: Levels) -> Advance:
     person = rule.person
     if person is None or (rule.demand.fixed and rule.demand.constant > rule.scale * levels.span(person)[1]):
         when = show(t.conjunction(reached)) if reached else None
-        return Advance(None, when, None, f"no solution once {when}" if when else "no solution in this market")
+        return Advance(None, when, None, f"There is no solution once {when}" if when else "No matching meets it")
     sign = levels.sign(person)
     target = levels.number(rule.demand.times(sign))
     short = t.Compare("<" if sign > 0 else ">", t.scale(rule.scale, t.Regret(person)), target)

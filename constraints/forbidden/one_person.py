@@ -97,7 +97,5 @@ def _value(node: t.Number, regrets: Ints) -> Any:
         case t.Abs(term):
             return np.abs(_value(term, regrets))
         case t.Extreme(kind, terms):
-            return reduce(
-                np.minimum if kind == "min" else np.maximum, (_value(term, regrets) for term in terms)
-            )
+            return reduce(np.minimum if kind == "min" else np.maximum, (_value(term, regrets) for term in terms))
     raise TypeError(node)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import warnings
 from pathlib import Path
@@ -9,12 +10,12 @@ from pathlib import Path
 from constraints.errors import InputError, InputWarning, Place, suggestion
 from constraints.formats import llp
 from constraints.formats.draft import Draft
-from constraints.formats.files import File, clean, decode, read_bytes
+from constraints.formats.files import File, clean, decode, read_bytes, write_file
 from constraints.market import MEN, SIDE_OF_WORD, WOMEN, Market, numbered_names
 from constraints.spec import Spec, as_spec
 
 READ = ("llp", "json", "glasgow", "hospitals", "csv", "tsv", "xlsx", "lists", "grid")
-WRITTEN = ("llp", "json", "glasgow", "hospitals", "csv")
+WRITTEN = ("llp", "json", "glasgow", "hospitals", "csv", "tsv", "xlsx")
 _LAYOUTS = {"lists": False, "grid": True}
 
 
@@ -38,18 +39,33 @@ def load_tables(men: File, women: File, *, format: str | None = None, encoding: 
 
 def dumps(spec: Spec | Market, format: str = "llp") -> str:
     """The spec as text. Warns of anything that the format cannot hold."""
-    from constraints.formats import json, numbered, tables
+    content = _written(as_spec(spec), format)
+    if isinstance(content, bytes):
+        raise InputError(f"the {format} format is not text", hint="Write it to a file.")
+    return content
 
-    spec = as_spec(spec)
-    market = spec.market
+
+def save(spec: Spec | Market, file: File, *, format: str | None = None) -> None:
+    """Writes the spec in one step. The format is by default that of the file's ending, or else llp."""
+    ending = Path(file).suffix[1:].lower()
+    write_file(file, _written(as_spec(spec), format or (ending if ending in WRITTEN else "llp")))
+
+
+def _written(spec: Spec, format: str) -> str | bytes:
+    from constraints.formats import json, numbered, sheets, tables
+
+    market, is_numbered = spec.market, format in ("glasgow", "hospitals")
     _known(format, WRITTEN)
     if format in ("llp", "json"):
         return llp.write(spec) if format == "llp" else json.write(spec)
     named = any(side.names != numbered_names(i, len(side)) for i, side in enumerate(market.sides))
-    held = {"constraints": spec.statements, "start": spec.start, "names": named and format != "csv"}
+    held = {"constraints": spec.statements, "start": spec.start, "names": named and is_numbered}
     if lost := [what for what, present in held.items() if present]:
-        warnings.warn(f"the {format} format leaves out the {' and '.join(lost)}", InputWarning, stacklevel=2)
-    return tables.write(market) if format == "csv" else numbered.write(market, format == "hospitals")
+        warnings.warn(f"the {format} format leaves out the {' and '.join(lost)}", InputWarning, stacklevel=3)
+    if is_numbered:
+        return numbered.write(market, format == "hospitals")
+    rows = tables.rows_of(market)
+    return sheets.write_workbook(rows) if format == "xlsx" else sheets.write_csv(rows, "," if format == "csv" else "\t")
 
 
 def _known(format: str | None, known: tuple[str, ...]) -> str | None:
@@ -69,15 +85,10 @@ def _file(file: File, format: str | None, encoding: str | None, parents: tuple[P
 def _text(text: str, file: str, format: str | None, encoding: str | None, parents: tuple[Path, ...]) -> Draft:
     def include(name: str, place: Place) -> Draft:
         folder = Path(file).parent
-        try:
-            path = folder / name
-            if not path.is_file():
-                path = folder / name.replace("\\", "/")
-            if not path.is_file():
-                raise InputError(f"there is no file {path}", place, "The path starts from the spec's folder.")
-        except OSError as error:
-            raise InputError(f"cannot read this file: {error.strerror}", place) from None
-        chain = (*parents, Path(file).resolve())
+        if name.count(",") == 1 and not os.path.isfile(folder / name):
+            men, women = (_beside(folder, part.strip(), place) for part in name.split(","))
+            return _pair((men, women), None if format == "llp" else format, encoding)
+        path, chain = _beside(folder, name, place), (*parents, Path(file).resolve())
         if path.resolve() in chain or len(chain) > 20:
             raise InputError("the market: lines go round in a circle", place)
         return _file(path, None if format == "llp" else format, encoding, chain)
@@ -96,14 +107,19 @@ def _text(text: str, file: str, format: str | None, encoding: str | None, parent
     return tables.read_single(sheets.read_csv(text, file), file)
 
 
+def _beside(folder: Path, name: str, place: Place) -> Path:
+    for path in (folder / name, folder / name.replace("\\", "/")):
+        if os.path.isfile(path):
+            return path
+    raise InputError(f"there is no file {folder / name}", place, "The path starts from the spec's folder.")
+
+
 def _detect(text: str, file: str) -> str:
     if re.match(r"\s*[{\[]", text):
         return "json"
     if re.match(r"\s*[\d.]+(?:[ \t]+[\d.]+)?[ \t]*(?:\n|$)", text):
         return "numbered"
-    if re.search(
-        r"""(?im)(?:^|[,;\t])[ "]*side[ "]*(?:[,;\t]|$)""", text[:10_000]
-    ) and not llp.HEADERS.search(text):
+    if re.search(r"""(?im)(?:^|[,;\t])[ "]*side[ "]*(?:[,;\t]|$)""", text[:10_000]) and not llp.HEADERS.search(text):
         return "csv"
     # A file that is in no format gets the errors of the one that its name suggests.
     return "llp" if llp.HEADERS.search(text) or llp.INCLUDES.search(text) or file.endswith(".llp") else "csv"
@@ -115,9 +131,7 @@ def _workbook(data: bytes, file: str, format: str | None) -> Draft:
     book = sheets.read_workbook(data, file)
     by_side = {SIDE_OF_WORD[word]: name for name in book if (word := layout.label(name)) in SIDE_OF_WORD}
     if len(by_side) == 2:
-        draft = tables.read_pair(
-            [book[by_side[s]] for s in (MEN, WOMEN)], [file] * 2, _LAYOUTS.get(format or "")
-        )
+        draft = tables.read_pair([book[by_side[s]] for s in (MEN, WOMEN)], [file] * 2, _LAYOUTS.get(format or ""))
         draft.words = [layout.label(by_side[side]) for side in (MEN, WOMEN)]
         return draft
     return tables.read_single(next(filter(layout.with_side_column, book.values()), []), file)

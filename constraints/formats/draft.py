@@ -132,9 +132,7 @@ class Draft:
                 self.faults.add(error.placed(cell.locate()))
         return list(numbers)
 
-    def _numbers(
-        self, pairs: list[tuple[Cell, Cell]], people: Directory, what: str
-    ) -> dict[int, tuple[int, Cell]]:
+    def _numbers(self, pairs: list[tuple[Cell, Cell]], people: Directory, what: str) -> dict[int, tuple[int, Cell]]:
         found: dict[int, tuple[int, Cell]] = {}
         for name, value in pairs:
             try:

@@ -8,6 +8,7 @@ import re
 import shutil
 import unicodedata
 import warnings
+from itertools import pairwise
 from pathlib import Path
 
 from constraints import limits
@@ -96,9 +97,7 @@ def _decode_code_page(data: bytes, place: Place) -> str:
         except UnicodeDecodeError:
             continue
     if not readings or b"\0" in data:
-        raise InputError(
-            "this is not text in any known encoding", place, "Save it as UTF-8, or give --encoding."
-        )
+        raise InputError("this is not text in any known encoding", place, "Save it as UTF-8, or give --encoding.")
     page = min(readings, key=lambda page: _oddities(b" ".join(foreign).decode(page, "replace")))
     if not latin:
         from charset_normalizer import from_bytes
@@ -115,7 +114,7 @@ def _decode_code_page(data: bytes, place: Place) -> str:
 def _oddities(words: str) -> int:
     """How much of the text no name would hold: signs among letters, and capitals after small letters."""
     signs = sum(not (c.isalpha() or c in " \u00a0‘’“”„–—") for c in words)
-    return signs + sum(a.islower() and b.isupper() for a, b in zip(words, words[1:], strict=False))
+    return signs + sum(a.islower() and b.isupper() for a, b in pairwise(words))
 
 
 def write_file(file: File, content: str | bytes) -> None:

@@ -40,9 +40,7 @@ class Value:
         try:
             return cls(json.loads(text, object_pairs_hook=Pairs), text, file)
         except json.JSONDecodeError as error:
-            raise InputError(
-                f"syntax error in JSON: {error.msg}", Source(text, file).place(error.pos)
-            ) from None
+            raise InputError(f"syntax error in JSON: {error.msg}", Source(text, file).place(error.pos)) from None
         except RecursionError:
             raise InputError("this JSON is nested too deeply", Place(file)) from None
         except ValueError:

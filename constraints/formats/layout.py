@@ -48,9 +48,7 @@ class Layout:
     @property
     def one_cell_lists(self) -> bool:
         header = self.header
-        return bool(
-            header and len(self.choices) == 1 and _WHOLE_LIST.fullmatch(label(header[self.choices[0]]))
-        )
+        return bool(header and len(self.choices) == 1 and _WHOLE_LIST.fullmatch(label(header[self.choices[0]])))
 
 
 def _column(header: Record | None, pattern: re.Pattern[str] | str) -> int | None:
@@ -95,9 +93,7 @@ def of_one_side(sheet: Sheet, other: Sheet, file: str) -> Layout:
 
     for i, record in enumerate(sheet[:_SEARCHED]):
         # A title can be a header word too, as "Students" is, so a lone cell yields to a header below it.
-        if _has_header_words(record) and not (
-            _is_lone(record) and any(map(_has_header_words, sheet[i + 1 : i + 4]))
-        ):
+        if _has_header_words(record) and not (_is_lone(record) and any(map(_has_header_words, sheet[i + 1 : i + 4]))):
             return _arrange(sheet, i)
         if lists_someone(record):
             break
@@ -108,16 +104,12 @@ def of_one_side(sheet: Sheet, other: Sheet, file: str) -> Layout:
     listed = Directory([cell for row in other for cell in row.cells if cell], "")
     known = [bool(listed.candidates(next(filter(None, record.cells)))) for record in sheet[: first + 1]]
     if not (lists_someone(top) or known[first]) and any(map(lists_someone, below)):
-        message = (
-            f"{file}:{top.line}: taken as the header, since it names nobody: {', '.join(top.cells)[:60]}"
-        )
+        message = f"{file}:{top.line}: taken as the header, since it names nobody: {', '.join(top.cells)[:60]}"
         warnings.warn(message, InputWarning, stacklevel=2)
         return _arrange(sheet, first)
     if not all(known[:first]):
         cause = "this is ambiguous: the row could be a title, or someone with an empty list"
-        raise InputError(
-            cause, sheet[known.index(False)].place(), "Add a header row: name, choice 1, choice 2."
-        )
+        raise InputError(cause, sheet[known.index(False)].place(), "Add a header row: name, choice 1, choice 2.")
     return _arrange(sheet, 0, has_header=False)
 
 

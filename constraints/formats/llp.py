@@ -100,9 +100,7 @@ def _add_entry(draft: Draft, section: int | str, entry: re.Match[str], place: Pl
 def _stray(line: str, place: Place, section: int | str | None) -> InputError:
     near = suggestion(line.partition(":")[0].strip() + ":", [f"{word}:" for word in _SECTIONS])
     if section is None:
-        return InputError(
-            "syntax error: expected a section such as men:", place, near or "A comment starts with #."
-        )
+        return InputError("syntax error: expected a section such as men:", place, near or "A comment starts with #.")
     hint = "Constraints go under constraints:." if "(" in line else near
     what = "a list" if isinstance(section, int) else "a number"
     return InputError(f"syntax error: expected a name, a colon and {what}", place, hint)
@@ -165,9 +163,7 @@ class _Listing:
 
     def cells(self) -> list[Cell]:
         words = [word for word in _WORD.finditer(self.line, self.at) if word[0][0] != "#"]
-        groups = (
-            _between_commas(words) if any(word[0] in ",;" for word in words) else ([word] for word in words)
-        )
+        groups = _between_commas(words) if any(word[0] in ",;" for word in words) else ([word] for word in words)
         return [
             Cell(
                 " ".join(unquote(word[0]) if word[1] else word[0] for word in group),

@@ -65,11 +65,7 @@ def read(text: str, file: str, hospitals: bool | None = None) -> Draft:
         return _draft(lines, True)
     plain = _draft(lines, False)
     unmistakable = (used == 1 and len((places[0].text or "").split()) == 1) or not receivers
-    if (
-        hospitals is False
-        or unmistakable
-        or any(line.text[line.at :].lstrip()[:1] in "(" for line in receivers)
-    ):
+    if hospitals is False or unmistakable or any(line.text[line.at :].lstrip()[:1] in "(" for line in receivers):
         return plain
     as_plain = _market(_draft(lines, False))
     if as_plain is not None and _is_mutual(as_plain):
@@ -80,15 +76,11 @@ def read(text: str, file: str, hospitals: bool | None = None) -> Draft:
     if as_plain is not None:
         raise InputError(
             "this is ambiguous: the number after the id could be a capacity or a first choice",
-            receivers[0].place.at(
-                len(receivers[0].text) - len(receivers[0].text[receivers[0].at :].lstrip()) + 1
-            ),
+            receivers[0].place.at(len(receivers[0].text) - len(receivers[0].text[receivers[0].at :].lstrip()) + 1),
             "Give --format hospitals if it is a capacity, or --format glasgow if it is not.",
         )
     if not _is_mutual(as_hospitals):
-        message = (
-            f"{file}: read with a capacity after each receiver's id. If there is none, give --format glasgow."
-        )
+        message = f"{file}: read with a capacity after each receiver's id. If there is none, give --format glasgow."
         warnings.warn(message, InputWarning, stacklevel=2)
     return _draft(lines, True)
 
@@ -124,16 +116,12 @@ def _lines(places: list[Place], used: int, counts: tuple[int, int]) -> list[_Lin
         side = MEN if i < counts[MEN] else WOMEN
         found = _ID.match(place.text or "")
         if not found or not 1 <= _integer(found[1]) <= counts[side]:
-            cause = (
-                f"expected the list of one of the {VOCABULARIES[0][side]}, numbered from 1 to {counts[side]}"
-            )
+            cause = f"expected the list of one of the {VOCABULARIES[0][side]}, numbered from 1 to {counts[side]}"
             raise InputError(cause, place.at(1), "Check the sizes in the header.")
         lines.append(_Line(side, _integer(found[1]), found.string, found.end(), place))
     for extra in places[end : end + 1]:
         if extra.line == (places[end - 1].line or 0) + 1 and _ROW.fullmatch(extra.text or ""):
-            raise InputError(
-                "there are more lists than the header promises", extra, "Notes follow a blank line."
-            )
+            raise InputError("there are more lists than the header promises", extra, "Notes follow a blank line.")
     return sorted(lines, key=lambda line: (line.side, line.number))
 
 
@@ -181,7 +169,5 @@ def write(market: Market, hospitals: bool = False) -> str:
         spelled = [shape.format(i + 1) for i in range(len(side.others))]
         for person in range(len(side)):
             seats = [f"{side.capacities[person]}:"] if hospitals and side is women else []
-            lines.append(
-                " ".join([f"{person + 1}:", *seats, *map(spelled.__getitem__, side.row(person).tolist())])
-            )
+            lines.append(" ".join([f"{person + 1}:", *seats, *map(spelled.__getitem__, side.row(person).tolist())]))
     return "\n".join(lines) + "\n"

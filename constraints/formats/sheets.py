@@ -69,9 +69,7 @@ def read_csv(text: str, file: str) -> Sheet:
 def _separator(text: str) -> str:
     """The separator that splits the most rows; then the one that gives the most cells."""
     sample = re.sub(r'"[^"]*"', "", text[:1_000_000]).split("\n")[:200]
-    return max(
-        "\t;,", key=lambda s: (sum(s in line for line in sample), sum(line.count(s) for line in sample))
-    )
+    return max("\t;,", key=lambda s: (sum(s in line for line in sample), sum(line.count(s) for line in sample)))
 
 
 def _records(text: str, file: str, separator: str) -> Sheet:
@@ -113,9 +111,7 @@ def read_workbook(data: bytes, file: str) -> dict[str, Sheet]:
     try:
         _check_size(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names
-        }
+        grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
     except InputError as error:
         raise error.placed(Place(file)) from None
     except KeyboardInterrupt:
@@ -132,9 +128,7 @@ def read_workbook(data: bytes, file: str) -> dict[str, Sheet]:
 
 def _check_size(data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        limits.require(
-            sum(part.file_size for part in archive.infolist()), limits.FILE_BYTES, "unpacked bytes"
-        )
+        limits.require(sum(part.file_size for part in archive.infolist()), limits.FILE_BYTES, "unpacked bytes")
         for name in archive.namelist():
             width = height = 0
             for found in _CELL_REFERENCE.finditer(archive.read(name)):
@@ -143,9 +137,28 @@ def _check_size(data: bytes) -> None:
             limits.require(width * height, limits.SHEET_CELLS, "cells in one sheet")
 
 
-def write_csv(rows: Iterable[Sequence[object]]) -> str:
+def write_csv(rows: Iterable[Sequence[object]], separator: str = ",") -> str:
     """Text that a spreadsheet would run or reformat gets a leading apostrophe, which `read_csv` removes."""
     stream = io.StringIO()
-    guarded = ([f"'{v}" if isinstance(v, str) and _NEEDS_GUARD.match(v) else v for v in row] for row in rows)
-    csv.writer(stream, lineterminator="\n").writerows(guarded)
+    csv.writer(stream, delimiter=separator, lineterminator="\n").writerows(map(_guarded, rows))
     return stream.getvalue()
+
+
+def write_workbook(rows: Sequence[Sequence[object]]) -> bytes:
+    try:
+        from openpyxl import Workbook
+    except ImportError:
+        raise InputError(
+            "writing a workbook needs openpyxl", hint="Install llp-toolkit with its `excel` extra."
+        ) from None
+    limits.require(len(rows), 2**20, "rows for a worksheet")
+    limits.require(max(map(len, rows)), 2**14, "columns for a worksheet")
+    book, stream = Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(_guarded(row))
+    book.save(stream)
+    return stream.getvalue()
+
+
+def _guarded(row: Sequence[object]) -> list[object]:
+    return [f"'{value}" if isinstance(value, str) and _NEEDS_GUARD.match(value) else value for value in row]

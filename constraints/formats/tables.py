@@ -19,7 +19,7 @@ from constraints.formats.layout import (
     of_one_side,
     with_side_column,
 )
-from constraints.formats.sheets import Record, Sheet, write_csv
+from constraints.formats.sheets import Record, Sheet
 from constraints.market import MEN, SIDE_OF_WORD, SINGULAR, VOCABULARIES, WOMEN, Directory, Market
 
 _WORD_OF_LABEL = {name: word for word in SIDE_OF_WORD for name in (word, SINGULAR[word])}
@@ -52,9 +52,7 @@ def read_single(sheet: Sheet, file: str) -> Draft:
             titles[SIDE_OF_LABEL[word]] = word
         else:
             hint = suggestion(word, _WORD_OF_LABEL) or "Write man or woman, student or school, and so on."
-            strays.append(
-                InputError(f"unknown side {record[layout.side]!r}", record.place(layout.side), hint)
-            )
+            strays.append(InputError(f"unknown side {record[layout.side]!r}", record.place(layout.side), hint))
     draft = _draft([replace(layout, records=own) for own in records], titles, grid=False)
     for error in strays:
         draft.faults.add(error)
@@ -76,17 +74,13 @@ def _draft(layouts: Sequence[Layout], titles: Sequence[str], grid: bool | None) 
             if ranked:
                 draft.rows[side].append(Row(name, lambda: [""], partial(_by_rank, layout, record)))
             else:
-                draft.rows[side].append(
-                    Row(name, partial(_quick, layout, record), partial(_in_order, layout, record))
-                )
+                draft.rows[side].append(Row(name, partial(_quick, layout, record), partial(_in_order, layout, record)))
             if layout.capacity is not None and (seats := record.cell(layout.capacity)).text not in BLANKS:
                 if side == WOMEN:
                     draft.capacities.append((name, seats))
                 elif seats.text != "1":
                     hint = "The side with capacities goes second, as --women."
-                    draft.faults.add(
-                        InputError(f"the {draft.words[MEN]} have no capacities", seats.locate(), hint)
-                    )
+                    draft.faults.add(InputError(f"the {draft.words[MEN]} have no capacities", seats.locate(), hint))
     return draft
 
 
@@ -134,20 +128,18 @@ def _by_rank(layout: Layout, record: Record, _: Directory) -> list[Cell]:
         rank = whole_number(cell, f"the rank that {owner} gives {other.text}")
         if rank == 0:
             cause = "a rank of 0 is ambiguous: it could be the first choice, or no choice"
-            raise InputError(
-                cause, cell.locate(), "Rank from 1, and leave the cell empty for someone unlisted."
-            )
+            raise InputError(cause, cell.locate(), "Rank from 1, and leave the cell empty for someone unlisted.")
         if rank in ranked:
             raise tie(owner, f"{ranked[rank].text} and {other.text} both have rank {rank}", cell.locate())
         ranked[rank] = other
     return [ranked[rank] for rank in sorted(ranked)]
 
 
-def write(market: Market) -> str:
+def rows_of(market: Market) -> list[list[object]]:
     """One table with a `side` column."""
     longest = max(int(side.lengths.max(initial=0)) for side in market.sides)
     rows: list[list[object]] = [["side", "name", "capacity", *(f"choice {k + 1}" for k in range(longest))]]
     for side in market.sides:
         for name, seats in zip(side.names, side.capacities.tolist(), strict=True):
             rows.append([side.singular, name, seats if side is market.women else "", *side[name]])
-    return write_csv(rows)
+    return rows

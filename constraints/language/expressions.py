@@ -186,7 +186,5 @@ def _number(value: object) -> t.Number:
         return value.tree
     if isinstance(value, Integral) and not isinstance(value, bool):
         return t.constant(int(value))
-    hint = (
-        "Put brackets round each comparison: (a <= b) & (c <= d)." if isinstance(value, t.Condition) else None
-    )
+    hint = "Put brackets round each comparison: (a <= b) & (c <= d)." if isinstance(value, t.Condition) else None
     raise InputError(f"expected a whole number or a term, not {value!r}", hint=hint)

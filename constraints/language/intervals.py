@@ -32,12 +32,8 @@ class Box:
     overrides: Mapping[t.Person, Range] = field(default_factory=dict)
 
     @classmethod
-    def of(
-        cls, market: Market, ranges: Callable[[t.Person], Range], has_nobody: Callable[[t.Person], Truth]
-    ) -> Box:
-        return cls(
-            market, ranges, has_nobody, cache(lambda a, b: market.sides[a.side].position(a.index, b.index))
-        )
+    def of(cls, market: Market, ranges: Callable[[t.Person], Range], has_nobody: Callable[[t.Person], Truth]) -> Box:
+        return cls(market, ranges, has_nobody, cache(lambda a, b: market.sides[a.side].position(a.index, b.index)))
 
     def range_of(self, person: t.Person) -> Range:
         return self.overrides.get(person) or self.ranges(person)
@@ -148,9 +144,7 @@ def open_people(node: t.Condition, box: Box) -> list[t.Person]:
     return [who for part in t.children(node) for who in open_people(t.as_condition(part), box)]
 
 
-def is_false_throughout(
-    node: t.Condition, box: Box, deadline: Deadline, first: t.Person | None = None
-) -> Truth:
+def is_false_throughout(node: t.Condition, box: Box, deadline: Deadline, first: t.Person | None = None) -> Truth:
     """Halves ranges, those of `first` before others, until each piece is false. None: it took too many."""
     pending = [box]
     for _ in range(MOST_PIECES):

@@ -124,9 +124,7 @@ class _Reader:
     def who(self, syntax: Syntax, bound: frozenset[str], depth: int) -> t.Who:
         value = self.value(syntax, bound, depth)
         if not isinstance(value, t.Who):
-            hint = (
-                "Quote a name that holds a sign or starts with a digit. Numbered people are m1, w1 and so on."
-            )
+            hint = "Quote a name that holds a sign or starts with a digit. Numbered people are m1, w1 and so on."
             raise self.fault(syntax, "expected a person", hint)
         return value
 
@@ -215,9 +213,7 @@ class _Reader:
             raise InputError(f"{name} takes a name, not a variable")
         return t.Name(named.text, SIDE_OF_SINGULAR[name], named.at)
 
-    def over(
-        self, function: Token, body: Syntax, loops: Sequence[Syntax], bound: frozenset[str], depth: int
-    ) -> Value:
+    def over(self, function: Token, body: Syntax, loops: Sequence[Syntax], bound: frozenset[str], depth: int) -> Value:
         kind = function.lower()
         if kind not in ("all", "any", "sum", "min", "max"):
             raise InputError(f"{function} cannot range over people", hint="Use all, any, sum, min or max.")

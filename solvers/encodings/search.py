@@ -59,9 +59,7 @@ class Search:
         self._built: Encoding | None = None
 
     @classmethod
-    def near(
-        cls, vector: Vector, spec: Spec, solver: SolverName, greatest: bool, deadline: Deadline
-    ) -> Search:
+    def near(cls, vector: Vector, spec: Spec, solver: SolverName, greatest: bool, deadline: Deadline) -> Search:
         """A search that starts with each leader's list up to their regret in `vector`."""
         depths = Marriage(spec.market, vector).regrets[WOMEN] if greatest else vector
         return cls(spec, solver, greatest, deadline, np.array(depths, np.int64))
@@ -70,9 +68,7 @@ class Search:
     def encoding(self) -> Encoding:
         if self._built is None:
             requirements = self._spec.requirements(self._greatest)
-            self._built = self._encode(
-                self._spec.market, requirements, self._lead, self._depths, self._deadline
-            )
+            self._built = self._encode(self._spec.market, requirements, self._lead, self._depths, self._deadline)
         return self._built
 
     def find(self, question: t.Condition = ANYTHING, likely: bool = True) -> Vector | None:
@@ -114,6 +110,4 @@ class Search:
 
     def _each(self, sign: t.Operator, vector: Vector) -> tuple[t.Condition, ...]:
         market = self._spec.market
-        return tuple(
-            t.Compare(sign, t.Regret(person_of(market, MEN, m)), t.Const(k)) for m, k in enumerate(vector)
-        )
+        return tuple(t.Compare(sign, t.Regret(person_of(market, MEN, m)), t.Const(k)) for m, k in enumerate(vector))

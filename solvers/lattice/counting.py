@@ -45,9 +45,7 @@ class _Tally:
         counts = (int(text[max(0, end - self.digit) : end], 2) for end in range(len(text), 0, -self.digit))
         lowest = sum(min(0, weight) for weight in self.weights)
         holds = COMPARISONS[self.sign]
-        return sum(
-            count for value, count in enumerate(counts, lowest) if holds(self.base + self.step * value, 0)
-        )
+        return sum(count for value, count in enumerate(counts, lowest) if holds(self.base + self.step * value, 0))
 
 
 def count_solutions(spec: Spec, poset: Poset, deadline: Deadline) -> int:
@@ -61,9 +59,7 @@ def count_solutions(spec: Spec, poset: Poset, deadline: Deadline) -> int:
     count = _Counter(splitter, tally).count(region)
     if tally is None:
         return count
-    return tally.total(
-        count << tally.shift(region.applied, (1 << len(poset)) - 1 & ~(region.applied | region.free))
-    )
+    return tally.total(count << tally.shift(region.applied, (1 << len(poset)) - 1 & ~(region.applied | region.free)))
 
 
 def _as_sum(condition: t.Condition) -> tuple[int, dict[t.Person, int]]:
@@ -116,11 +112,7 @@ class _Counter:
         while rest and product:
             part = self._component(region, rest)
             rest ^= part.free
-            key = (
-                (part.free, *((c, part.applied & c.bits) for c in part.clauses))
-                if part.clauses
-                else part.free
-            )
+            key = (part.free, *((c, part.applied & c.bits) for c in part.clauses)) if part.clauses else part.free
             count = self._known.get(key)
             if count is None:
                 count = 0
@@ -147,6 +139,4 @@ class _Counter:
                     linked |= clause.bits
             fresh = linked & among & ~found
             found, pending = found | fresh, pending ^ lowest | fresh
-        return Region(
-            region.applied, found, tuple(clause for clause in region.clauses if clause.bits & found)
-        )
+        return Region(region.applied, found, tuple(clause for clause in region.clauses if clause.bits & found))

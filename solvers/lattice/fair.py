@@ -25,9 +25,7 @@ from solvers.encodings.cpsat.running import run
 from solvers.lattice.rotations import Poset
 
 
-def optimum(
-    spec: Spec, objective: str, by_cpsat: bool, deadline: Deadline
-) -> tuple[str, tuple[Marriage, int] | None]:
+def optimum(spec: Spec, objective: str, by_cpsat: bool, deadline: Deadline) -> tuple[str, tuple[Marriage, int] | None]:
     """The algorithm that ran, and a best solution with its value if there is any solution."""
     poset, measure = Poset(spec.market, deadline), _measure(spec.market, objective)
     by_flow = objective == "egalitarian" and not by_cpsat and not spec.requirements()
@@ -42,9 +40,7 @@ def optimum(
 
 
 def _measure(market: Market, objective: str) -> t.Number:
-    his, hers = (
-        [t.Regret(person_of(market, s, i)) for i in range(len(market.sides[s]))] for s in (MEN, WOMEN)
-    )
+    his, hers = ([t.Regret(person_of(market, s, i)) for i in range(len(market.sides[s]))] for s in (MEN, WOMEN))
     men, women = t.Add(tuple(his)), t.Add(tuple(hers))
     measures: dict[str, t.Number] = {
         "egalitarian": t.Add((men, women)),
@@ -57,9 +53,7 @@ def _measure(market: Market, objective: str) -> t.Number:
 
 def _cheapest_closed_set(poset: Poset) -> int:
     """The source's side of a minimum cut, where leaving out a saving or taking in a cost cuts an arc."""
-    costs = [
-        sum(after - before for side in changes for _, before, after in side) for changes in poset.changes
-    ]
+    costs = [sum(after - before for side in changes for _, before, after in side) for changes in poset.changes]
     source, sink, uncuttable = len(poset), len(poset) + 1, sum(map(abs, costs)) + 1
     network = SimpleMaxFlow()
     network.add_arc_with_capacity(source, sink, 0)
@@ -81,9 +75,7 @@ def _minimise(spec: Spec, poset: Poset, measure: t.Number, deadline: Deadline) -
     solver = run(choice.model, deadline, linearization_level=2)
     if solver is None:
         return None
-    return sum(
-        1 << rotation for rotation, chosen in enumerate(choice.applied) if solver.boolean_value(chosen)
-    )
+    return sum(1 << rotation for rotation, chosen in enumerate(choice.applied) if solver.boolean_value(chosen))
 
 
 class _ClosedSet(Conditions):
@@ -117,6 +109,4 @@ class _ClosedSet(Conditions):
 
     def single(self, side: int, person: int) -> Literal:
         least = self._poset.least  # The same people are single in every stable matching.
-        return (
-            self.true if (least.wives[person] < 0 if side == MEN else not least.loads[person]) else self.false
-        )
+        return self.true if (least.wives[person] < 0 if side == MEN else not least.loads[person]) else self.false

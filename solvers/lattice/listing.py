@@ -41,9 +41,7 @@ def vector_blocks(spec: Spec, poset: Poset, deadline: Deadline) -> Iterator[Ints
         vector = np.array(poset.vector(region.applied), np.int32)
         free = np.fromiter(members(region.free), np.int64)
         missing = np.zeros(len(poset), np.int64)
-        missing[free] = [
-            sum(region.free >> earlier & 1 for earlier in poset.covers[r]) for r in free.tolist()
-        ]
+        missing[free] = [sum(region.free >> earlier & 1 for earlier in poset.covers[r]) for r in free.tolist()]
         applied = np.zeros(len(poset), np.int8)
         yield vector[np.newaxis].copy()
         # Blocks grow, so that a short list is never compiled and a long one soon is.

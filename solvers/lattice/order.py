@@ -22,9 +22,7 @@ def join(market: Market, first: Given, second: Given) -> Matching:
     return Marriage(market, upper(_vector(market, first), _vector(market, second))).matching
 
 
-def compare(
-    market: Market, first: Given, second: Given
-) -> Literal["equal", "below", "above", "incomparable"]:
+def compare(market: Market, first: Given, second: Given) -> Literal["equal", "below", "above", "incomparable"]:
     """Where `first` lies against `second`. Below is better for the men."""
     a, b = _vector(market, first), _vector(market, second)
     if a == b:
@@ -43,7 +41,5 @@ def upper(first: Vector, second: Vector) -> Vector:
 def _vector(market: Market, matching: Given) -> Vector:
     marriage = Marriage.of(market, matching)
     if not marriage.is_stable():
-        raise InputError(
-            "the lattice holds only stable matchings", hint="verify says what is wrong with this one."
-        )
+        raise InputError("the lattice holds only stable matchings", hint="verify says what is wrong with this one.")
     return marriage.vector

@@ -44,9 +44,10 @@ class Splitter:
         region = self.settled(Region(0, (1 << len(self.poset)) - 1, tuple(clauses)), -1)
         for clause in region.clauses if region else ():
             for rotation in members(clause.bits):
-                if region and region.free >> rotation & 1 and clause in region.clauses:
-                    if len(self.split(region._replace(clauses=(clause,)), rotation)) < 2:
-                        region = next(iter(self.split(region, rotation)), None)
+                if not (region and region.free >> rotation & 1 and clause in region.clauses):
+                    continue
+                if len(self.split(region._replace(clauses=(clause,)), rotation)) < 2:
+                    region = next(iter(self.split(region, rotation)), None)
         return region
 
     def split(self, region: Region, rotation: int) -> list[Region]:
@@ -86,6 +87,4 @@ class Splitter:
         """A rotation that settles many others either way, and one that an open clause needs if there is any."""
         above, below, free = self.poset.above, self.poset.below, region.free
         wanted = min((clause.bits & free for clause in region.clauses), key=int.bit_count, default=free)
-        return max(
-            members(wanted), key=lambda r: (above[r] & free).bit_count() * (below[r] & free).bit_count()
-        )
+        return max(members(wanted), key=lambda r: (above[r] & free).bit_count() * (below[r] & free).bit_count())

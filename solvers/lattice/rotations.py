@@ -48,9 +48,7 @@ class Chain:
 class Poset:
     def __init__(self, market: Market, deadline: Deadline) -> None:
         self.market = market
-        least, greatest = (
-            Engine(make_plan(Spec(market), top, deadline)).run(deadline).vector for top in (False, True)
-        )
+        least, greatest = (Engine(make_plan(Spec(market), top, deadline)).run(deadline).vector for top in (False, True))
         self.least = Marriage(market, least)
         self.chains = [[Chain([], [regret]) for regret in side] for side in self.least.regrets]
         self.changes: list[tuple[list[Change], list[Change]]] = []
@@ -76,9 +74,7 @@ class Poset:
         ):
             ahead[man].append((k, woman, p))
         held: list[list[tuple[int, int]]] = [[] for _ in women]
-        for man, (woman, p) in enumerate(
-            zip(self.least.wives.tolist(), self.least.standings.tolist(), strict=True)
-        ):
+        for man, (woman, p) in enumerate(zip(self.least.wives.tolist(), self.least.standings.tolist(), strict=True)):
             if woman >= 0:
                 held[woman].append((-p, man))
         for heap in held:
@@ -89,9 +85,7 @@ class Poset:
             while ahead[man][-1][2] > bars[ahead[man][-1][1]]:
                 _, woman, p = ahead[man].pop()
                 chain = self.chains[WOMEN][woman]
-                passed[man].add(
-                    chain.rotations[bisect_left(chain.regrets, -p, key=lambda regret: -regret) - 1]
-                )
+                passed[man].add(chain.rotations[bisect_left(chain.regrets, -p, key=lambda regret: -regret) - 1])
             return held[ahead[man][-1][1]][0][1]
 
         for first in range(len(men)):
@@ -148,11 +142,7 @@ class Poset:
     def covers(self) -> list[list[int]]:
         """For each rotation, those that come directly before it."""
         return [
-            sorted(
-                earlier
-                for earlier in requires
-                if (self.above[earlier] & self.below[rotation]).bit_count() == 2
-            )
+            sorted(earlier for earlier in requires if (self.above[earlier] & self.below[rotation]).bit_count() == 2)
             for rotation, requires in enumerate(self.requires)
         ]
 

@@ -96,9 +96,7 @@ class Wiring:
             inputs += [(self._peak(peak), 1) for peak in form.peaks]
             if not form.constant and len(inputs) == 1 and inputs[0][1] == 1:
                 return inputs[0][0]
-            node = self._node(
-                SUM, form.constant + sum(weight * self._value(child) for child, weight in inputs)
-            )
+            node = self._node(SUM, form.constant + sum(weight * self._value(child) for child, weight in inputs))
             self._edges += [(child, node, weight) for child, weight in inputs]
             self._made[key] = node
         return self._made[key]

@@ -66,9 +66,7 @@ def least_point(condition: t.Condition, levels: Levels, state: Fixpoint, deadlin
     return moves
 
 
-def _points_above(
-    condition: t.Condition, levels: Levels, state: Fixpoint, now: dict[t.Person, int]
-) -> Points:
+def _points_above(condition: t.Condition, levels: Levels, state: Fixpoint, now: dict[t.Person, int]) -> Points:
     def regret(person: t.Person) -> str:
         return f"(* {numeral(levels.sign(person))} {symbol('level', person)})"
 

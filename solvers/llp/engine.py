@@ -81,7 +81,5 @@ class Engine:
         vector = run.vector if oracle else ()
         men = list(oracle(vector)) if oracle else []
         for man in men:
-            run.require(
-                person_of(self.plan.spec.market, MEN, man), vector[man] + 1, len(self.plan.predicates)
-            )
+            run.require(person_of(self.plan.spec.market, MEN, man), vector[man] + 1, len(self.plan.predicates))
         return bool(men)

@@ -11,6 +11,8 @@ from constraints.forbidden.rules import CONJUNCTION
 from constraints.spec import Spec
 from solvers.llp.plan import Predicate, make_plan
 
+JOINTLY = "taken with the constraints that share its people, "
+
 
 @dataclass(frozen=True)
 class Compiled:
@@ -35,6 +37,9 @@ def compile_spec(spec: Spec, *, greatest: bool = False, timeout: float | None = 
         if number in plan.refusals:
             compiled.append(Compiled(statement.text, statement.line, "solver", plan.refusals[number], ()))
             continue
+        alone = [predicate for predicate in predicates if len(predicate.statements) == 1]
+        if len({clause for predicate in alone for clause in predicate.clauses}) == len(statement.clauses):
+            predicates = alone
         rules = [rule for predicate in predicates for rule in predicate.rules or ()]
         advances = tuple(describe(rule, plan.levels) for rule in rules)
         how: Literal["rules", "derived"] = "derived" if any(p.rules is None for p in predicates) else "rules"
@@ -46,12 +51,8 @@ def basis_of(predicates: list[Predicate]) -> str:
     """Why the conjunction of some predicates' clauses is linear."""
     derived = [predicate for predicate in predicates if predicate.rules is None]
     if derived:
-        return derived[-1].basis + (
-            ", taken with other constraints" if len(derived[-1].statements) > 1 else ""
-        )
+        return JOINTLY * (len(derived[-1].statements) > 1) + derived[-1].basis
     bases = {predicate.basis for predicate in predicates}
     return (
-        predicates[0].basis
-        if len(predicates) == 1
-        else ": ".join([CONJUNCTION, "; ".join(sorted(bases))]).rstrip(": ")
+        predicates[0].basis if len(predicates) == 1 else ": ".join([CONJUNCTION, "; ".join(sorted(bases))]).rstrip(": ")
     )

@@ -59,9 +59,7 @@ def narrate(event: Event, spec: Spec, predicates: Sequence[Predicate]) -> str:
             return f"{other.name} does not list {name}." if seats else f"{other.name} has no seat for {name}."
         case Outbid(other, rivals):
             have = "has" if len(rivals) == 1 else "have"
-            return (
-                f"{other.name} prefers {listing(rivals)}, who {have} got as far as {other.name}, to {name}."
-            )
+            return f"{other.name} prefers {listing(rivals)}, who {have} got as far as {other.name}, to {name}."
         case Barred(other, bar):
             return f"{other.name} must end with a regret of at most {bar}, and ranks {name} below that."
         case Short(held):

@@ -73,9 +73,7 @@ def _fill_entries(
         listed = receiver_entries[receiver_offsets[receiver] : receiver_offsets[receiver + 1]]
         for k in range(len(listed)):
             position[listed[k]] = k + 1
-        for i in range(
-            bounds[receiver], bounds[receiver + 1] if receiver + 1 < len(bounds) else len(sources)
-        ):
+        for i in range(bounds[receiver], bounds[receiver + 1] if receiver + 1 < len(bounds) else len(sources)):
             ranks[sources[i]] = position[owners[i]]
         for k in range(len(listed)):
             position[listed[k]] = 0

@@ -33,9 +33,7 @@ class Step(NamedTuple):
 
 
 class Run:
-    def __init__(
-        self, levels: Levels, lists: k.Lists, circuit: k.Circuit, start: Vector, record: bool
-    ) -> None:
+    def __init__(self, levels: Levels, lists: k.Lists, circuit: k.Circuit, start: Vector, record: bool) -> None:
         leaders, receivers = levels.market.sides[levels.lead], levels.market.sides[1 - levels.lead]
         self.levels, self.lists, self.circuit = levels, lists, circuit
         self.size = len(lists.entries) + len(lists.receiver_entries) + 10 * len(circuit.kinds)
@@ -88,6 +86,10 @@ class Run:
     @property
     def out_of_seats(self) -> bool:
         return bool(self.state.counters[k.ENDING] == k.NO_SEATS)
+
+    @property
+    def spare_seats(self) -> int:
+        return int(self.state.counters[k.SLACK])
 
     @property
     def advances(self) -> int:

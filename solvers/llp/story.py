@@ -127,9 +127,7 @@ class Story:
         )
         if not (standing and seats):
             return Unacceptable(other)
-        rivals = [
-            person_of(self.market, self.lead, i) for place, i in self.suitors[other.index] if place < standing
-        ]
+        rivals = [person_of(self.market, self.lead, i) for place, i in self.suitors[other.index] if place < standing]
         if len(rivals) == seats:
             return Outbid(other, tuple(rivals))
         if standing > bar(other.index):

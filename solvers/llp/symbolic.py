@@ -19,9 +19,7 @@ EFFORT = 30_000_000
 """Z3's count of steps for one closure query. Unlike a time limit, it gives each run the same verdict."""
 
 
-def formula(
-    node: t.Node, regret: Callable[[t.Person], str], atom: Callable[[t.Married | t.Single], str]
-) -> str:
+def formula(node: t.Node, regret: Callable[[t.Person], str], atom: Callable[[t.Married | t.Single], str]) -> str:
     """SMT-LIB text for a resolved tree, given that of its regrets and its other atoms."""
     parts = [formula(child, regret, atom) for child in t.children(node)]
     joined = " ".join(parts)
@@ -98,8 +96,9 @@ def closure_query(condition: t.Condition, market: Market, lead: int, bounded: bo
     """Says that two points satisfy the condition, and the point that is best for `lead` in both does not.
 
     List lengths and positions are unknowns, so *unsat* covers every market with these people and
-    capacities. If not `bounded`, it also covers markets with more people, and two names for one. Whether a woman with several
-    seats has no partner is the same in all stable matchings, so it is one unknown for all three points.
+    capacities. If not `bounded`, it also covers markets with more people, and two names for one. Whether a
+    woman with several seats has no partner is the same in all stable matchings, so it is one unknown for all
+    three points.
     """
     lines = []
     for person in t.people(condition):

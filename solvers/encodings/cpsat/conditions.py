@@ -89,16 +89,12 @@ class Conditions(ABC):
         return both
 
     def exactly(self, side: int, person: int, position: int) -> Literal:
-        return self.conjunction(
-            [self.at_most(side, person, position), ~self.at_most(side, person, position - 1)]
-        )
+        return self.conjunction([self.at_most(side, person, position), ~self.at_most(side, person, position - 1)])
 
     def in_domain(self, difference: Any, sign: str) -> Literal:
         inside, domain = self.model.new_bool_var(""), _domain(sign)
         for literal, values in ((inside, domain), (~inside, domain.complement())):
-            self.model.add_linear_expression_in_domain(difference + 0 * self.true, values).only_enforce_if(
-                literal
-            )
+            self.model.add_linear_expression_in_domain(difference + 0 * self.true, values).only_enforce_if(literal)
         return inside
 
     def number(self, node: t.Number) -> Bounded:

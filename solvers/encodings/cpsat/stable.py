@@ -45,9 +45,7 @@ class Stable(Conditions):
         slots: list[list[list[tuple[int, Literal, int, int]]]] = [[[] for _ in side] for side in market.sides]
         owners, places, others = leaders.prefixes(depths)
         returned = receivers.positions(others, owners)
-        for leader, k, receiver, p in zip(
-            *(a.tolist() for a in (owners, places, others, returned)), strict=True
-        ):
+        for leader, k, receiver, p in zip(*(a.tolist() for a in (owners, places, others, returned)), strict=True):
             man, his, woman, hers = (leader, k, receiver, p) if lead == MEN else (receiver, p, leader, k)
             if p and self._seats[woman]:
                 deadline.check()
@@ -64,18 +62,14 @@ class Stable(Conditions):
             model.add_bool_or(with_him[his], with_her[hers - 1])
             if self._seats[woman] == 1:
                 model.add_bool_or(with_him[his - 1], with_her[hers])
-        beyond = [
-            ~self._within[lead][i][int(depths[i])] for i in (depths < leaders.lengths).nonzero()[0].tolist()
-        ]
+        beyond = [~self._within[lead][i][int(depths[i])] for i in (depths < leaders.lengths).nonzero()[0].tolist()]
         if beyond:
             model.add_bool_or(beyond).only_enforce_if(self.open)
             model.add_bool_and([~each for each in beyond]).only_enforce_if(~self.open)
         # Both sides count the same couples. It follows from the rest, but only by pigeonholes.
         model.add(cp_model.LinearExpr.sum(self._loads[MEN]) == cp_model.LinearExpr.sum(self._loads[WOMEN]))
 
-    def _run_down(
-        self, side: int, person: int, slots: list[tuple[int, Literal, int, int]], depth: int
-    ) -> None:
+    def _run_down(self, side: int, person: int, slots: list[tuple[int, Literal, int, int]], depth: int) -> None:
         """Counts partners down a list. Up to `depth`, an entry that has no slot is known to be unacceptable."""
         model, length = self.model, int(self.market.sides[side].lengths[person])
         seats = 1 if side == MEN else min(self._seats[person], length + 1)

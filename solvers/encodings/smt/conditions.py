@@ -40,9 +40,7 @@ def formula(node: t.Condition, regrets: Regrets) -> str:
         case t.Not(part):
             return f"(not {formula(part, regrets)})"
         case t.And(parts) | t.Or(parts):
-            return join(
-                "and" if isinstance(node, t.And) else "or", (formula(part, regrets) for part in parts)
-            )
+            return join("and" if isinstance(node, t.And) else "or", (formula(part, regrets) for part in parts))
         case t.Implies(premise, conclusion):
             return f"(=> {formula(premise, regrets)} {formula(conclusion, regrets)})"
     raise TypeError(node)

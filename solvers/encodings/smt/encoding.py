@@ -44,7 +44,5 @@ class Encoding:
         stable.script.require(formula(question, stable))
         if closed:
             stable.script.require(f"(not {stable.open})")
-        head = [
-            f"; {line}" for line in [*comments, "m3>=2 says that the regret of the third man is at least 2."]
-        ]
+        head = [f"; {line}" for line in [*comments, "m3>=2 says that the regret of the third man is at least 2."]]
         return "\n".join([*head, "(set-logic QF_LIA)", *stable.script.lines, "(check-sat)", ""])

@@ -36,9 +36,7 @@ class Script:
         if limit < 0 or sum(weight for weight, _ in terms) <= limit:
             return "false" if limit < 0 else "true"
         if self.portable:
-            return (
-                f"(<= (+ 0 {' '.join(f'(ite {formula} {weight} 0)' for weight, formula in terms)}) {limit})"
-            )
+            return f"(<= (+ 0 {' '.join(f'(ite {formula} {weight} 0)' for weight, formula in terms)}) {limit})"
         weights, formulas = zip(*terms, strict=True)
         return f"((_ pble {limit} {' '.join(map(str, weights))}) {' '.join(formulas)})"
 
@@ -47,17 +45,26 @@ class Script:
         self._switches += 1
         switch = self.declare(f"question{self._switches}")
         self.require(f"(=> {switch} {assumed})")
+        found = self.any_satisfiable([switch])
+        self.require(f"(not {switch})")
+        return found
+
+    def any_satisfiable(self, names: Iterable[str]) -> bool:
+        """Whether the script has a model in which one of these declared Booleans is true."""
         lines, self.lines = self.lines, []
         for at in range(0, len(lines), _LINES_AT_ONCE):
             self.deadline.check()
             self._solver.from_string("\n".join(lines[at : at + _LINES_AT_ONCE]))
-        literal = z3.Bool(switch, self._context)
-        answer = self.deadline.run(lambda: self._solver.check(literal), self._context.interrupt)
+
+        def first_open() -> object:
+            answers = (self._solver.check(z3.Bool(name, self._context)) for name in names)
+            return next((answer for answer in answers if answer != z3.unsat), z3.unsat)
+
+        answer = self.deadline.run(first_open, self._context.interrupt)
         if answer == z3.unknown:
             raise Undecided(f"Z3 gave up: {self._solver.reason_unknown()}")
         if answer == z3.sat:
             self._model = self._solver.model()
-        self.require(f"(not {switch})")
         return bool(answer == z3.sat)
 
     def is_true(self, name: str) -> bool:

@@ -40,9 +40,7 @@ class Stable:
         for leader, k, receiver, p in pairs:
             self._entries[lead][leader][k] = (receiver, p)
             self._entries[1 - lead][receiver][p] = (leader, k)
-        self._marks = [
-            [self._thresholds(side, i) for i in range(len(market.sides[side]))] for side in (MEN, WOMEN)
-        ]
+        self._marks = [[self._thresholds(side, i) for i in range(len(market.sides[side]))] for side in (MEN, WOMEN)]
         for side in (MEN, WOMEN):
             for person in range(len(market.sides[side])):
                 script.deadline.check()
@@ -176,8 +174,6 @@ class Stable:
             low, high = 0, len(levels) - 1
             while low < high:
                 middle = (low + high + 1) // 2
-                low, high = (
-                    (middle, high) if self.script.is_true(marks[levels[middle]]) else (low, middle - 1)
-                )
+                low, high = (middle, high) if self.script.is_true(marks[levels[middle]]) else (low, middle - 1)
             vector.append(levels[low])
         return tuple(vector)
