@@ -1,0 +1,128 @@
+"""What a certificate holds, how it is bound to a spec, and its JSON form."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from constraints.errors import InputError, Place
+from constraints.formats.files import File, check_version, read_text, write_file
+from constraints.formats.json import Value
+from constraints.marriage import Vector
+from constraints.spec import Spec
+
+VERSION = 1
+
+_KIND = "llp-certificate"
+_SIDES = ("man", "woman")
+
+
+class Advance(NamedTuple):
+    """One step. A `rival` or a `constraint` moves a person's regret `to` a value. A `contradiction` says that
+    the clauses cannot hold, and `seats` that more seats must be filled than can be.
+
+    A clause is the number of a constraint and of one of its conjuncts, from 1.
+    """
+
+    reason: Literal["rival", "constraint", "contradiction", "seats"]
+    side: int = 0
+    name: str = ""
+    to: int = 0
+    clauses: tuple[tuple[int, int], ...] = ()
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """`vector` is the claimed least (or `greatest`) solution, or None for the claim that there is none."""
+
+    spec: str
+    greatest: bool
+    vector: Vector | None
+    steps: tuple[Advance, ...]
+
+    def save(self, file: File) -> None:
+        write_file(file, self.dumps())
+
+    def dumps(self) -> str:
+        head = {
+            "format": _KIND,
+            "format_version": VERSION,
+            "spec": self.spec,
+            "direction": "greatest" if self.greatest else "least",
+            "vector": self.vector,
+        }
+        fields = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
+        steps = ",".join(f"\n    {json.dumps(_as_list(step), ensure_ascii=False)}" for step in self.steps)
+        return f'{{\n{fields}  "steps": [{steps}\n  ]\n}}\n'
+
+    @classmethod
+    def load(cls, file: File) -> Certificate:
+        return cls.loads(read_text(file), str(file))
+
+    @classmethod
+    def loads(cls, text: str, file: str = "<text>") -> Certificate:
+        fields = Value.parse(text, file).fields("a certificate")
+        if "format" not in fields or fields["format"].data != _KIND or "format_version" not in fields:
+            raise InputError("this is not a certificate", Place(file), "llp solve --certificate writes one.")
+        check_version(fields["format_version"].data, VERSION, Place(file))
+        shapes: dict[str, Callable[[Any], bool]] = {
+            "spec": lambda data: isinstance(data, str),
+            "direction": lambda data: data in ("least", "greatest"),
+            "vector": lambda data: data is None or _are_integers(data),
+            "steps": lambda data: isinstance(data, list),
+        }
+        for key, fits in shapes.items():
+            if key not in fields or not fits(fields[key].data):
+                place = fields[key].locate() if key in fields else Place(file)
+                raise InputError(f"the certificate's {key} is missing or malformed", place)
+        if unknown := fields.keys() - {*shapes, "format", "format_version"}:
+            raise InputError(f"unknown key {min(unknown)}", fields[min(unknown)].locate())
+        vector = fields["vector"].data
+        steps = tuple(map(_as_step, fields["steps"].items("the steps")))
+        greatest = fields["direction"].data == "greatest"
+        return cls(fields["spec"].data, greatest, None if vector is None else tuple(vector), steps)
+
+
+def fingerprint(spec: Spec) -> str:
+    """A hash of what the spec means: its people, lists, capacities, constraints and start, in order.
+
+    Comments, layout and the file's format do not count. Stored certificates depend on every detail of this.
+    """
+    men, women = spec.market.sides
+    described = [men.names, women.names, list(map(str, spec.constraints)), sorted(spec.start.items())]
+    digest = hashlib.sha256(json.dumps(described).encode())
+    for array in (men.lengths, women.lengths, women.capacities, men.entries, women.entries):
+        for at in range(0, len(array), 1 << 20):
+            digest.update(array[at : at + (1 << 20)].astype("<i4").data)
+    return f"sha256:{digest.hexdigest()}"
+
+
+def _as_list(step: Advance) -> list[Any]:
+    who = [_SIDES[step.side], step.name, step.to] if step.reason in ("rival", "constraint") else []
+    return [step.reason, *who, *([step.clauses] if step.reason in ("constraint", "contradiction") else [])]
+
+
+def _as_step(value: Value) -> Advance:
+    match value.data:
+        case ["seats"]:
+            return Advance("seats")
+        case ["rival", "man" | "woman" as side, str(name), to] if _are_integers([to]):
+            return Advance("rival", _SIDES.index(side), name, to)
+        case ["constraint", "man" | "woman" as side, str(name), to, clauses] if _are_integers([to]):
+            return Advance("constraint", _SIDES.index(side), name, to, _as_clauses(clauses, value))
+        case ["contradiction", clauses]:
+            return Advance("contradiction", clauses=_as_clauses(clauses, value))
+    raise InputError("this step is malformed", value.locate())
+
+
+def _as_clauses(data: Any, step: Value) -> tuple[tuple[int, int], ...]:
+    if not isinstance(data, list) or not all(_are_integers(pair) and len(pair) == 2 for pair in data):
+        raise InputError("this step's clauses are malformed", step.locate())
+    return tuple((constraint, conjunct) for constraint, conjunct in data)
+
+
+def _are_integers(data: Any) -> bool:
+    return isinstance(data, list) and all(type(item) is int for item in data)

@@ -1,0 +1,44 @@
+"""Turns the engine's log into a certificate. Nothing here is trusted: the checker redoes it all."""
+
+from __future__ import annotations
+
+from constraints.deadline import Deadline
+from constraints.errors import InputError
+from constraints.market import Market
+from constraints.spec import Spec, Start, as_spec
+from solvers.answer import Answer, answer
+from solvers.llp.kernels import NOBODY, REJECTED
+from verify.certificate.format import Advance, Certificate, fingerprint
+
+
+def certify(
+    spec: Spec | Market, *, greatest: bool = False, start: Start | None = None, timeout: float | None = None
+) -> Certificate:
+    """A certificate of the least (or greatest) solution, or that there is none.
+
+    Raises InputError if the constraints cannot run on the LLP engine, and Undecided if the time runs out.
+    """
+    found = answer(as_spec(spec).starting(start), greatest, Deadline(timeout), record=True)
+    certificate = certificate_of(found)
+    if certificate is None:
+        raise InputError("there is no certificate for this spec", hint=found.note)
+    return certificate
+
+
+def certificate_of(found: Answer) -> Certificate | None:
+    """The certificate of an answer whose run was recorded, if the engine gave it."""
+    if not (found.engine and found.run):
+        return None
+    clauses = [tuple((i + 1, j + 1) for i, j in each.clauses) for each in found.engine.plan.predicates]
+    names = [side.names for side in found.spec.market.sides]
+    steps = []
+    for side, person, to, why, _ in found.run.steps():
+        if why == REJECTED:
+            steps.append(Advance("rival", side, names[side][person], to))
+        elif side == NOBODY:
+            steps.append(Advance("contradiction", clauses=clauses[why]))
+        else:
+            steps.append(Advance("constraint", side, names[side][person], to, clauses[why]))
+    if found.run.out_of_seats:
+        steps.append(Advance("seats"))
+    return Certificate(fingerprint(found.spec), found.greatest, next(iter(found.vectors), None), tuple(steps))

@@ -1,0 +1,29 @@
+"""The sentence that says what a result has established. The terminal and the HTML report share it."""
+
+from __future__ import annotations
+
+from constraints.spec import Spec
+
+CHECK_NAMES = {"z3": "Z3", "cpsat": "CP-SAT", "certificate": "certificate"}
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def established(status: str, spec: Spec, greatest: bool, objective: int | None = None, checked: bool = False) -> str:
+    if status == "disagreement":
+        return "The checks disagree, which is a bug in the toolkit. Do not use this answer, and please report the spec."
+    if status == "unknown":
+        return "Unknown: nothing is confirmed." if checked else "Unknown: no answer was found."
+    end, side, beyond = ("greatest", "below", "above") if greatest else ("least", "above", "below")
+    what = "stable matching" + f" at or {side} the start" * bool(spec.start)
+    if spec.statements:
+        what += f" that meets the constraint{'s' * (len(spec.statements) > 1)}"
+    claim = {
+        "infeasible": f"there is no {what}",
+        "optimal": f"this is a best {what}, with objective {objective}",
+        end: f"this is the {end} {what}",
+        f"no-{end}": f"there is no {end} {what}, since no solution lies {beyond} either of these two",
+    }[status]
+    return f"Confirmed: {claim}." if checked else f"{claim[0].upper()}{claim[1:]}."
