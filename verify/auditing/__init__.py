@@ -1,0 +1,1 @@
+"""Hunting for a market that someone else's program gets wrong."""

@@ -1,0 +1,1 @@
+"""Is a constraint lattice-linear, and is a forbidden predicate right?"""

@@ -1,0 +1,1 @@
+"""Finding a market on which something fails, and making it small."""
