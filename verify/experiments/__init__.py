@@ -1,0 +1,1 @@
+"""Sweeps over generated markets that can be resumed, shared out and reproduced."""

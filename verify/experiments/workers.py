@@ -1,0 +1,113 @@
+"""Runs trials here, in local processes or on a Dask cluster, and gives each one's row once, as it is ready."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+from constraints.errors import InputError
+from verify.experiments.trial import Row, Trial, run_trial
+
+Rows = Generator[tuple[int, Row]]
+
+_DIED = "the worker process died"
+_IN_FLIGHT = 256
+
+
+def in_this_process(trials: dict[int, Trial]) -> Rows:
+    for number, trial in trials.items():
+        yield number, run_trial(trial)
+
+
+def in_processes(trials: dict[int, Trial], workers: int) -> Rows:
+    """If a worker dies, the trials under way are run again one at a time, to find the one that kills it."""
+    waiting = deque(trials)
+    while waiting:
+        suspects: deque[int] = deque()
+        yield from _until_broken(trials, waiting, suspects, workers, 2 * workers)
+        while suspects:
+            culprits: deque[int] = deque()
+            yield from _until_broken(trials, suspects, culprits, 1, 1)
+            yield from ((number, trials[number].row("failed", _DIED)) for number in culprits)
+
+
+def _until_broken(trials: dict[int, Trial], waiting: deque[int], lost: deque[int], workers: int, window: int) -> Rows:
+    running: dict[Future[Row], int] = {}
+    with _pool(workers) as pool:
+        try:
+            while waiting or running:
+                while waiting and len(running) < window:
+                    future = pool.submit(run_trial, trials[waiting[0]])
+                    running[future] = waiting.popleft()
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    row = future.result()
+                    yield running.pop(future), row
+        except BrokenProcessPool:
+            lost += running.values()
+
+
+@contextmanager
+def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
+    """The workers end when the lifeline closes, which it does however this process leaves or dies."""
+    context = multiprocessing.get_context("spawn")
+    theirs, lifeline = context.Pipe(duplex=False)
+    with ProcessPoolExecutor(workers, context, _hold, (theirs,)) as pool, theirs, lifeline:
+        try:
+            pool.submit(int).result()
+        except BrokenProcessPool:
+            hint = 'In a script, put the call under `if __name__ == "__main__":`.'
+            raise InputError("no worker process could be started", hint=hint) from None
+        yield pool
+
+
+def _hold(lifeline: Any) -> None:
+    def watch() -> None:
+        try:
+            lifeline.poll(None)
+        finally:
+            os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def on_cluster(trials: dict[int, Trial], address: str) -> Rows:
+    """Dask runs a lost worker's trials again elsewhere, and gives up on one that keeps killing workers."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("a scheduler needs Dask", hint="Install llp-toolkit with its `cluster` extra.") from None
+    try:
+        client = distributed.Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    waiting, numbers, ready = iter(trials), {}, distributed.as_completed()
+
+    def submit(count: int) -> None:
+        for number in islice(waiting, count):
+            future = client.submit(run_trial, trials[number], pure=False)
+            numbers[future.key] = number
+            ready.add(future)
+
+    with client:
+        submit(_IN_FLIGHT)
+        for future in ready:
+            number = numbers.pop(future.key)
+            try:
+                row = future.result()
+            except distributed.KilledWorker:
+                row = trials[number].row("failed", _DIED)
+            except Exception as error:
+                hint = "Each worker needs llp-toolkit installed. The same command resumes the experiment."
+                raise InputError(f"the cluster could not run a trial: {error!r}", hint=hint) from None
+            yield number, row
+            submit(1)

@@ -1,0 +1,1 @@
+"""Claims about stable matchings, tested on generated markets and proved with symbolic preferences."""

@@ -1,0 +1,1 @@
+"""Proofs by Z3 in which the preferences themselves are unknowns."""
