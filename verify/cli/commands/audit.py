@@ -1,0 +1,81 @@
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from constraints.errors import InputError, suggestion
+from verify.cli import user_code
+from verify.cli.exits import NO, YES
+from verify.cli.options import Examples, Forms, Json, Seed, words
+from verify.cli.printing import emit, indented, progress, to_json
+from verify.wording import counted
+
+if TYPE_CHECKING:
+    from verify.auditing.hunt import Audit
+
+
+def command(
+    program: Annotated[list[str] | None, Argument(metavar="-- COMMAND...", help="The program to run.")] = None,
+    function: Annotated[str | None, Option(metavar="MODULE:NAME", help="A Python function, in its place.")] = None,
+    unequal: Annotated[bool, Option("--unequal", help="The sides may differ in size.")] = False,
+    incomplete: Annotated[bool, Option("--incomplete", help="Lists may be incomplete, one-sided or empty.")] = False,
+    start: Annotated[bool, Option("--start", help="Give a start vector.")] = False,
+    constraints: Annotated[bool, Option("--constraints", help="Give constraints.")] = False,
+    capacities: Annotated[bool, Option("--capacities", help="Give capacities.")] = False,
+    forms: Forms = "ordering,equality,forbid",
+    examples: Examples = 200,
+    seed: Seed = 0,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="A run that takes longer is a hang.")] = 10,
+    as_json: Json = False,
+) -> int:
+    """Hunt for a market that someone's program gets wrong.
+
+    The program reads a JSON market on standard input and prints {"matching": ...}.
+    """
+    user_code.keep_hypothesis_out_of_the_working_directory()
+    from verify.auditing.hunt import audit
+
+    if program and function:
+        raise InputError("give a command or --function, not both")
+    subject = _function(function) if function else program or []
+    with progress("markets") as tell:
+        found = audit(
+            subject,
+            unequal=unequal,
+            incomplete=incomplete,
+            start=start,
+            constraints=constraints,
+            capacities=capacities,
+            forms=words(forms),
+            examples=examples,
+            seed=seed,
+            timeout=timeout,
+            progress=tell,
+        )
+    emit(as_json, found, _lines(found))
+    return YES if found.status == "passed" else NO
+
+
+def _function(path: str) -> Callable[..., object]:
+    module, _, name = path.rpartition(":")
+    if not module or not name:
+        raise InputError(f"write the function as module:name or file.py:name, not {path}")
+    names = user_code.namespace(module)
+    found = names.get(name)
+    if not callable(found):
+        raise InputError(f"{module} has no function {name}", hint=suggestion(name, names))
+    function: Callable[..., object] = found
+    return function
+
+
+def _lines(found: "Audit") -> Iterator[str]:
+    if found.status == "passed":
+        yield f"Passed: right on {counted(found.tried, 'generated market')} (seed {found.seed}). That is not a proof."
+        return
+    title = {"wrong": "a wrong answer", "unreadable": "unreadable output"}.get(found.kind or "", f"a {found.kind}")
+    yield from (f"Failed: {title} on market {found.tried}, which shrinks to this spec.", "")
+    yield from (*indented(found.counterexample or ""), "")
+    yield f"Expected: {to_json({'matching': found.expected})}"
+    if found.actual:
+        yield f"Actual:   {found.actual}"
+    yield from (found.message or "", f"The same options with --seed {found.seed} replay it.")

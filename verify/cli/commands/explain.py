@@ -1,0 +1,32 @@
+from dataclasses import replace
+from typing import Annotated
+
+from typer import Argument
+
+from constraints.errors import InputError
+from verify.cli.exits import NO, UNDECIDED, YES
+from verify.cli.options import Inputs, Json, Start, Timeout, reads_spec
+from verify.cli.printing import as_dict, emit
+from verify.cli.results import explanation_lines
+from verify.explaining import explain
+
+
+@reads_spec
+def command(
+    inputs: Inputs,
+    names: Annotated[list[str] | None, Argument(metavar="[MAN WOMAN]", help="Why are these two apart?")] = None,
+    start: Start = None,
+    timeout: Timeout = None,
+    as_json: Json = False,
+) -> int:
+    """Say why there is no solution, or why two people are apart."""
+    names = names or []
+    if inputs.men is not None and inputs.file is not None and len(names) == 1:
+        names, inputs = [inputs.file, *names], replace(inputs, file=None)
+    if len(names) not in (0, 2):
+        raise InputError("name two people, or nobody")
+    explanation = explain(inputs.spec(start), *names, timeout=timeout)
+    cited = explanation.conflict
+    conflict = {"conflict": [each.text for each in cited], "lines": [each.line for each in cited]}
+    emit(as_json, as_dict(explanation) | conflict, explanation_lines(explanation))
+    return {"infeasible": NO, "unknown": UNDECIDED}.get(explanation.status, YES)

@@ -1,0 +1,39 @@
+from typing import Annotated, Any
+
+from constraints.errors import InputError, suggestion
+from constraints.formats.catalogue import WRITTEN, dumps, save
+from constraints.formats.files import write_file
+from verify.cli.exits import YES
+from verify.cli.options import Greatest, Inputs, Json, Output, Start, Timeout, choice, reads_spec
+from verify.cli.printing import emit, write_data
+from verify.crosscheck import export_query
+
+_FORMATS = ("smt2", "cpsat", *WRITTEN)
+
+
+@reads_spec
+def command(
+    inputs: Inputs,
+    to: Annotated[str, choice("--to", ", ".join(_FORMATS))],
+    output: Output = None,
+    greatest: Greatest = False,
+    start: Start = None,
+    timeout: Timeout = None,
+    as_json: Json = False,
+) -> int:
+    """Convert a spec, or write the cross-check's query."""
+    if to not in _FORMATS:
+        raise InputError(f"unknown format {to}", hint=suggestion(to, _FORMATS) or f"Choose from {', '.join(_FORMATS)}.")
+    inputs.protect(output)
+    spec, text = inputs.spec(start), None
+    if to in WRITTEN and output:
+        save(spec, output, format=to)
+    else:
+        query: Any = to
+        text = dumps(spec, to) if to in WRITTEN else export_query(spec, query, greatest=greatest, timeout=timeout)
+        if output:
+            write_file(output, text)
+        elif not as_json:
+            write_data(text)
+    emit(as_json, {"format": to, "file": output, "text": None if output else text}, [])
+    return YES

@@ -1,0 +1,45 @@
+from typing import Annotated, Any, get_args
+
+from typer import Argument, Option
+
+from constraints.formats.catalogue import dumps, save
+from verify.cli.exits import YES
+from verify.cli.options import Forms, Json, Output, Seed, words
+from verify.cli.printing import emit, write_data
+from verify.generators.families import Family
+from verify.generators.generating import generate
+
+
+def command(
+    family: Annotated[str, Argument(metavar="FAMILY", help=f"One of: {', '.join(get_args(Family))}.")],
+    size: Annotated[str, Option(metavar="N", help="People on each side, or men and women as 5x7.")],
+    seed: Seed = 0,
+    length: Annotated[int | None, Option(metavar="N", help="Men list this many; women list them back.")] = None,
+    capacity: Annotated[int, Option(metavar="N", help="Each woman's seats.")] = 1,
+    dispersion: Annotated[float, Option(metavar="PHI", help="For mallows: 0 is one order, 1 is uniform.")] = 0.5,
+    constraints: Annotated[int, Option(metavar="N", help="Add this many random linear constraints.")] = 0,
+    forms: Forms = "ordering,equality,forbid",
+    satisfiable: Annotated[bool, Option("--satisfiable", help="Make sure that there is a solution.")] = False,
+    output: Output = None,
+    as_json: Json = False,
+) -> int:
+    """Write a generated market."""
+    named: Any = family
+    spec = generate(
+        named,
+        size,
+        seed=seed,
+        length=length,
+        capacity=capacity,
+        dispersion=dispersion,
+        constraints=constraints,
+        forms=words(forms),
+        satisfiable=satisfiable,
+    )
+    if output:
+        save(spec, output)
+    if output or as_json:
+        emit(as_json, {"file": output, "market": None if output else dumps(spec)}, [])
+    else:
+        write_data(dumps(spec))
+    return YES

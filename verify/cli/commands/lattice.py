@@ -1,0 +1,68 @@
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from constraints.deadline import Deadline
+from constraints.errors import InputError, Undecided
+from constraints.formats.files import write_file
+from solvers.lattice.lattice import Lattice
+from verify.cli.exits import NO, UNDECIDED, YES
+from verify.cli.options import Inputs, Json, Start, Timeout, reads_spec
+from verify.cli.printing import to_json
+from verify.wording import counted
+
+_FORMATS: dict[str, Any] = {".svg": "svg", ".dot": "dot", ".gv": "dot"}
+
+
+@reads_spec
+def command(
+    inputs: Inputs,
+    listing: Annotated[bool, Option("--list", help="Stream the solutions, the least first.")] = False,
+    picture: Annotated[str | None, Option("--draw", metavar="FILE", help="Draw it, as .svg or .dot.")] = None,
+    start: Start = None,
+    timeout: Timeout = None,
+    as_json: Json = False,
+) -> int:
+    """Count, list or draw the solutions."""
+    inputs.protect(picture)
+    if picture and Path(picture).suffix.lower() not in _FORMATS:
+        raise InputError(f"cannot draw to {picture}", hint="The name must end in .svg or .dot.")
+    spec, deadline = inputs.spec(start), Deadline(timeout)
+    lattice = Lattice(spec, timeout=timeout)
+    found: dict[str, Any] = {"status": "counted", "count": None, "rotations": None, "picture": None, "note": None}
+    lines, opening = [], "{"
+    try:
+        found["rotations"] = len(lattice.rotations)
+        if picture:
+            from verify.pictures.drawing import draw
+
+            drawn = draw(spec, _FORMATS[Path(picture).suffix.lower()], timeout=deadline.remaining)
+            write_file(picture, drawn.text)
+            found["picture"] = drawn.kind
+            lines.append(f"Drew {picture}. {drawn.caption}")
+        opening = "], " if listing else opening
+        found["count"] = _stream(lattice, as_json) if listing else lattice.count()
+        sys.set_int_max_str_digits(0)
+        lines.append(
+            f"{counted(found['count'], 'solution')}. The market has {counted(found['rotations'], 'rotation')}."
+        )
+    except Undecided as error:
+        found |= {"status": "unknown", "note": f"The count is unknown: {error}."}
+        lines.append(found["note"])
+    print(opening + to_json(found)[1:] if as_json else "\n".join(lines))
+    return UNDECIDED if found["count"] is None else YES if found["count"] else NO
+
+
+def _stream(lattice: Lattice, as_json: bool) -> int:
+    """In JSON this leaves the object and its list open, so that a time-out can still close them."""
+    count, write = 0, sys.stdout.write
+    if as_json:
+        write('{"matchings": [')
+    for count, matching in enumerate(lattice, 1):
+        if as_json:
+            write(", " * (count > 1) + to_json(matching))
+        else:
+            write(", ".join([f"{man}: {woman or 'single'}" for man, woman in matching.items()]) + "\n")
+    return count

@@ -1,0 +1,68 @@
+import re
+import sys
+import textwrap
+from collections.abc import Iterator
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from constraints.errors import InputError, Place
+from constraints.formats.files import write_file
+from verify.cli import user_code
+from verify.cli.exits import NO, UNDECIDED, YES
+from verify.cli.options import Examples, Inputs, Json, Seed, Timeout
+from verify.cli.printing import emit, indented, progress
+
+if TYPE_CHECKING:
+    from verify.lemmas.running import LemmaResult
+
+
+def command(
+    names: Annotated[list[str] | None, Argument(metavar="[NAME]...", help="By default, all.")] = None,
+    examples: Examples = 100,
+    seed: Seed = 0,
+    prove: Annotated[bool, Option("--prove", help="Prove with symbolic preferences, for all sizes.")] = False,
+    size: Annotated[int | None, Option(metavar="N", help="With --prove: for every market of this size.")] = None,
+    spec: Annotated[str | None, Option(metavar="FILE", help="Try this one market, however large.")] = None,
+    file: Annotated[str | None, Option(metavar="FILE.py", help="Try the lemmas that this file defines.")] = None,
+    output: Annotated[
+        str | None, Option("-o", "--output", metavar="DIR", help="Write each counterexample here as a spec.")
+    ] = None,
+    timeout: Timeout = None,
+    as_json: Json = False,
+) -> int:
+    """Test lemmas on generated markets, or prove them."""
+    user_code.keep_hypothesis_out_of_the_working_directory()
+    from verify.lemmas.claim import Lemma
+    from verify.lemmas.running import run_lemmas
+
+    own = {each.name: each for each in user_code.namespace(file).values() if isinstance(each, Lemma)} if file else {}
+    if file and not own:
+        raise InputError("this file defines no lemma", Place(file), "Put @lemma() above a function.")
+    chosen = [own.get(name, name) for name in names or own]
+    market = None if spec is None else Inputs(spec).spec()
+    with progress("lemmas") as tell, redirect_stdout(sys.stderr):
+        found = run_lemmas(
+            chosen, examples=examples, seed=seed, prove=prove, size=size, spec=market, timeout=timeout, progress=tell
+        )
+    against = sum(result.status not in (result.expected, "unknown") for result in found)
+    unknown = sum(result.status == "unknown" for result in found)
+    total = f"{len(found) - against - unknown} as expected, {against} against expectation, {unknown} unknown."
+    emit(as_json, {"lemmas": found, "seed": seed}, [*(line for result in found for line in _lines(result)), total])
+    for result in found:
+        if output and result.counterexample:
+            Path(output).mkdir(parents=True, exist_ok=True)
+            write_file(Path(output, re.sub(r"[^\w-]", "-", result.name) + ".llp"), result.counterexample)
+    return NO if against else UNDECIDED if unknown else YES
+
+
+def _lines(result: "LemmaResult") -> Iterator[str]:
+    surprise = ", against expectation" if result.status not in (result.expected, "unknown") else ""
+    expected = ", as expected" if result.status == result.expected == "refuted" else surprise
+    yield f"{result.name}: {result.status} ({result.method}){expected}"
+    guards = [f"Not vacuous: {'; '.join(result.guards)}."] if result.guards else []
+    for text in (result.statement, result.finding, *(f"Assumed: {each}." for each in result.assumptions), *guards):
+        yield from textwrap.wrap(text, 110, initial_indent="  ", subsequent_indent="  ")
+    yield from (*indented(result.counterexample or ""), "")

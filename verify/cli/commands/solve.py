@@ -1,0 +1,58 @@
+from collections.abc import Iterator
+from typing import Annotated, Any, get_args
+
+from typer import Option
+
+from constraints.deadline import Deadline
+from constraints.errors import InputError
+from solvers.answer import Algorithm
+from solvers.llp.schedules import ScheduleName
+from solvers.solving import Objective, solve
+from verify.cli import results
+from verify.cli.options import Greatest, Inputs, Json, ResultFile, Seed, Start, Timeout, choice, reads_spec
+from verify.cli.printing import emit
+from verify.wording import counted, established
+
+
+@reads_spec
+def command(
+    inputs: Inputs,
+    greatest: Greatest = False,
+    start: Start = None,
+    algorithm: Annotated[str, choice("--algorithm", ", ".join(get_args(Algorithm)))] = "llp",
+    schedule: Annotated[str, choice("--schedule", ", ".join(get_args(ScheduleName)))] = "sequential",
+    seed: Seed = 0,
+    threads: Annotated[int, Option(metavar="N", help="Threads for the rounds schedule.")] = 1,
+    trace: Annotated[bool, Option("--trace", help="Show who is forbidden at each step, and why.")] = False,
+    optimize: Annotated[str | None, choice("--optimize", ", ".join(get_args(Objective)), "Seek the fairest.")] = None,
+    certificate: Annotated[str | None, Option(metavar="FILE", help="Write evidence for `llp verify`.")] = None,
+    output: ResultFile = None,
+    timeout: Timeout = None,
+    as_json: Json = False,
+) -> int:
+    """Find the least solution."""
+    inputs.protect(output, certificate)
+    results.check_ending(output)
+    if certificate and optimize:
+        raise InputError("a certificate is for the least or the greatest solution, not for --optimize")
+    spec, deadline = inputs.spec(start), Deadline(timeout)
+    named: dict[str, Any] = {"algorithm": algorithm, "schedule": schedule, "optimize": optimize}
+    result = solve(spec, greatest=greatest, seed=seed, threads=threads, trace=trace, timeout=timeout, **named)
+    if certificate and result.status != "unknown":
+        from verify.certificate.issuing import certify
+
+        certify(spec, greatest=greatest, timeout=deadline.remaining).save(certificate)
+    if output:
+        results.save(result, spec, output)
+
+    def lines() -> Iterator[str]:
+        yield from results.answer_lines(result, spec, greatest, deadline)
+        work = [
+            counted(n, noun) for n, noun in ((result.advances, "advance"), (result.rounds, "round")) if n is not None
+        ]
+        yield established(result.status, spec, greatest, result.objective)
+        if result.status != "unknown":
+            yield f"Algorithm: {', '.join([result.algorithm, *work])}. Not cross-checked."
+
+    emit(as_json, as_json and results.as_object(result), lines())
+    return results.exit_code(result)

@@ -1,0 +1,70 @@
+"""Plain text for people and JSON for programs, on standard output; progress on standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any
+
+from constraints.errors import display_width
+
+
+def emit(as_json: bool, data: object, lines: Iterable[str]) -> None:
+    """`lines` is best a generator, so that it costs nothing when JSON is wanted."""
+    if as_json:
+        print(to_json(data))
+    else:
+        sys.stdout.writelines(f"{line}\n" for line in lines)
+
+
+def to_json(data: object) -> str:
+    return json.dumps(data, default=as_dict)
+
+
+def as_dict(result: Any) -> dict[str, Any]:
+    return {field.name: getattr(result, field.name) for field in fields(result)}
+
+
+def write_data(text: str) -> None:
+    """A file's content, which is UTF-8 whatever the terminal is."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode())
+
+
+def table(rows: Sequence[Sequence[object]], indent: str = "") -> Iterator[str]:
+    """Columns that hold a number are set to the right."""
+    widths = [max(display_width(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    right = [any(type(cell) is int for cell in column) for column in zip(*rows, strict=True)]
+    for row in rows:
+        gaps = (" " * (width - display_width(str(cell))) for cell, width in zip(row, widths, strict=True))
+        cells = (f"{gap}{cell}" if r else f"{cell}{gap}" for cell, gap, r in zip(row, gaps, right, strict=True))
+        yield (indent + "  ".join(cells)).rstrip()
+
+
+def indented(text: str, indent: str = "    ") -> list[str]:
+    return [f"{indent}{line}".rstrip() for line in text.splitlines()]
+
+
+def cited(text: str, line: int | None) -> str:
+    return f"line {line}: {text}" if line else text
+
+
+@contextmanager
+def progress(what: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal. Elsewhere, a line for each tenth."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import MofNCompleteColumn, Progress
+
+        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+        with Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
+            task = bar.add_task(what, total=None)
+            yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
+        return
+
+    def tell(done: int, total: int) -> None:
+        if done > 0 and 10 * done // total > 10 * (done - 1) // total:
+            print(f"{done}/{total} {what}", file=sys.stderr, flush=True)
+
+    yield tell
