@@ -1,8 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# One peer in the benchmark needs Python 3.12 or later, so it has an environment of its own.
+PEER_PYTHON ?= python3.12
+PEER = .venv-peer
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench
 
 demo: $(VENV)/.installed
 	$(BIN)/llp check specs/ordering.llp
@@ -15,6 +18,12 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+bench: $(VENV)/.installed-dev
+	@test -e $(PEER)/.installed || ($(PEER_PYTHON) -m venv $(PEER) \
+		&& $(PEER)/bin/pip install --quiet "gale-shapley-algorithm[numeric]>=1.8,<2" && touch $(PEER)/.installed) \
+		|| echo "gale-shapley-algorithm is skipped. Set PEER_PYTHON to a Python 3.12 or later."
+	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from random import Random
+from typing import TypeVar
 
 from hypothesis import strategies as st
 
@@ -20,7 +21,23 @@ from verify.generators.rich import contested_lists, rich_lists
 
 __all__ = ["linear_constraints", "markets", "specs", "stable_matchings", "starts"]
 
-_randoms = st.binary(min_size=6, max_size=6).map(Random)
+T = TypeVar("T")
+
+
+def _bits(count: int) -> st.SearchStrategy[int]:
+    """Into all its draws but Booleans, Hypothesis mixes constants from whichever modules are loaded.
+
+    Building on Booleans alone is what lets a seed give the same markets in any program.
+    """
+    return st.tuples(*[st.booleans()] * count).map(lambda bits: sum(bit << i for i, bit in enumerate(bits[::-1])))
+
+
+def _among(options: Sequence[T]) -> st.SearchStrategy[T]:
+    count = len(options).bit_length() + 2
+    return _bits(count).map(lambda number: options[number * len(options) >> count])
+
+
+_randoms = _bits(20).map(Random)
 
 
 @st.composite
@@ -34,22 +51,23 @@ def markets(
     capacities: bool = False,
 ) -> Market:
     """Markets of m1, m2, … and w1, w2, …. Most are built to have several stable matchings, or many rejections."""
-    sizes = st.sampled_from(range(min_size, max_size + 1))
+    sizes = _among(range(min_size, max_size + 1))
     size = draw(sizes)
     men = numbered_names(MEN, size)
     women = numbered_names(WOMEN, draw(sizes) if unequal and draw(st.booleans()) else size)
 
     def row(others: Sequence[str]) -> list[str]:
-        dropped = draw(st.sampled_from([0, 0, 0, 1, 1, 2, len(others)])) if incomplete else 0
-        return list(draw(st.permutations(others)))[: max(0, len(others) - dropped)]
+        dropped = draw(_among([0, 0, 0, 1, 1, 2, len(others)])) if incomplete else 0
+        left = list(others)
+        return [left.pop(draw(_among(range(len(left))))) for _ in range(len(others) - dropped)]
 
-    style = draw(st.sampled_from(["rich", "uniform", "rich", "contested", "rich"]))
+    style = draw(_among(["rich", "uniform", "rich", "contested", "rich"]))
     if style == "uniform":
         his, hers = {man: row(women) for man in men}, {woman: row(men) for woman in women}
     else:
         build = rich_lists if style == "rich" else contested_lists
         his, hers = build(draw(_randoms), men, women, incomplete and draw(st.booleans()))
-    seats = st.sampled_from([1, 1, 1, 2, 2, 0, 3])
+    seats = _among([1, 1, 1, 2, 2, 0, 3])
     return Market(his, hers, {w: draw(seats) for w in women} if capacities and draw(st.booleans()) else None)
 
 
@@ -63,7 +81,7 @@ def starts(draw: st.DrawFn, market: Market) -> dict[str, int]:
     limits = market.men.lengths.tolist()
     if draw(st.booleans()):
         limits = list(map(min, limits, random_stable(market, draw(_randoms)).vector))
-    return {man: draw(st.sampled_from(range(1, max(1, k) + 1))) for man, k in zip(market.men, limits, strict=True)}
+    return {man: draw(_among(range(1, max(1, k) + 1))) for man, k in zip(market.men, limits, strict=True)}
 
 
 @st.composite
@@ -72,7 +90,7 @@ def linear_constraints(draw: st.DrawFn, market: Market, forms: Sequence[str] = C
 
     The forms are ordering, equality, forbid, married, bound, sum and implication.
     """
-    rng, count = draw(_randoms), draw(st.sampled_from([1, 1, 2, 3]))
+    rng, count = draw(_randoms), draw(_among([1, 1, 2, 3]))
     if not (market.men and market.women):
         return []
     try:

@@ -59,6 +59,8 @@ Value = t.Node | t.Who
 
 
 def parse_source(source: Source) -> t.Condition:
+    if place := source.bracket_past(2 * limits.NESTING):
+        raise t.too_deep().placed(place)
     try:
         syntax = _parser().parse(source.text)
     except UnexpectedCharacters as error:

@@ -33,6 +33,14 @@ class Source:
             text = _PIECE.sub(lambda piece: "" if piece[0][0] == "#" else piece[0], text)
         return " ".join(filter(None, (line.strip() for line in text.split("\n"))))
 
+    def bracket_past(self, depth: int) -> Place | None:
+        """The first bracket that opens inside so many others."""
+        for piece in _PIECE.finditer(self.text) if len(self.text) > depth else ():
+            depth += (piece[0] in (")", "]")) - (piece[0] in ("(", "["))
+            if depth < 0:
+                return self.place(piece.start())
+        return None
+
 
 def bracket_balance(line: str) -> int:
     """How many more brackets the line opens than it closes, outside quotes and comments."""

@@ -36,7 +36,7 @@ class Features:
 
 
 def sample(features: Features, examples: int, seed: int, largest: int, usual: int = 3) -> Iterator[Spec]:
-    """Exactly `examples` specs: a few tiny ones, most with from `usual` to 4 a side, and the rest with up to `largest`."""
+    """Exactly `examples` specs: a few tiny ones, most with `usual` to 4 a side, and some with up to `largest`."""
     if examples < 1:
         raise InputError("the number of examples is at least 1")
     tiny, large = examples // 8, examples // 4

@@ -16,7 +16,7 @@ Lists = dict[str, tuple[str, ...]]
 
 @dataclass(frozen=True)
 class Freedom:
-    """Whether the sides may come to differ in size, lists to be incomplete, and constraints to be dropped."""
+    """Whether the sides may come to differ in size, lists to be incomplete, and constraints to be changed."""
 
     unequal: bool
     incomplete: bool
@@ -45,7 +45,7 @@ class _Parts:
         return _Parts(kept(self.men), kept(self.women), capacities, self.constraints, start)
 
     def renumbered(self) -> _Parts:
-        """Closes the gaps that removals have left in m1, m2, … and w1, w2, …."""
+        """Closes the gaps that removals have left in m1, m2, … and w1, w2, …, which programs may rely on."""
         sides = (self.men, self.women)
         new = {old: f"{letter}{i}" for letter, side in zip("mw", sides, strict=True) for i, old in enumerate(side, 1)}
         men, women = ({new[name]: tuple(map(new.__getitem__, row)) for name, row in side.items()} for side in sides)
@@ -62,7 +62,7 @@ def shrink(spec: Spec, fails: Callable[[Spec], bool], freedom: Freedom) -> Spec:
             _Parts(dict(market.men), dict(market.women), market.capacities, texts, spec.start), freedom
         ):
             try:
-                smaller = parts.spec()
+                smaller = (parts.renumbered() if freedom.constraints else parts).spec()
             except InputError:  # A constraint names someone who has gone.
                 continue
             if fails(smaller):
@@ -91,5 +91,3 @@ def _smaller(parts: _Parts, freedom: Freedom) -> Iterator[_Parts]:
         ]
         for entry in entries:
             yield parts.without(lambda *pair: pair in (entry, entry[::-1]))  # noqa: B023
-    if freedom.constraints and (tidied := parts.renumbered()) != parts:
-        yield tidied

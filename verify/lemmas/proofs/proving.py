@@ -12,7 +12,7 @@ from constraints.deadline import Deadline
 from constraints.errors import Disagreement, Undecided
 from verify.lemmas.proofs import theorems
 from verify.lemmas.proofs.theorems import Theorem
-from verify.lemmas.proofs.worlds import Bounded, Unbounded, World, implies, no
+from verify.lemmas.proofs.worlds import Bounded, Unbounded, World, both, implies, no
 
 LARGEST = 12
 _GUARD_FROM = 3
@@ -78,8 +78,10 @@ def prove(name: str, size: int | None, deadline: Deadline) -> Proof:
 
 def _establish(name: str, world: World, theorem: Theorem, deadline: Deadline) -> None:
     given = [*theorem.background, *theorem.needed.values()]
-    for goal, granted in (*theorem.assumptions.values(), (theorem.conclusion, "true")):
-        if _satisfiable(world, [*given, no(goal)], deadline):
+    for goal, granted in (*theorem.assumptions.values(), *((part, "true") for part in theorem.conclusions)):
+        # A small model, if there is one, is found far sooner when it is asked for.
+        attempts = [[world.at_most(_GUARD_FROM)], []] if isinstance(world, Unbounded) else [[]]
+        if any(_satisfiable(world, [*given, *hints, no(goal)], deadline) for hints in attempts):
             raise Disagreement(f"Z3 found a model against the formula for {name}")
         given += [goal, granted]
 
@@ -89,7 +91,7 @@ def _guard(name: str, world: World, theorem: Theorem, hints: list[str], deadline
     guards = {"the hypotheses are satisfiable": list(theorem.needed.values())}
     for dropped in theorem.needed:
         kept = [formula for hypothesis, formula in theorem.needed.items() if hypothesis != dropped]
-        guards[f'it fails without "{dropped}"'] = [*kept, no(theorem.conclusion)]
+        guards[f'it fails without "{dropped}"'] = [*kept, no(both(*theorem.conclusions))]
     for guard, formulas in guards.items():
         if not _satisfiable(world, given + formulas, deadline):
             raise Disagreement(f"the proof of {name} is vacuous: it is false that {guard}")

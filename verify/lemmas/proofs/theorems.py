@@ -13,11 +13,11 @@ COUNTING = "injective implies onto: with finite, equal sides, if no two men shar
 
 @dataclass(frozen=True)
 class Theorem:
-    """The conclusion follows from all the rest, and does not once any one of the `needed` hypotheses is dropped."""
+    """The conclusions follow in turn from the rest, and do not once any one of the `needed` hypotheses is dropped."""
 
     background: list[str]
     needed: dict[str, str]
-    conclusion: str
+    conclusions: list[str]
     assumptions: dict[str, tuple[str, str]] = field(default_factory=dict)
     """Facts about finite sets that first-order logic cannot prove: once the first formula is shown, the second."""
 
@@ -96,8 +96,10 @@ def _closure(world: World, by_join: bool) -> Theorem:
         background.append(definition)
     needed = {"the first is stable": market.is_unblocked(X), "the second is stable": market.is_unblocked(Y)}
     counting = {COUNTING: (market.is_injective(meet), market.is_onto(meet))}
-    conclusion = both(market.is_vector(goal), market.is_stable(goal))
-    return Theorem(background, needed, conclusion, counting if isinstance(world, Unbounded) else {})
+    conclusions = [market.is_vector(goal), market.is_injective(goal), market.is_unblocked(goal)]
+    if isinstance(world, Unbounded):
+        return Theorem(background, needed, conclusions, counting)
+    return Theorem(background, needed, [both(*conclusions)])
 
 
 meet_closure, join_closure = partial(_closure, by_join=False), partial(_closure, by_join=True)
@@ -107,14 +109,14 @@ def opposed_interests(world: World) -> Theorem:
     market, X, Y = _Market(world), world.renumbered("X"), world.vector("Y")
     needed = {"the second is stable": market.is_unblocked(Y), "the first is below it": market.is_at_or_below(X, Y)}
     nobody_gains = world.every("mmw", lambda a, b, z: no(both(X(a, z), Y(b, z), market.she_prefers(z, a, b))))
-    return Theorem([*market.strict, market.is_perfect(X), market.is_perfect(Y)], needed, nobody_gains)
+    return Theorem([*market.strict, market.is_perfect(X), market.is_perfect(Y)], needed, [nobody_gains])
 
 
 def stability_linear(world: World) -> Theorem:
     market, G, H = _Market(world), world.vector("G"), world.vector("H")
     needed = {"H is at or above G": market.is_at_or_below(G, H), "H is stable": market.is_stable(H)}
     moved = world.every("mw", lambda j, z: implies(market.is_forbidden(G, j, z), no(H(j, z))))
-    return Theorem([*market.strict, market.is_vector(G), market.is_vector(H)], needed, moved)
+    return Theorem([*market.strict, market.is_vector(G), market.is_vector(H)], needed, [moved])
 
 
 def _numw_exceeds_men(world: Bounded, market: _Market, G: Relation) -> str:
@@ -126,14 +128,14 @@ def numw_bound(world: Bounded) -> Theorem:
     market, start, G = _Market(world), world.vector("I"), world.vector("G")
     needed = {"numw exceeds the men": _numw_exceeds_men(world, market, start), "G is stable": market.is_stable(G)}
     background = [*market.strict, market.is_vector(start), market.is_vector(G)]
-    return Theorem(background, needed, no(market.is_at_or_below(start, G)))
+    return Theorem(background, needed, [no(market.is_at_or_below(start, G))])
 
 
 def forbidden_iff_unstable(world: Bounded) -> Theorem:
     market, G = _Market(world), world.vector("G")
     someone = some(world, "mw", partial(market.is_forbidden, G))
     needed = {"numw is at most the men": no(_numw_exceeds_men(world, market, G))}
-    return Theorem([*market.strict, market.is_vector(G)], needed, f"(xor {someone} {market.is_stable(G)})")
+    return Theorem([*market.strict, market.is_vector(G)], needed, [f"(xor {someone} {market.is_stable(G)})"])
 
 
 def one_last_choice(world: Bounded) -> Theorem:
@@ -155,7 +157,7 @@ def one_last_choice(world: Bounded) -> Theorem:
 
     needed = {"it is the least": both(*map(is_not_lower, permutations(women)))}
     at_most_one = no(both(*map(has_last, men[:2]))) if len(men) > 1 else "true"
-    return Theorem([*market.strict, market.is_unblocked(X)], needed, at_most_one)
+    return Theorem([*market.strict, market.is_unblocked(X)], needed, [at_most_one])
 
 
 def constraints_linear(world: Unbounded) -> Theorem:
@@ -177,4 +179,4 @@ def constraints_linear(world: Unbounded) -> Theorem:
         world.every("mm", partial(ordering, "=")),
         world.every("mw", pair),
     ]
-    return Theorem([], {"H is at or above G": world.every("m", lambda m: f"(<= {G(m)} {H(m)})")}, both(*forms))
+    return Theorem([], {"H is at or above G": world.every("m", lambda m: f"(<= {G(m)} {H(m)})")}, forms)

@@ -1,0 +1,18 @@
+"""Times gale-shapley-algorithm in its own environment. It is given the rank tables that it wants, untimed."""
+
+import statistics
+import sys
+import time
+
+import numpy as np
+from gale_shapley_algorithm import numeric
+
+function, folder = sys.argv[1:]
+ranks = [(np.argsort(np.load(f"{folder}/{side}.npy")) + 1).astype(np.int16) for side in ("men", "women")]
+times = []
+for _ in range(3):
+    began = time.perf_counter()
+    answer = getattr(numeric, function)(*ranks)
+    times.append(time.perf_counter() - began)
+np.save(f"{folder}/answer.npy", answer)
+print(statistics.median(times))

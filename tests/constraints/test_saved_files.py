@@ -1,0 +1,169 @@
+"""Files as people and spreadsheets save them give the answer of a clean one. Mangled ones never give a traceback."""
+
+import contextlib
+import unicodedata
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from constraints import InputError, InputWarning, Market, dumps, load, load_tables, loads, save
+from constraints.formats.results import Couples, read_claim
+from tests.processes import SPECS
+from verify import Certificate, certify, verify, verify_certificate
+from verify.experiments.design import read_design
+
+pytestmark = pytest.mark.filterwarnings("ignore::constraints.InputWarning")
+
+SPEC = """men:
+  René: Zoë, Ann
+  Paul: Ann, Zoë
+women:
+  Ann: René, Paul
+  Zoë: Paul, René
+capacities:
+  Ann: 2
+constraints:
+  regret("René") <= 2
+"""
+MEN = "name,choice 1,choice 2\nRené,Zoë,Ann\nPaul,Ann,Zoë\n"
+WOMEN = "name,capacity,choice 1,choice 2\nAnn,2,René,Paul\nZoë,1,Paul,René\n"
+RESULT = "man,woman\nRené,Zoë\nPaul,Ann\n"
+CLEAN = loads(SPEC)
+COUPLES = Couples((("René", "Zoë"), ("Paul", "Ann")))
+
+SAVED = {
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16 unmarked": lambda text: text.encode("utf-16-be"),
+    "windows": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
+    "old mac": lambda text: text.replace("\n", "\r"),
+    "semicolons": lambda text: text.replace(",", ";"),
+    "empty rows": lambda text: "\n" + text.replace("\n", "\n\n"),
+    "stray spaces": lambda text: text.replace(",", " ,\u00a0").replace("\n", " \n"),
+    "decomposed": lambda text: unicodedata.normalize("NFD", text),
+    "decimals": lambda text: text.replace(": 2", ": 2.0").replace(",2,", ",2.0,").replace("= 2", "= 2.0"),
+    "typography": lambda text: text.replace('"René"', "“René”").replace("<=", "≤"),
+}
+SHEETS = {
+    "title": lambda text: "Choices 2026,,\n,,\n" + text,
+    "margin": lambda text: "".join(f",{line},,\n" for line in text.splitlines()),
+    "tabs": lambda text: text.replace(",", "\t"),
+    "quoted": lambda text: "".join('"' + line.replace(",", '","') + '"\n' for line in text.splitlines()),
+    "declared separator": lambda text: "sep=;\n" + text.replace(",", ";"),
+}
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_a_saved_spec(way, write):
+    assert load(write("a.llp", SAVED[way](SPEC))) == CLEAN
+
+
+@pytest.mark.parametrize("way", SAVED | SHEETS)
+def test_saved_tables_and_results(way, write):
+    saved = (SAVED | SHEETS)[way]
+    assert load_tables(write("a.csv", saved(MEN)), write("b.csv", saved(WOMEN))).market == CLEAN.market
+    assert read_claim(write("r.csv", saved(RESULT)), CLEAN.market) == COUPLES
+
+
+def test_another_letter_case_where_one_person_fits():
+    assert loads(SPEC.replace("Zoë, Ann", "ZOË, ann")).market == CLEAN.market
+
+
+@pytest.mark.parametrize(("page", "names"), [("cp1251", ["Дмитрий", "Наталья"]), ("cp1250", ["Łukasz", "Małgorzata"])])
+def test_a_code_page_is_read_with_a_warning_that_shows_a_name(page, names, write):
+    text = "men:\n {0}: {1}\nwomen:\n {1}: {0}\n".format(*names)
+    with pytest.warns(InputWarning, match=f"{names[0]}.*--encoding"):
+        assert load(write("a.llp", text.encode(page))) == loads(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "claim"),
+    [
+        ('{"matching": {"René": "Zoë", "Paul": "Ann"}}', COUPLES),
+        ('{"René": "Zoë", "Paul": "Ann"}', COUPLES),
+        ('[["René", "Zoë"], ["Paul", "Ann"]]', COUPLES),
+        ('{"Zoë": ["René"], "Ann": ["Paul"]}', COUPLES),
+        ("# mine\nRené: Zoë\nPaul: Ann\n", COUPLES),
+        ("René,Zoë\nPaul,Ann\n", COUPLES),
+        ("woman,man\nZoë,René\nAnn,Paul\n", COUPLES),
+        ("René: Zoë\nPaul:\n", Couples((("René", "Zoë"), ("Paul", None)))),
+        *((text, (1, 2)) for text in ("1,2", "1 2\n", "[1, 2]", "G = (1, 2)", '{"vector": [1, 2]}', "1\n2\n")),
+        *((text, None) for text in ('{"matching": null}', "No solution\n")),
+    ],
+)
+def test_the_ways_to_write_a_result(text, claim, write):
+    assert read_claim(write("result", text), CLEAN.market) == claim
+
+
+@pytest.mark.parametrize(
+    "text", ["", '{"status": "unknown", "matching": null}', '{"format_version": 2, "matching": {}}']
+)
+def test_what_makes_no_claim_is_not_taken_for_no_solution(text, write):
+    with pytest.raises(InputError):
+        read_claim(write("result", text), CLEAN.market)
+
+
+PIECES = [*(bytes([c]) for c in b"\n\r\t ,;:()[]{}\"'#=-.\\0129\0\xff"), b"9" * 30, b"null", b"1e999", "²٣".encode()]
+
+
+@st.composite
+def mangled(draw, data):
+    for _ in range(draw(st.integers(1, 4))):
+        at, other = (draw(st.integers(0, len(data))) for _ in range(2))
+        piece = draw(st.sampled_from([b"", data[other : other + 12], *PIECES]))
+        data = data[:at] + piece + data[at + draw(st.sampled_from([0, 0, 1, 1, 3, 10, 999])) :]
+    return data
+
+
+def _workbook(folder):
+    save(CLEAN.market, folder / "market.xlsx")
+    return (folder / "market.xlsx").read_bytes()
+
+
+def _beside_the_women(file):
+    (women := file.with_name("women.csv")).write_text(WOMEN, "utf-8")
+    with contextlib.suppress(InputError):
+        load_tables(women, file)
+    load_tables(file, women)
+
+
+def _judged(file):
+    verify(CLEAN, read_claim(file, CLEAN.market))
+
+
+NUMBERED = Market({"m1": ["w1"], "m2": ["w1", "w2"]}, {"w1": ["m2", "m1"], "w2": ["m2"]})
+PUSHED = CLEAN.adding(["regret(Paul) >= 2"])
+READERS = {
+    "llp": (SPEC + "  all(abs(regret(m) - 1) <= 2 for m in men)\nstart:\n  Paul: 2\n", load),
+    "json": (dumps(CLEAN, "json"), load),
+    "glasgow": (dumps(NUMBERED, "glasgow"), load),
+    "hospitals": (dumps(NUMBERED, "hospitals"), load),
+    "one table": (dumps(CLEAN.market, "csv"), load),
+    "xlsx": (_workbook, load),
+    "lists": (MEN, _beside_the_women),
+    "grid": (",Ann,Zoë\nRené,2,1\nPaul,1,2\n", _beside_the_women),
+    "result table": (RESULT, _judged),
+    "result lines": ("René: Zoë\nPaul: Ann\n", _judged),
+    "result json": ('{"format_version": 1, "matching": {"René": "Zoë", "Paul": null}, "vector": [1, 3]}', _judged),
+    "certificate": (certify(PUSHED).dumps(), lambda file: verify_certificate(PUSHED, Certificate.load(file))),
+    "experiment": ((SPECS / "experiments/regret.toml").read_text("utf-8"), read_design),
+}
+
+
+@pytest.mark.parametrize("name", READERS)
+def test_a_mangled_file_gives_a_result_or_our_own_error(name, tmp_path):
+    sample, read = READERS[name]
+    data, outcomes = sample(tmp_path) if callable(sample) else sample.encode(), []
+
+    @settings(max_examples=300)
+    @given(mangled(data))
+    def attempt(content):
+        (file := tmp_path / "input").write_bytes(content)
+        outcomes.append("refused")
+        with contextlib.suppress(InputError):
+            read(file)
+            outcomes[-1] = "read"
+
+    attempt()
+    assert set(outcomes) == {"read", "refused"}

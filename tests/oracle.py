@@ -1,0 +1,91 @@
+"""Exhaustive search, written from the definitions on plain dictionaries. It imports nothing of the toolkit.
+
+A constraint is run as Python, so the toolkit's parser, resolver and evaluator are all on trial too.
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
+
+
+@dataclass
+class Case:
+    """`constraints` are pairs: the toolkit's text, and Python text with the same meaning."""
+
+    men: dict
+    women: dict
+    capacities: dict = field(default_factory=dict)
+    constraints: list = field(default_factory=list)
+    start: dict = field(default_factory=dict)
+
+    def regrets(self, matching):
+        regrets = {m: row.index(matching[m]) + 1 if matching[m] else len(row) + 1 for m, row in self.men.items()}
+        for w, row in self.women.items():
+            held = [row.index(m) + 1 for m in self.men if matching[m] == w]
+            regrets[w] = max(held, default=0) if len(held) == self.capacities.get(w, 1) else len(row) + 1
+        return regrets
+
+    def vector(self, matching):
+        regrets = self.regrets(matching)
+        return tuple(regrets[m] for m in self.men)
+
+    def blocking(self, matching):
+        regrets = self.regrets(matching)
+        return [
+            (m, w)
+            for m, row in self.men.items()
+            for w in row[: regrets[m] - 1]
+            if m in self.women[w][: max(0, regrets[w] - 1)]
+        ]
+
+    @cached_property
+    def matchings(self):
+        options = [[w for w in row if m in self.women[w]] + [None] for m, row in self.men.items()]
+        return [
+            dict(zip(self.men, wives, strict=True))
+            for wives in product(*options)
+            if all(wives.count(w) <= self.capacities.get(w, 1) for w in self.women)
+        ]
+
+    @cached_property
+    def stable(self):
+        return [matching for matching in self.matchings if not self.blocking(matching)]
+
+    def holds(self, python, matching):
+        names = {name: name for name in (*self.men, *self.women)} | {
+            "men": list(self.men),
+            "women": list(self.women),
+            "regret": self.regrets(matching).__getitem__,
+            "married": lambda m, w: matching[m] == w,
+            "forbid": lambda m, w: matching[m] != w,
+            "single": lambda p: not matching[p] if p in matching else p not in matching.values(),
+        }
+        return eval(python, names)  # Only text that the tests themselves wrote.
+
+    def solutions(self, greatest=False):
+        sign = -1 if greatest else 1
+        return [
+            matching
+            for matching in self.stable
+            if all(self.holds(python, matching) for _, python in self.constraints)
+            and all(sign * self.regrets(matching)[m] >= sign * k for m, k in self.start.items())
+        ]
+
+    def extremes(self, greatest=False):
+        """The minimal (or maximal) vectors. One alone is the least."""
+        vectors = [self.vector(matching) for matching in self.solutions(greatest)]
+        order = (lambda a, b: below(b, a)) if greatest else below
+        return sorted(v for v in vectors if not any(u != v and order(u, v) for u in vectors))
+
+    def status(self, greatest=False):
+        word = "greatest" if greatest else "least"
+        return {0: "infeasible", 1: word}.get(len(self.extremes(greatest)), f"no-{word}")
+
+    def closed(self, python, pick=min):
+        """Whether the stable matchings that satisfy a constraint are closed under meet (`max`: join)."""
+        vectors = {self.vector(matching) for matching in self.stable if self.holds(python, matching)}
+        return all(tuple(map(pick, a, b)) in vectors for a in vectors for b in vectors)
+
+
+def below(a, b):
+    return all(x <= y for x, y in zip(a, b, strict=True))

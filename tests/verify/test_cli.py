@@ -1,0 +1,164 @@
+import csv
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from constraints import load
+from tests.processes import LLP, SPECS
+from verify.cli import COMMANDS
+
+ORDERING = "specs/ordering.llp"
+EXAMPLES = {
+    "ordering.llp": ("least", [2, 1, 2, 2]),
+    "forbidden-pair.llp": ("least", [3, 2, 1, 1]),
+    "start.llp": ("least", [2, 1, 2, 2]),
+    "unequal.llp": ("least", [1, 1]),
+    "no-solution.llp": ("infeasible", None),
+    "no-least.llp": ("no-least", None),
+    "rounds.llp": ("least", [1] * 6),
+    "school/admissions.llp": ("least", [2, 1, 2, 1, 1, 2, 1, 1]),
+}
+
+
+def test_every_bundled_spec_is_confirmed(llp):
+    assert {str(file.relative_to(SPECS)) for file in SPECS.rglob("*.llp")} == set(EXAMPLES)
+    for name, (status, vector) in EXAMPLES.items():
+        ran = llp("check", f"specs/{name}", "--json")
+        assert (ran.code, ran.json["status"], ran.json["vector"]) == (int(status != "least"), status, vector)
+        assert ran.json["checks"]["z3"] == ran.json["checks"]["cpsat"] == "confirmed"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "fields"),
+    [
+        (["solve", ORDERING], 0, {"status": "least", "algorithm": "llp", "conflict": None, "format_version": 1}),
+        (["solve", ORDERING, "--greatest"], 0, {"status": "greatest", "vector": [2, 1, 2, 2]}),
+        (["solve", ORDERING, "--start", "3,1,1,1"], 1, {"conflict": ["regret(Peter) <= regret(Paul)"]}),
+        (["solve", ORDERING, "--start", "Peter=3"], 1, {"status": "infeasible", "matching": None}),
+        (["solve", "specs/no-least.llp"], 1, {"status": "no-least", "algorithm": "z3"}),
+        (["solve", "specs/rounds.llp", "--optimize", "sex-equal"], 0, {"status": "optimal", "objective": 6}),
+        (["solve", "specs/rounds.llp", "--schedule", "rounds"], 0, {"rounds": 1, "advances": 0}),
+        (["check", "specs/unequal.llp", "--start", "3,1"], 1, {"status": "infeasible", "conflict": []}),
+        (["check", ORDERING, "--timeout", 0], 3, {"status": "unknown"}),
+        (["compile", ORDERING, "--timeout", 0], 3, {"status": "unknown"}),
+        (["linearity", ORDERING], 0, {"together": "always"}),
+        (["linearity", "specs/no-least.llp"], 1, {"together": "not-linear"}),
+        (["linearity", "-c", "regret(m1) != regret(m2)", "--timeout", 0], 3, {"together": "unknown"}),
+        (["explain", "specs/no-solution.llp"], 1, {"status": "infeasible", "lines": [4, 6]}),
+        (["explain", ORDERING, "Ravi", "Dana"], 0, {"status": "apart"}),
+        (["lattice", "specs/rounds.llp"], 0, {"count": 6, "rotations": 5}),
+        (["lattice", "specs/no-solution.llp", "--list"], 1, {"count": 0, "matchings": []}),
+        (["lattice", ORDERING, "--list", "--timeout", 0], 3, {"status": "unknown", "count": None}),
+        (["lemmas", "--file", "specs/conjectures.py"], 0, {"seed": 0}),
+        (["lemmas", "any-start-works", "--spec", "specs/start.llp"], 1, {}),
+        (["lemmas", "meet-closure", "--spec", "specs/rounds.llp"], 3, {}),
+        (["generate", "latin", "--size", 2, "-o", "a.llp"], 0, {"file": "a.llp"}),
+        (["export", ORDERING, "--to", "smt2"], 0, {"format": "smt2"}),
+    ],
+)
+def test_json_and_exit_codes(llp, arguments, code, fields):
+    ran = llp(*arguments, "--json")
+    assert (ran.code, {key: ran.json[key] for key in fields}) == (code, fields)
+    assert llp(*arguments).code == code
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (["solve"], "give a SPEC"),
+        (["solve", "nowhere.llp"], "nowhere.llp: cannot read"),
+        (["solve", "specs"], "cannot read"),
+        (["solve", ORDERING, "--men", ORDERING], "give a SPEC"),
+        (["solve", ORDERING, "-c", "regret(Petr) <= 1"], "Did you mean Peter?"),
+        (["solve", ORDERING, "--start", "1,two"], "cannot read the start"),
+        (["solve", ORDERING, "--algorithm", "gale-shapely"], "Did you mean gale-shapley?"),
+        (["solve", ORDERING, "--algorithm", "gale-shapley"], "cannot take constraints"),
+        (["solve", ORDERING, "--timeout", "nan"], "time-out"),
+        (["solve", ORDERING, "-o", "nowhere/a.csv"], "cannot write"),
+        (["solve", ORDERING, "-o", "a.json", "--certificate", "a.json"], "already an input or an output"),
+        (["solve", ORDERING, "--nonsense"], "No such option"),
+        (["verify", ORDERING], "give either"),
+        (["verify", ORDERING, "--certificate", ORDERING], "syntax error in JSON"),
+        (["linearity", "-c", "regret(Peter) <= 1"], "a man or a woman"),
+        (["explain", ORDERING, "Peter"], "name two people"),
+        (["lattice", ORDERING, "--draw", "a.png"], ".svg or .dot"),
+        (["lemmas", "meet-closur"], "Did you mean meet-closure?"),
+        (["lemmas", "--size", 3], "goes with a proof"),
+        (["audit"], "nothing to audit"),
+        (["export", ORDERING, "--to", "smt"], "Did you mean smt2?"),
+        (["nonsense"], "No such command"),
+    ],
+)
+def test_bad_input_goes_to_standard_error(llp, arguments, said):
+    ran = llp(*arguments, "--json")
+    assert (ran.code, ran.out) == (2, "")
+    assert said in ran.err
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_has_help_and_json(llp, command):
+    assert "--json" in llp(command, "--help").out
+    assert command in llp("--help").out
+
+
+def test_an_input_is_never_overwritten(llp, write):
+    text = (SPECS / "ordering.llp").read_text("utf-8")
+    assert llp("export", file := write("a.llp", text), "--to", "json", "-o", "./a.llp").code == 2
+    assert file.read_text("utf-8") == text
+
+
+@pytest.mark.parametrize("spec", [ORDERING, "specs/no-solution.llp", "specs/school/admissions.llp"])
+@pytest.mark.parametrize("file", ["a.csv", "a.json"])
+def test_what_solve_writes_verify_accepts(llp, spec, file):
+    llp("solve", spec, "-o", file, "--certificate", "proof.json")
+    assert llp("verify", spec, "--result", file).code == llp("verify", spec, "--certificate", "proof.json").code == 0
+    assert llp("verify", "specs/forbidden-pair.llp", "--result", file).code in (1, 2)
+    assert llp("verify", "specs/forbidden-pair.llp", "--certificate", "proof.json").code == 1
+
+
+def test_from_two_tables_to_a_confirmed_table_and_a_report(llp):
+    tables = ["--men", "specs/school/students.csv", "--women", "specs/school/schools.csv"]
+    ran = llp("check", *tables, "-c", "forbid(Amara, Hillside)", "-o", "out.csv", "--html", "out.html")
+    assert (ran.code, ran.err) == (0, "")
+    with open("out.csv", encoding="utf-8") as stream:
+        placed = {row["student"]: row["school"] for row in csv.DictReader(stream)}
+    assert (len(placed), placed["Amara"], placed["Zoë"]) == (8, "Riverbank", "Old Town")
+    assert "Confirmed: this is the least" in Path("out.html").read_text("utf-8")
+    assert "Hillside prefers" in llp("explain", *tables, "Zoë", "Hillside").out
+
+
+def test_one_sided_listings_make_one_warning(llp, write):
+    ran = llp("solve", write("a.llp", "men:\n a: x, y\n b:\nwomen:\n x: b\n y:\n"))
+    assert ran.err.splitlines() == [
+        "warning: 3 listings are one-sided, and cannot lead to a match: a lists x; a lists y; x lists b"
+    ]
+
+
+@pytest.mark.parametrize("format", ["llp", "json", "csv", "tsv", "xlsx"])
+def test_export_converts(llp, format):
+    assert llp("export", "specs/school/admissions.llp", "--to", format, "-o", "converted").code == 0
+    assert load("converted").market == load(SPECS / "school/admissions.llp").market
+
+
+def test_pipes():
+    market = subprocess.check_output([*LLP, "generate", "irving-leather", "--size", "32"])
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([*LLP, "lattice", "-", "--list"], **pipes) as process:
+        process.stdin.write(market)
+        process.stdin.close()
+        assert process.stdout.readline().startswith(b"m1: w1, m2: w2")
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+def test_a_small_solve_loads_nothing_heavy():
+    script = f"""
+import sys
+from verify.cli import main
+try:
+    main(["solve", {str(SPECS / "ordering.llp")!r}])
+finally:
+    print(sys.modules.keys() & {{"numba", "z3", "ortools", "hypothesis", "rich", "jinja2"}})"""
+    assert subprocess.check_output([sys.executable, "-c", script]).splitlines()[-1] == b"set()"

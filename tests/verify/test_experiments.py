@@ -1,0 +1,192 @@
+import csv
+import json
+import math
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import psutil
+import pytest
+
+from constraints import InputError
+from tests.processes import LLP, SPECS, is_gone, wait_until
+from verify import run_experiment
+from verify.experiments.design import read_design
+from verify.experiments.summary import _estimate, t_quantile
+from verify.experiments.workers import in_processes
+
+GRID = """
+families = ["uniform", "mallows"]
+sizes = [6, "9x10"]
+constraints = [0, 2]
+algorithms = ["llp", "cpsat"]
+seeds = 10
+measures = ["feasible", "regrets", "advances", "rounds", "solutions", "time", "check"]
+"""
+
+
+def rows(folder):
+    with open(Path(folder, "results.csv"), encoding="utf-8") as stream:
+        return [{key: value for key, value in row.items() if key != "seconds"} for row in csv.DictReader(stream)]
+
+
+def journal(folder):
+    file = Path(folder, "journal.jsonl")
+    return file.read_text().splitlines() if file.exists() else []
+
+
+@pytest.fixture(scope="module")
+def reference(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reference")
+    (folder / "grid.toml").write_text(GRID)
+    run_experiment(folder / "grid.toml", folder)
+    return folder
+
+
+def test_what_a_run_leaves(reference):
+    found = rows(reference)
+    assert len(found) == 160 and {(row["outcome"], row["check"]) for row in found} == {("ok", "confirmed")}
+    assert {(row["feasible"], row["solutions"] == "0") for row in found} == {("0", True), ("1", False)}
+    manifest = json.loads((reference / "manifest.json").read_text())
+    assert manifest["settings"]["seeds"] == list(range(10)) and "z3-solver" in manifest["versions"][0]
+    assert len(list(reference.glob("*.svg"))) == 9
+
+
+def test_a_killed_run_resumes_with_no_row_lost_or_doubled(reference, tmp_path):
+    command = [*LLP, "experiment", reference / "grid.toml", "-o", tmp_path, "--workers", "2", "--json"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        wait_until(lambda: len(journal(tmp_path)) >= 20)
+        workers = [child.pid for child in psutil.Process(process.pid).children()]
+        process.kill()
+    wait_until(lambda: all(map(is_gone, workers)))
+    done = len(journal(tmp_path))
+    with open(tmp_path / "journal.jsonl", "a") as stream:
+        stream.write('{"trial": 159, "row": {"fam')
+    resumed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    assert 20 <= resumed["resumed"] == done < 160
+    assert rows(tmp_path) == rows(reference)
+    assert len(journal(tmp_path)) == 161
+
+
+def test_a_dask_cluster_that_loses_a_worker_gives_the_same_rows(reference, tmp_path):
+    def start(*arguments):
+        process = stack.enter_context(subprocess.Popen(arguments, cwd=tmp_path, stderr=subprocess.DEVNULL))
+        stack.callback(process.kill)
+        return process
+
+    from distributed import Client
+
+    dask, note, out = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json", tmp_path / "out"
+    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as stack:
+        start(*dask, "scheduler", *loopback, "--port", "0", "--scheduler-file", note)
+        wait_until(lambda: note.exists() and note.read_text().rstrip().endswith("}"))
+        address = json.loads(note.read_text())["address"]
+        workers = [start(*dask, "worker", address, *loopback, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        with Client(address) as client:
+            client.wait_for_workers(2, timeout=120)
+        run = start(*LLP, "experiment", reference / "grid.toml", "-o", out, "--scheduler", address)
+        wait_until(lambda: len(journal(out)) >= 20)
+        workers[0].kill()
+        assert len(journal(out)) < 160
+        assert run.wait(timeout=300) == 0
+    assert rows(out) == rows(reference)
+    assert len(journal(out)) == 160
+
+
+def test_failed_and_timed_out_trials_are_rows_too(write, tmp_path):
+    text = (
+        'families = "irving-leather"\nsizes = [4, 6, 256]\nseeds = 1\nmeasures = ["solutions", "regrets"]\ntimeout = 1'
+    )
+    done = run_experiment(write("a.toml", text), tmp_path / "out")
+    assert [(row["outcome"], row["solutions"]) for row in done.rows] == [
+        ("ok", 10),
+        ("failed", None),
+        ("timeout", None),
+    ]
+    assert "power of two" in done.rows[1]["error"]
+
+
+class Fatal:
+    """Ends the process that receives it."""
+
+    def __reduce__(self):
+        import os
+
+        return os._exit, (1,)
+
+    def row(self, outcome, error):
+        return {"outcome": outcome}
+
+
+def test_a_trial_that_kills_its_worker_fails_alone(write):
+    trials = dict(enumerate(read_design(write("a.toml", "sizes = 4\nseeds = 6")).trials())) | {2: Fatal()}
+    outcomes = sorted((number, row["outcome"]) for number, row in in_processes(trials, 2))
+    assert outcomes == [(number, "failed" if number == 2 else "ok") for number in range(6)]
+
+
+def test_a_folder_is_not_mixed_with_another_experiment(reference, write):
+    with pytest.raises(InputError, match="other settings"):
+        run_experiment(write("a.toml", GRID.replace("seeds = 10", "seeds = 11")), reference)
+    with pytest.raises(InputError, match="in the way"):
+        run_experiment(reference / "grid.toml", write("results.csv", "mine").parent)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("sizes = [4]\nseed = 3", "a.toml:2: unknown key seed\n    seed = 3\n  Did you mean seeds?"),
+        ('sizes = [4]\n\nfamilies = ["unifrom"]', "a.toml:3: unknown family"),
+        ("sizes = [4\nseeds = 2", "a.toml:2:1: syntax error"),
+        ("seeds = 2", "needs sizes"),
+        ('sizes = 4\n[[plots]]\ny = "rounds"', "a.toml:3: unknown measured column"),
+        ("sizes = 4\nformat_version = 2", "Upgrade"),
+    ],
+)
+def test_a_faulty_file(text, said, write):
+    with pytest.raises(InputError) as raised:
+        read_design(write("a.toml", text))
+    assert said in str(raised.value)
+
+
+def test_intervals_match_the_tables():
+    assert list(map(t_quantile, (1, 2, 5, 10, 30, 5000))) == pytest.approx(
+        [12.706, 4.303, 2.571, 2.228, 2.042, 1.960], abs=0.001
+    )
+    assert _estimate([1.0, 2.0, 3.0], is_share=False) == pytest.approx((2, -0.484, 4.484), abs=0.001)
+    assert _estimate([1.0] * 8 + [0.0] * 2, is_share=True) == pytest.approx((0.8, 0.490, 0.943), abs=0.001)
+
+
+def bundled(llp, name, measure, *keys):
+    """Runs it with a few of its seeds."""
+    text = (SPECS / f"experiments/{name}.toml").read_text("utf-8")
+    Path("few.toml").write_text(
+        text.replace("\nseeds = ", f"\nseeds = {12 if name == 'feasibility' else 4} # "), "utf-8"
+    )
+    ran = llp("experiment", "few.toml", "-o", name, "--workers", 1, "--json").json
+    assert ran["ok"] == ran["trials"] and any(file.endswith(".svg") for file in ran["files"])
+    with open(f"{name}/summary.csv", encoding="utf-8") as stream:
+        found = [row for row in csv.DictReader(stream) if row["measure"].endswith(measure)]
+    return {tuple(row[key] for key in keys): float(row["mean"]) for row in found}
+
+
+def test_regrets_follow_the_logarithm(llp):
+    means = bundled(llp, "regret", "regret", "men", "measure")
+    assert means["1000", "men_regret"] == pytest.approx(math.log(1000), rel=0.25)
+    assert means["1000", "women_regret"] == pytest.approx(1000 / math.log(1000), rel=0.25)
+
+
+def test_one_more_woman_collapses_the_lattice(llp):
+    means = bundled(llp, "one-more-woman", "solutions", "men", "extra_women")
+    assert means["200", "0"] > 3 * means["200", "1"]
+
+
+def test_rounds_beat_work(llp):
+    means = bundled(llp, "rounds", "s", "family", "men", "measure")
+    assert means["latin", "256", "proposals"] == 256 * means["latin", "256", "rounds"]
+
+
+def test_constraints_lower_the_chance_of_a_solution(llp):
+    means = bundled(llp, "feasibility", "feasible", "men", "constraints")
+    assert means["30", "0"] == 1 > means["30", "4"] > means["30", "16"]
