@@ -14,6 +14,7 @@ from constraints.kernel import Ints
 from constraints.market import MEN, WOMEN, Market
 from constraints.marriage import Vector
 from solvers.encodings.smt.conditions import exactly
+from solvers.encodings.smt.crowds import crowds
 from solvers.encodings.smt.script import Script, join
 
 
@@ -49,6 +50,8 @@ class Stable:
         beyond = join("or", (self.at_least(lead, i, self._depths[i] + 1) for i in truncated))
         script.require(f"(= {self.open} {beyond})")
         self._count_seats()
+        if lead == MEN and max(self._seats[WOMEN], default=0) > 1:
+            self._bar_crowds()
 
     def _thresholds(self, side: int, person: int) -> dict[int, str]:
         highest = self._highest[side][person]
@@ -98,6 +101,13 @@ class Stable:
             excused = f"(or {free} {self.open})"
         too_few = [free] if seats >= self._highest[side][person] else []
         return [self.script.at_most(seats, taken), f"(or {excused} {full})", *too_few]
+
+    def _bar_crowds(self) -> None:
+        for woman, positions in crowds(self._entries[MEN], self._seats[WOMEN]):
+            self.script.deadline.check()
+            reached = [self.at_least(MEN, *self._entries[WOMEN][woman][p]) for p in positions]
+            past = self.at_least(WOMEN, woman, max(positions) + 1)
+            self.script.require(join("or", (f"(not {each})" for each in [*reached, past] if each != "true")))
 
     def _count_seats(self) -> None:
         """Receivers fill no more seats than leaders do. It follows from the rest, but only by pigeonholes."""
