@@ -10,7 +10,7 @@ from pathlib import Path
 from constraints.errors import InputError, InputWarning, Place, suggestion
 from constraints.formats import llp
 from constraints.formats.draft import Draft
-from constraints.formats.files import File, clean, decode, read_bytes, write_file
+from constraints.formats.files import WORKBOOK_MARK, File, clean, decode, read_bytes, write_file
 from constraints.market import MEN, SIDE_OF_WORD, WOMEN, Market, numbered_names
 from constraints.spec import Spec, as_spec
 
@@ -77,7 +77,7 @@ def _known(format: str | None, known: tuple[str, ...]) -> str | None:
 
 def _file(file: File, format: str | None, encoding: str | None, parents: tuple[Path, ...]) -> Draft:
     data = read_bytes(file)
-    if format == "xlsx" or data.startswith(b"PK\x03\x04"):
+    if format == "xlsx" or data.startswith(WORKBOOK_MARK):
         return _workbook(data, str(file), format)
     return _text(decode(data, str(file), encoding), str(file), format, encoding, parents)
 

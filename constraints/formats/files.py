@@ -8,6 +8,9 @@ import re
 import shutil
 import unicodedata
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import pairwise
 from pathlib import Path
 
@@ -15,6 +18,8 @@ from constraints import limits
 from constraints.errors import InputError, InputWarning, Place
 
 File = str | os.PathLike[str]
+
+WORKBOOK_MARK = b"PK\x03\x04"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,10 +32,24 @@ _LATIN_PAGES = ("cp1252", "cp1250", "cp1257", "mac_roman", "cp850")
 _OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950")
 _INVISIBLE = "\ufeff\u200b\u2060\u200e\u200f"
 _ODD_SPACES = "\u00a0\u2007\u2009\u202f\u3000"
+_READ: ContextVar[set[str] | None] = ContextVar("files read", default=None)
+
+
+@contextmanager
+def files_read() -> Iterator[set[str]]:
+    """Collects the real path of every file read meanwhile, those that a spec names included."""
+    paths: set[str] = set()
+    token = _READ.set(paths)
+    try:
+        yield paths
+    finally:
+        _READ.reset(token)
 
 
 def read_bytes(file: File) -> bytes:
     try:
+        if (paths := _READ.get()) is not None:
+            paths.add(os.path.realpath(file))
         limits.require(os.stat(file).st_size, limits.FILE_BYTES, "bytes")
         return Path(file).read_bytes()
     except InputError as error:

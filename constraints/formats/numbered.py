@@ -17,7 +17,7 @@ from constraints.formats.draft import Cell, Draft, Row, tie
 from constraints.market import MEN, VOCABULARIES, WOMEN, Directory, Market
 
 _NUMBER = r"\d{1,18}(?:\.0{1,2})?"
-SIGNATURE = re.compile(rf"\s*{_NUMBER}(?:[ \t]+{_NUMBER})?[ \t]*(?:\n|$)")
+_SIZES = re.compile(rf"\s*{_NUMBER}(?:[ \t]+{_NUMBER})?[ \t]*(?:\n|$)")
 _ID = re.compile(rf"\s*({_NUMBER})(?:\s*:|(?=[\s(])|$)")
 _CAPACITY = re.compile(r"\s*([^\s:()]+)\s*(:|(?=\())?")
 _CHOICE = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]|[^\s,]+")
@@ -91,7 +91,7 @@ def _integer(text: str) -> int:
 
 def _header(places: list[Place], file: str) -> tuple[tuple[int, int], int]:
     """The sizes of the sides, and how many lines give them."""
-    if not places or not SIGNATURE.fullmatch(places[0].text or ""):
+    if not places or not _SIZES.fullmatch(places[0].text or ""):
         hint = "It starts with n, with m and w, or with three lines: 0, m and w."
         raise InputError("a numbered file starts with its sizes", places[0] if places else Place(file), hint)
     numbers = [_integer(word) for word in (places[0].text or "").split()]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from constraints.errors import InputError, Place
 from constraints.formats import sheets
-from constraints.formats.files import File, check_version, decode, read_bytes
+from constraints.formats.files import WORKBOOK_MARK, File, check_version, decode, read_bytes
 from constraints.formats.json import Pairs, Value
 from constraints.formats.layout import SIDE_OF_LABEL, label
 from constraints.language.words import QUOTED, unquote
@@ -40,7 +40,7 @@ Claim = Couples | Vector | None
 
 def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim:
     data = read_bytes(file)
-    if data.startswith(sheets.WORKBOOK_MARK):
+    if data.startswith(WORKBOOK_MARK):
         return _from_table(sheets.read_table(file), market, str(file))
     text, name = decode(data, str(file), encoding), str(file)
     places = [Place(name, i, 1, line) for i, line in enumerate(text.split("\n"), 1)]

@@ -13,10 +13,8 @@ from functools import partial
 from constraints import limits
 from constraints.errors import InputError, Place
 from constraints.formats.draft import Cell
-from constraints.formats.files import File, clean, decode, read_bytes
+from constraints.formats.files import WORKBOOK_MARK, File, clean, decode, read_bytes
 from constraints.market import SIDE_OF_WORD, tidy
-
-WORKBOOK_MARK = b"PK\x03\x04"
 
 _WHOLE = re.compile(r"(\d+)[.,]0{1,2}")
 _NEEDS_GUARD = re.compile(rf"'*(?:[=+\-@“‘]|{_WHOLE.pattern}$)")

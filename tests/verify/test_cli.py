@@ -162,3 +162,13 @@ try:
 finally:
     print(sys.modules.keys() & {{"numba", "z3", "ortools", "hypothesis", "rich", "jinja2"}})"""
     assert subprocess.check_output([sys.executable, "-c", script]).splitlines()[-1] == b"set()"
+
+
+@pytest.mark.parametrize("command", [["solve", "-o"], ["check", "--html"], ["export", "--to", "csv", "-o"]])
+def test_no_output_replaces_a_file_that_the_spec_names(llp, write, command):
+    table = write("men.csv", "name,1st\na,x\n")
+    write("women.csv", "name,1st\nx,a\n")
+    write("spec.llp", "market: men.csv, women.csv\n")
+    ran = llp(command[0], "spec.llp", *command[1:], "men.csv")
+    assert (ran.code, table.read_text()) == (2, "name,1st\na,x\n")
+    assert "already an input" in ran.err

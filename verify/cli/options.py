@@ -5,7 +5,7 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -13,7 +13,7 @@ from typer import Argument, Option
 
 from constraints.errors import InputError, InputWarning
 from constraints.formats.catalogue import READ, load, load_tables, loads
-from constraints.formats.files import decode
+from constraints.formats.files import decode, files_read
 from constraints.language.source import Source
 from constraints.market import Market
 from constraints.spec import Spec
@@ -57,8 +57,11 @@ class Inputs:
     format: Annotated[str | None, choice("--format", ", ".join(READ), "Overrides detection.")] = None
     encoding: Annotated[str | None, Option("--encoding", metavar="NAME", help="For example cp1252.")] = None
 
-    def spec(self, start: str | None = None) -> Spec:
-        spec = self._load()
+    def spec(self, start: str | None = None, *outputs: str | None) -> Spec:
+        """The spec, provided that writing the `outputs` will lose none of its files."""
+        with files_read() as read:
+            spec = self._load()
+        _protect(read, outputs)
         _warn_of_one_sided(spec.market)
         return spec.adding(Source(text, "-c") for text in self.extra or ()).starting(_positions(start))
 
@@ -71,15 +74,13 @@ class Inputs:
             return loads(decode(sys.stdin.buffer.read(), "<stdin>", self.encoding), format=self.format)
         return load(self.file, format=self.format, encoding=self.encoding)
 
-    def protect(self, *outputs: str | None) -> None:
-        """Refuses to write over an input, or twice to one file."""
-        taken = {os.path.realpath(file) for file in (self.file, self.men, self.women) if file}
-        for output in filter(None, outputs):
-            if os.path.realpath(output) in taken and (os.path.isfile(output) or not os.path.exists(output)):
-                raise InputError(
-                    f"{output} is already an input or an output of this command", hint="Give another name."
-                )
-            taken.add(os.path.realpath(output))
+
+def _protect(taken: set[str], outputs: Iterable[str | None]) -> None:
+    """Refuses to write over an input, or twice to one file."""
+    for output in filter(None, outputs):
+        if os.path.realpath(output) in taken and (os.path.isfile(output) or not os.path.exists(output)):
+            raise InputError(f"{output} is already an input or an output of this command", hint="Give another name.")
+        taken.add(os.path.realpath(output))
 
 
 def reads_spec(command: Callable[..., int]) -> Callable[..., int]:

@@ -23,9 +23,8 @@ def command(
     as_json: Json = False,
 ) -> int:
     """Solve, and cross-check with Z3, CP-SAT and a certificate."""
-    inputs.protect(output, html)
     results.check_ending(output)
-    spec, deadline = inputs.spec(start), Deadline(timeout)
+    spec, deadline = inputs.spec(start, output, html), Deadline(timeout)
     checked = check(spec, greatest=greatest, timeout=timeout)
 
     def lines() -> Iterator[str]:

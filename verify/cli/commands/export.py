@@ -24,8 +24,7 @@ def command(
     """Convert a spec, or write the cross-check's query."""
     if to not in _FORMATS:
         raise InputError(f"unknown format {to}", hint=suggestion(to, _FORMATS) or f"Choose from {', '.join(_FORMATS)}.")
-    inputs.protect(output)
-    spec, text = inputs.spec(start), None
+    spec, text = inputs.spec(start, output), None
     if to in WRITTEN and output:
         save(spec, output, format=to)
     else:

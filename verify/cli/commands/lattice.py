@@ -26,10 +26,9 @@ def command(
     as_json: Json = False,
 ) -> int:
     """Count, list or draw the solutions."""
-    inputs.protect(picture)
     if picture and Path(picture).suffix.lower() not in _FORMATS:
         raise InputError(f"cannot draw to {picture}", hint="The name must end in .svg or .dot.")
-    spec, deadline = inputs.spec(start), Deadline(timeout)
+    spec, deadline = inputs.spec(start, picture), Deadline(timeout)
     lattice = Lattice(spec, timeout=timeout)
     found: dict[str, Any] = {"status": "counted", "count": None, "rotations": None, "picture": None, "note": None}
     lines, opening = [], "{"

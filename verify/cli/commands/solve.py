@@ -31,11 +31,10 @@ def command(
     as_json: Json = False,
 ) -> int:
     """Find the least solution."""
-    inputs.protect(output, certificate)
     results.check_ending(output)
     if certificate and optimize:
         raise InputError("a certificate is for the least or the greatest solution, not for --optimize")
-    spec, deadline = inputs.spec(start), Deadline(timeout)
+    spec, deadline = inputs.spec(start, output, certificate), Deadline(timeout)
     named: dict[str, Any] = {"algorithm": algorithm, "schedule": schedule, "optimize": optimize}
     result = solve(spec, greatest=greatest, seed=seed, threads=threads, trace=trace, timeout=timeout, **named)
     if certificate and result.status != "unknown":
