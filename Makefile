@@ -23,6 +23,7 @@ bench: $(VENV)/.installed-dev
 	@test -e $(PEER)/.installed || ($(PEER_PYTHON) -m venv $(PEER) \
 		&& $(PEER)/bin/pip install --quiet "gale-shapley-algorithm[numeric]>=1.8,<2" && touch $(PEER)/.installed) \
 		|| echo "gale-shapley-algorithm is skipped. Set PEER_PYTHON to a Python 3.12 or later."
+	$(BIN)/python -m compileall -q constraints solvers verify
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 $(BIN)/pip:

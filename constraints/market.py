@@ -20,6 +20,7 @@ from numpy.typing import ArrayLike
 from constraints import limits
 from constraints.errors import InputError, suggestion
 from constraints.kernel import Ints, Kernel
+from constraints.threads import both
 
 MEN, WOMEN = 0, 1
 
@@ -213,17 +214,16 @@ class Market:
             if given.shape != (len(hers),):
                 raise InputError(f"expected {len(hers)} capacities, one for each woman")
             seats = _seats(Directory(hers, "women"), dict(zip(hers, given.tolist(), strict=True)))
-        market = assemble(
-            _side_of_matrix("men", his, hers, his_lists, None),
-            _side_of_matrix("women", hers, his, her_lists, seats),
-        )
+        given_sides = (("men", his, hers, his_lists, None), ("women", hers, his, her_lists, seats))
+        market = assemble(*both(lambda side: _side_of_matrix(*given_sides[side]), his_lists.size + her_lists.size))
         market._check_lists()
         return market
 
     def _check_lists(self) -> None:
-        for side in self.sides:
-            seen = np.full(len(side.others), -1, np.int32)
-            bad = _first_bad_entry.sized(len(side.entries))(side.offsets, side.entries, seen)
+        size = len(self.men.entries) + len(self.women.entries)
+        first_bad = _first_bad_entry.sized(size // 2)
+        arguments = [(side.offsets, side.entries, np.full(len(side.others), -1, np.int32)) for side in self.sides]
+        for side, bad in zip(self.sides, both(lambda side: first_bad(*arguments[side]), size), strict=True):
             if bad >= 0:
                 owner = side.names[int(np.searchsorted(side.offsets, bad, "right")) - 1]
                 entry = int(side.entries[bad])

@@ -9,6 +9,7 @@ import numpy as np
 
 from constraints.kernel import Ints, Kernel
 from constraints.market import Side
+from constraints.threads import both
 from solvers.llp.kernels import Lists
 
 _DENSE_CELLS_PER_ENTRY = 4
@@ -20,7 +21,8 @@ def lists_of(leaders: Side, receivers: Side) -> Lists:
     stride = len(leaders) if cells <= _DENSE_CELLS_PER_ENTRY * size else 0
     ranks = np.zeros(cells if stride else len(leaders.entries), receivers.entries.dtype)
     if stride:
-        _fill_table.sized(size)(receivers.offsets, receivers.entries, stride, ranks)
+        fill, cuts = _fill_table.sized(size), (0, len(receivers) // 2, len(receivers))
+        both(lambda half: fill(receivers.offsets, receivers.entries, cuts[half], cuts[half + 1], stride, ranks), size)
     else:
         ends = np.cumsum(np.bincount(leaders.entries, minlength=len(receivers)))
         sources, owners = np.empty((2, len(leaders.entries)), np.int32)
@@ -43,8 +45,8 @@ def lists_of(leaders: Side, receivers: Side) -> Lists:
 
 
 @Kernel
-def _fill_table(offsets: Ints, entries: Ints, stride: int, ranks: Ints) -> None:
-    for receiver in range(len(offsets) - 1):
+def _fill_table(offsets: Ints, entries: Ints, first: int, last: int, stride: int, ranks: Ints) -> None:
+    for receiver in range(first, last):
         listed = entries[offsets[receiver] : offsets[receiver + 1]]
         row = ranks[receiver * stride : (receiver + 1) * stride]
         for k in range(len(listed)):

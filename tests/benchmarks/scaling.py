@@ -1,5 +1,6 @@
 """Ten times the input, and two threads against one."""
 
+import os
 from functools import partial
 
 from constraints import Market, Spec, regret
@@ -47,6 +48,17 @@ def scaling():
 @benchmark
 def threads():
     """one thread / two"""
+
+    def on(threads, call):
+        os.environ["LLP_THREADS"] = threads
+        return call()
+
+    for n in (1000, 5000):
+        men, women = arrays("uniform", n)
+        for what, call in (("building the market", Market.from_arrays), ("building and solving", from_arrays)):
+            one, two = side_by_side(*(partial(on, threads, partial(call, men, women)) for threads in "12"), runs=9)
+            assert one.answer == two.answer
+            ratio(f"{what}, n = {n:,}", one.seconds, two.seconds)
     for what, spec in (
         ("rounds, n = 5,000, one list", generate("master-list", 5000)),
         ("rounds, 100,000 residents", generate("uniform", "100000x5000", length=12, capacity=15)),

@@ -28,7 +28,7 @@ def test_arrays_are_numbered_from_zero_and_copied(dtype):
     assert market == Market({"m1": ["w2", "w1"]}, {"w1": ["m1"], "w2": ["m1"]}, {"w2": 2})
 
 
-@pytest.mark.parametrize("size", [3, 400])
+@pytest.mark.parametrize("size", [3, 400, 1100])
 @pytest.mark.parametrize(("entry", "said"), [(0, "twice"), (-1, "numbered from 0"), (2**16 + 2, "numbered from 0")])
 def test_a_bad_entry_is_refused_at_any_size(size, entry, said):
     lists = np.tile(np.arange(size), (size, 1))
