@@ -8,7 +8,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-THREADS_FROM = 2_000_000
+THREADS_FROM = 10_000_000
 """The number of array elements from which a second thread pays."""
 
 

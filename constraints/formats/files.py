@@ -73,6 +73,9 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> str:
         place = Place(file, data.count(b"\n", 0, error.start) + 1)
         if encoding:
             raise InputError(f"this is not {encoding} text: {error.reason}", place) from None
+        if _is_mostly_utf8(data):
+            hint = "Mend that line or, if the file is in a code page, give --encoding."
+            raise InputError("this is UTF-8 text with a stray byte in it", place, hint) from None
         text = _decode_code_page(data, place)
     if "\0" in text:
         raise InputError("this is not a text file", Place(file), "Save it as UTF-8 text, CSV or xlsx.")
@@ -101,6 +104,12 @@ def _declared_encoding(data: bytes) -> str | None:
     if max(even, odd) > len(head) // 20 and max(even, odd) > 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data[:1_000_000].decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken >= 3 * max(1, broken)
 
 
 def _decode_code_page(data: bytes, place: Place) -> str:
@@ -165,6 +174,8 @@ def _reason(error: Exception) -> str:
 
 def check_version(found: object, newest: int, place: Place) -> None:
     """Refuse a file that a later release wrote, which this one might misread."""
+    if isinstance(found, float) and found.is_integer():
+        found = int(found)
     if type(found) is not int or found < 1:
         raise InputError(f"the format version must be a whole number from 1, not {found!r}", place)
     if found > newest:

@@ -5,6 +5,7 @@ A header is known by its words, or by naming nobody. A row that might be a perso
 
 from __future__ import annotations
 
+import math
 import re
 import warnings
 from dataclasses import dataclass
@@ -27,6 +28,7 @@ _CHOICE = re.compile(
     r"|\d+(?:st|nd|rd|th)|first|second|third|fourth|fifth|sixth"
 )
 _WHOLE_LIST = re.compile(r"choices|preferences|prefs|ranking|(?:preference )?list")
+_ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4, "fifth": 5, "sixth": 6, "last": math.inf}
 _SEARCHED = 30
 
 
@@ -145,7 +147,7 @@ def is_grid(layout: Layout, others: Directory) -> bool:
 
 
 def list_columns(layout: Layout, others: Directory) -> list[int]:
-    """The columns of choices, without those, such as e-mail addresses, that plainly hold something else."""
+    """The columns of choices, best first, without those, such as e-mail addresses, that plainly hold something else."""
     header = layout.header
     if header is None or not any(_CHOICE.fullmatch(label(header[i])) for i in layout.choices):
         return layout.choices
@@ -160,4 +162,21 @@ def list_columns(layout: Layout, others: Directory) -> list[int]:
         titles = ", ".join(header[i] for i in aside)
         message = f"{header.file}:{header.line}: these columns name nobody and are not read: {titles}"
         warnings.warn(message, InputWarning, stacklevel=2)
-    return [i for i in layout.choices if i not in aside]
+    return _as_numbered(header, [i for i in layout.choices if i not in aside])
+
+
+def _as_numbered(header: Record, columns: list[int]) -> list[int]:
+    """Exports that sort their columns put "choice 10" before "choice 2", so the titles decide."""
+    numbers = {i: number for i in columns if (number := _number_in(label(header[i]))) is not None}
+    if list(numbers.values()) == sorted(numbers.values()):
+        return columns
+    if len(set(numbers.values())) < len(columns):
+        cause = "this is ambiguous: the choices' columns are out of order, and not each has a number of its own"
+        raise InputError(cause, header.place(columns[0]), "Title them choice 1, choice 2, and so on.")
+    return sorted(columns, key=numbers.__getitem__)
+
+
+def _number_in(title: str) -> float | None:
+    if digits := re.search(r"\d{1,9}", title):
+        return int(digits[0])
+    return next((number for word, number in _ORDINALS.items() if title.startswith(word)), None)

@@ -9,6 +9,7 @@ import zipfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 from constraints import limits
 from constraints.errors import InputError, Place
@@ -19,6 +20,12 @@ from constraints.market import SIDE_OF_WORD, tidy
 _WHOLE = re.compile(r"(\d+)[.,]0{1,2}")
 _NEEDS_GUARD = re.compile(rf"'*(?:[=+\-@“‘]|{_WHOLE.pattern}$)")
 _CELL_REFERENCE = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)""")
+_NO_VALUE = re.compile(
+    rb"""<(?:\w+:)?c\s(?:[^>]*\bt=["']e["'][^>]*>"""
+    rb"""|(?![^>]*\bt=["']str)[^>]*><(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?"""
+    rb"""(?:<(?:\w+:)?v ?(?:/>|></(?:\w+:)?v>))?</(?:\w+:)?c>)"""
+)
+"""A cell that holds an error, or a formula with no result. The workbook reader gives both as empty."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +114,7 @@ def read_workbook(data: bytes, file: str) -> dict[str, Sheet]:
         hint = "Install llp-toolkit with its `excel` extra, or save the sheet as CSV."
         raise InputError("reading a workbook needs python-calamine", Place(file), hint) from None
     try:
-        _check_size(data)
+        _check_cells(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
     except InputError as error:
@@ -124,12 +131,18 @@ def read_workbook(data: bytes, file: str) -> dict[str, Sheet]:
     return {name: sheet for name, sheet in sheets.items() if sheet}
 
 
-def _check_size(data: bytes) -> None:
+def _check_cells(data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         limits.require(sum(part.file_size for part in archive.infolist()), limits.FILE_BYTES, "unpacked bytes")
         for name in archive.namelist():
             width = height = 0
-            for found in _CELL_REFERENCE.finditer(archive.read(name)):
+            part = archive.read(name)
+            if "worksheets/" in name and (broken := _NO_VALUE.search(part)):
+                at = _CELL_REFERENCE.match(broken[0])
+                cell = f"cell {(at[1] + at[2]).decode()}" if at else "a cell"
+                cause = f"{cell} of {Path(name).stem} holds an error such as #N/A, or a formula with no result"
+                raise InputError(cause, hint="Mend or clear it in a spreadsheet program, and save again.")
+            for found in _CELL_REFERENCE.finditer(part):
                 width = max(width, sum((c - 64) * 26**i for i, c in enumerate(reversed(found[1]))))
                 height = max(height, int(found[2]))
             limits.require(width * height, limits.SHEET_CELLS, "cells in one sheet")

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from constraints.errors import InputError, Place, suggestion
+from constraints.errors import InputError, InputWarning, Place, suggestion
 from constraints.formats.draft import Cell, Draft, Row, tie, whole_number
 from constraints.formats.layout import (
     BLANKS,
@@ -81,7 +82,20 @@ def _draft(layouts: Sequence[Layout], titles: Sequence[str], grid: bool | None) 
                 elif seats.text != "1":
                     hint = "The side with capacities goes second, as --women."
                     draft.faults.add(InputError(f"the {draft.words[MEN]} have no capacities", seats.locate(), hint))
+    _warn_of_gaps(layouts, draft.words)
     return draft
+
+
+def _warn_of_gaps(layouts: Sequence[Layout], words: Sequence[str]) -> None:
+    """What is valid, yet more often an oversight."""
+    for layout, word in zip(layouts, words, strict=True):
+        if layout.header and not layout.records:
+            warnings.warn(f"{layout.header.file}: there are no {word}", InputWarning, stacklevel=2)
+    hers = layouts[WOMEN]
+    if hers.capacity is not None and (blank := [row for row in hers.records if row[hers.capacity] in BLANKS]):
+        who = blank[0][hers.name] + (f" and {len(blank) - 1:,} more" if blank[1:] else "")
+        message = f"{blank[0].file}:{blank[0].line}: no capacity is given for {who}, so it is 1"
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _words(titles: Sequence[str]) -> list[str]:

@@ -53,7 +53,7 @@ def threads():
         os.environ["LLP_THREADS"] = threads
         return call()
 
-    for n in (1000, 5000):
+    for n in (2500, 5000):
         men, women = arrays("uniform", n)
         for what, call in (("building the market", Market.from_arrays), ("building and solving", from_arrays)):
             one, two = side_by_side(*(partial(on, threads, partial(call, men, women)) for threads in "12"), runs=9)

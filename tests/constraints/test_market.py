@@ -3,10 +3,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from constraints import InputError, Market, Spec
+from constraints import InputError, Market, Spec, threads
 from constraints.market import entry_type
 from constraints.marriage import Marriage
+from solvers import solve
 from tests import cases
+from verify import generate
 
 
 @given(st.integers(0, 10**6))
@@ -28,9 +30,10 @@ def test_arrays_are_numbered_from_zero_and_copied(dtype):
     assert market == Market({"m1": ["w2", "w1"]}, {"w1": ["m1"], "w2": ["m1"]}, {"w2": 2})
 
 
-@pytest.mark.parametrize("size", [3, 400, 1100])
+@pytest.mark.parametrize("size", [3, 400])
 @pytest.mark.parametrize(("entry", "said"), [(0, "twice"), (-1, "numbered from 0"), (2**16 + 2, "numbered from 0")])
-def test_a_bad_entry_is_refused_at_any_size(size, entry, said):
+def test_a_bad_entry_is_refused_at_any_size(size, entry, said, monkeypatch):
+    monkeypatch.setattr(threads, "THREADS_FROM", 1000)
     lists = np.tile(np.arange(size), (size, 1))
     bad = lists.copy()
     bad[-1, 2] = entry
@@ -64,3 +67,11 @@ def test_a_start_must_fit_the_lists(start):
 
 def test_the_narrow_type_holds_the_position_past_a_list():
     assert all(np.iinfo(entry_type(n)).max >= n + 1 for n in (32_765, 32_766, 32_767, 32_768))
+
+
+@pytest.mark.parametrize("size", [(301, 299), (5, 4)])
+def test_a_second_thread_changes_nothing(size, monkeypatch):
+    market = generate("uniform", size).market
+    alone = solve(market)
+    monkeypatch.setattr(threads, "THREADS_FROM", 0)
+    assert solve(Market.from_arrays(*(side.entries.reshape(len(side), -1) for side in market.sides))) == alone

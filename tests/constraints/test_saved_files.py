@@ -3,6 +3,7 @@
 import contextlib
 import unicodedata
 
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -50,6 +51,7 @@ SHEETS = {
     "margin": lambda text: "".join(f",{line},,\n" for line in text.splitlines()),
     "tabs": lambda text: text.replace(",", "\t"),
     "quoted": lambda text: "".join('"' + line.replace(",", '","') + '"\n' for line in text.splitlines()),
+    "columns reversed": lambda text: "".join(",".join(line.split(",")[::-1]) + "\n" for line in text.splitlines()),
     "declared separator": lambda text: "sep=;\n" + text.replace(",", ";"),
 }
 
@@ -64,6 +66,44 @@ def test_saved_tables_and_results(way, write):
     saved = (SAVED | SHEETS)[way]
     assert load_tables(write("a.csv", saved(MEN)), write("b.csv", saved(WOMEN))).market == CLEAN.market
     assert read_claim(write("r.csv", saved(RESULT)), CLEAN.market) == COUPLES
+
+
+@pytest.mark.parametrize(
+    "titles", ["choice 10,choice 2", "Second choice,First choice", "last choice,1st", "pref_1,pref_0"]
+)
+def test_the_titles_give_the_order_of_the_choices(titles, write):
+    men = write("a.csv", f"name,{titles}\nRené,Ann,Zoë\nPaul,Zoë,Ann\n")
+    assert load_tables(men, write("b.csv", WOMEN)).market == CLEAN.market
+
+
+def test_titles_that_give_no_one_order_are_refused(write):
+    with pytest.raises(InputError, match="out of order"):
+        load_tables(
+            write("a.csv", MEN.replace("choice 1,choice 2", "choice 2,choice 1,choice 1")), write("b.csv", WOMEN)
+        )
+
+
+@pytest.mark.parametrize(
+    ("women", "said"), [(WOMEN.replace(",2,", ",,"), "b.csv:2: no capacity is given for Ann"), ("name,1st", "no women")]
+)
+def test_a_likely_oversight_gets_a_warning(women, said, write):
+    with pytest.warns(InputWarning, match=said):
+        load_tables(write("a.csv", "name,1st\nRené\nPaul\n"), write("b.csv", women))
+
+
+@pytest.mark.parametrize("content", ["#N/A", "=1+1"])
+def test_a_cell_with_no_value_is_not_taken_for_an_empty_one(content, tmp_path):
+    save(CLEAN.market, file := tmp_path / "a.xlsx")
+    book = openpyxl.load_workbook(file)
+    book.active["C4"] = content
+    book.save(file)
+    with pytest.raises(InputError, match="cell C4 of sheet1 holds an error"):
+        load(file)
+
+
+def test_one_stray_byte_does_not_turn_utf8_into_a_code_page(write):
+    with pytest.raises(InputError, match=r"a\.llp:11: .*stray byte"):
+        load(write("a.llp", SPEC.encode() + b"# \xe9"))
 
 
 def test_another_letter_case_where_one_person_fits():
