@@ -1,0 +1,76 @@
+"""The two promises of a release: what users stored still opens, and the names that they call still work."""
+
+import dataclasses
+import inspect
+import json
+import shutil
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from constraints import load
+from verify import run_experiment
+from verify.cli import COMMANDS
+
+STORED = Path(__file__).parent / "stored"
+FIRST = STORED / "1"
+LEAST = {"Zoë": "Coast", "Mary Ann": "St Mary's", "Tom": "St Mary's", "Ugo": None}
+
+
+@pytest.mark.parametrize("file", ["spec.llp", "spec.json"])
+def test_a_stored_spec(file, llp):
+    spec = load(FIRST / file)
+    assert (len(spec.constraints), spec.start, spec.market.capacities) == (5, {"Ugo": 1}, {"St Mary's": 2, "Closed": 0})
+    assert spec.market == load(FIRST / "market.csv").market
+    checked, stored = llp("check", FIRST / file, "--json").json, json.loads((FIRST / "result.json").read_text("utf-8"))
+    assert checked["matching"] == LEAST
+    assert checked.keys() >= stored.keys()
+
+
+@pytest.mark.parametrize(
+    ("options", "status"),
+    [
+        (["--result", FIRST / "result.json"], "least"),
+        (["--result", FIRST / "result.csv"], "least"),
+        (["--certificate", FIRST / "least.json"], "least"),
+        (["--certificate", FIRST / "greatest.json"], "greatest"),
+        (["--certificate", FIRST / "infeasible.json", "-c", 'married(Zoë, "St Mary\'s")'], "infeasible"),
+    ],
+)
+def test_a_stored_claim(options, status, llp):
+    assert llp("verify", FIRST / "spec.llp", *options, "--json").json["status"] == status
+
+
+@pytest.mark.parametrize("done", [4, 1])
+def test_a_stored_experiment_resumes_to_the_same_rows(done, tmp_path):
+    folder = shutil.copytree(FIRST / "experiment", tmp_path / "experiment")
+    journal = folder / "journal.jsonl"
+    journal.write_text("".join(journal.read_text().splitlines(keepends=True)[:done]))
+    (folder / "results.csv").unlink()
+    assert run_experiment(FIRST / "experiment.toml", folder, workers=1).resumed == done
+    assert (folder / "results.csv").read_text() == (FIRST / "experiment/results.csv").read_text()
+
+
+def python_surface():
+    """A line for each public name, field and parameter. A parameter that has a position shows it."""
+    for module in ("constraints", "solvers", "verify", "verify.strategies"):
+        for name in import_module(module).__all__:
+            thing = getattr(import_module(module), name)
+            yield f"{module}.{name}"
+            if dataclasses.is_dataclass(thing):
+                yield from (f"{module}.{name}.{field.name}" for field in dataclasses.fields(thing))
+            elif not (inspect.isclass(thing) and issubclass(thing, Exception)):
+                for i, each in enumerate(inspect.signature(thing).parameters.values()):
+                    yield f"{module}.{name}({'' if each.kind == each.KEYWORD_ONLY else f'{i}: '}{each.name})"
+
+
+def test_the_public_surface_is_the_recorded_one(llp):
+    flags = {
+        f"llp {command} {word.rstrip(',')}"
+        for command in COMMANDS
+        for line in llp(command, "--help").out.splitlines()
+        for word in line.split()[:2]
+        if line.startswith("  -") and word.startswith("-")
+    }
+    assert sorted({*python_surface(), *flags}) == (STORED / "surface.txt").read_text().splitlines()
