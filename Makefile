@@ -8,7 +8,7 @@ PEER = .venv-peer
 .PHONY: demo test lint bench
 
 demo: $(VENV)/.installed
-	$(BIN)/llp check specs/ordering.llp
+	@$(BIN)/llp check specs/ordering.llp
 
 test: lint
 	$(BIN)/pytest -q -n 2

@@ -1,7 +1,8 @@
-"""The cross-check: the prefix query against the full encodings, a large market, and the hard cases."""
+"""The cross-check: the prefix query against the full encodings, a large market, the hard cases, and proofs."""
 
 import json
 import tempfile
+from functools import partial
 from pathlib import Path
 from random import Random
 
@@ -11,7 +12,7 @@ from constraints.marriage import Marriage
 from solvers import solve
 from solvers.encodings.search import SOLVERS, Search
 from tests.benchmarks.measuring import benchmark, figure, ratio, side_by_side, whole_process
-from verify import generate
+from verify import generate, run_lemmas
 from verify.crosscheck import confirm
 from verify.generators.constraints import CHAPTER_FORMS, random_constraints
 
@@ -73,3 +74,13 @@ def hard():
     spec = generate("uniform", "1000x1001")
     unwed = min(set(spec.market.women) - set(solve(spec).matching.values()))
     checked("1,000 by 1,001, no solution by the seat count", spec.adding([f"not single({unwed})"]), "infeasible")
+
+
+@benchmark
+def proofs():
+    """lemmas proved with symbolic preferences, one run"""
+    sizes = {"meet-closure": 8, "join-closure": 8, "numw-bound": 5, "forbidden-iff-unstable": 5, "stability-linear": 8}
+    for name, size in [*sizes.items(), ("one-last-choice", 5), ("meet-closure", None)]:
+        prove = partial(run_lemmas, [name], prove=True, size=size, timeout=300)
+        (timed,) = side_by_side(prove, runs=1, warm=False)
+        figure(f"{name}, size {size or 'any'}", f"{timed.answer[0].status}, {timed.seconds:.1f} s")

@@ -76,6 +76,7 @@ def test_a_workbook_with_a_sheet_for_each_side(tmp_path):
     assert load(file).market.words == ("students", "schools")
 
 
+@pytest.mark.filterwarnings("ignore:.*there are no")
 @given(st.integers(0, 10**6), st.sampled_from(["llp", "json", "csv", "tsv", "glasgow", "hospitals"]))
 def test_what_is_written_reads_back(seed, format):
     spec = cases.spec_of(cases.case(seed, "arbitrary"))
