@@ -34,7 +34,7 @@ def test_a_stored_spec(file, llp):
         (["--result", FIRST / "result.json"], "least"),
         (["--result", FIRST / "result.csv"], "least"),
         (["--certificate", FIRST / "least.json"], "least"),
-        (["--certificate", FIRST / "greatest.json"], "greatest"),
+        (["--certificate", FIRST / "greatest.json", "--greatest"], "greatest"),
         (["--certificate", FIRST / "infeasible.json", "-c", 'married(Zoë, "St Mary\'s")'], "infeasible"),
     ],
 )

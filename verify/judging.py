@@ -95,10 +95,19 @@ def verify(
 
 
 def verify_certificate(
-    spec: Spec | Market, certificate: Certificate, *, start: Start | None = None, timeout: float | None = None
+    spec: Spec | Market,
+    certificate: Certificate,
+    *,
+    greatest: bool = False,
+    start: Start | None = None,
+    timeout: float | None = None,
 ) -> Judgement:
     """Replays a certificate. If that fails the status is `invalid`, which says nothing of its claim."""
     spec = as_spec(spec).starting(start)
+    if certificate.greatest != greatest:
+        about, asked = ("greatest", "least") if certificate.greatest else ("least", "greatest")
+        hint = "Give --greatest just if it was made with --greatest."
+        raise InputError(f"this certificate is about the {about} solution, not the {asked}", hint=hint)
     if certificate.spec != fingerprint(spec):
         reason = "Its lists, constraints or start differ. Give the same constraints and start as when it was made."
         return Judgement("invalid", "This certificate is for another spec.", (reason,))

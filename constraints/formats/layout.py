@@ -21,14 +21,15 @@ BLANKS = ("", "-", "–", "—")
 _WHO = "|".join([*SIDE_OF_WORD, *SIDE_OF_SINGULAR, "person", "applicant"])
 _NAME = re.compile(rf"(?:(?:{_WHO}|full) )?name|{_WHO}")
 _ID = re.compile(rf"(?:(?:{_WHO}) )?id")
-_CAPACITY = re.compile(r"capacity|capacities|cap|seats|places|quota")
+_CAPACITY = re.compile(r"capacity|capacities|cap|seats|places|spots|slots|vacancies|quota")
+_NTH = "first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth|eleventh|twelfth"
+_ORDINALS = {word: number for number, word in enumerate(_NTH.split("|"), 1)} | {"last": math.inf}
 _CHOICE = re.compile(
-    r"(?:(?:\d+(?:st|nd|rd|th)?|first|second|third|fourth|fifth|sixth|last) ?)?"
+    rf"(?:(?:\d+(?:st|nd|rd|th)?|{_NTH}|last) ?)?"
     r"(?:choices?|prefs?|preferences?|rank|ranking|option|(?:preference )?list) ?\d*"
-    r"|\d+(?:st|nd|rd|th)|first|second|third|fourth|fifth|sixth"
+    rf"|\d+(?:st|nd|rd|th)|{_NTH}"
 )
 _WHOLE_LIST = re.compile(r"choices|preferences|prefs|ranking|(?:preference )?list")
-_ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4, "fifth": 5, "sixth": 6, "last": math.inf}
 _SEARCHED = 30
 
 
@@ -151,13 +152,11 @@ def list_columns(layout: Layout, others: Directory) -> list[int]:
     header = layout.header
     if header is None or not any(_CHOICE.fullmatch(label(header[i])) for i in layout.choices):
         return layout.choices
-    aside = [
-        i
-        for i in layout.choices
-        if header[i]
-        and not _CHOICE.fullmatch(label(header[i]))
-        and not any(others.candidates(record[i]) for record in layout.records)
-    ]
+    aside = [i for i in layout.choices if header[i] and not _CHOICE.fullmatch(label(header[i]))]
+    for i in aside:
+        if any(others.candidates(record[i]) for record in layout.records):
+            cause = f"this is ambiguous: the column {header[i]} names {others.word}, but is not titled as a choice"
+            raise InputError(cause, header.place(i), "Title it choice 4, say, or capacity; or remove it.")
     if aside:
         titles = ", ".join(header[i] for i in aside)
         message = f"{header.file}:{header.line}: these columns name nobody and are not read: {titles}"

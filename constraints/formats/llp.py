@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from constraints.errors import InputError, Place, suggestion
+from constraints.errors import InputError, InputWarning, Place, suggestion
 from constraints.formats.draft import Cell, Draft, Row, tie
 from constraints.formats.files import check_version
 from constraints.language.printer import show_name
@@ -121,6 +122,9 @@ def _completed(draft: Draft, included: Draft | None, seen: dict[int | str, Place
     included.faults.merge(draft.faults)
     own = {name.text for name, _ in draft.capacities}
     included.capacities = [pair for pair in included.capacities if pair[0].text not in own] + draft.capacities
+    if included.constraints or included.start:
+        message = f"{file}: the market: line takes the lists, and leaves out that file's constraints and start"
+        warnings.warn(message, InputWarning, stacklevel=2)
     included.start, included.constraints = draft.start, draft.constraints
     return included
 

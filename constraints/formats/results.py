@@ -6,9 +6,10 @@ Reading says only what was claimed. Whether that is even a matching is for the j
 from __future__ import annotations
 
 import re
+import warnings
 from dataclasses import dataclass
 
-from constraints.errors import InputError, Place
+from constraints.errors import InputError, InputWarning, Place
 from constraints.formats import sheets
 from constraints.formats.files import WORKBOOK_MARK, File, check_version, decode, read_bytes
 from constraints.formats.json import Pairs, Value
@@ -65,8 +66,10 @@ def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim
         words = [pair[1], pair[2]] if pair else (place.text or "").split()
         if len(words) != 2:
             raise InputError("syntax error: expected a man, a colon and his partner", place)
-        rows.append([unquote(word) if re.fullmatch(QUOTED, word) else word for word in words])
-    return _couples([(man, woman) for man, woman in rows], market)
+        owner, partner = (unquote(word) if re.fullmatch(QUOTED, word) else word for word in words)
+        whole = any(_person(market, side, partner) for side in (MEN, WOMEN))
+        rows += [(owner, each.strip()) for each in ([partner] if whole else partner.split(","))]
+    return _couples(rows, market)
 
 
 def from_json(value: Value, market: Market) -> Claim:
@@ -77,8 +80,10 @@ def from_json(value: Value, market: Market) -> Claim:
             if "format_version" in wrapper:
                 check_version(wrapper["format_version"].data, VERSION, Place(value.file))
             status = dict(value.data).get("status")
-            if status in ("no-least", "no-greatest", "unknown", "disagreement") and wrapper[key].data is None:
-                raise InputError(f"this result makes no claim to judge: its status is {status}", Place(value.file))
+            if isinstance(status, str) and (label(status) in _NO_SOLUTION) != (wrapper[key].data is None):
+                has = "no" if wrapper[key].data is None else "a"
+                cause = f"this result makes no claim to judge: its status is {status}, and it has {has} {key}"
+                raise InputError(cause, Place(value.file))
             if len(wrapper) < sum(not isinstance(inner.data, str) for inner in fields.values()):
                 raise InputError("duplicate entry: a key is given twice", Place(value.file))
             return _from_plain_json(wrapper[key], market)
@@ -107,26 +112,47 @@ def _from_plain_json(value: Value, market: Market) -> Claim:
 
 
 def _from_table(sheet: sheets.Sheet, market: Market, file: str) -> Claim:
+    """A row may go on to further partners, as a hospital's does. Only a title can mark a column as something else."""
+
     def names_someone(record: sheets.Record) -> bool:
         return any(_person(market, side, cell) is not None for cell in record.cells if cell for side in (MEN, WOMEN))
 
-    def columns(record: sheets.Record) -> list[int]:
-        titles = [label(cell).removesuffix(" name") for cell in record.cells]
-        return [i for side in (MEN, WOMEN) for i, title in enumerate(titles) if SIDE_OF_LABEL.get(title) == side]
+    def columns(record: sheets.Record, side: int) -> list[int]:
+        titles = [re.sub(r" name$| ?\d+$", "", label(cell)) for cell in record.cells]
+        return [i for i, title in enumerate(titles) if SIDE_OF_LABEL.get(title.removesuffix(" name")) == side]
 
     if sheet and label(" ".join(sheet[-1].cells)) in _NO_SOLUTION and not any(map(names_someone, sheet)):
         return None
-    headers = [i for i, record in enumerate(sheet[:30]) if len(columns(record)) == 2]
-    if headers and not any(map(names_someone, sheet[: headers[0]])):
-        (his, hers), records = columns(sheet[headers[0]]), sheet[headers[0] + 1 :]
+    top = next((i for i, record in enumerate(sheet[:30]) if columns(record, MEN) and columns(record, WOMEN)), None)
+    width = max((len(record.cells) for record in sheet), default=0)
+    if top is not None and not any(map(names_someone, sheet[:top])):
+        header, records = sheet[top], sheet[top + 1 :]
+        owner, *partners = sorted(columns(header, MEN) + columns(header, WOMEN))
+        partners += [i for i in range(partners[0], width) if not header[i]]
+        reverse = owner in columns(header, WOMEN)
+        if len(columns(header, WOMEN if reverse else MEN)) > 1:
+            raise InputError(f"this is ambiguous: two columns are titled {header[owner]}", header.place(owner))
     else:
         first = next((i for i, record in enumerate(sheet) if names_someone(record)), None)
         if first is None:
             raise InputError("no row of this table names anyone in the market", Place(file))
-        records = sheet[first:]
-        his = min(i for record in records for i, cell in enumerate(record.cells) if cell)
-        hers = his + 1
-    return _couples([(record[his], record[hers]) for record in records], market)
+        for record in (record for record in sheet[:first] if sum(map(bool, record.cells)) > 1):
+            message = f"{file}:{record.line}: skipped, since it names nobody: {', '.join(record.cells)[:60]}"
+            warnings.warn(message, InputWarning, stacklevel=2)
+        records, reverse = sheet[first:], False
+        owner = min(i for record in records for i, cell in enumerate(record.cells) if cell)
+        partners = list(range(owner + 1, max(width, owner + 2)))
+    pairs = []
+    for record in records:
+        further = [record[i] for i in partners[1:] if _is_further_partner(record, i, market)]
+        pairs += [(record[owner], partner) for partner in (record[partners[0]], *further)]
+    return _couples([(b, a) for a, b in pairs] if reverse else pairs, market)
+
+
+def _is_further_partner(record: sheets.Record, column: int, market: Market) -> bool:
+    """A number that is nobody's is a regret, or the like."""
+    cell = record[column]
+    return bool(cell) and (not re.fullmatch(_NUMBER, cell) or any(_person(market, s, cell) for s in (MEN, WOMEN)))
 
 
 def _person(market: Market, side: int, name: str) -> str | None:

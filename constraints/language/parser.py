@@ -148,6 +148,8 @@ class _Reader:
             whole, _, fraction = token.partition(".")
             if fraction.strip("0"):
                 raise InputError(f"{token} is not a whole number", hint="Multiply both sides to clear it.")
+            if fraction == "000" and len(whole) <= 3:
+                raise InputError(f"{token} is ambiguous: it could mean thousands", hint="Write it with digits alone.")
             return t.constant(int(whole.lstrip("0")[:20] or "0"))
         if token.type == "QUOTED":
             return t.Name(unquote(token), at=token.start_pos)

@@ -78,7 +78,8 @@ def _derive(plan: Plan, clauses: tuple[Clause, ...], deadline: Deadline) -> bool
     lead = plan.levels.lead
     closed = is_unsatisfiable(closure_query(plan.condition(clauses), plan.spec.market, lead), deadline)
     if closed:
-        plan.predicates.append(Predicate(clauses, None, BY_Z3.format("meet" if lead == MEN else "join")))
+        basis = BY_Z3.format("meet" if lead == MEN else "join") + ", whatever these people's lists"
+        plan.predicates.append(Predicate(clauses, None, basis))
     return closed
 
 

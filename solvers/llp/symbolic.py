@@ -18,6 +18,9 @@ from constraints.market import Market
 EFFORT = 30_000_000
 """Z3's count of steps for one closure query. Unlike a time limit, it gives each run the same verdict."""
 
+PATIENCE = 10
+"""Seconds for one closure query all the same: on huge coefficients, a few steps can take minutes."""
+
 
 def formula(node: t.Node, regret: Callable[[t.Person], str], atom: Callable[[t.Married | t.Single], str]) -> str:
     """SMT-LIB text for a resolved tree, given that of its regrets and its other atoms."""
@@ -140,9 +143,9 @@ def position_symbol(pair: t.Married) -> str:
 
 
 def is_unsatisfiable(query: list[str], deadline: Deadline) -> bool:
-    """Whether Z3 shows, within EFFORT, that the query has no model."""
+    """Whether Z3 shows, within EFFORT and PATIENCE, that the query has no model."""
     try:
-        return not Points(query, EFFORT).exist(deadline)
+        return not Points(query, EFFORT).exist(deadline.within(PATIENCE))
     except Undecided:
         deadline.check()
         return False

@@ -137,11 +137,49 @@ def test_the_ways_to_write_a_result(text, claim, write):
 
 
 @pytest.mark.parametrize(
-    "text", ["", '{"status": "unknown", "matching": null}', '{"format_version": 2, "matching": {}}']
+    "text",
+    [
+        "",
+        '{"status": "unknown", "matching": null}',
+        '{"status": "timeout", "matching": null}',
+        '{"status": "infeasible", "matching": {}}',
+        '{"format_version": 2, "matching": {}}',
+    ],
 )
 def test_what_makes_no_claim_is_not_taken_for_no_solution(text, write):
     with pytest.raises(InputError):
         read_claim(write("result", text), CLEAN.market)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ann,René,Paul",
+        "Ann: René, Paul",
+        "hospital,resident,resident\nAnn,René,Paul",
+        "hospital,resident 1,resident 2,note\nAnn,René,Paul,Zoë",
+        "hospital,residents\nAnn,René,Paul",
+        "René,Ann,2\nPaul,Ann,1",
+    ],
+)
+def test_no_partner_in_a_row_is_dropped(text, write):
+    assert read_claim(write("result", text), CLEAN.market) == Couples((("René", "Ann"), ("Paul", "Ann")))
+
+
+def test_a_row_that_is_skipped_gets_a_warning(write):
+    with pytest.warns(InputWarning, match="result:1: skipped"):
+        read_claim(write("result", "Rene,Zoe\nPaul,Ann"), CLEAN.market)
+
+
+def test_a_column_that_names_people_under_another_title_is_refused(write):
+    men = write("a.csv", "name,current school,choice 1\nRené,Ann,Zoë\nPaul,,Ann\n")
+    with pytest.raises(InputError, match="current school names women, but is not titled as a choice"):
+        load_tables(men, write("b.csv", WOMEN))
+
+
+def test_a_constant_that_could_mean_thousands_is_refused():
+    with pytest.raises(InputError, match="ambiguous"):
+        loads(SPEC.replace("<= 2", "<= 1.000"))
 
 
 PIECES = [*(bytes([c]) for c in b"\n\r\t ,;:()[]{}\"'#=-.\\0129\0\xff"), b"9" * 30, b"null", b"1e999", "²٣".encode()]

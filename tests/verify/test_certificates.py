@@ -58,7 +58,9 @@ def test_no_altered_certificate_proves_a_false_claim():
         if data.draw(st.integers(0, 3)) == 3:  # Another spec, with the binding forged to fit.
             case = Case(case.men, case.women, case.capacities, case.constraints[1:], dict(list(case.start.items())[1:]))
         spec = cases.spec_of(case)
-        accepted = verify_certificate(spec, replace(certificate, spec=fingerprint(spec))).right
+        accepted = verify_certificate(
+            spec, replace(certificate, spec=fingerprint(spec)), greatest=certificate.greatest
+        ).right
         true = case.extremes(certificate.greatest) == [certificate.vector] * (certificate.vector is not None)
         assert true or not accepted
         outcomes[true, accepted] += 1
@@ -74,7 +76,7 @@ def test_every_certificate_replays_from_its_text(greatest):
     for seed in range(400):
         spec = cases.spec_of(case := cases.case(seed, "linear", greatest))
         certificate = Certificate.loads(certify(spec, greatest=greatest).dumps())
-        assert verify_certificate(spec, certificate).status == case.status(greatest)
+        assert verify_certificate(spec, certificate, greatest=greatest).status == case.status(greatest)
         reasons.update({step.reason for step in certificate.steps})
     assert len(reasons) == 4
 

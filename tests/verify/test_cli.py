@@ -12,6 +12,7 @@ from verify.cli import COMMANDS
 ORDERING = "specs/ordering.llp"
 EXAMPLES = {
     "ordering.llp": ("least", [2, 1, 2, 2]),
+    "market.llp": ("least", [2, 1, 1, 1]),
     "forbidden-pair.llp": ("least", [3, 2, 1, 1]),
     "start.llp": ("least", [2, 1, 2, 2]),
     "unequal.llp": ("least", [1, 1]),
@@ -172,3 +173,19 @@ def test_no_output_replaces_a_file_that_the_spec_names(llp, write, command):
     ran = llp(command[0], "spec.llp", *command[1:], "men.csv")
     assert (ran.code, table.read_text()) == (2, "name,1st\na,x\n")
     assert "already an input" in ran.err
+
+
+@pytest.mark.parametrize(("made", "asked"), [(["--greatest"], []), ([], ["--greatest"])])
+def test_a_certificate_answers_only_its_own_question(llp, made, asked):
+    llp("solve", ORDERING, "--certificate", "c.json", *made)
+    assert llp("verify", ORDERING, "--certificate", "c.json", *made).code == 0
+    assert "this certificate is about" in llp("verify", ORDERING, "--certificate", "c.json", *asked).err
+
+
+def test_constraints_that_a_market_line_leaves_out_get_a_warning(llp, write):
+    assert "leaves out that file's constraints" in llp("solve", write("a.llp", f"market: {ORDERING}")).err
+    assert not llp("solve", "specs/start.llp").err
+
+
+def test_linearity_with_no_market_names_the_capacity_that_it_assumes(llp):
+    assert "one seat" in llp("linearity", "-c", "regret(w1) >= 1 or regret(m1) != regret(m2)").out

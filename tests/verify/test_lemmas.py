@@ -109,3 +109,21 @@ def test_a_wrongly_stated_theorem_is_not_proved(size, stable, said, monkeypatch)
     monkeypatch.setattr(theorems._Market, "is_unblocked", lambda *_: stable)
     with pytest.raises(Disagreement, match=said):
         proving.prove("meet-closure", size, Deadline())
+
+
+@pytest.mark.parametrize(
+    ("name", "spec", "misfit"),
+    [
+        ("one-last-choice", generate("uniform", (3, 1)), "unequal sides"),
+        ("one-last-choice", generate("uniform", 3, length=1), "incomplete lists"),
+        ("one-last-choice", generate("uniform", 3, capacity=2), "capacities"),
+        *(
+            (name, generate("irving-leather", 4).adding(["regret(m1) != regret(m3)"]), "not known to be")
+            for name in ("constrained-meet-closure", "schedule-independent")
+        ),
+    ],
+)
+def test_a_spec_outside_the_hypotheses_refutes_nothing(name, spec, misfit):
+    (result,) = run_lemmas(name, spec=spec)
+    assert result.status == "unknown"
+    assert misfit in result.finding

@@ -65,10 +65,11 @@ def prove_closed(condition: t.Condition, cast: Cast, join: bool, deadline: Deadl
         except NotLinear:
             return by_z3(part)
 
-    if whole := reason(resolved):
-        return whole
-    parts = list(conjuncts(resolved))
-    return "a conjunction of closed constraints" if len(parts) > 1 and all(map(reason, parts)) else None
+    found, parts = reason(resolved), list(conjuncts(resolved))
+    if not found and len(parts) > 1 and all(map(reason, parts)):
+        found = "a conjunction of closed constraints"
+    hers = any(isinstance(n, t.Regret | t.Single) and t.person(n.who).side == WOMEN for n in t.walk(resolved))
+    return f"{found}, where each woman has one seat" if found and hers else found
 
 
 class _StandIns:

@@ -83,7 +83,7 @@ def linearity(subject: Spec | Constraint | Iterable[Constraint], *, timeout: flo
 def _from_parts(parts: list[Closure | None]) -> Closure | None:
     verdicts = {part and part.verdict for part in parts}
     if verdicts <= {"always"}:
-        return Closure("always", "each constraint is closed in every market")
+        return Closure("always", "each constraint is always closed")
     return Closure("here", "each constraint is closed in this market") if verdicts <= {"always", "here"} else None
 
 

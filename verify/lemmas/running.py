@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -12,6 +13,7 @@ from constraints.formats.llp import write
 from constraints.market import Market
 from constraints.spec import Spec, as_spec
 from solvers.encodings.search import SOLVERS
+from solvers.llp.plan import make_plan
 from verify.hunting.sampling import Progress, sample
 from verify.hunting.shrinking import shrink
 from verify.lemmas import structure, traversal
@@ -97,6 +99,10 @@ def run_lemmas(
         if prove and lemma in CATALOGUE.values() and proving.has_proof(lemma.name, size):
             results.append(_proved(lemma, size, deadline))
             continue
+        if spec is not None and (misfit := _outside_hypotheses(lemma, as_spec(spec), deadline)):
+            finding = f"It says nothing of this spec, which has {misfit}."
+            results.append(LemmaResult(lemma.name, lemma.statement, lemma.expected, finding=finding))
+            continue
         usual = 4 if lemma.test.__module__ == structure.__name__ else 3  # Smaller lattices are all chains.
         specs = [as_spec(spec)] if spec else sample(lemma.features, examples, seed, lemma.largest, usual)
         result = _sampled(lemma, specs, spec is None, deadline)
@@ -114,6 +120,23 @@ def _find(given: str | Lemma) -> Lemma:
         hint = suggestion(given, CATALOGUE) or f"The lemmas are {', '.join(CATALOGUE)}."
         raise InputError(f"unknown lemma {given}", hint=hint)
     return CATALOGUE[given]
+
+
+def _outside_hypotheses(lemma: Lemma, spec: Spec, deadline: Deadline) -> str | None:
+    """What the spec has that a lemma of the catalogue rules out. Generated specs have no such thing."""
+    if lemma not in CATALOGUE.values():
+        return None
+    (men, women), allowed = spec.market.sides, lemma.features
+    if len(men) != len(women) and not allowed.unequal:
+        return "unequal sides"
+    if min(len(men.entries), len(women.entries)) < len(men) * len(women) and not allowed.incomplete:
+        return "incomplete lists"
+    if spec.market.capacities and not allowed.capacities:
+        return "capacities"
+    with suppress(Undecided):
+        if not (allowed.forms and lemma.expected == "holds" and make_plan(spec, False, deadline).refusals):
+            return None
+    return "a constraint that is not known to be lattice-linear"
 
 
 def _proved(lemma: Lemma, size: int | None, deadline: Deadline) -> LemmaResult:

@@ -30,10 +30,7 @@ def command(
     if result is not None and certificate is None:
         judgement = verify(spec, read_claim(result, spec.market, inputs.encoding), greatest=greatest, timeout=timeout)
     elif certificate is not None and result is None:
-        evidence = Certificate.load(certificate)
-        if greatest and not evidence.greatest:
-            raise InputError(f"{certificate} is about the least solution, not the greatest")
-        judgement = verify_certificate(spec, evidence, timeout=timeout)
+        judgement = verify_certificate(spec, Certificate.load(certificate), greatest=greatest, timeout=timeout)
     else:
         raise InputError("give either --result FILE or --certificate FILE")
 

@@ -18,7 +18,8 @@ LARGEST = 12
 _GUARD_FROM = 3
 """In smaller markets some conclusions need no hypotheses."""
 
-_EQUAL = "with equal sides and complete lists"
+_EQUAL = "with equal sides, complete lists and one seat each"
+_NO_SINGLES = ", at vectors where no man is past his list"
 
 
 @dataclass(frozen=True)
@@ -32,15 +33,22 @@ class _Route:
     scope: str | None
     extra_women: tuple[int, ...] = (0,)
     largest: int = LARGEST
+    vectors: str = ""
+    """Which proposal vectors it covers, if it speaks of any."""
 
 
 ROUTES = {
     "meet-closure": _Route(theorems.meet_closure, _EQUAL),
     "join-closure": _Route(theorems.join_closure, _EQUAL),
     "opposed-interests": _Route(theorems.opposed_interests, _EQUAL),
-    "numw-bound": _Route(theorems.numw_bound, None, (1,)),
-    "forbidden-iff-unstable": _Route(theorems.forbidden_iff_unstable, None, (0, 1)),
-    "stability-linear": _Route(theorems.stability_linear, "with complete lists", (0, 1)),
+    "numw-bound": _Route(theorems.numw_bound, None, (1,), vectors=_NO_SINGLES),
+    "forbidden-iff-unstable": _Route(theorems.forbidden_iff_unstable, None, (0, 1), vectors=_NO_SINGLES),
+    "stability-linear": _Route(
+        theorems.stability_linear,
+        "with complete lists, one seat each and no more men than women",
+        (0, 1),
+        vectors=_NO_SINGLES,
+    ),
     "constraints-linear": _Route(theorems.constraints_linear, "with any lists and capacities", ()),
     "one-last-choice": _Route(theorems.one_last_choice, None, largest=5),
 }
@@ -65,14 +73,14 @@ def prove(name: str, size: int | None, deadline: Deadline) -> Proof:
         theorem = route.state(world := Unbounded())
         _establish(name, world, theorem, deadline)
         guards = _guard(name, world, theorem, [world.at_most(_GUARD_FROM)], deadline)
-        return Proof(False, f"markets of every size, {route.scope}", tuple(theorem.assumptions), guards)
+        return Proof(False, f"markets of every size, {route.scope}{route.vectors}", tuple(theorem.assumptions), guards)
     if size > route.largest:
         raise Undecided(f"this proof goes up to size {route.largest}")
     for extra in route.extra_women:
         _establish(name, finite := Bounded(size, size + extra), route.state(finite), deadline)
     finite = Bounded(guarded := max(size, _GUARD_FROM), guarded + route.extra_women[-1])
     women = " or ".join(str(size + extra) for extra in route.extra_women)
-    scope = f"every market of {size} men and {women} women, with complete lists"
+    scope = f"every market of {size} men and {women} women, with complete lists and one seat each{route.vectors}"
     return Proof(True, scope, (), _guard(name, finite, route.state(finite), [], deadline))
 
 
