@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
+from pathlib import Path
 
 _SHOWN = 100
 _COMPARED = 20_000
@@ -122,11 +124,20 @@ class Faults:
         return sorted(self._errors, key=lambda e: (e.place.file, e.place.line or 0) if e.place else ("", 0))
 
 
+class NoTruthValue:
+    """Makes `assert verify(...)` an error. It would otherwise pass whatever the verdict."""
+
+    def __bool__(self) -> bool:
+        raise TypeError(f"a {type(self).__name__} is neither true nor false: test its status or verdict")
+
+
 def raised_by_user(error: BaseException, what: str) -> InputError:
     """An exception from the user's own Python, pointing at the line that raised it."""
     from traceback import extract_tb
 
-    frames = [Place(f.filename, f.lineno, None, f.line) for f in extract_tb(error.__traceback__)[1:] if f.line]
+    ours = tuple(str(Path(__file__).parents[1] / package) + os.sep for package in ("constraints", "solvers", "verify"))
+    theirs = [f for f in extract_tb(error.__traceback__) if f.line and not f.filename.startswith(ours)]
+    frames = [Place(f.filename, f.lineno, None, f.line) for f in theirs]
     if isinstance(error, SyntaxError) and error.filename:
         frames.append(Place(error.filename, error.lineno, error.offset, error.text))
     return InputError(f"{what} raised {type(error).__name__}: {error}", frames[-1] if frames else None)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from constraints.errors import NoTruthValue
 from constraints.marriage import Matching, Vector
 from solvers.answer import Status
 
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(NoTruthValue):
     """A field that does not apply to the status is None."""
 
     status: Status

@@ -70,7 +70,8 @@ def test_the_public_surface_is_the_recorded_one(llp):
         f"llp {command} {word.rstrip(',')}"
         for command in COMMANDS
         for line in llp(command, "--help").out.splitlines()
-        for word in line.split()[:2]
-        if line.startswith("  -") and word.startswith("-")
+        if line.startswith("  -")
+        for word in line.split("  ")[1].split()
+        if word.startswith("-")
     }
     assert sorted({*python_surface(), *flags}) == (STORED / "surface.txt").read_text().splitlines()

@@ -14,7 +14,7 @@ from typing import Literal
 import numpy as np
 
 from constraints.deadline import Deadline
-from constraints.errors import Disagreement, InputError, Undecided
+from constraints.errors import Disagreement, InputError, NoTruthValue, Undecided
 from constraints.formats.llp import write
 from constraints.formats.results import Claim, Couples
 from constraints.language.evaluate import holds
@@ -45,7 +45,7 @@ _MOST_TOLD = 20
 
 
 @dataclass(frozen=True)
-class Judgement:
+class Judgement(NoTruthValue):
     """`summary` is the verdict in a sentence, and `reasons` are the particulars."""
 
     status: Finding
@@ -80,7 +80,7 @@ def verify(
         marriage, flaws = _as_marriage(spec.market, _as_claim(claim))
         if marriage is None or flaws:
             return Judgement("invalid", "This is not a matching.", tuple(flaws))
-        if fault := _unstable(marriage) or _violates(spec, marriage, greatest):
+        if (fault := _unstable(marriage)) is not None or (fault := _violates(spec, marriage, greatest)) is not None:
             return fault
     try:
         other = _counterexample(spec, marriage, greatest, deadline)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from constraints.market import Market
 from constraints.spec import Spec
 
 CHECK_NAMES = {"z3": "Z3", "cpsat": "CP-SAT", "certificate": "certificate"}
@@ -27,3 +28,14 @@ def established(status: str, spec: Spec, greatest: bool, objective: int | None =
         f"no-{end}": f"there is no {end} {what}, since no solution lies {beyond} either of these two",
     }[status]
     return f"Confirmed: {claim}." if checked else f"{claim[0].upper()}{claim[1:]}."
+
+
+def one_sided_listings(market: Market, most: int) -> tuple[int, list[tuple[str, str]]]:
+    """How many listings are not returned, and at most `most` from each side: who lists, and whom."""
+    found = market.one_sided()
+    examples = [
+        (side.names[a], side.others[b])
+        for side, (owners, listed) in zip(market.sides, found, strict=True)
+        for a, b in zip(owners[:most], listed[:most], strict=True)
+    ]
+    return sum(len(owners) for owners, _ in found), examples

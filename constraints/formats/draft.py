@@ -129,7 +129,7 @@ class Draft:
                     raise InputError(f"duplicate entry: {name} lists {others.names[number]} twice")
                 numbers[number] = None
             except InputError as error:
-                self.faults.add(error.placed(cell.locate()))
+                self.faults.add(InputError(error.cause, cell.locate(), error.hint or _hint_for(cell.text)))
         return list(numbers)
 
     def _numbers(self, pairs: list[tuple[Cell, Cell]], people: Directory, what: str) -> dict[int, tuple[int, Cell]]:
@@ -143,6 +143,12 @@ class Draft:
             except InputError as error:
                 self.faults.add(error.placed(name.locate()))
         return found
+
+
+def _hint_for(entry: str) -> str | None:
+    if entry.isdigit():
+        return "If this column holds numbers of seats, title it capacity."
+    return "For no choice, leave it empty." if entry.lower() in ("n/a", "na", "none", "null", "#n/a") else None
 
 
 def whole_number(cell: Cell, what: str) -> int:

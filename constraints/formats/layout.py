@@ -21,7 +21,10 @@ BLANKS = ("", "-", "–", "—")
 _WHO = "|".join([*SIDE_OF_WORD, *SIDE_OF_SINGULAR, "person", "applicant"])
 _NAME = re.compile(rf"(?:(?:{_WHO}|full) )?name|{_WHO}")
 _ID = re.compile(rf"(?:(?:{_WHO}) )?id")
-_CAPACITY = re.compile(r"capacity|capacities|cap|seats|places|spots|slots|vacancies|quota")
+_CAPACITY = re.compile(
+    r"(?:(?:number|no|num) (?:of )?|max |total )?"
+    r"(?:capacity|capacities|cap|seats|places|spaces|spots|slots|vacancies|quota|intake)(?: available)?"
+)
 _NTH = "first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth|eleventh|twelfth"
 _ORDINALS = {word: number for number, word in enumerate(_NTH.split("|"), 1)} | {"last": math.inf}
 _CHOICE = re.compile(

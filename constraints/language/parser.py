@@ -53,6 +53,7 @@ _HINTS = {
     "/": "There is no division: multiply the other side.",
     '"': "The quote is not closed.",
 }
+_COUNTING = "To count those who miss their first choice, sum min(regret(m), 2) - 1."
 
 Syntax = Tree[Token] | Token
 Value = t.Node | t.Who
@@ -87,7 +88,9 @@ def _unexpected(source: Source, error: UnexpectedToken) -> InputError:
         hint = "A bracket is not closed." if source.text.count("(") > source.text.count(")") else None
         return InputError("syntax error: the constraint ends too early", source.place(token.end_pos), hint)
     hint = None
-    if token.type == "NAME":
+    if token == "if":
+        hint = "There are no filters. Name the people, as in: for m in [Peter, Paul]."
+    elif token.type == "NAME":
         hint = suggestion(token, ["and", "or", "implies", "for", "in"])
         hint = hint or 'A name with a space in it needs quotes, as in "Mary Ann".'
     return InputError(f"syntax error: unexpected {token.value!r}", source.place(token.start_pos), hint)
@@ -120,7 +123,7 @@ class _Reader:
         if isinstance(value, t.Who):
             raise self.fault(syntax, "expected a number, found a name", "A person's regret is regret(name).")
         if isinstance(value, t.Condition):
-            raise self.fault(syntax, "expected a number, found a condition")
+            raise self.fault(syntax, "expected a number, found a condition", _COUNTING)
         return value
 
     def who(self, syntax: Syntax, bound: frozenset[str], depth: int) -> t.Who:

@@ -150,7 +150,9 @@ def test_faults_come_together_up_to_a_cap():
 
 def test_a_market_line_takes_only_the_market(write):
     write("inner.llp", dumps(Spec(SEATS, ["single(m1)"])))
-    assert load(write("outer.llp", "market: inner.llp\nconstraints:\n single(m2)\n")) == Spec(SEATS, ["single(m2)"])
+    outer = write("outer.llp", "market: inner.llp\nconstraints:\n single(m2)\n")
+    with pytest.warns(InputWarning, match="leaves out"):
+        assert load(outer) == Spec(SEATS, ["single(m2)"])
     with pytest.raises(InputError, match="circle"):
         load(write("inner.llp", "market: outer.llp\n"))
 

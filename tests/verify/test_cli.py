@@ -189,3 +189,46 @@ def test_constraints_that_a_market_line_leaves_out_get_a_warning(llp, write):
 
 def test_linearity_with_no_market_names_the_capacity_that_it_assumes(llp):
     assert "one seat" in llp("linearity", "-c", "regret(w1) >= 1 or regret(m1) != regret(m2)").out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (["check", ORDERING, "-o", "a.html"], "--html"),
+        (
+            ["explain", "--men", "specs/school/students.csv", "--women", "specs/school/schools.csv", "Chen"],
+            "two people",
+        ),
+        (["solve", ORDERING, "-c", "all(single(m) for m in men if m)"], "no filters"),
+        (["audit", "--function", "specs.audit.matching_adapter:marriage", "--start"], "men, women, start"),
+        (["audit", "--max-size", "0", "--", "true"], "from 1 to 30"),
+        (["lemmas", "--file", "bare.py"], "bare.py:2"),
+        (["solve", "--students", "specs/school/students.csv", "--schools", "pan.csv"], "title it capacity"),
+    ],
+)
+def test_a_slip_gets_a_pointer(arguments, said, llp, write):
+    write("bare.py", "from verify import lemma\n@lemma\ndef mine(case): ...")
+    write("pan.csv", "school,PAN,a\nHillside,3,Chen\nRiverbank,2,Chen\nOld Town,3,Chen")
+    ran = llp(*arguments)
+    assert ran.code == 2
+    assert said in ran.err
+
+
+def test_a_side_that_is_guessed_from_a_real_name_gets_a_warning(llp):
+    assert "Mary is taken to be a man" in llp("linearity", "-c", "regret(Mary) <= regret(m1)").err
+    assert not llp("linearity", "-c", "regret(m2) <= regret(m1)").err
+
+
+def test_the_report_shows_listings_that_are_not_returned(llp, write):
+    llp("check", write("a.llp", "men:\n Al: Di\nwomen:\n Di:"), "--html", "a.html")
+    assert "Al lists Di, but is not listed back" in Path("a.html").read_text("utf-8")
+
+
+def test_an_audit_reaches_larger_markets_on_request(llp, write):
+    write(
+        "small.py",
+        "from solvers import solve\nfrom constraints import Market\n"
+        "def run(men, women):\n return solve(Market(men, women)).matching if len(men) < 8 else None",
+    )
+    options = ("audit", "--function", "small.py:run", "--examples", 40)
+    assert (llp(*options).code, llp(*options, "--max-size", 12).code) == (0, 1)

@@ -8,7 +8,7 @@ from tests import cases
 from tests.oracle import Case
 from tests.processes import SPECS
 from tests.verify.test_crosscheck import BUGS, plant
-from verify import assert_least, explain, verify
+from verify import assert_least, check, explain, generate, linearity, run_lemmas, verify
 
 ORDERING = load(SPECS / "ordering.llp")
 
@@ -103,3 +103,10 @@ def test_an_explanation_keeps_only_the_steps_that_matter():
 
 def test_a_conflict_cites_its_lines():
     assert [each.line for each in explain(load(SPECS / "no-solution.llp")).conflict] == [4, 6]
+
+
+def test_no_verdict_passes_for_true():
+    spec = generate("latin", 3)
+    for result in (verify(spec, (3, 3, 3)), check(spec), linearity(spec), run_lemmas("same-singles", spec=spec)[0]):
+        with pytest.raises(TypeError, match="neither true nor false"):
+            bool(result)

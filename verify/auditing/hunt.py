@@ -8,26 +8,27 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from constraints.errors import InputError, Undecided
+from constraints.errors import InputError, NoTruthValue, Undecided
 from constraints.formats import llp
 from constraints.formats.json import Value, as_object
 from constraints.formats.results import from_json
+from constraints.market import Market
 from constraints.marriage import Matching
 from constraints.spec import Spec
 from solvers.solving import solve
-from verify.auditing.subjects import Function, Mishap, Program
+from verify.auditing.subjects import Function, Mishap, Program, check_signature
 from verify.generators.constraints import CHAPTER_FORMS
 from verify.hunting.sampling import Features, Progress, sample
 from verify.hunting.shrinking import shrink
 from verify.judging import verify
 
-_LARGEST = 6
+_LARGEST = 30
 _MOST_HANGS = 4
 """Each hang costs a whole time-out, so shrinking stops after this many."""
 
 
 @dataclass(frozen=True)
-class Audit:
+class Audit(NoTruthValue):
     """`passed` speaks only of the markets tried. The fields after `seed` describe a failure."""
 
     status: Literal["passed", "failed"]
@@ -53,6 +54,7 @@ def audit(
     capacities: bool = False,
     forms: Sequence[str] = CHAPTER_FORMS,
     examples: int = 200,
+    max_size: int = 6,
     seed: int = 0,
     timeout: float = 10,
     progress: Progress | None = None,
@@ -66,7 +68,11 @@ def audit(
         raise InputError("a command is a list of words", hint='For example: ["python", "mine.py"].')
     if not 0 < timeout < math.inf:
         raise InputError(f"the time-out for a run is a number of seconds above 0, not {timeout}")
+    if not 1 <= max_size <= _LARGEST:
+        raise InputError(f"the largest size is from 1 to {_LARGEST}, not {max_size}")
     features = Features(unequal, incomplete, capacities, start, forms if constraints else ())
+    if callable(subject):
+        check_signature(subject, _question(Spec(Market({}, {})), features))
     runner = Function(subject, timeout) if callable(subject) else Program(subject, timeout)
     failures: list[tuple[Spec, Audit]] = []
 
@@ -80,7 +86,7 @@ def audit(
         return True
 
     with closing(runner):
-        for tried, spec in enumerate(sample(features, examples, seed, _LARGEST), 1):
+        for tried, spec in enumerate(sample(features, examples, seed, max_size), 1):
             if fails(spec):
                 shrink(spec, fails, features.freedom)
                 spec, failure = failures[-1]

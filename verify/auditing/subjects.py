@@ -146,10 +146,23 @@ def _serve(function: Callable[..., object], connection: Connection, other_end: C
             connection.send(_call(function, connection.recv()))
 
 
+def _takes_keywords(function: Callable[..., object]) -> bool:
+    return {"men", "women"} <= inspect.signature(function).parameters.keys()
+
+
+def check_signature(function: Callable[..., object], market: dict[str, Any]) -> None:
+    """A function that cannot be given the market is a slip in the request, and no finding about its answers."""
+    try:
+        signature = inspect.signature(function)
+        signature.bind(**market) if _takes_keywords(function) else signature.bind(market)
+    except (TypeError, ValueError) as error:
+        hint = f"It must take the parameters {', '.join(market)}; or one, the market as a dict."
+        raise InputError(f"the function cannot be given the market: {error}", hint=hint) from None
+
+
 def _call(function: Callable[..., object], market: dict[str, Any]) -> str | Mishap:
     try:
-        by_name = {"men", "women"} <= inspect.signature(function).parameters.keys()
-        result = function(**market) if by_name else function(market)
+        result = function(**market) if _takes_keywords(function) else function(market)
     except BaseException as error:
         frames = traceback.extract_tb(error.__traceback__)[1:]
         where = f" at {frames[-1].filename}:{frames[-1].lineno}" if frames else ""

@@ -17,6 +17,7 @@ from constraints.formats.files import decode, files_read
 from constraints.language.source import Source
 from constraints.market import Market
 from constraints.spec import Spec
+from verify.wording import one_sided_listings
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Timeout = Annotated[float | None, Option("--timeout", metavar="SECONDS", help="Give up, as unknown, after this.")]
@@ -52,8 +53,13 @@ class Inputs:
     extra: Annotated[
         list[str] | None, Option("-c", "--constraint", metavar="EXPR", help="Add a constraint. Repeatable.")
     ] = None
-    men: Annotated[str | None, Option("--men", metavar="FILE", help="The proposers' table, in place of SPEC.")] = None
-    women: Annotated[str | None, Option("--women", metavar="FILE", help="The receivers' table.")] = None
+    men: Annotated[
+        str | None,
+        Option("--men", "--residents", "--students", metavar="FILE", help="The proposers' table, in place of SPEC."),
+    ] = None
+    women: Annotated[
+        str | None, Option("--women", "--hospitals", "--schools", metavar="FILE", help="The receivers' table.")
+    ] = None
     format: Annotated[str | None, choice("--format", ", ".join(READ), "Overrides detection.")] = None
     encoding: Annotated[str | None, Option("--encoding", metavar="NAME", help="For example cp1252.")] = None
 
@@ -109,14 +115,9 @@ def _positions(text: str | None) -> list[int] | dict[str, int] | None:
 
 
 def _warn_of_one_sided(market: Market) -> None:
-    found = market.one_sided()
-    examples = [
-        f"{side.names[a]} lists {side.others[b]}"
-        for side, (owners, listed) in zip(market.sides, found, strict=True)
-        for a, b in zip(owners[:2], listed[:2], strict=True)
-    ]
-    if count := sum(len(owners) for owners, _ in found):
-        shown = "; ".join(examples + ["…"] * (count > len(examples)))
+    count, examples = one_sided_listings(market, 2)
+    if count:
+        shown = "; ".join([f"{owner} lists {listed}" for owner, listed in examples] + ["…"] * (count > len(examples)))
         listings = "1 listing is" if count == 1 else f"{count:,} listings are"
         message = f"{listings} one-sided, and cannot lead to a match: {shown}"
         warnings.warn(message, InputWarning, stacklevel=2)

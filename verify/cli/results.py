@@ -33,8 +33,9 @@ def as_object(result: Result) -> dict[str, Any]:
 
 
 def check_ending(file: str | None) -> None:
-    if file and Path(file).suffix.lower() in (".xlsx", ".xls", ".tsv", ".llp"):
-        raise InputError(f"a result is written as CSV or JSON, not as {Path(file).suffix}", hint="Use .csv or .json.")
+    if file and Path(file).suffix.lower() in (".xlsx", ".xls", ".tsv", ".llp", ".html", ".htm", ".pdf", ".svg"):
+        hint = "Use .csv or .json. For a report, use llp check --html FILE."
+        raise InputError(f"a result is written as CSV or JSON, not as {Path(file).suffix}", hint=hint)
 
 
 def save(result: Result, spec: Spec, file: str) -> None:

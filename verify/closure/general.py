@@ -6,11 +6,13 @@ the quantifier can. If the result is closed, so is the constraint, in a market o
 
 from __future__ import annotations
 
+import re
+import warnings
 from dataclasses import replace
 from itertools import count
 
 from constraints.deadline import Deadline
-from constraints.errors import InputError
+from constraints.errors import InputError, InputWarning
 from constraints.forbidden.compiler import compile_clause
 from constraints.forbidden.rules import NotLinear
 from constraints.forbidden.terms import Levels
@@ -35,6 +37,9 @@ def cast_of(constraints: list[tuple[t.Condition, Source | None]]) -> Cast:
                 if side is None:
                     hint = f'With no market, men are m… and women are w…; or write man("{who.text}").'
                     raise InputError(f"is {who.text} a man or a woman?", source.place(who.at) if source else None, hint)
+                if who.side is None and not re.fullmatch(r"(?i)(?:m|w|man|woman)_?(?:\d*|[a-z])", who.text):
+                    message = f"{who.text} is taken to be a {('man', 'woman')[side]}, by the first letter"
+                    warnings.warn(f'{message}. If not, write man("…") or woman("…").', InputWarning, stacklevel=1)
                 cast[side][who.text] = None
     return list(cast[MEN]), list(cast[WOMEN])
 
@@ -68,6 +73,8 @@ def prove_closed(condition: t.Condition, cast: Cast, join: bool, deadline: Deadl
     found, parts = reason(resolved), list(conjuncts(resolved))
     if not found and len(parts) > 1 and all(map(reason, parts)):
         found = "a conjunction of closed constraints"
+    if found and writer.cast != cast and found != "a conjunction of closed constraints":
+        found = f"with one stand-in for each quantifier, {found}"
     hers = any(isinstance(n, t.Regret | t.Single) and t.person(n.who).side == WOMEN for n in t.walk(resolved))
     return f"{found}, where each woman has one seat" if found and hers else found
 

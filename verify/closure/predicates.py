@@ -15,7 +15,7 @@ import numpy as np
 
 from constraints import limits
 from constraints.deadline import Deadline
-from constraints.errors import InputError, Undecided
+from constraints.errors import InputError, NoTruthValue, Undecided
 from constraints.formats.llp import write
 from constraints.language import tree as t
 from constraints.language.evaluate import holds
@@ -45,7 +45,7 @@ class Flaw:
 
 
 @dataclass(frozen=True)
-class PredicateCheck:
+class PredicateCheck(NoTruthValue):
     """`sound` and `complete` speak only of the markets tried, and are None if the time ran out first."""
 
     sound: bool | None

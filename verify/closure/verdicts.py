@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Literal
 
 from constraints.deadline import Deadline
-from constraints.errors import Undecided
+from constraints.errors import NoTruthValue, Undecided
 from constraints.language import tree as t
 from constraints.language.source import Source
 from constraints.market import Market
@@ -45,7 +45,7 @@ class Linearity:
 
 
 @dataclass(frozen=True)
-class LinearityReport:
+class LinearityReport(NoTruthValue):
     constraints: tuple[Linearity, ...]
     conjunction: Linearity
 

@@ -57,8 +57,9 @@ class Folder:
         ):
             raise InputError("this is not an experiment's manifest", place, hint)
         check_version(content.get("format_version"), VERSION, place)
-        if content.get("settings") != design.settings:
-            raise InputError("this folder holds an experiment with other settings", place, hint)
+        stored = content["settings"] if isinstance(content.get("settings"), dict) else {}
+        if differ := [key for key, value in design.settings.items() if key not in stored or stored[key] != value]:
+            raise InputError(f"this folder holds an experiment with other settings: {', '.join(differ)}", place, hint)
         return list(content["versions"])
 
     def rows(self) -> dict[int, Row]:

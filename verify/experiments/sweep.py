@@ -68,7 +68,11 @@ def _table(rows: list[Row]) -> str:
 
 def _plots(design: Design, summary: list[Row]) -> dict[str, str]:
     if not find_spec("matplotlib"):
-        warnings.warn("no plots were drawn: install llp-toolkit with its `plot` extra", InputWarning, stacklevel=3)
+        warnings.warn(
+            "no plots were drawn: install the `plot` extra, or matplotlib, and run this again",
+            InputWarning,
+            stacklevel=3,
+        )
         return {}
     from verify.experiments.plotting import plot
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from constraints.deadline import Deadline
-from constraints.errors import Disagreement, InputError, LLPError, Undecided, raised_by_user, suggestion
+from constraints.errors import Disagreement, InputError, LLPError, NoTruthValue, Undecided, raised_by_user, suggestion
 from constraints.formats.llp import write
 from constraints.market import Market
 from constraints.spec import Spec, as_spec
@@ -49,7 +49,7 @@ _CLOSURES = (structure.meet_closure, structure.join_closure)
 
 
 @dataclass(frozen=True)
-class LemmaResult:
+class LemmaResult(NoTruthValue):
     """`instances` and `nontrivial` count markets tried one by one, so they are 0 for a proof."""
 
     name: str
@@ -173,7 +173,8 @@ def _sampled(lemma: Lemma, specs: Iterable[Spec], generated: bool, deadline: Dea
         )
     if not result.nontrivial:
         return replace(result, finding="No market was non-trivial for it, so nothing was shown.")
-    where = f"{result.instances} generated markets, {result.nontrivial} non-trivial" if generated else "this market"
+    tried = f"{result.instances} generated markets of up to {lemma.largest} a side, {result.nontrivial} non-trivial"
+    where = tried if generated else "this market"
     solvers = " Z3 and CP-SAT each found no violating pair." if result.searched else ""
     return replace(result, status="holds", finding=f"No counterexample in {where}.{solvers}")
 

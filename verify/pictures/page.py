@@ -23,9 +23,10 @@ from verify.crosscheck import Checked
 from verify.explaining import conflict_of
 from verify.pictures.diagram import hasse
 from verify.pictures.svg import to_svg
-from verify.wording import CHECK_NAMES, established
+from verify.wording import CHECK_NAMES, established, one_sided_listings
 
 _MOST_BARS = 10
+_MOST_LISTINGS = 200
 _LARGEST_DRAWN = 1_000_000
 
 
@@ -44,6 +45,7 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string(files("verify.pictures").joinpath("report.html").read_text("utf-8"))
     single = marriages[0] if len(marriages) == 1 else None
+    count, one_sided = one_sided_listings(market, _MOST_LISTINGS)
     return template.render(
         spec=spec,
         men=market.men,
@@ -51,6 +53,8 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
         checked=checked,
         sentence=established(checked.status, spec, greatest, checked=True),
         check_names=CHECK_NAMES,
+        one_sided=one_sided,
+        more_one_sided=count - len(one_sided),
         tables=[_couples(marriage) for marriage in marriages],
         histograms=[(side, _bars(side, single.regrets[i])) for i, side in enumerate(market.sides)] if single else [],
         cost=_cost(spec, single, greatest, deadline) if single and (spec.statements or spec.start) else None,

@@ -24,6 +24,7 @@ def command(
     capacities: Annotated[bool, Option("--capacities", help="Give capacities.")] = False,
     forms: Forms = "ordering,equality,forbid",
     examples: Examples = 200,
+    max_size: Annotated[int, Option(metavar="N", help="The most people on a side.")] = 6,
     seed: Seed = 0,
     timeout: Annotated[float, Option(metavar="SECONDS", help="A run that takes longer is a hang.")] = 10,
     as_json: Json = False,
@@ -48,11 +49,12 @@ def command(
             capacities=capacities,
             forms=words(forms),
             examples=examples,
+            max_size=max_size,
             seed=seed,
             timeout=timeout,
             progress=tell,
         )
-    emit(as_json, found, _lines(found))
+    emit(as_json, found, _lines(found, max_size))
     return YES if found.status == "passed" else NO
 
 
@@ -68,9 +70,10 @@ def _function(path: str) -> Callable[..., object]:
     return function
 
 
-def _lines(found: "Audit") -> Iterator[str]:
+def _lines(found: "Audit", max_size: int) -> Iterator[str]:
     if found.status == "passed":
-        yield f"Passed: right on {counted(found.tried, 'generated market')} (seed {found.seed}). That is not a proof."
+        markets = f"{counted(found.tried, 'generated market')} of up to {max_size} a side"
+        yield f"Passed: right on {markets} (seed {found.seed}). That is not a proof."
         return
     title = {"wrong": "a wrong answer", "unreadable": "unreadable output"}.get(found.kind or "", f"a {found.kind}")
     yield from (f"Failed: {title} on market {found.tried}, which shrinks to this spec.", "")

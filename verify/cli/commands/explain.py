@@ -21,7 +21,7 @@ def command(
 ) -> int:
     """Say why there is no solution, or why two people are apart."""
     names = names or []
-    if inputs.men is not None and inputs.file is not None and len(names) == 1:
+    if inputs.men is not None and inputs.file is not None:
         names, inputs = [inputs.file, *names], replace(inputs, file=None)
     if len(names) not in (0, 2):
         raise InputError("name two people, or nobody")

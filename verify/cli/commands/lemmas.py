@@ -41,7 +41,7 @@ def command(
     own = {each.name: each for each in user_code.namespace(file).values() if isinstance(each, Lemma)} if file else {}
     if file and not own:
         raise InputError("this file defines no lemma", Place(file), "Put @lemma() above a function.")
-    chosen = [own.get(name, name) for name in names or own]
+    chosen = [own.get(name) or own.get(name.replace("_", "-"), name) for name in names or own]
     market = None if spec is None else Inputs(spec).spec()
     with progress("lemmas") as tell, redirect_stdout(sys.stderr):
         found = run_lemmas(
