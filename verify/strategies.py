@@ -16,7 +16,7 @@ from constraints.language.tree import Condition
 from constraints.market import MEN, WOMEN, Market, numbered_names
 from constraints.marriage import Matching
 from constraints.spec import Spec
-from verify.generators.constraints import CHAPTER_FORMS, random_constraints, random_stable
+from verify.generators.constraints import CLASSIC_FORMS, random_constraints, random_stable
 from verify.generators.rich import contested_lists, rich_lists
 
 __all__ = ["linear_constraints", "markets", "specs", "stable_matchings", "starts"]
@@ -85,7 +85,7 @@ def starts(draw: st.DrawFn, market: Market) -> dict[str, int]:
 
 
 @st.composite
-def linear_constraints(draw: st.DrawFn, market: Market, forms: Sequence[str] = CHAPTER_FORMS) -> list[Condition]:
+def linear_constraints(draw: st.DrawFn, market: Market, forms: Sequence[str] = CLASSIC_FORMS) -> list[Condition]:
     """One to three constraints, most often ones that some stable matching meets.
 
     The forms are ordering, equality, forbid, married, bound, sum and implication.
@@ -110,7 +110,7 @@ def specs(
     capacities: bool = False,
     start: bool = False,
     constraints: bool = False,
-    forms: Sequence[str] = CHAPTER_FORMS,
+    forms: Sequence[str] = CLASSIC_FORMS,
 ) -> Spec:
     """Specs over `markets`, with `starts` and `linear_constraints` if they are asked for."""
     shape = {"unequal": unequal, "incomplete": incomplete, "capacities": capacities}

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 import warnings
 from dataclasses import dataclass
+from itertools import product
 
 from constraints.errors import InputError, InputWarning, Place
 from constraints.formats import sheets
@@ -142,6 +143,12 @@ def _from_table(sheet: sheets.Sheet, market: Market, file: str) -> Claim:
         records, reverse = sheet[first:], False
         owner = min(i for record in records for i, cell in enumerate(record.cells) if cell)
         partners = list(range(owner + 1, max(width, owner + 2)))
+        for record, i in product(records, partners[1:]):
+            if record[i].isdigit() and _is_further_partner(record, i, market):
+                cause = "this is ambiguous: the number could be a further partner, or a regret"
+                raise InputError(
+                    cause, record.place(i), "Add a header, such as man,woman,regret or hospital,residents."
+                )
     pairs = []
     for record in records:
         further = [record[i] for i in partners[1:] if _is_further_partner(record, i, market)]

@@ -14,7 +14,7 @@ from solvers.encodings.search import SOLVERS, Search
 from tests.benchmarks.measuring import benchmark, figure, ratio, side_by_side, whole_process
 from verify import generate, run_lemmas
 from verify.crosscheck import confirm
-from verify.generators.constraints import CHAPTER_FORMS, random_constraints
+from verify.generators.constraints import CLASSIC_FORMS, random_constraints
 
 
 @benchmark
@@ -52,7 +52,7 @@ def near_the_bottom(n, count):
     least = solve(spec)
     nudged = (solve(spec.adding([forbid(*couple)]), conflict=False) for couple in list(least.matching.items())[:40])
     nearby = min((each.vector for each in nudged if each.vector), key=sum)
-    return spec.adding(random_constraints(spec.market, count, Random(0), CHAPTER_FORMS, Marriage(spec.market, nearby)))
+    return spec.adding(random_constraints(spec.market, count, Random(0), CLASSIC_FORMS, Marriage(spec.market, nearby)))
 
 
 @benchmark

@@ -166,6 +166,14 @@ def test_no_partner_in_a_row_is_dropped(text, write):
     assert read_claim(write("result", text), CLEAN.market) == Couples((("René", "Ann"), ("Paul", "Ann")))
 
 
+def test_a_third_number_needs_a_title_where_people_are_numbered(write):
+    market = Market.from_arrays([[0], [0]], [[0, 1]], [2])
+    with pytest.raises(InputError, match="a further partner, or a regret"):
+        read_claim(write("result", "1,1,1\n2,1,1"), market)
+    for text in ("man,woman,regret\n1,1,1\n2,1,1", "hospital,residents\n1,1,2"):
+        assert read_claim(write("result", text), market) == Couples((("m1", "w1"), ("m2", "w1")))
+
+
 def test_a_row_that_is_skipped_gets_a_warning(write):
     with pytest.warns(InputWarning, match="result:1: skipped"):
         read_claim(write("result", "Rene,Zoe\nPaul,Ann"), CLEAN.market)

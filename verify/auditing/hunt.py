@@ -17,7 +17,7 @@ from constraints.marriage import Matching
 from constraints.spec import Spec
 from solvers.solving import solve
 from verify.auditing.subjects import Function, Mishap, Program, check_signature
-from verify.generators.constraints import CHAPTER_FORMS
+from verify.generators.constraints import CLASSIC_FORMS
 from verify.hunting.sampling import Features, Progress, sample
 from verify.hunting.shrinking import shrink
 from verify.judging import verify
@@ -52,7 +52,7 @@ def audit(
     start: bool = False,
     constraints: bool = False,
     capacities: bool = False,
-    forms: Sequence[str] = CHAPTER_FORMS,
+    forms: Sequence[str] = CLASSIC_FORMS,
     examples: int = 200,
     max_size: int = 6,
     seed: int = 0,

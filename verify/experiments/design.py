@@ -16,7 +16,7 @@ from constraints.formats.files import File, check_version, read_text
 from solvers.answer import Algorithm, one_of
 from solvers.llp.schedules import ScheduleName
 from verify.experiments.trial import COLUMNS, Measure, Trial
-from verify.generators.constraints import CHAPTER_FORMS, FORMS
+from verify.generators.constraints import CLASSIC_FORMS, FORMS
 from verify.generators.families import Family
 from verify.generators.generating import sizes_of
 
@@ -131,7 +131,7 @@ _READERS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "schedules": (_each(_among(ScheduleName, "schedule")), ["sequential"]),
     "seeds": (_seeds, list(range(10))),
     "satisfiable": (_of_type(bool, "true or false"), False),
-    "forms": (_each(_among(Literal[FORMS], "form of constraint")), list(CHAPTER_FORMS)),
+    "forms": (_each(_among(Literal[FORMS], "form of constraint")), list(CLASSIC_FORMS)),
     "measures": (_each(_among(Measure, "measure")), ["feasible", "regrets", "advances", "time"]),
     "timeout": (_number(1e9), None),
 }

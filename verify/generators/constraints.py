@@ -15,8 +15,8 @@ from constraints.market import Market
 from constraints.marriage import Marriage
 from solvers.lattice.rotations import Poset
 
-CHAPTER_FORMS = ("ordering", "equality", "forbid")
-FORMS = (*CHAPTER_FORMS, "married", "bound", "sum", "implication")
+CLASSIC_FORMS = ("ordering", "equality", "forbid")
+FORMS = (*CLASSIC_FORMS, "married", "bound", "sum", "implication")
 
 _TRIES = 200
 

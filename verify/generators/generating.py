@@ -24,7 +24,7 @@ from constraints.market import (
 )
 from constraints.spec import Spec
 from solvers.answer import one_of
-from verify.generators.constraints import CHAPTER_FORMS, random_constraints, random_stable
+from verify.generators.constraints import CLASSIC_FORMS, random_constraints, random_stable
 from verify.generators.families import TASTES, Family, Recipe, Taste
 
 Size = int | tuple[int, int] | str
@@ -39,7 +39,7 @@ def generate(
     capacity: int = 1,
     dispersion: float = 0.5,
     constraints: int = 0,
-    forms: Sequence[str] = CHAPTER_FORMS,
+    forms: Sequence[str] = CLASSIC_FORMS,
     satisfiable: bool = False,
 ) -> Spec:
     """`size` is n, (men, women) or "5x7". With a `length`, men list that many and women list those who list them.
