@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from constraints import load
+from constraints import InputError, load
 from verify import run_experiment
 from verify.cli import COMMANDS
 
@@ -75,3 +75,10 @@ def test_the_public_surface_is_the_recorded_one(llp):
         if word.startswith("-")
     }
     assert sorted({*python_surface(), *flags}) == (STORED / "surface.txt").read_text().splitlines()
+
+
+def test_a_folder_with_a_setting_that_this_release_lacks_is_refused(tmp_path):
+    manifest = shutil.copytree(FIRST / "experiment", tmp_path / "experiment") / "manifest.json"
+    manifest.write_text(manifest.read_text().replace('"settings": {', '"settings": {"ties": null,'))
+    with pytest.raises(InputError, match="other settings: ties"):
+        run_experiment(FIRST / "experiment.toml", manifest.parent, workers=1)

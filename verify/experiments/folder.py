@@ -58,7 +58,8 @@ class Folder:
             raise InputError("this is not an experiment's manifest", place, hint)
         check_version(content.get("format_version"), VERSION, place)
         stored = content["settings"] if isinstance(content.get("settings"), dict) else {}
-        if differ := [key for key, value in design.settings.items() if key not in stored or stored[key] != value]:
+        if stored != design.settings:
+            differ = [key for key in design.settings | stored if stored.get(key, ...) != design.settings.get(key, ...)]
             raise InputError(f"this folder holds an experiment with other settings: {', '.join(differ)}", place, hint)
         return list(content["versions"])
 
