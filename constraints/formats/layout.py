@@ -83,7 +83,7 @@ def _has_header_words(record: Record) -> bool:
 def with_side_column(sheet: Sheet) -> Layout | None:
     """The layout of a table that holds both sides, if this is one."""
     for i, record in enumerate(sheet[:_SEARCHED]):
-        if _column(record, "side") is not None and not _is_lone(record):
+        if _column(record, "side") is not None and not is_lone(record):
             return _arrange(sheet, i)
     return None
 
@@ -99,11 +99,11 @@ def of_one_side(sheet: Sheet, other: Sheet, file: str) -> Layout:
 
     for i, record in enumerate(sheet[:_SEARCHED]):
         # A title can be a header word too, as "Students" is, so a lone cell yields to a header below it.
-        if _has_header_words(record) and not (_is_lone(record) and any(map(_has_header_words, sheet[i + 1 : i + 4]))):
+        if _has_header_words(record) and not (is_lone(record) and any(map(_has_header_words, sheet[i + 1 : i + 4]))):
             return _arrange(sheet, i)
         if lists_someone(record):
             break
-    first = next((i for i, record in enumerate(sheet) if not _is_lone(record)), 0)
+    first = next((i for i, record in enumerate(sheet) if not is_lone(record)), 0)
     top, below = sheet[first], sheet[first + 1 :]
     if _heads_a_grid(top, below):
         return _arrange(sheet, first)
@@ -119,7 +119,7 @@ def of_one_side(sheet: Sheet, other: Sheet, file: str) -> Layout:
     return _arrange(sheet, 0, has_header=False)
 
 
-def _is_lone(record: Record) -> bool:
+def is_lone(record: Record) -> bool:
     return sum(map(bool, record.cells)) == 1
 
 

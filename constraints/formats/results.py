@@ -8,13 +8,13 @@ from __future__ import annotations
 import re
 import warnings
 from dataclasses import dataclass
-from itertools import product
+from itertools import filterfalse, product
 
 from constraints.errors import InputError, InputWarning, Place
 from constraints.formats import sheets
 from constraints.formats.files import WORKBOOK_MARK, File, check_version, decode, read_bytes
 from constraints.formats.json import Pairs, Value
-from constraints.formats.layout import SIDE_OF_LABEL, label
+from constraints.formats.layout import SIDE_OF_LABEL, is_lone, label
 from constraints.language.words import QUOTED, unquote
 from constraints.market import MEN, WOMEN, Market
 from constraints.marriage import Marriage, Vector
@@ -68,8 +68,7 @@ def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim
         if len(words) != 2:
             raise InputError("syntax error: expected a man, a colon and his partner", place)
         owner, partner = (unquote(word) if re.fullmatch(QUOTED, word) else word for word in words)
-        whole = any(_person(market, side, partner) for side in (MEN, WOMEN))
-        rows += [(owner, each.strip()) for each in ([partner] if whole else partner.split(","))]
+        rows += [(owner, each.strip()) for each in ([partner] if _is_someone(market, partner) else partner.split(","))]
     return _couples(rows, market)
 
 
@@ -114,52 +113,66 @@ def _from_plain_json(value: Value, market: Market) -> Claim:
 
 def _from_table(sheet: sheets.Sheet, market: Market, file: str) -> Claim:
     """A row may go on to further partners, as a hospital's does. Only a title can mark a column as something else."""
-
-    def names_someone(record: sheets.Record) -> bool:
-        return any(_person(market, side, cell) is not None for cell in record.cells if cell for side in (MEN, WOMEN))
-
-    def columns(record: sheets.Record, side: int) -> list[int]:
-        titles = [re.sub(r" name$| ?\d+$", "", label(cell)) for cell in record.cells]
-        return [i for i, title in enumerate(titles) if SIDE_OF_LABEL.get(title.removesuffix(" name")) == side]
-
-    if sheet and label(" ".join(sheet[-1].cells)) in _NO_SOLUTION and not any(map(names_someone, sheet)):
+    naming = (i for i, record in enumerate(sheet) if any(_is_someone(market, cell) for cell in record.cells if cell))
+    first = next(naming, None)
+    if first is None and sheet and label(" ".join(sheet[-1].cells)) in _NO_SOLUTION:
         return None
-    top = next((i for i, record in enumerate(sheet[:30]) if columns(record, MEN) and columns(record, WOMEN)), None)
-    width = max((len(record.cells) for record in sheet), default=0)
-    if top is not None and not any(map(names_someone, sheet[:top])):
-        header, records = sheet[top], sheet[top + 1 :]
-        owner, *partners = sorted(columns(header, MEN) + columns(header, WOMEN))
-        partners += [i for i in range(partners[0], width) if not header[i]]
-        reverse = owner in columns(header, WOMEN)
-        if len(columns(header, WOMEN if reverse else MEN)) > 1:
-            raise InputError(f"this is ambiguous: two columns are titled {header[owner]}", header.place(owner))
-    else:
-        first = next((i for i, record in enumerate(sheet) if names_someone(record)), None)
-        if first is None:
-            raise InputError("no row of this table names anyone in the market", Place(file))
-        for record in (record for record in sheet[:first] if sum(map(bool, record.cells)) > 1):
-            message = f"{file}:{record.line}: skipped, since it names nobody: {', '.join(record.cells)[:60]}"
-            warnings.warn(message, InputWarning, stacklevel=2)
-        records, reverse = sheet[first:], False
-        owner = min(i for record in records for i, cell in enumerate(record.cells) if cell)
-        partners = list(range(owner + 1, max(width, owner + 2)))
-        for record, i in product(records, partners[1:]):
-            if record[i].isdigit() and _is_further_partner(record, i, market):
-                cause = "this is ambiguous: the number could be a further partner, or a regret"
-                raise InputError(
-                    cause, record.place(i), "Add a header, such as man,woman,regret or hospital,residents."
-                )
-    pairs = []
-    for record in records:
-        further = [record[i] for i in partners[1:] if _is_further_partner(record, i, market)]
-        pairs += [(record[owner], partner) for partner in (record[partners[0]], *further)]
-    return _couples([(b, a) for a, b in pairs] if reverse else pairs, market)
+    for top, record in enumerate(sheet[:30]):
+        if _titled(record, MEN) and _titled(record, WOMEN) and (first is None or top <= first):
+            return _couples(_pairs_under(record, sheet[top + 1 :], market), market)
+    if first is None:
+        raise InputError("no row of this table names anyone in the market", Place(file))
+    for record in filterfalse(is_lone, sheet[:first]):
+        message = f"{file}:{record.line}: skipped, since it names nobody: {', '.join(record.cells)[:60]}"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return _couples(_untitled_pairs(sheet[first:], market), market)
 
 
-def _is_further_partner(record: sheets.Record, column: int, market: Market) -> bool:
+def _titled(header: sheets.Record, side: int) -> list[int]:
+    """The columns that are titled for a side: resident, resident name, resident 2 or resident name 2."""
+    titles = (re.sub(r" ?\d+$", "", label(cell)).removesuffix(" name") for cell in header.cells)
+    return [i for i, title in enumerate(titles) if SIDE_OF_LABEL.get(title) == side]
+
+
+def _pairs_under(header: sheets.Record, records: sheets.Sheet, market: Market) -> list[tuple[str, str]]:
+    his, hers = _titled(header, MEN), _titled(header, WOMEN)
+    (owner, *more), partners = sorted([his, hers])
+    if more:
+        raise InputError(f"this is ambiguous: two columns are titled {header[owner]}", header.place(owner))
+    untitled = [i for i in range(partners[0], _width(records)) if not header[i]]
+    pairs = _pairs(records, owner, partners + untitled, market)
+    return pairs if owner in his else [(man, woman) for woman, man in pairs]
+
+
+def _untitled_pairs(records: sheets.Sheet, market: Market) -> list[tuple[str, str]]:
+    owner = min(i for record in records for i, cell in enumerate(record.cells) if cell)
+    further = range(owner + 2, _width(records))
+    for record, i in product(records, further):
+        if record[i].isdigit() and _is_further_partner(market, record[i]):
+            cause = "this is ambiguous: the number could be a further partner, or a regret"
+            raise InputError(cause, record.place(i), "Add a header, such as man,woman,regret or hospital,residents.")
+    return _pairs(records, owner, [owner + 1, *further], market)
+
+
+def _pairs(records: sheets.Sheet, owner: int, partners: list[int], market: Market) -> list[tuple[str, str]]:
+    return [
+        (record[owner], record[i])
+        for record, i in product(records, partners)
+        if i == partners[0] or _is_further_partner(market, record[i])
+    ]
+
+
+def _width(records: sheets.Sheet) -> int:
+    return max((len(record.cells) for record in records), default=0)
+
+
+def _is_further_partner(market: Market, cell: str) -> bool:
     """A number that is nobody's is a regret, or the like."""
-    cell = record[column]
-    return bool(cell) and (not re.fullmatch(_NUMBER, cell) or any(_person(market, s, cell) for s in (MEN, WOMEN)))
+    return bool(cell) and (not re.fullmatch(_NUMBER, cell) or _is_someone(market, cell))
+
+
+def _is_someone(market: Market, name: str) -> bool:
+    return any(_person(market, side, name) for side in (MEN, WOMEN))
 
 
 def _person(market: Market, side: int, name: str) -> str | None:

@@ -70,13 +70,14 @@ def prove_closed(condition: t.Condition, cast: Cast, join: bool, deadline: Deadl
         except NotLinear:
             return by_z3(part)
 
-    found, parts = reason(resolved), list(conjuncts(resolved))
-    if not found and len(parts) > 1 and all(map(reason, parts)):
+    if whole := reason(resolved):
+        found = whole if writer.cast == cast else f"with one stand-in for each quantifier, {whole}"
+    elif len(parts := list(conjuncts(resolved))) > 1 and all(map(reason, parts)):
         found = "a conjunction of closed constraints"
-    if found and writer.cast != cast and found != "a conjunction of closed constraints":
-        found = f"with one stand-in for each quantifier, {found}"
+    else:
+        return None
     hers = any(isinstance(n, t.Regret | t.Single) and t.person(n.who).side == WOMEN for n in t.walk(resolved))
-    return f"{found}, where each woman has one seat" if found and hers else found
+    return f"{found}, where each woman has one seat" if hers else found
 
 
 class _StandIns:

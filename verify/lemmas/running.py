@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -133,10 +132,16 @@ def _outside_hypotheses(lemma: Lemma, spec: Spec, deadline: Deadline) -> str | N
         return "incomplete lists"
     if spec.market.capacities and not allowed.capacities:
         return "capacities"
-    with suppress(Undecided):
-        if not (allowed.forms and lemma.expected == "holds" and make_plan(spec, False, deadline).refusals):
-            return None
-    return "a constraint that is not known to be lattice-linear"
+    if allowed.forms and lemma.expected == "holds" and not _is_known_linear(spec, deadline):
+        return "a constraint that is not known to be lattice-linear"
+    return None
+
+
+def _is_known_linear(spec: Spec, deadline: Deadline) -> bool:
+    try:
+        return not make_plan(spec, False, deadline).refusals
+    except Undecided:
+        return False
 
 
 def _proved(lemma: Lemma, size: int | None, deadline: Deadline) -> LemmaResult:
