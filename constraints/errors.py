@@ -6,8 +6,11 @@ import os
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from itertools import islice
 from pathlib import Path
+from traceback import extract_tb
+from typing import get_args
 
 _SHOWN = 100
 _COMPARED = 20_000
@@ -133,8 +136,6 @@ class NoTruthValue:
 
 def raised_by_user(error: BaseException, what: str) -> InputError:
     """An exception from the user's own Python, pointing at the line that raised it."""
-    from traceback import extract_tb
-
     ours = tuple(str(Path(__file__).parents[1] / package) + os.sep for package in ("constraints", "solvers", "verify"))
     theirs = [f for f in extract_tb(error.__traceback__) if f.line and not f.filename.startswith(ours)]
     frames = [Place(f.filename, f.lineno, None, f.line) for f in theirs]
@@ -145,11 +146,16 @@ def raised_by_user(error: BaseException, what: str) -> InputError:
 
 def suggestion(word: str, known: Iterable[str]) -> str | None:
     """A "did you mean" hint, if one of `known` is spelled nearly like `word`."""
-    from difflib import get_close_matches
-
     folded = {name.casefold(): name for name in islice(known, _COMPARED)}
     near = get_close_matches(word[:_SHOWN].casefold(), folded, n=1)
     return f"Did you mean {folded[near[0]]}?" if near else None
+
+
+def one_of(value: object, choices: object, what: str) -> None:
+    """Refuses a value that the Literal type `choices` does not hold."""
+    if value not in get_args(choices):
+        hint = suggestion(str(value), get_args(choices)) or f"Choose from {', '.join(get_args(choices))}."
+        raise InputError(f"unknown {what} {value}", hint=hint)
 
 
 def display_width(text: str) -> int:

@@ -12,8 +12,9 @@ from constraints.language import tree as t
 from constraints.language.evaluate import holds
 from constraints.language.resolve import conjuncts, expanded_size, person_of, resolve
 from constraints.language.source import Source
-from constraints.market import MEN, Market, check_name
-from constraints.marriage import Marriage, Vector
+from constraints.market import MEN, Market
+from constraints.market.marriage import Marriage, Vector
+from constraints.market.names import check_name
 
 Start = Sequence[int] | Mapping[str, int]
 

@@ -7,35 +7,33 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from constraints.deadline import Deadline
 from constraints.errors import Disagreement
-from solvers.answer import Answer
-from solvers.llp.engine import Engine
-from solvers.llp.plan import make_plan
+from constraints.runtime.deadline import Deadline
+from solvers.dispatch import Answer
+from solvers.encodings.search import Search
+from solvers.predicates.plan import make_plan
+from solvers.predicates.runner import Runner
 
 
 def minimal_conflict(infeasible: Answer, deadline: Deadline) -> list[int]:
     """The constraints' numbers, in order."""
-    spec, engine, run = infeasible.spec, infeasible.engine, infeasible.run
+    spec, runner, run = infeasible.spec, infeasible.runner, infeasible.run
     suspects = list(range(len(spec.statements)))
 
     def solvable(kept: list[int]) -> bool:
         part = spec.keeping(kept)
         plan = make_plan(part, infeasible.greatest, deadline)
-        refused, plan.refusals = plan.refusals, {}
-        linear = Engine(plan).run(deadline)
-        if not (refused and linear.feasible):
+        linear = Runner(plan).run(deadline)
+        if not (plan.refusals and linear.feasible):
             return linear.feasible
-        from solvers.encodings.search import Search
-
         return Search(part, "z3", infeasible.greatest, deadline, linear.state.levels).find() is not None
 
     test: Callable[[list[int]], bool] = solvable
-    if engine and run:
-        predicates = engine.plan.predicates
+    if runner and run:
+        predicates = runner.plan.predicates
         suspects = sorted({i for used in run.used[: len(predicates)].nonzero()[0] for i in predicates[used].statements})
         if all(len(predicate.statements) == 1 for predicate in predicates):
-            test = lambda kept: engine.run(deadline, only=kept).feasible  # noqa: E731
+            test = lambda kept: runner.run(deadline, only=kept).feasible  # noqa: E731
     if test(suspects):
         raise Disagreement("constraints that were found to have no solution have one on a second look")
     return sorted(_needed([], suspects, True, test)) if suspects else []

@@ -11,7 +11,7 @@ import pytest
 
 from constraints import InputError, load
 from verify import run_experiment
-from verify.cli import COMMANDS
+from verify.cli.app import COMMANDS
 
 STORED = Path(__file__).parent / "stored"
 FIRST = STORED / "1"

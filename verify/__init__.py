@@ -7,38 +7,40 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from verify.auditing.hunt import Audit, audit
+    from verify.answers.claims import Judgement, assert_least, verify, verify_certificate
+    from verify.answers.crosscheck import Checked, check
+    from verify.answers.explanation import Explanation, explain
+    from verify.answers.queries import export_query
     from verify.certificate.format import Certificate
     from verify.certificate.issuing import certify
-    from verify.closure.predicates import PredicateCheck, check_forbidden
-    from verify.closure.verdicts import LinearityReport, linearity
-    from verify.crosscheck import Checked, check, export_query
+    from verify.closure.linearity import LinearityReport, linearity
+    from verify.closure.own_predicate import PredicateCheck, check_forbidden
     from verify.experiments.sweep import Experiment, run_experiment
-    from verify.explaining import Explanation, explain
-    from verify.generators.generating import generate
-    from verify.judging import Judgement, assert_least, verify, verify_certificate
-    from verify.lemmas.claim import lemma
-    from verify.lemmas.instance import Instance
-    from verify.lemmas.running import LemmaResult, run_lemmas
-    from verify.pictures.drawing import Picture, draw
-    from verify.pictures.page import report
+    from verify.instances.generate import generate
+    from verify.lemmas.case import Instance
+    from verify.lemmas.laboratory import LemmaResult, run_lemmas
+    from verify.lemmas.lemma import lemma
+    from verify.programs.audit import Audit, audit
+    from verify.reports.drawing import Picture, draw
+    from verify.reports.page import report
 
 _HOMES = {
-    "auditing.hunt": ("Audit", "audit"),
+    "answers.claims": ("Judgement", "assert_least", "verify", "verify_certificate"),
+    "answers.crosscheck": ("Checked", "check"),
+    "answers.explanation": ("Explanation", "explain"),
+    "answers.queries": ("export_query",),
     "certificate.format": ("Certificate",),
     "certificate.issuing": ("certify",),
-    "closure.predicates": ("PredicateCheck", "check_forbidden"),
-    "closure.verdicts": ("LinearityReport", "linearity"),
-    "crosscheck": ("Checked", "check", "export_query"),
+    "closure.linearity": ("LinearityReport", "linearity"),
+    "closure.own_predicate": ("PredicateCheck", "check_forbidden"),
     "experiments.sweep": ("Experiment", "run_experiment"),
-    "explaining": ("Explanation", "explain"),
-    "generators.generating": ("generate",),
-    "judging": ("Judgement", "assert_least", "verify", "verify_certificate"),
-    "lemmas.claim": ("lemma",),
-    "lemmas.instance": ("Instance",),
-    "lemmas.running": ("LemmaResult", "run_lemmas"),
-    "pictures.drawing": ("Picture", "draw"),
-    "pictures.page": ("report",),
+    "instances.generate": ("generate",),
+    "lemmas.case": ("Instance",),
+    "lemmas.laboratory": ("LemmaResult", "run_lemmas"),
+    "lemmas.lemma": ("lemma",),
+    "programs.audit": ("Audit", "audit"),
+    "reports.drawing": ("Picture", "draw"),
+    "reports.page": ("report",),
 }
 
 __all__ = [

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from constraints.forbidden.levels import Form, Levels, Peak, total
 from constraints.forbidden.one_person import exclude, subject, tabulate
 from constraints.forbidden.rules import MOST_RULES, ORDERING, Linear, NotLinear, Rule, ceiling, every, some
-from constraints.forbidden.terms import Form, Levels, Peak, total
 from constraints.language import tree as t
 
 _NEGATED: dict[t.Operator, t.Operator] = {"<=": ">", "<": ">=", "==": "!=", "!=": "==", ">=": "<", ">": "<="}

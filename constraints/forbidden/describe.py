@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from constraints.forbidden.levels import Form, Levels
 from constraints.forbidden.rules import Rule
-from constraints.forbidden.terms import Form, Levels
 from constraints.language import tree as t
 from constraints.language.printer import show
 

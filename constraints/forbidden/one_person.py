@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from constraints.forbidden.levels import Form, Levels
 from constraints.forbidden.rules import ONE_PERSON, Linear, Rule
-from constraints.forbidden.terms import Form, Levels
-from constraints.kernel import Ints
 from constraints.language import tree as t
+from constraints.runtime.jit import Ints
 
 _SIGNS: dict[str, np.ufunc] = {
     "<=": np.less_equal,

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from math import lcm, prod
 
-from constraints.forbidden.terms import Form, peak
+from constraints.forbidden.levels import Form, peak
 from constraints.language import tree as t
 
 MOST_RULES = 100_000

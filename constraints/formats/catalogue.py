@@ -8,10 +8,12 @@ import warnings
 from pathlib import Path
 
 from constraints.errors import InputError, InputWarning, Place, suggestion
-from constraints.formats import llp
+from constraints.formats import json, llp, numbered
 from constraints.formats.draft import Draft
 from constraints.formats.files import WORKBOOK_MARK, File, clean, decode, read_bytes, write_file
-from constraints.market import MEN, SIDE_OF_WORD, WOMEN, Market, numbered_names
+from constraints.formats.tables import cells, layout, shapes
+from constraints.market import MEN, WOMEN, Market
+from constraints.market.names import SIDE_OF_WORD, numbered_names
 from constraints.spec import Spec, as_spec
 
 READ = ("llp", "json", "glasgow", "hospitals", "csv", "tsv", "xlsx", "lists", "grid")
@@ -52,8 +54,6 @@ def save(spec: Spec | Market, file: File, *, format: str | None = None) -> None:
 
 
 def _written(spec: Spec, format: str) -> str | bytes:
-    from constraints.formats import json, numbered, sheets, tables
-
     market, is_numbered = spec.market, format in ("glasgow", "hospitals")
     _known(format, WRITTEN)
     if format in ("llp", "json"):
@@ -64,8 +64,8 @@ def _written(spec: Spec, format: str) -> str | bytes:
         warnings.warn(f"the {format} format leaves out the {' and '.join(lost)}", InputWarning, stacklevel=3)
     if is_numbered:
         return numbered.write(market, format == "hospitals")
-    rows = tables.rows_of(market)
-    return sheets.write_workbook(rows) if format == "xlsx" else sheets.write_csv(rows, "," if format == "csv" else "\t")
+    rows = shapes.rows_of(market)
+    return cells.write_workbook(rows) if format == "xlsx" else cells.write_csv(rows, "," if format == "csv" else "\t")
 
 
 def _known(format: str | None, known: tuple[str, ...]) -> str | None:
@@ -98,13 +98,11 @@ def _text(text: str, file: str, format: str | None, encoding: str | None, parent
     found = format if format and not llp.INCLUDES.search(text) else _detect(text, file)
     if found == "llp":
         return llp.read(text, file, include)
-    from constraints.formats import json, numbered, sheets, tables
-
     if found == "json":
         return json.read(text, file)
     if found in ("numbered", "glasgow", "hospitals"):
         return numbered.read(text, file, None if found == "numbered" else found == "hospitals")
-    return tables.read_single(sheets.read_csv(text, file), file)
+    return shapes.read_single(cells.read_csv(text, file), file)
 
 
 def _beside(folder: Path, name: str, place: Place) -> Path:
@@ -126,21 +124,17 @@ def _detect(text: str, file: str) -> str:
 
 
 def _workbook(data: bytes, file: str, format: str | None) -> Draft:
-    from constraints.formats import layout, sheets, tables
-
-    book = sheets.read_workbook(data, file)
+    book = cells.read_workbook(data, file)
     by_side = {SIDE_OF_WORD[word]: name for name in book if (word := layout.label(name)) in SIDE_OF_WORD}
     if len(by_side) == 2:
-        draft = tables.read_pair([book[by_side[s]] for s in (MEN, WOMEN)], [file] * 2, _LAYOUTS.get(format or ""))
+        draft = shapes.read_pair([book[by_side[s]] for s in (MEN, WOMEN)], [file] * 2, _LAYOUTS.get(format or ""))
         draft.words = [layout.label(by_side[side]) for side in (MEN, WOMEN)]
         return draft
-    return tables.read_single(next(filter(layout.with_side_column, book.values()), []), file)
+    return shapes.read_single(next(filter(layout.with_side_column, book.values()), []), file)
 
 
 def _pair(files: tuple[File, File], format: str | None, encoding: str | None) -> Draft:
-    from constraints.formats import sheets, tables
-
     if format in ("llp", "json", "glasgow", "hospitals"):
         raise InputError(f"the {format} format holds both sides in one file")
-    read = [sheets.read_table(file, encoding, side) for side, file in enumerate(files)]
-    return tables.read_pair(read, list(map(str, files)), _LAYOUTS.get(format or ""))
+    read = [cells.read_table(file, encoding, side) for side, file in enumerate(files)]
+    return shapes.read_pair(read, list(map(str, files)), _LAYOUTS.get(format or ""))

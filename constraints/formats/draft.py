@@ -15,19 +15,9 @@ import numpy as np
 from constraints import limits
 from constraints.errors import Faults, InputError, Place
 from constraints.language.source import Source
-from constraints.market import (
-    MEN,
-    VOCABULARIES,
-    WOMEN,
-    Directory,
-    Market,
-    Side,
-    assemble,
-    check_capacity,
-    check_name,
-    look_up,
-    tidy,
-)
+from constraints.market import MEN, WOMEN, Market, Side
+from constraints.market.market import assemble, check_capacity
+from constraints.market.names import VOCABULARIES, Directory, check_name, look_up, tidy
 from constraints.spec import Spec
 
 Locate = Callable[[], Place]

@@ -13,7 +13,8 @@ from constraints.errors import InputError, Place, suggestion
 from constraints.formats.draft import Cell, Draft, Row, tie
 from constraints.formats.files import check_version
 from constraints.language.source import Source
-from constraints.market import MEN, SIDE_OF_WORD, WOMEN, Directory
+from constraints.market import MEN, WOMEN
+from constraints.market.names import SIDE_OF_WORD, Directory
 from constraints.spec import Spec
 
 VERSION = 1

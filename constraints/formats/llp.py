@@ -13,8 +13,9 @@ from constraints.formats.draft import Cell, Draft, Row, tie
 from constraints.formats.files import check_version
 from constraints.language.printer import show_name
 from constraints.language.source import Source, bracket_balance
-from constraints.language.words import QUOTED, quote, unquote
-from constraints.market import MEN, SIDE_OF_WORD, WOMEN, Directory
+from constraints.language.spelling import QUOTED, quote, unquote
+from constraints.market import MEN, WOMEN
+from constraints.market.names import SIDE_OF_WORD, Directory
 from constraints.spec import Spec
 
 VERSION = 1

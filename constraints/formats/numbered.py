@@ -14,7 +14,8 @@ from functools import partial
 from constraints import limits
 from constraints.errors import InputError, InputWarning, Place
 from constraints.formats.draft import Cell, Draft, Row, tie
-from constraints.market import MEN, VOCABULARIES, WOMEN, Directory, Market
+from constraints.market import MEN, WOMEN, Market
+from constraints.market.names import VOCABULARIES, Directory
 
 _NUMBER = r"\d{1,18}(?:\.0{1,2})?"
 _SIZES = re.compile(rf"\s*{_NUMBER}(?:[ \t]+{_NUMBER})?[ \t]*(?:\n|$)")

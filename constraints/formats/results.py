@@ -11,13 +11,13 @@ from dataclasses import dataclass
 from itertools import filterfalse, product
 
 from constraints.errors import InputError, InputWarning, Place
-from constraints.formats import sheets
 from constraints.formats.files import WORKBOOK_MARK, File, check_version, decode, read_bytes
 from constraints.formats.json import Pairs, Value
-from constraints.formats.layout import SIDE_OF_LABEL, is_lone, label
-from constraints.language.words import QUOTED, unquote
+from constraints.formats.tables import cells
+from constraints.formats.tables.layout import SIDE_OF_LABEL, is_lone, label
+from constraints.language.spelling import QUOTED, unquote
 from constraints.market import MEN, WOMEN, Market
-from constraints.marriage import Marriage, Vector
+from constraints.market.marriage import Marriage, Vector
 
 VERSION = 1
 """Of the JSON that `solve` and `check` write."""
@@ -43,7 +43,7 @@ Claim = Couples | Vector | None
 def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim:
     data = read_bytes(file)
     if data.startswith(WORKBOOK_MARK):
-        return _from_table(sheets.read_table(file), market, str(file))
+        return _from_table(cells.read_table(file), market, str(file))
     text, name = decode(data, str(file), encoding), str(file)
     places = [Place(name, i, 1, line) for i, line in enumerate(text.split("\n"), 1)]
     places = [place for place in places if (place.text or "").strip()[:1] not in ("", "#")]
@@ -61,7 +61,7 @@ def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim
             return numbers
     pairs = [_PAIR.fullmatch(place.text or "") for place in places]
     if not all(pairs) and re.search(r"[,;\t]", body):
-        return _from_table(sheets.read_csv(text, name), market, name)
+        return _from_table(cells.read_csv(text, name), market, name)
     rows = []
     for place, pair in zip(places, pairs, strict=True):
         words = [pair[1], pair[2]] if pair else (place.text or "").split()
@@ -111,7 +111,7 @@ def _from_plain_json(value: Value, market: Market) -> Claim:
     return _couples([(name(a), name(b)) for a, b in (item.items("a pair") for item in items)], market)
 
 
-def _from_table(sheet: sheets.Sheet, market: Market, file: str) -> Claim:
+def _from_table(sheet: cells.Sheet, market: Market, file: str) -> Claim:
     """A row may go on to further partners, as a hospital's does. Only a title can mark a column as something else."""
     naming = (i for i, record in enumerate(sheet) if any(_is_someone(market, cell) for cell in record.cells if cell))
     first = next(naming, None)
@@ -128,13 +128,13 @@ def _from_table(sheet: sheets.Sheet, market: Market, file: str) -> Claim:
     return _couples(_untitled_pairs(sheet[first:], market), market)
 
 
-def _titled(header: sheets.Record, side: int) -> list[int]:
+def _titled(header: cells.Record, side: int) -> list[int]:
     """The columns that are titled for a side: resident, resident name, resident 2 or resident name 2."""
     titles = (re.sub(r" ?\d+$", "", label(cell)).removesuffix(" name") for cell in header.cells)
     return [i for i, title in enumerate(titles) if SIDE_OF_LABEL.get(title) == side]
 
 
-def _pairs_under(header: sheets.Record, records: sheets.Sheet, market: Market) -> list[tuple[str, str]]:
+def _pairs_under(header: cells.Record, records: cells.Sheet, market: Market) -> list[tuple[str, str]]:
     his, hers = _titled(header, MEN), _titled(header, WOMEN)
     (owner, *more), partners = sorted([his, hers])
     if more:
@@ -144,7 +144,7 @@ def _pairs_under(header: sheets.Record, records: sheets.Sheet, market: Market) -
     return pairs if owner in his else [(man, woman) for woman, man in pairs]
 
 
-def _untitled_pairs(records: sheets.Sheet, market: Market) -> list[tuple[str, str]]:
+def _untitled_pairs(records: cells.Sheet, market: Market) -> list[tuple[str, str]]:
     owner = min(i for record in records for i, cell in enumerate(record.cells) if cell)
     further = range(owner + 2, _width(records))
     for record, i in product(records, further):
@@ -154,7 +154,7 @@ def _untitled_pairs(records: sheets.Sheet, market: Market) -> list[tuple[str, st
     return _pairs(records, owner, [owner + 1, *further], market)
 
 
-def _pairs(records: sheets.Sheet, owner: int, partners: list[int], market: Market) -> list[tuple[str, str]]:
+def _pairs(records: cells.Sheet, owner: int, partners: list[int], market: Market) -> list[tuple[str, str]]:
     return [
         (record[owner], record[i])
         for record, i in product(records, partners)
@@ -162,7 +162,7 @@ def _pairs(records: sheets.Sheet, owner: int, partners: list[int], market: Marke
     ]
 
 
-def _width(records: sheets.Sheet) -> int:
+def _width(records: cells.Sheet) -> int:
     return max((len(record.cells) for record in records), default=0)
 
 
@@ -197,10 +197,10 @@ def write_table(market: Market, vector: Vector | None) -> str:
     his, hers = (side.singular for side in market.sides)
     rows: list[list[object]] = [[his, hers, f"{his} regret", f"rank by {hers}"]]
     if vector is None:
-        return sheets.write_csv([*rows, [_NO_SOLUTION[0]]])
+        return cells.write_csv([*rows, [_NO_SOLUTION[0]]])
     marriage = Marriage(market, vector)
     for (man, woman), regret, standing in zip(
         marriage.matching.items(), vector, marriage.standings.tolist(), strict=True
     ):
         rows.append([man, woman or "", regret, standing or ""])
-    return sheets.write_csv(rows)
+    return cells.write_csv(rows)

@@ -6,9 +6,9 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
-from constraints.kernel import Ints
 from constraints.language import tree as t
 from constraints.market import MEN
+from constraints.runtime.jit import Ints
 
 COMPARISONS: dict[t.Operator, Callable[[Any, Any], Any]] = {
     "<=": operator.le,

@@ -11,8 +11,9 @@ from typing import Any, Literal, NoReturn
 from constraints.errors import InputError, suggestion
 from constraints.language import tree as t
 from constraints.language.printer import show
-from constraints.language.words import is_bare
-from constraints.market import MEN, SIDE_OF_WORD, WOMEN, check_name
+from constraints.language.spelling import is_bare
+from constraints.market import MEN, WOMEN
+from constraints.market.names import SIDE_OF_WORD, check_name
 
 Someone = str | t.Who
 Over = str | Iterable[Someone] | None

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 
-from constraints.deadline import Deadline
 from constraints.language import tree as t
 from constraints.market import Market
+from constraints.runtime.deadline import Deadline
 
 Range = tuple[int, int]
 Truth = bool | None

@@ -17,8 +17,8 @@ from constraints import limits
 from constraints.errors import InputError, suggestion
 from constraints.language import tree as t
 from constraints.language.source import Source
-from constraints.language.words import BARE, QUOTED, SIDE_OF_SINGULAR, unquote
-from constraints.market import SIDE_OF_WORD
+from constraints.language.spelling import BARE, QUOTED, SIDE_OF_SINGULAR, unquote
+from constraints.market.names import SIDE_OF_WORD
 
 _GRAMMAR = r"""
 ?start: disjunction | disjunction "implies" start -> implies

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from constraints.language import tree as t
-from constraints.language.words import is_bare, quote
+from constraints.language.spelling import is_bare, quote
 
 _IMPLIES, _OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _ATOM = range(8)
 
 
+@t.as_text.register(t.Condition)
 def show(node: t.Node) -> str:
     return _text(node, _IMPLIES, frozenset())
 

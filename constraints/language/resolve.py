@@ -11,7 +11,8 @@ from constraints import limits
 from constraints.errors import InputError, Place, suggestion
 from constraints.language import tree as t
 from constraints.language.source import Source
-from constraints.market import MEN, SIDE_OF_WORD, WOMEN, Market
+from constraints.market import MEN, WOMEN, Market
+from constraints.market.names import SIDE_OF_WORD
 
 Scope = Mapping[str, t.Person]
 

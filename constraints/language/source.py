@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 
 from constraints.errors import Place
-from constraints.language.words import BARE, QUOTED
+from constraints.language.spelling import BARE, QUOTED
 
 _PIECE = re.compile(rf"{BARE}|{QUOTED}|#[^\n]*|[()\[\]]")
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import singledispatch
 from typing import Literal, NoReturn
 
 from constraints import limits
@@ -90,6 +91,12 @@ class Aggregate:
 Number = Const | Regret | Add | Scale | Abs | Extreme | Aggregate
 
 
+@singledispatch
+def as_text(node: object) -> str:
+    """What `str` gives for a constraint. The printer registers it, so that the tree need not know the printer."""
+    return repr(node)
+
+
 class Condition:
     """A constraint. Combine constraints with `&`, `|`, `~` and `implies`; `str` gives the text."""
 
@@ -114,9 +121,7 @@ class Condition:
         )
 
     def __str__(self) -> str:
-        from constraints.language.printer import show
-
-        return show(self)
+        return as_text(self)
 
 
 @dataclass(frozen=True, slots=True)

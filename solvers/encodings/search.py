@@ -12,12 +12,12 @@ from typing import Literal, Protocol
 
 import numpy as np
 
-from constraints.deadline import Deadline
-from constraints.kernel import Ints
 from constraints.language import tree as t
 from constraints.language.resolve import person_of
 from constraints.market import MEN, WOMEN, Market
-from constraints.marriage import Marriage, Vector
+from constraints.market.marriage import Marriage, Vector
+from constraints.runtime.deadline import Deadline
+from constraints.runtime.jit import Ints
 from constraints.spec import Spec
 
 SolverName = Literal["z3", "cpsat"]

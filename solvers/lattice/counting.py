@@ -11,10 +11,10 @@ from collections.abc import Generator, Hashable
 from dataclasses import dataclass
 from math import gcd
 
-from constraints.deadline import Deadline
 from constraints.language import tree as t
 from constraints.language.evaluate import COMPARISONS
 from constraints.language.intervals import gather
+from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.lattice.region import Region, Splitter
 from solvers.lattice.rotations import Poset, members

@@ -12,16 +12,16 @@ from operator import neg
 from ortools.graph.python.max_flow import SimpleMaxFlow
 from ortools.sat.python import cp_model
 
-from constraints.deadline import Deadline
 from constraints.errors import Disagreement
 from constraints.language import tree as t
 from constraints.language.evaluate import value
 from constraints.language.resolve import person_of
 from constraints.market import MEN, WOMEN, Market
-from constraints.marriage import Marriage
+from constraints.market.marriage import Marriage
+from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.encodings.cpsat.conditions import Bounded, Conditions, Literal
-from solvers.encodings.cpsat.running import run
+from solvers.encodings.cpsat.solver import run
 from solvers.lattice.rotations import Poset
 
 

@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from constraints.deadline import Deadline
-from constraints.kernel import Ints
 from constraints.market import MEN, Market
-from constraints.marriage import Matching
+from constraints.market.marriage import Matching
+from constraints.runtime.deadline import Deadline
+from constraints.runtime.jit import Ints
 from constraints.spec import Spec, as_spec
 from solvers.lattice.counting import count_solutions
 from solvers.lattice.listing import vector_blocks

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from constraints.deadline import Deadline
-from constraints.kernel import Ints, Kernel
 from constraints.market import MEN
+from constraints.runtime.deadline import Deadline
+from constraints.runtime.jit import Ints, Kernel
 from constraints.spec import Spec
 from solvers.lattice.region import Splitter
 from solvers.lattice.rotations import Poset, members

@@ -7,7 +7,7 @@ from typing import Literal
 
 from constraints.errors import InputError
 from constraints.market import Market
-from constraints.marriage import Marriage, Matching, Vector
+from constraints.market.marriage import Marriage, Matching, Vector
 
 Given = Mapping[str, str | None]
 

@@ -8,9 +8,9 @@ from functools import reduce
 from operator import or_
 from typing import NamedTuple
 
-from constraints.deadline import Deadline
 from constraints.language import tree as t
 from constraints.language.intervals import Box, EmptyBox, Range, truth
+from constraints.runtime.deadline import Deadline
 from solvers.lattice.rotations import Chain, Poset, members
 
 

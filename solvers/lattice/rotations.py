@@ -15,12 +15,10 @@ from heapq import heapify, heapreplace
 
 import numpy as np
 
-from constraints.deadline import Deadline
 from constraints.market import MEN, WOMEN, Market
-from constraints.marriage import Marriage, Vector
-from constraints.spec import Spec
-from solvers.llp.engine import Engine
-from solvers.llp.plan import make_plan
+from constraints.market.marriage import Marriage, Vector
+from constraints.runtime.deadline import Deadline
+from solvers.predicates.runner import unconstrained
 
 Change = tuple[int, int, int]
 """A person, and their regret before and after."""
@@ -48,7 +46,7 @@ class Chain:
 class Poset:
     def __init__(self, market: Market, deadline: Deadline) -> None:
         self.market = market
-        least, greatest = (Engine(make_plan(Spec(market), top, deadline)).run(deadline).vector for top in (False, True))
+        least, greatest = (unconstrained(market, top, deadline).vector for top in (False, True))
         self.least = Marriage(market, least)
         self.chains = [[Chain([], [regret]) for regret in side] for side in self.least.regrets]
         self.changes: list[tuple[list[Change], list[Change]]] = []

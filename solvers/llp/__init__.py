@@ -1,1 +1,1 @@
-"""The Lattice-Linear Predicate engine."""
+"""The Lattice-Linear Predicate engine: rules and ranks in, a vector and a log out. No solver, and no prose."""

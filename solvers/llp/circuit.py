@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from constraints.forbidden.levels import Form, Levels, Peak
 from constraints.forbidden.rules import Rule
-from constraints.forbidden.terms import Form, Levels, Peak
-from constraints.kernel import Ints
 from constraints.language.tree import Person
+from constraints.runtime.jit import Ints
 from solvers.llp.kernels import LEVEL, MAX, MIN, NOBODY, RULE, SUM, Circuit
 
 

@@ -1,46 +1,44 @@
-"""Runs a plan's predicates on its market, to the least solution or to a proof that there is none."""
+"""Runs rules on a market, to the least solution or to a proof that there is none."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from constraints.deadline import Deadline
-from constraints.kernel import Ints
-from constraints.language.resolve import person_of
-from constraints.language.tree import Condition
-from constraints.market import MEN, WOMEN
-from constraints.marriage import Vector
+from constraints.forbidden.levels import Levels
+from constraints.forbidden.rules import Rule
+from constraints.language.tree import Person
+from constraints.market.marriage import Vector
+from constraints.runtime.deadline import Deadline
+from constraints.runtime.jit import Ints
 from solvers.llp.circuit import Wiring
-from solvers.llp.plan import Plan
 from solvers.llp.ranks import lists_of
 from solvers.llp.run import Run
 from solvers.llp.schedules import Schedule
 
-Oracle = Callable[[Vector], Iterable[int]]
-"""Gives the men whom a user's own predicate forbids at a vector."""
+
+class Demand(NamedTuple):
+    """The predicate numbered `why` requires a person to reach a level. With no person, there is no solution."""
+
+    person: Person | None
+    level: int
+    why: int
+
+
+Adviser = Callable[[Run], Sequence[Demand]]
+"""Speaks for the predicates that have no rules. It is asked each time that a run has settled."""
 
 
 class Engine:
     """The tables and the circuit are built once, and serve any number of runs."""
 
-    def __init__(self, plan: Plan) -> None:
-        if plan.refusals:
-            raise ValueError("a constraint with no forbidden predicate cannot run on the engine")
-        lead, sides = plan.levels.lead, plan.spec.market.sides
-        self.plan = plan
-        self._lists = lists_of(sides[lead], sides[1 - lead])
-        self._wiring = Wiring([predicate.rules or () for predicate in plan.predicates], plan.levels)
-        self._start = plan.spec.start_vector(lead == WOMEN)
-        self._derived: dict[int, Condition] = {
-            i: plan.condition(each.clauses) for i, each in enumerate(plan.predicates) if each.rules is None
-        }
-
-    @cached_property
-    def _owners(self) -> Ints:
-        return np.array([predicate.clauses[0][0] for predicate in self.plan.predicates], np.int64)
+    def __init__(self, levels: Levels, predicates: Sequence[Sequence[Rule]], start: Vector) -> None:
+        sides = levels.market.sides
+        self._levels, self._start, self._count = levels, start, len(predicates)
+        self._lists = lists_of(sides[levels.lead], sides[1 - levels.lead])
+        self._wiring = Wiring(predicates, levels)
 
     def run(
         self,
@@ -48,38 +46,18 @@ class Engine:
         schedule: Schedule | None = None,
         *,
         record: bool = False,
-        only: Collection[int] | None = None,
-        oracle: Oracle | None = None,
+        enabled: Ints | None = None,
+        adviser: Adviser | None = None,
     ) -> Run:
-        """`only` keeps some constraints, by number. The oracle's advances get the next free reason."""
-        enabled = np.ones(len(self.plan.predicates) + 1, np.int64)
-        if only is not None:
-            enabled[:-1] = np.isin(self._owners, np.fromiter(only, np.int64))
-        run = Run(self.plan.levels, self._lists, self._wiring.fresh(enabled), self._start, record)
+        """`enabled` switches each predicate on or off. An adviser may also give the next free number as a reason."""
+        switches = np.ones(self._count + 1, np.int64)
+        if enabled is not None:
+            switches[:-1] = enabled
+        run = Run(self._levels, self._lists, self._wiring.fresh(switches), self._start, record)
         while True:
             (schedule or Schedule()).settle(run, deadline)
-            if not run.feasible or not (self._ask_derived(run, deadline) or self._ask_oracle(run, oracle)):
+            demands = adviser(run) if adviser and run.feasible else ()
+            if not demands:
                 return run
-
-    def _ask_derived(self, run: Run, deadline: Deadline) -> bool:
-        if not self._derived:
-            return False
-        from solvers.llp.derived import Fixpoint, least_point
-
-        state = Fixpoint.of(run)
-        moves = [
-            (*move, number)
-            for number, condition in self._derived.items()
-            if run.circuit.enabled[number]
-            for move in least_point(condition, self.plan.levels, state, deadline)
-        ]
-        for move in moves:
-            run.require(*move)
-        return bool(moves)
-
-    def _ask_oracle(self, run: Run, oracle: Oracle | None) -> bool:
-        vector = run.vector if oracle else ()
-        men = list(oracle(vector)) if oracle else []
-        for man in men:
-            run.require(person_of(self.plan.spec.market, MEN, man), vector[man] + 1, len(self.plan.predicates))
-        return bool(men)
+            for demand in demands:
+                run.require(*demand)

@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from constraints.kernel import Ints, Kernel, inlined
+from constraints.runtime.jit import Ints, Kernel, inlined
 
 # The cells of State.counters.
 SLACK, ENDING, LOGGED, ROUND, FIRST_WAITING, WAITING, FIRST_QUEUED, QUEUED, MOVING, COUNTERS = range(10)

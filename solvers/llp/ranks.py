@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from constraints.kernel import Ints, Kernel
 from constraints.market import Side
-from constraints.threads import both
+from constraints.runtime.jit import Ints, Kernel
+from constraints.runtime.threads import both
 from solvers.llp.kernels import Lists
 
 _DENSE_CELLS_PER_ENTRY = 4

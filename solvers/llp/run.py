@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from constraints.forbidden.terms import Levels
-from constraints.kernel import Ints
+from constraints.forbidden.levels import Levels
 from constraints.language.tree import Person
 from constraints.market import MEN
-from constraints.marriage import Vector
+from constraints.market.marriage import Vector
+from constraints.runtime.jit import Ints
 from solvers.llp import kernels as k
 from solvers.llp.circuit import number_of
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import deque
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from constraints.deadline import Deadline
-from constraints.kernel import Ints
+from constraints.runtime.deadline import Deadline
+from constraints.runtime.jit import Ints
 from solvers.llp import kernels as k
 from solvers.llp.run import Run
 
@@ -62,8 +63,6 @@ def _frontier(run: Run) -> k.Frontier:
 
 
 def _rounds(run: Run, threads: int, deadline: Deadline) -> None:
-    from concurrent.futures import ThreadPoolExecutor
-
     frontier, look = _frontier(run), k.look.sized(run.size)
     wide = WIDE_ROUND if threads > 1 else len(run.state.levels) + 1
     with ThreadPoolExecutor(max(1, threads - 1)) as pool:

@@ -7,14 +7,14 @@ from pathlib import Path
 from random import Random
 
 from constraints import forbid, save
-from constraints.deadline import Deadline
-from constraints.marriage import Marriage
+from constraints.market.marriage import Marriage
+from constraints.runtime.deadline import Deadline
 from solvers import solve
 from solvers.encodings.search import SOLVERS, Search
 from tests.benchmarks.measuring import benchmark, figure, ratio, side_by_side, whole_process
 from verify import generate, run_lemmas
-from verify.crosscheck import confirm
-from verify.generators.constraints import CLASSIC_FORMS, random_constraints
+from verify.answers.judges import confirm
+from verify.instances.random_constraints import CLASSIC_FORMS, random_constraints
 
 
 @benchmark

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from constraints import InputError, Market, Spec, kernel
+from constraints import InputError, Market, Spec
+from constraints.runtime import jit
 from solvers import solve
 from solvers.llp import schedules
 from tests import cases
@@ -26,7 +27,7 @@ def agrees(case, result, greatest=False):
 @pytest.mark.parametrize("greatest", [False, True])
 @pytest.mark.parametrize("compiled", [False, True])
 def test_linear_specs_run_on_the_engine_under_every_schedule(greatest, compiled, monkeypatch):
-    monkeypatch.setattr(kernel, "COMPILE_FROM", 0 if compiled else 10**9)
+    monkeypatch.setattr(jit, "COMPILE_FROM", 0 if compiled else 10**9)
     effects = Counter()
     for seed in range(400):
         spec = cases.spec_of(case := cases.case(seed, "linear", greatest))

@@ -8,7 +8,7 @@ from algmatch import HospitalResidentsProblem
 from matching.games import HospitalResident
 
 from constraints import Market
-from constraints.deadline import Deadline
+from constraints.runtime.deadline import Deadline
 from solvers import solve
 from solvers.encodings.search import Search
 from verify import check, generate

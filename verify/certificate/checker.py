@@ -20,12 +20,12 @@ from typing import Literal
 
 import numpy as np
 
-from constraints.deadline import Deadline
 from constraints.errors import InputError, Undecided
 from constraints.language import tree as t
 from constraints.language.intervals import Box, is_false_throughout
 from constraints.market import MEN, WOMEN
-from constraints.marriage import Marriage
+from constraints.market.marriage import Marriage
+from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from verify.certificate.format import Advance, Certificate
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from constraints.deadline import Deadline
 from constraints.errors import InputError
 from constraints.market import Market
+from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, as_spec
-from solvers.answer import Answer, answer
+from solvers.dispatch import Answer, answer
 from solvers.llp.kernels import NOBODY, REJECTED
 from verify.certificate.format import Advance, Certificate, fingerprint
 
@@ -27,9 +27,9 @@ def certify(
 
 def certificate_of(found: Answer) -> Certificate | None:
     """The certificate of an answer whose run was recorded, if the engine gave it."""
-    if not (found.engine and found.run):
+    if not (found.runner and found.run):
         return None
-    clauses = [tuple((i + 1, j + 1) for i, j in each.clauses) for each in found.engine.plan.predicates]
+    clauses = [tuple((i + 1, j + 1) for i, j in each.clauses) for each in found.runner.plan.predicates]
     names = [side.names for side in found.spec.market.sides]
     steps = []
     for side, person, to, why, _ in found.run.steps():

@@ -9,7 +9,7 @@ from functools import wraps
 from typing import Any
 
 from constraints.errors import Disagreement, InputError, InputWarning, Undecided
-from verify.cli.printing import emit
+from verify.cli.terminal import emit
 
 YES, NO, BAD_INPUT, UNDECIDED, BUG = range(5)
 _CLOSED_PIPE = 141

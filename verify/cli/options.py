@@ -17,7 +17,7 @@ from constraints.formats.files import decode, files_read
 from constraints.language.source import Source
 from constraints.market import Market
 from constraints.spec import Spec
-from verify.wording import one_sided_listings
+from verify.reports.verdict import one_sided_listings
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Timeout = Annotated[float | None, Option("--timeout", metavar="SECONDS", help="Give up, as unknown, after this.")]

@@ -1,9 +1,12 @@
 """Imports the Python that a user names on the command line: a function to audit, or a file of lemmas."""
 
+import atexit
 import importlib
 import os
 import runpy
+import shutil
 import sys
+import tempfile
 from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -26,10 +29,6 @@ def namespace(module: str) -> dict[str, Any]:
 
 def keep_hypothesis_out_of_the_working_directory() -> None:
     """It caches what it has read of local modules, by default in a folder .hypothesis."""
-    import atexit
-    import shutil
-    import tempfile
-
     if "HYPOTHESIS_STORAGE_DIRECTORY" not in os.environ:
         os.environ["HYPOTHESIS_STORAGE_DIRECTORY"] = folder = tempfile.mkdtemp(prefix="llp-")
         atexit.register(shutil.rmtree, folder, ignore_errors=True)

@@ -1,1 +1,1 @@
-"""Is a constraint lattice-linear, and is a forbidden predicate right?"""
+"""Linearity verdicts: is a constraint closed under meet, and is a user's forbidden predicate right?"""

@@ -9,7 +9,7 @@ from constraints.formats.llp import write
 from constraints.language import tree as t
 from constraints.language.evaluate import holds, value
 from constraints.language.printer import show
-from constraints.marriage import Marriage, Matching, Vector
+from constraints.market.marriage import Marriage, Matching, Vector
 from constraints.spec import Spec
 from solvers.lattice.order import lower, upper
 

@@ -11,14 +11,14 @@ from math import prod
 from typing import Any, Literal
 
 from constraints import limits
-from constraints.errors import Faults, InputError, Place, suggestion
+from constraints.errors import Faults, InputError, Place, one_of, suggestion
 from constraints.formats.files import File, check_version, read_text
-from solvers.answer import Algorithm, one_of
+from solvers.dispatch import Algorithm
 from solvers.llp.schedules import ScheduleName
 from verify.experiments.trial import COLUMNS, Measure, Trial
-from verify.generators.constraints import CLASSIC_FORMS, FORMS
-from verify.generators.families import Family
-from verify.generators.generating import sizes_of
+from verify.instances.families import Family
+from verify.instances.generate import sizes_of
+from verify.instances.random_constraints import CLASSIC_FORMS, FORMS
 
 VERSION = 1
 _MOST_TRIALS = 1_000_000

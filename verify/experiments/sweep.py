@@ -10,13 +10,13 @@ from pathlib import Path
 
 from constraints.errors import InputError, InputWarning
 from constraints.formats.files import File, write_file
-from constraints.formats.sheets import write_csv
+from constraints.formats.tables.cells import write_csv
 from verify.experiments.design import Design, read_design
 from verify.experiments.folder import Folder
 from verify.experiments.summary import summarise
 from verify.experiments.trial import COLUMNS, Row
 from verify.experiments.workers import in_processes, in_this_process, on_cluster
-from verify.hunting.sampling import Progress
+from verify.instances.sampling import Progress
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,16 @@ from functools import cache
 from statistics import fmean
 from typing import Any, Literal
 
-from constraints.deadline import Deadline
 from constraints.errors import InputError, Undecided
-from constraints.kernel import COMPILE_FROM
-from constraints.marriage import Marriage
-from solvers.answer import Algorithm, answer
+from constraints.market.marriage import Marriage
+from constraints.runtime.deadline import Deadline
+from constraints.runtime.jit import COMPILE_FROM
+from solvers.dispatch import Algorithm, answer
 from solvers.lattice.lattice import Lattice
 from solvers.llp.schedules import Schedule, ScheduleName
-from verify.crosscheck import cross_check
-from verify.generators.families import Family
-from verify.generators.generating import generate
+from verify.answers.judges import judge, overall
+from verify.instances.families import Family
+from verify.instances.generate import generate
 
 Measure = Literal["feasible", "regrets", "advances", "rounds", "solutions", "time", "check"]
 COLUMNS: dict[str, tuple[str, ...]] = {
@@ -98,8 +98,7 @@ def _measurements(trial: Trial) -> Iterator[Row]:
     if "solutions" in trial.measures:
         yield {"solutions": Lattice(spec, timeout=deadline.remaining).count()}
     if checking:
-        status = cross_check(found, deadline).status
-        verdict = status if status in ("unknown", "disagreement") else "confirmed"
+        verdict = overall(judge(found, deadline))
         yield {"check": verdict, "confirmed": int(verdict == "confirmed")}
 
 

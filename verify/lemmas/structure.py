@@ -10,12 +10,12 @@ from constraints.language import tree as t
 from constraints.language.evaluate import holds
 from constraints.language.expressions import man, regret, sum_of
 from constraints.market import WOMEN
-from constraints.marriage import Vector
+from constraints.market.marriage import Vector
 from constraints.spec import Spec
 from solvers.lattice import order
-from solvers.llp.listing import compile_spec
-from verify.lemmas.claim import Refutation, lemma
-from verify.lemmas.instance import Instance, marriages
+from solvers.predicates.compiled import compile_spec
+from verify.lemmas.case import Instance, marriages
+from verify.lemmas.lemma import Refutation, lemma
 
 in_any_market = partial(lemma, unequal=True, incomplete=True, capacities=True)
 

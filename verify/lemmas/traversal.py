@@ -10,11 +10,11 @@ from constraints.language import tree as t
 from constraints.language.evaluate import holds
 from constraints.language.resolve import person_of
 from constraints.market import MEN, WOMEN, Market
-from constraints.marriage import Vector
+from constraints.market.marriage import Vector
 from constraints.spec import Spec
-from solvers.solving import solve
-from verify.lemmas.claim import Refutation, lemma
-from verify.lemmas.instance import Instance, marriages
+from solvers.api import solve
+from verify.lemmas.case import Instance, marriages
+from verify.lemmas.lemma import Refutation, lemma
 from verify.lemmas.structure import at_or_below, in_any_market
 
 

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 
 from ortools.sat.python import cp_model
 
-from constraints.deadline import Deadline
-from constraints.kernel import Ints
 from constraints.language import tree as t
 from constraints.market import Market
-from constraints.marriage import Vector
-from solvers.encodings.cpsat.running import PROPAGATE, run
+from constraints.market.marriage import Vector
+from constraints.runtime.deadline import Deadline
+from constraints.runtime.jit import Ints
+from solvers.encodings.cpsat.solver import PROPAGATE, run
 from solvers.encodings.cpsat.stable import Stable
 
 

@@ -11,10 +11,10 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from constraints.deadline import Deadline
-from constraints.kernel import Ints
 from constraints.market import MEN, WOMEN, Market
-from constraints.marriage import Vector
+from constraints.market.marriage import Vector
+from constraints.runtime.deadline import Deadline
+from constraints.runtime.jit import Ints
 from solvers.encodings.cpsat.conditions import Bounded, Conditions, Literal
 
 

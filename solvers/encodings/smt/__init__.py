@@ -1,1 +1,1 @@
-"""The Z3 encoding."""
+"""Stable matchings and conditions as SMT-LIB for Z3. Nothing here is shared with the CP-SAT encoding."""

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from constraints.deadline import Deadline
-from constraints.kernel import Ints
 from constraints.language import tree as t
 from constraints.market import Market
-from constraints.marriage import Vector
+from constraints.market.marriage import Vector
+from constraints.runtime.deadline import Deadline
+from constraints.runtime.jit import Ints
 from solvers.encodings.smt.conditions import formula
 from solvers.encodings.smt.script import Script
 from solvers.encodings.smt.stable import Stable

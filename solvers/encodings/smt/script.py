@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 
 import z3
 
-from constraints.deadline import Deadline
 from constraints.errors import Undecided
+from constraints.runtime.deadline import Deadline
 
 _LINES_AT_ONCE = 20_000
 

@@ -10,9 +10,9 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from constraints.kernel import Ints
 from constraints.market import MEN, WOMEN, Market
-from constraints.marriage import Vector
+from constraints.market.marriage import Vector
+from constraints.runtime.jit import Ints
 from solvers.encodings.smt.conditions import exactly
 from solvers.encodings.smt.crowds import crowds
 from solvers.encodings.smt.script import Script, join

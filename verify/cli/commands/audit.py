@@ -7,11 +7,11 @@ from constraints.errors import InputError, suggestion
 from verify.cli import user_code
 from verify.cli.exits import NO, YES
 from verify.cli.options import Examples, Forms, Json, Seed, words
-from verify.cli.printing import emit, indented, progress, to_json
-from verify.wording import counted
+from verify.cli.terminal import emit, indented, progress, to_json
+from verify.reports.verdict import counted
 
 if TYPE_CHECKING:
-    from verify.auditing.hunt import Audit
+    from verify.programs.audit import Audit
 
 
 def command(
@@ -34,7 +34,7 @@ def command(
     The program reads a JSON market on standard input and prints {"matching": ...}.
     """
     user_code.keep_hypothesis_out_of_the_working_directory()
-    from verify.auditing.hunt import audit
+    from verify.programs.audit import audit
 
     if program and function:
         raise InputError("give a command or --function, not both")

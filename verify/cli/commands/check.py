@@ -3,13 +3,13 @@ from typing import Annotated
 
 from typer import Option
 
-from constraints.deadline import Deadline
 from constraints.formats.files import write_file
-from verify.cli import results
+from constraints.runtime.deadline import Deadline
+from verify.answers.crosscheck import check
+from verify.cli import result_views
 from verify.cli.options import Greatest, Inputs, Json, ResultFile, Start, Timeout, reads_spec
-from verify.cli.printing import emit, table
-from verify.crosscheck import check
-from verify.wording import CHECK_NAMES, established
+from verify.cli.terminal import emit, table
+from verify.reports.verdict import CHECK_NAMES, established
 
 
 @reads_spec
@@ -23,21 +23,21 @@ def command(
     as_json: Json = False,
 ) -> int:
     """Solve, and cross-check with Z3, CP-SAT and a certificate."""
-    results.check_ending(output)
+    result_views.check_ending(output)
     spec, deadline = inputs.spec(start, output, html), Deadline(timeout)
     checked = check(spec, greatest=greatest, timeout=timeout)
 
     def lines() -> Iterator[str]:
-        yield from results.answer_lines(checked, spec, greatest, deadline)
+        yield from result_views.answer_lines(checked, spec, greatest, deadline)
         yield from table([(name, checked.checks[key], checked.findings[key]) for key, name in CHECK_NAMES.items()])
         yield ""
         yield established(checked.status, spec, greatest, checked=True)
 
-    emit(as_json, results.as_object(checked), lines())
+    emit(as_json, result_views.as_object(checked), lines())
     if output:
-        results.save(checked, spec, output)
+        result_views.save(checked, spec, output)
     if html:
-        from verify.pictures.page import report
+        from verify.reports.page import report
 
         write_file(html, report(spec, checked, greatest=greatest, timeout=deadline.remaining))
-    return results.exit_code(checked)
+    return result_views.exit_code(checked)

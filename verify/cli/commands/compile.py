@@ -1,9 +1,9 @@
 from collections.abc import Iterator
 
-from solvers.llp.listing import Compiled, compile_spec
+from solvers.predicates.compiled import Compiled, compile_spec
 from verify.cli.exits import YES
 from verify.cli.options import Greatest, Inputs, Json, Timeout, reads_spec
-from verify.cli.printing import cited, emit
+from verify.cli.terminal import cited, emit
 
 _MOST_RULES = 20
 

@@ -6,8 +6,8 @@ from typer import Argument, Option
 
 from verify.cli.exits import BUG, YES
 from verify.cli.options import Json
-from verify.cli.printing import emit, progress
-from verify.wording import counted
+from verify.cli.terminal import emit, progress
+from verify.reports.verdict import counted
 
 
 def command(

@@ -4,11 +4,11 @@ from typing import Annotated
 from typer import Argument
 
 from constraints.errors import InputError
+from verify.answers.explanation import explain
 from verify.cli.exits import NO, UNDECIDED, YES
 from verify.cli.options import Inputs, Json, Start, Timeout, reads_spec
-from verify.cli.printing import as_dict, emit
-from verify.cli.results import explanation_lines
-from verify.explaining import explain
+from verify.cli.result_views import explanation_lines
+from verify.cli.terminal import as_dict, emit
 
 
 @reads_spec

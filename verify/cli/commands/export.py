@@ -3,10 +3,10 @@ from typing import Annotated, Any
 from constraints.errors import InputError, suggestion
 from constraints.formats.catalogue import WRITTEN, dumps, save
 from constraints.formats.files import write_file
+from verify.answers.queries import export_query
 from verify.cli.exits import YES
 from verify.cli.options import Greatest, Inputs, Json, Output, Start, Timeout, choice, reads_spec
-from verify.cli.printing import emit, write_data
-from verify.crosscheck import export_query
+from verify.cli.terminal import emit, write_data
 
 _FORMATS = ("smt2", "cpsat", *WRITTEN)
 

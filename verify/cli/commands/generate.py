@@ -5,9 +5,9 @@ from typer import Argument, Option
 from constraints.formats.catalogue import dumps, save
 from verify.cli.exits import YES
 from verify.cli.options import Forms, Json, Output, Seed, words
-from verify.cli.printing import emit, write_data
-from verify.generators.families import Family
-from verify.generators.generating import generate
+from verify.cli.terminal import emit, write_data
+from verify.instances.families import Family
+from verify.instances.generate import generate
 
 
 def command(

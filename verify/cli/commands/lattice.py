@@ -4,14 +4,15 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from constraints.deadline import Deadline
 from constraints.errors import InputError, Undecided
 from constraints.formats.files import write_file
+from constraints.runtime.deadline import Deadline
 from solvers.lattice.lattice import Lattice
 from verify.cli.exits import NO, UNDECIDED, YES
 from verify.cli.options import Inputs, Json, Start, Timeout, reads_spec
-from verify.cli.printing import to_json
-from verify.wording import counted
+from verify.cli.terminal import to_json
+from verify.reports.drawing import draw
+from verify.reports.verdict import counted
 
 _FORMATS: dict[str, Any] = {".svg": "svg", ".dot": "dot", ".gv": "dot"}
 
@@ -35,8 +36,6 @@ def command(
     try:
         found["rotations"] = len(lattice.rotations)
         if picture:
-            from verify.pictures.drawing import draw
-
             drawn = draw(spec, _FORMATS[Path(picture).suffix.lower()], timeout=deadline.remaining)
             write_file(picture, drawn.text)
             found["picture"] = drawn.kind

@@ -13,10 +13,10 @@ from constraints.formats.files import write_file
 from verify.cli import user_code
 from verify.cli.exits import NO, UNDECIDED, YES
 from verify.cli.options import Examples, Inputs, Json, Seed, Timeout
-from verify.cli.printing import emit, indented, progress
+from verify.cli.terminal import emit, indented, progress
 
 if TYPE_CHECKING:
-    from verify.lemmas.running import LemmaResult
+    from verify.lemmas.laboratory import LemmaResult
 
 
 def command(
@@ -35,8 +35,8 @@ def command(
 ) -> int:
     """Test lemmas on generated markets, or prove them."""
     user_code.keep_hypothesis_out_of_the_working_directory()
-    from verify.lemmas.claim import Lemma
-    from verify.lemmas.running import run_lemmas
+    from verify.lemmas.laboratory import run_lemmas
+    from verify.lemmas.lemma import Lemma
 
     own = {each.name: each for each in user_code.namespace(file).values() if isinstance(each, Lemma)} if file else {}
     if file and not own:

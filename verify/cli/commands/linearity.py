@@ -5,10 +5,10 @@ from constraints.errors import InputError
 from constraints.language.source import Source
 from verify.cli.exits import NO, UNDECIDED, YES
 from verify.cli.options import Inputs, Json, Timeout, reads_spec
-from verify.cli.printing import emit, indented, table
+from verify.cli.terminal import emit, indented, table
 
 if TYPE_CHECKING:
-    from verify.closure.verdicts import Closure, Linearity
+    from verify.closure.linearity import Closure, Linearity
 
 
 @reads_spec
@@ -17,7 +17,7 @@ def command(inputs: Inputs, timeout: Timeout = None, as_json: Json = False) -> i
 
     With -c and no market, names that start with m are men and those that start with w are women.
     """
-    from verify.closure.verdicts import linearity
+    from verify.closure.linearity import linearity
 
     has_market = any(file is not None for file in (inputs.file, inputs.men, inputs.women))
     if not has_market and not inputs.extra:

@@ -3,15 +3,16 @@ from typing import Annotated, Any, get_args
 
 from typer import Option
 
-from constraints.deadline import Deadline
 from constraints.errors import InputError
-from solvers.answer import Algorithm
+from constraints.runtime.deadline import Deadline
+from solvers.api import Objective, solve
+from solvers.dispatch import Algorithm
 from solvers.llp.schedules import ScheduleName
-from solvers.solving import Objective, solve
-from verify.cli import results
+from verify.certificate.issuing import certify
+from verify.cli import result_views
 from verify.cli.options import Greatest, Inputs, Json, ResultFile, Seed, Start, Timeout, choice, reads_spec
-from verify.cli.printing import emit
-from verify.wording import counted, established
+from verify.cli.terminal import emit
+from verify.reports.verdict import counted, established
 
 
 @reads_spec
@@ -31,21 +32,19 @@ def command(
     as_json: Json = False,
 ) -> int:
     """Find the least solution."""
-    results.check_ending(output)
+    result_views.check_ending(output)
     if certificate and optimize:
         raise InputError("a certificate is for the least or the greatest solution, not for --optimize")
     spec, deadline = inputs.spec(start, output, certificate), Deadline(timeout)
     named: dict[str, Any] = {"algorithm": algorithm, "schedule": schedule, "optimize": optimize}
     result = solve(spec, greatest=greatest, seed=seed, threads=threads, trace=trace, timeout=timeout, **named)
     if certificate and result.status != "unknown":
-        from verify.certificate.issuing import certify
-
         certify(spec, greatest=greatest, timeout=deadline.remaining).save(certificate)
     if output:
-        results.save(result, spec, output)
+        result_views.save(result, spec, output)
 
     def lines() -> Iterator[str]:
-        yield from results.answer_lines(result, spec, greatest, deadline)
+        yield from result_views.answer_lines(result, spec, greatest, deadline)
         work = [
             counted(n, noun) for n, noun in ((result.advances, "advance"), (result.rounds, "round")) if n is not None
         ]
@@ -53,5 +52,5 @@ def command(
         if result.status != "unknown":
             yield f"Algorithm: {', '.join([result.algorithm, *work])}. Not cross-checked."
 
-    emit(as_json, as_json and results.as_object(result), lines())
-    return results.exit_code(result)
+    emit(as_json, as_json and result_views.as_object(result), lines())
+    return result_views.exit_code(result)

@@ -5,12 +5,12 @@ from typer import Option
 
 from constraints.errors import InputError
 from constraints.formats.results import read_claim
+from verify.answers.claims import verify, verify_certificate
 from verify.certificate.format import Certificate
 from verify.cli.exits import NO, UNDECIDED, YES
 from verify.cli.options import Greatest, Inputs, Json, Start, Timeout, reads_spec
-from verify.cli.printing import emit
-from verify.cli.results import couples
-from verify.judging import verify, verify_certificate
+from verify.cli.result_views import couples
+from verify.cli.terminal import emit
 
 
 @reads_spec

@@ -8,8 +8,8 @@ from typing import Any
 
 import z3
 
-from constraints.deadline import Deadline
 from constraints.errors import Disagreement, Undecided
+from constraints.runtime.deadline import Deadline
 from verify.lemmas.proofs import theorems
 from verify.lemmas.proofs.theorems import Theorem
 from verify.lemmas.proofs.worlds import Bounded, Unbounded, World, both, implies, no

@@ -1,0 +1,221 @@
+"""A market: two sides of named people with strict preference lists.
+
+A market is immutable and valid: names are distinct within a side, and no list names a stranger or names
+anyone twice. Lists are kept as the user wrote them, one-sided entries included, since regrets count them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from constraints import limits
+from constraints.errors import InputError
+from constraints.market.names import (
+    MEN,
+    SIDE_OF_WORD,
+    VOCABULARIES,
+    WOMEN,
+    Directory,
+    check_name,
+    look_up,
+    numbered_names,
+)
+from constraints.market.side import Side, entry_type
+from constraints.runtime.jit import Ints, Kernel
+from constraints.runtime.threads import both
+
+
+class Market:
+    """Men and women with their preference lists, best first, and the women's capacities (1 by default).
+
+    `words` names the sides in output: ("residents", "hospitals"), for example.
+    """
+
+    sides: tuple[Side, Side]
+
+    def __init__(
+        self,
+        men: Mapping[str, Sequence[str]],
+        women: Mapping[str, Sequence[str]],
+        capacities: Mapping[str, int] | None = None,
+        *,
+        words: tuple[str, str] = VOCABULARIES[0],
+    ) -> None:
+        if [SIDE_OF_WORD.get(word) for word in words] != [MEN, WOMEN]:
+            raise InputError(f"the sides cannot be called {words}", hint=f"Choose from {VOCABULARIES}.")
+        his, hers = _names(men, words[MEN]), _names(women, words[WOMEN])
+        seats = _seats(Directory(hers, words[WOMEN]), capacities or {})
+        self.sides = (
+            Side.from_rows(words[MEN], his, hers, _numbered(men, hers, words[WOMEN])),
+            Side.from_rows(words[WOMEN], hers, his, _numbered(women, his, words[MEN]), seats),
+        )
+        self._check_lists()
+
+    @classmethod
+    def from_arrays(cls, men: ArrayLike, women: ArrayLike, capacities: ArrayLike | None = None) -> Market:
+        """A market from two integer matrices whose rows are lists of people numbered from 0.
+
+        The people are named m1, m2, … and w1, w2, …. The matrices are copied.
+        """
+        his_lists, her_lists = _matrix(men, "men"), _matrix(women, "women")
+        his, hers = numbered_names(MEN, len(his_lists)), numbered_names(WOMEN, len(her_lists))
+        seats = None
+        if capacities is not None:
+            given = np.asarray(capacities)
+            if given.shape != (len(hers),):
+                raise InputError(f"expected {len(hers)} capacities, one for each woman")
+            seats = _seats(Directory(hers, "women"), dict(zip(hers, given.tolist(), strict=True)))
+        given_sides = (("men", his, hers, his_lists, None), ("women", hers, his, her_lists, seats))
+        market = assemble(*both(lambda side: _side_of_matrix(*given_sides[side]), his_lists.size + her_lists.size))
+        market._check_lists()
+        return market
+
+    def _check_lists(self) -> None:
+        size = len(self.men.entries) + len(self.women.entries)
+        first_bad = _first_bad_entry.sized(size // 2)
+        arguments = [(side.offsets, side.entries, np.full(len(side.others), -1, np.int32)) for side in self.sides]
+        for side, bad in zip(self.sides, both(lambda side: first_bad(*arguments[side]), size), strict=True):
+            if bad >= 0:
+                owner = side.names[int(np.searchsorted(side.offsets, bad, "right")) - 1]
+                entry = int(side.entries[bad])
+                if not 0 <= entry < len(side.others):
+                    raise _out_of_range(owner, entry, len(side.others))
+                raise InputError(f"duplicate entry: {owner} lists {side.others[entry]} twice")
+
+    @property
+    def men(self) -> Side:
+        return self.sides[MEN]
+
+    @property
+    def women(self) -> Side:
+        return self.sides[WOMEN]
+
+    @property
+    def capacities(self) -> dict[str, int]:
+        """The capacities other than 1."""
+        women = self.women
+        return {women.names[w]: int(women.capacities[w]) for w in (women.capacities != 1).nonzero()[0]}
+
+    @property
+    def words(self) -> tuple[str, str]:
+        return self.men.word, self.women.word
+
+    def one_sided(self) -> list[tuple[Ints, Ints]]:
+        """For each side, the entries that are not returned, as two columns: who lists, and whom."""
+        found = []
+        for side, other in (self.sides, self.sides[::-1]):
+            complete = len(other.entries) == len(side) * len(other)
+            owners, _, listed = side.prefixes(side.lengths * (not complete))
+            alone = other.positions(listed, owners) == 0
+            found.append((owners[alone], listed[alone]))
+        return found
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Market) and all(
+            a.names == b.names
+            and np.array_equal(a.offsets, b.offsets)
+            and np.array_equal(a.entries, b.entries)
+            and np.array_equal(a.capacities, b.capacities)
+            for a, b in zip(self.sides, other.sides, strict=True)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.men.names, self.women.names))
+
+    def __repr__(self) -> str:
+        if sum(len(side) + len(side.entries) for side in self.sides) > 200:
+            return f"<Market of {len(self.men)} {self.men.word} and {len(self.women)} {self.women.word}>"
+        seats = f", capacities={self.capacities}" if self.capacities else ""
+        return f"Market(men={dict(self.men)}, women={dict(self.women)}{seats})"
+
+
+def assemble(men: Side, women: Side) -> Market:
+    """A market of two sides whose lists the caller vouches for."""
+    market = Market.__new__(Market)
+    market.sides = (men, women)
+    return market
+
+
+def check_capacity(name: str, capacity: object) -> None:
+    if isinstance(capacity, bool) or not isinstance(capacity, Integral) or int(capacity) < 0:
+        raise InputError(f"the capacity of {name} must be a whole number, at least 0, not {capacity!r}")
+    limits.require(int(capacity), limits.CAPACITY, f"seats for {name}")
+
+
+@Kernel
+def _first_bad_entry(offsets: Ints, entries: Ints, seen: Ints) -> int:
+    for person in range(len(offsets) - 1):
+        row = entries[offsets[person] : offsets[person + 1]]
+        for k in range(len(row)):
+            other = row[k]
+            if other < 0 or other >= len(seen) or seen[other] == person:
+                return int(offsets[person] + k)
+            seen[other] = person
+    return -1
+
+
+def _names(lists: Mapping[str, Sequence[str]], word: str) -> tuple[str, ...]:
+    if not isinstance(lists, Mapping):
+        raise InputError(f"the {word} must be a mapping from names to lists", hint="For matrices, use from_arrays.")
+    limits.require(len(lists), limits.PEOPLE, word)
+    for name in lists:
+        check_name(name)
+    return tuple(lists)
+
+
+def _numbered(lists: Mapping[str, Sequence[str]], others: tuple[str, ...], word: str) -> Iterator[Sequence[int]]:
+    directory = Directory(others, word)
+    for name, row in lists.items():
+        if isinstance(row, str | bytes) or not isinstance(row, Sequence | np.ndarray):
+            raise InputError(f"the list of {name} must be a sequence of names, not {type(row).__name__}")
+        try:
+            yield look_up(directory.exact, row)
+        except (KeyError, TypeError):
+            try:
+                for entry in row:
+                    check_name(entry)
+                yield [directory.find(entry) for entry in row]
+            except InputError as error:
+                raise InputError(f"in the list of {name}: {error.cause}", hint=error.hint) from None
+
+
+def _seats(women: Directory, capacities: Mapping[str, int]) -> Ints:
+    seats = np.ones(len(women.names), np.int64)
+    for name, capacity in capacities.items():
+        check_name(name)
+        check_capacity(name, capacity)
+        seats[women.find(name)] = capacity
+    return seats
+
+
+def _matrix(lists: ArrayLike, word: str) -> Ints:
+    try:
+        matrix = np.asarray(lists)
+    except ValueError:
+        raise InputError(f"the {word}'s lists differ in length", hint="Use Market(men, women).") from None
+    if matrix.shape == (0,):
+        matrix = matrix.reshape(0, 0)
+    if matrix.ndim != 2 or (matrix.size and matrix.dtype.kind not in "iu"):
+        raise InputError(f"the {word}'s lists must be a matrix of integers, with a row for each person")
+    limits.require(matrix.size, limits.ENTRIES, "list entries")
+    return matrix
+
+
+def _side_of_matrix(
+    word: str, names: tuple[str, ...], others: tuple[str, ...], matrix: Ints, seats: Ints | None
+) -> Side:
+    dtype = entry_type(len(names), len(others))
+    # Narrowing would wrap a number that is out of range into one that is not.
+    if matrix.size and not np.can_cast(matrix.dtype, dtype) and (matrix.min() < 0 or matrix.max() >= len(others)):
+        person, k = np.argwhere((matrix < 0) | (matrix >= len(others)))[0]
+        raise _out_of_range(names[person], int(matrix[person, k]), len(others))
+    offsets = np.arange(len(names) + 1, dtype=np.int64) * matrix.shape[1]
+    return Side(word, names, others, offsets, matrix.astype(dtype, order="C").reshape(-1), seats)
+
+
+def _out_of_range(owner: str, entry: int, count: int) -> InputError:
+    return InputError(f"{owner} lists {entry}, but the other side is numbered from 0 to {count - 1}")

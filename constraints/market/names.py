@@ -1,0 +1,80 @@
+"""What the sides and their people are called, and how a name that someone typed is found."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from operator import itemgetter
+
+from constraints import limits
+from constraints.errors import InputError, suggestion
+
+MEN, WOMEN = 0, 1
+
+VOCABULARIES = (
+    ("men", "women"),
+    ("residents", "hospitals"),
+    ("students", "schools"),
+    ("proposers", "receivers"),
+)
+SIDE_OF_WORD = {word: side for words in VOCABULARIES for side, word in enumerate(words)}
+SINGULAR = {word: word[:-1] for word in SIDE_OF_WORD} | {"men": "man", "women": "woman"}
+
+
+def tidy(name: str) -> str:
+    """`name` in composed Unicode form, with single plain spaces and none at its ends."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def check_name(name: object) -> None:
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f"a name is text that is not empty, not {name!r}")
+    if not name.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") for c in name):
+        raise InputError(f"the name {name!r} holds a control character")
+
+
+def numbered_names(side: int, count: int) -> tuple[str, ...]:
+    limits.require(count, limits.PEOPLE, "people on one side")
+    letter = "mw"[side]
+    return tuple([f"{letter}{i}" for i in range(1, count + 1)])
+
+
+def look_up(index: Mapping[str, int], names: Sequence[str]) -> Sequence[int]:
+    """The numbers of `names`, or a KeyError. `itemgetter` does the loop in C."""
+    return itemgetter(*names)(index) if len(names) > 1 else [index[name] for name in names]
+
+
+class Directory:
+    """Finds people by name, forgiving spacing, Unicode form and letter case where only one person fits."""
+
+    def __init__(self, names: Sequence[str], word: str) -> None:
+        self.names = names
+        self.word = word
+        self.exact = {name: i for i, name in enumerate(names)}
+
+    @cached_property
+    def _folded(self) -> dict[str, list[int]]:
+        folded: dict[str, list[int]] = {}
+        for i, name in enumerate(self.names):
+            folded.setdefault(_fold(name), []).append(i)
+        return folded
+
+    def candidates(self, name: str) -> list[int]:
+        for spelling in (name, tidy(name)):
+            if spelling in self.exact:
+                return [self.exact[spelling]]
+        return self._folded.get(_fold(name), [])
+
+    def find(self, name: str) -> int:
+        found = self.candidates(name)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            fits = " or ".join(self.names[i] for i in found)
+            raise InputError(f"{name} could be {fits}", hint="Write the name in the letter case of its own line.")
+        raise InputError(f"unknown name: {name} is not among the {self.word}", hint=suggestion(name, self.names))
+
+
+def _fold(name: str) -> str:
+    return tidy(name).casefold().replace("’", "'")

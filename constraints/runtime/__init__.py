@@ -1,0 +1,1 @@
+"""How work is run, whatever it is about: compiled kernels, threads, deadlines and child processes."""

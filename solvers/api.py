@@ -1,0 +1,126 @@
+"""`solve` and its `Result`: checks the request, has it answered, and puts the answer in the user's names."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from constraints.errors import InputError, NoTruthValue, Undecided, one_of
+from constraints.market import Market
+from constraints.market.marriage import Marriage, Matching, Vector
+from constraints.runtime.deadline import Deadline
+from constraints.spec import Spec, Start, as_spec
+from solvers.conflict import minimal_conflict
+from solvers.dispatch import Algorithm, Answer, Status, answer
+from solvers.llp.schedules import Schedule, ScheduleName
+from solvers.predicates.proposals import Forbidden
+from solvers.trace import narration
+
+Objective = Literal["egalitarian", "min-regret", "sex-equal", "balanced"]
+
+
+@dataclass(frozen=True)
+class Result(NoTruthValue):
+    """A field that does not apply to the status is None."""
+
+    status: Status
+    algorithm: str
+    """The one that ran, which `note` explains if it is not the one asked for."""
+    matching: Matching | None = None
+    vector: Vector | None = None
+    objective: int | None = None
+    conflict: tuple[str, ...] | None = None
+    """With no solution, a minimal set of constraints that has none."""
+    witnesses: tuple[Matching, ...] | None = None
+    """With no least solution, two minimal ones."""
+    note: str | None = None
+    advances: int | None = None
+    """The work: how many positions the proposers moved past."""
+    rounds: int | None = None
+    """The critical path of a parallel schedule, counting the opening round of proposals."""
+    trace: tuple[narration.Moment, ...] | None = None
+
+
+def solve(
+    spec: Spec | Market,
+    *,
+    greatest: bool = False,
+    start: Start | None = None,
+    algorithm: Algorithm = "llp",
+    schedule: ScheduleName = "sequential",
+    seed: int = 0,
+    threads: int = 1,
+    trace: bool = False,
+    optimize: Objective | None = None,
+    forbidden: Forbidden | None = None,
+    conflict: bool = True,
+    timeout: float | None = None,
+) -> Result:
+    """The least solution, or the greatest, or one that is best by an objective.
+
+    Constraints that the LLP engine cannot take go to Z3, and the result's note says so. `seed` drives the
+    stale schedule and `threads` serve the rounds schedule. `forbidden(G, j)` adds a predicate of your own.
+    `conflict=False` skips the search for a minimal conflict. After `timeout` seconds the status is unknown.
+    """
+    spec, deadline = as_spec(spec).starting(start), Deadline(timeout)
+    one_of(algorithm, Algorithm, "algorithm")
+    one_of(schedule, ScheduleName, "schedule")
+    _refuse(
+        (seed < 0, "a seed is at least 0"),
+        (not 1 <= threads <= 1024, "the number of threads is from 1 to 1024"),
+        (algorithm != "llp" and schedule != "sequential", f"only llp has schedules, not {algorithm}"),
+        (algorithm in ("z3", "cpsat") and trace, f"{algorithm} has no steps to trace"),
+        (forbidden and (greatest or algorithm != "llp"), "a forbidden predicate runs on llp, for the least"),
+        (optimize and (greatest or trace or forbidden or schedule != "sequential"), _OPTIMIZES_ALONE),
+        (optimize and algorithm not in ("llp", "cpsat"), f"{algorithm} cannot optimize"),
+    )
+    try:
+        if optimize:
+            return _optimal(spec, optimize, algorithm == "cpsat", conflict, deadline)
+        found = answer(spec, greatest, deadline, algorithm, Schedule(schedule, seed, threads), trace, forbidden)
+    except Undecided as error:
+        return Result("unknown", "cpsat" if optimize else algorithm, note=f"Undecided: {error}.")
+    result = result_of(found, conflict and not forbidden, deadline)
+    if found.runner and found.run and schedule != "sequential":
+        result = replace(result, rounds=found.run.rounds)
+    if trace and found.algorithm != "z3":
+        predicates = found.runner.plan.predicates if found.runner else []
+        told = narration.trace(spec, greatest, predicates, found.steps(), schedule != "sequential")
+        result = replace(result, trace=told)
+    return result
+
+
+_OPTIMIZES_ALONE = "optimizing is not a traversal: it takes no direction, schedule, trace or forbidden predicate"
+
+
+def _refuse(*conditions: tuple[object, str]) -> None:
+    for applies, cause in conditions:
+        if applies:
+            raise InputError(cause)
+
+
+def result_of(found: Answer, conflict: bool, deadline: Deadline) -> Result:
+    """The answer in the user's names and, if `conflict` asks for one, with a minimal conflict."""
+    matchings = tuple(Marriage(found.spec.market, vector).matching for vector in found.vectors)
+    result = Result(found.status, found.algorithm, note=found.note, advances=found.advances)
+    if len(matchings) == 1:
+        return replace(result, matching=matchings[0], vector=found.vectors[0])
+    if matchings:
+        return replace(result, witnesses=matchings)
+    if not conflict:
+        return result
+    try:
+        return replace(result, conflict=tuple(found.spec.statements[i].text for i in minimal_conflict(found, deadline)))
+    except Undecided as error:
+        return replace(result, note=f"No minimal conflict was found: {error}.")
+
+
+def _optimal(spec: Spec, objective: Objective, by_cpsat: bool, conflict: bool, deadline: Deadline) -> Result:
+    from solvers.lattice.fair import optimum
+
+    one_of(objective, Objective, "objective")
+    algorithm, best = optimum(spec, objective, by_cpsat, deadline)
+    if best is None:
+        return result_of(Answer(spec, False, algorithm, ()), conflict, deadline)
+    marriage, value = best
+    return Result("optimal", algorithm, marriage.matching, marriage.vector, value)

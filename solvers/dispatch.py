@@ -1,0 +1,137 @@
+"""Picks the algorithm that can solve a spec, and keeps what that algorithm knows of its answer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from constraints.errors import Disagreement, InputError
+from constraints.market import MEN
+from constraints.market.marriage import Marriage, Vector
+from constraints.runtime.deadline import Deadline
+from constraints.spec import Spec
+from solvers.classical.alpha import alpha
+from solvers.classical.gale_shapley import gale_shapley
+from solvers.encodings.search import Search
+from solvers.llp.kernels import REJECTED
+from solvers.llp.run import Run, Step
+from solvers.llp.schedules import Schedule
+from solvers.predicates.plan import Plan, make_plan
+from solvers.predicates.proposals import Forbidden
+from solvers.predicates.runner import Runner
+
+Algorithm = Literal["llp", "gale-shapley", "alpha", "z3", "cpsat"]
+Status = Literal["least", "greatest", "optimal", "infeasible", "no-least", "no-greatest", "unknown", "disagreement"]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`vectors` is empty with no solution, holds the least, or holds two incomparable minimal ones."""
+
+    spec: Spec
+    greatest: bool
+    algorithm: str
+    vectors: tuple[Vector, ...]
+    note: str | None = None
+    runner: Runner | None = None
+    run: Run | None = None
+    """The engine's run. If a solver gave the answer, it is a run on the linear constraints alone."""
+    own_steps: list[Step] = field(default_factory=list)
+    advances: int | None = None
+
+    @property
+    def status(self) -> Status:
+        if len(self.vectors) == 1:
+            return "greatest" if self.greatest else "least"
+        return "infeasible" if not self.vectors else "no-greatest" if self.greatest else "no-least"
+
+    def steps(self) -> Iterable[Step]:
+        return self.run.steps() if self.run else self.own_steps
+
+
+def answer(
+    spec: Spec,
+    greatest: bool,
+    deadline: Deadline,
+    algorithm: Algorithm = "llp",
+    schedule: Schedule | None = None,
+    record: bool = False,
+    forbidden: Forbidden | None = None,
+) -> Answer:
+    """Raises Undecided if the time runs out."""
+    if algorithm in ("gale-shapley", "alpha"):
+        return _classical(spec, greatest, deadline, algorithm, record)
+    if algorithm in ("z3", "cpsat"):
+        return _by_solver(Answer(spec, greatest, algorithm, ()), deadline)
+    return run_plan(make_plan(spec, greatest, deadline), deadline, schedule, record, forbidden)
+
+
+def run_plan(
+    plan: Plan,
+    deadline: Deadline,
+    schedule: Schedule | None = None,
+    record: bool = False,
+    forbidden: Forbidden | None = None,
+) -> Answer:
+    """The engine's answer or, if the plan refuses some constraint, Z3's."""
+    spec, greatest = plan.spec, plan.levels.lead != MEN
+    if plan.refusals and forbidden:
+        raise InputError(f"a forbidden predicate needs the LLP engine, but {_why_not(plan)}")
+    runner = Runner(plan)
+    if plan.refusals:
+        note = f"Solved by Z3 and not by the LLP engine: {_why_not(plan)}."
+        return _by_solver(Answer(spec, greatest, "z3", (), note, run=runner.run(deadline)), deadline)
+    run = runner.run(deadline, schedule, record=record, forbidden=forbidden)
+    vectors = (run.vector,) if run.feasible else ()
+    trust = "This holds if the forbidden predicate is sound: see check_forbidden." if forbidden else None
+    return Answer(spec, greatest, "llp", vectors, trust, runner, run, advances=run.advances)
+
+
+def _why_not(plan: Plan) -> str:
+    first = plan.spec.statements[min(plan.refusals)].text
+    others = f" (nor are {len(plan.refusals) - 1} more)" if len(plan.refusals) > 1 else ""
+    kind = "lattice-linear" if plan.levels.lead == MEN else "closed under join"
+    return f"`{first}` is not known to be {kind} in every market{others}"
+
+
+def _by_solver(blank: Answer, deadline: Deadline) -> Answer:
+    spec, greatest = blank.spec, blank.greatest
+    depths = blank.run.state.levels if blank.run else None
+    vectors = Search(spec, "z3" if blank.algorithm == "z3" else "cpsat", greatest, deadline, depths).extremes()
+    for vector in vectors:
+        if not spec.is_solution(Marriage(spec.market, vector), greatest):
+            raise Disagreement(f"{blank.algorithm} found {vector}, which the evaluator says is not a solution")
+    return replace(blank, vectors=tuple(vectors))
+
+
+def _classical(spec: Spec, greatest: bool, deadline: Deadline, algorithm: str, record: bool) -> Answer:
+    men, women = spec.market.sides
+    start = spec.start_vector()
+    cannot = {
+        "take constraints": spec.statements,
+        "find the greatest solution": greatest,
+        "start from any vector but the first choices": algorithm != "alpha" and max(start, default=1) > 1,
+        "take capacities": algorithm == "alpha" and spec.market.capacities,
+    }
+    for what, asked in cannot.items():
+        if asked:
+            raise InputError(f"{algorithm} cannot {what}", hint="The algorithms llp, z3 and cpsat can.")
+    steps: list[Step] = []
+    reached = list(start)
+
+    def advanced(man: int, position: int) -> None:
+        deadline.check()
+        reached[man] = position
+        if record:
+            steps.append(Step(MEN, man, position, REJECTED, 0))
+
+    deadline.check()
+    mpref = [men.row(i).tolist() for i in range(len(men))]
+    rank = [{man: k for k, man in enumerate(women.row(z).tolist(), 1)} for z in range(len(women))]
+    if algorithm == "alpha":
+        found = alpha(mpref, rank, start, advanced)
+    else:
+        found = gale_shapley(mpref, rank, women.capacities.tolist(), advanced)
+    vectors = () if found is None else (tuple(found),)
+    return Answer(spec, False, algorithm, vectors, own_steps=steps, advances=sum(reached) - sum(start))

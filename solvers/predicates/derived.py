@@ -1,0 +1,87 @@
+"""The forbidden predicate of a constraint that is closed but has no rules.
+
+Asked at a fixpoint that breaks the constraint, it sends each person to their lowest level among the points
+at or above the state that satisfy it. That skips no solution, and closure makes it one point, so it moves.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from constraints.errors import Disagreement
+from constraints.forbidden.levels import Levels
+from constraints.language import tree as t
+from constraints.language.evaluate import holds
+from constraints.runtime.deadline import Deadline
+from constraints.runtime.jit import Ints
+from solvers.llp.run import Run
+from solvers.predicates.points import Points, formula, numeral, symbol
+
+Move = tuple[t.Person | None, int]
+"""A person and the level that they must reach. With no person, there is no solution."""
+
+
+@dataclass(frozen=True)
+class Fixpoint:
+    """A settled run, as the evaluator reads it."""
+
+    vector: Ints
+    regrets: tuple[Ints, Ints]
+    wives: Ints
+    loads: Ints
+
+    @classmethod
+    def of(cls, run: Run) -> Fixpoint:
+        men, women = run.levels.market.sides
+        vector = run.regrets[0]
+        wed = vector <= men.lengths
+        wives = np.full(len(men), -1, np.int64)
+        wives[wed] = men.entries[(men.offsets[:-1] + vector - 1)[wed]]
+        return cls(vector, run.regrets, wives, np.bincount(wives[wed], minlength=len(women)))
+
+
+def least_point(condition: t.Condition, levels: Levels, state: Fixpoint, deadline: Deadline) -> list[Move]:
+    if holds(condition, state):
+        return []
+    now = {who: levels.sign(who) * int(state.regrets[who.side][who.index]) for who in t.people(condition)}
+    points = _points_above(condition, levels, state, now)
+    if not points.exist(deadline):
+        return [(None, 0)]
+    found = {person: points.value(symbol("level", person)) for person in now}
+    moves: list[Move] = []
+    for person, low in now.items():
+        name, high, probe = symbol("level", person), found[person], low
+        while low < high:
+            if points.exist(deadline, f"(<= {name} {numeral(probe)})"):
+                high = points.value(name)
+            else:
+                low = probe + 1
+            probe = (low + high) // 2
+        if low > now[person]:
+            moves.append((person, low))
+    if not moves:
+        raise Disagreement(f"{condition} was shown to be closed, but has no least point here")
+    return moves
+
+
+def _points_above(condition: t.Condition, levels: Levels, state: Fixpoint, now: dict[t.Person, int]) -> Points:
+    def regret(person: t.Person) -> str:
+        return f"(* {numeral(levels.sign(person))} {symbol('level', person)})"
+
+    def atom(node: t.Married | t.Single) -> str:
+        if isinstance(node, t.Married):
+            man = t.person(node.man)
+            return f"(= {regret(man)} {levels.market.men.position(man.index, t.person(node.woman).index)})"
+        person = t.person(node.who)
+        if levels.has_one_seat(person):
+            return f"(= {regret(person)} {levels.regrets(person)[1]})"
+        return "false" if state.loads[person.index] else "true"
+
+    lines = []
+    for person, level in now.items():
+        name = symbol("level", person)
+        lines.append(f"(declare-const {name} Int)")
+        lines.append(f"(assert (<= {numeral(level)} {name} {numeral(levels.span(person)[1])}))")
+    return Points([*lines, f"(assert {formula(condition, regret, atom)})"])

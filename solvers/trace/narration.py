@@ -1,0 +1,92 @@
+"""The words for a run's events."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from constraints.language.tree import Person
+from constraints.market import MEN, Market
+from constraints.market.marriage import Vector
+from constraints.spec import Spec
+from solvers.llp.run import Step
+from solvers.predicates.plan import Predicate
+from solvers.trace.causes import Barred, Event, Outbid, Required, Short, Story, Unacceptable
+
+
+@dataclass(frozen=True)
+class Move:
+    """Someone who is forbidden, their regret before and after, and why."""
+
+    person: str | None
+    before: int
+    after: int
+    why: str
+
+
+@dataclass(frozen=True)
+class Moment:
+    """One step, or one round: the men's vector as it began, and who was forbidden there."""
+
+    vector: Vector
+    moves: tuple[Move, ...]
+
+
+def trace(
+    spec: Spec, greatest: bool, predicates: Sequence[Predicate], steps: Iterable[Step], in_rounds: bool
+) -> tuple[Moment, ...]:
+    story = Story(spec, greatest)
+    return tuple(
+        Moment(
+            tuple(story.regrets[MEN]),
+            tuple(
+                Move(e.person.name if e.person else None, e.before, e.after, narrate(e, spec, predicates))
+                for e in events
+            ),
+        )
+        for events in story.moments(steps, in_rounds)
+    )
+
+
+def narrate(event: Event, spec: Spec, predicates: Sequence[Predicate]) -> str:
+    market, cause, person = spec.market, event.cause, event.person
+    if isinstance(cause, Required):
+        return _required(event, market, _source(cause.predicate, spec, predicates))
+    name = person.name if person else ""
+    match cause:
+        case Unacceptable(other):
+            seats = market.sides[other.side].capacities[other.index]
+            return f"{other.name} does not list {name}." if seats else f"{other.name} has no seat for {name}."
+        case Outbid(other, rivals):
+            have = "has" if len(rivals) == 1 else "have"
+            return f"{other.name} prefers {listing(rivals)}, who {have} got as far as {other.name}, to {name}."
+        case Barred(other, bar):
+            return f"{other.name} must end with a regret of at most {bar}, and ranks {name} below that."
+        case Short(held):
+            return f"{name} can fill only {held} of the seats from the first {event.before} choices."
+
+
+def _source(number: int, spec: Spec, predicates: Sequence[Predicate]) -> str:
+    if number >= len(predicates):
+        return "your forbidden predicate"
+    return " with ".join(f"`{spec.statements[i].text}`" for i in predicates[number].statements)
+
+
+def _required(event: Event, market: Market, source: str) -> str:
+    person = event.person
+    if person is None:
+        return f"Now {source} cannot hold."
+    side = market.sides[person.side]
+    if not side.lowest[person.index] <= event.after <= side.highest[person.index]:
+        return f"Now {source} cannot hold, whatever is left for {person.name}."
+    if event.after < event.before:
+        return f"Because of {source}, {person.name} must end with a regret of at most {event.after}."
+    passed = [side.others[i] for i in side.row(person.index)[event.before - 1 : event.after - 1]]
+    return f"Because of {source}, {person.name} must go past {listing(passed)}."
+
+
+def listing(people: Sequence[Person] | Sequence[str], most: int = 4) -> str:
+    names = [each if isinstance(each, str) else each.name for each in people]
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,170 @@
+"""Picks from a run the events that one conclusion depends on, and leaves out the rest."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from constraints.language import tree as t
+from constraints.language.intervals import Box, Range, is_false_throughout
+from constraints.language.resolve import person_of
+from constraints.market import MEN
+from constraints.runtime.deadline import Deadline
+from solvers.llp.run import Run
+from solvers.predicates.plan import Plan
+from solvers.trace.causes import Barred, Event, Outbid, Required, Short, Story
+from solvers.trace.narration import listing, narrate
+
+_MOST_LOOSENED = 20
+"""In a clause with more people than this, everyone who has moved is taken to matter."""
+
+Fact = tuple[t.Person, int, int]
+"""A bound on a person's regret (lower for a leader, upper for a receiver), known before some event."""
+
+
+class Reasons:
+    def __init__(self, plan: Plan, run: Run, deadline: Deadline) -> None:
+        self._plan, self._run, self._deadline = plan, run, deadline
+        self._market, self._lead = plan.spec.market, plan.levels.lead
+        self._story = story = Story(plan.spec, bool(self._lead))
+        self._initial = [list(side) for side in story.regrets]
+        self._events: list[Event] = []
+        self._states: dict[int, dict[t.Person, int]] = {}
+        self._moves: dict[t.Person | None, list[int]] = {}
+        for (event,) in story.moments(run.steps(), in_rounds=False):
+            deadline.check()
+            time = len(self._events)
+            if isinstance(event.cause, Required):
+                people = t.people(self._condition(event.cause))
+                self._states[time] = {who: story.regrets[who.side][who.index] for who in people}
+            self._moves.setdefault(event.person, []).append(time)
+            self._events.append(event)
+
+    def past(self, leader: t.Person, position: int) -> list[str]:
+        """Why the leader's regret is not `position`, which the run took them past."""
+        time = next(i for i in self._moves[leader] if self._events[i].before <= position < self._events[i].after)
+        event = replace(self._events[time], before=position, after=position + 1)
+        return self._told({time: event}, self._premises(time, event, whole_range=False)[1])
+
+    def dead_end(self) -> list[str]:
+        """Why there is no solution."""
+        end = len(self._events)
+        if not self._run.out_of_seats:
+            event, facts = self._premises(end - 1, self._events[-1])
+            return self._told({end - 1: event}, facts)
+        leaders, receivers = self._market.sides[self._lead], self._market.sides[1 - self._lead]
+        levels, bars = self._story.regrets[self._lead], self._story.regrets[1 - self._lead]
+        facts, seats, spent = [], {}, []
+        for i, suitors in enumerate(self._story.suitors):
+            receiver = person_of(self._market, 1 - self._lead, i)
+            if bars[i] <= receivers.lengths[i]:
+                seats[receiver] = int(receivers.capacities[i])
+                facts.append((receiver, int(receivers.lengths[i]), end))
+            else:
+                seats[receiver] = len(suitors)
+                facts += [self._arrival(leader, receiver, end) for _, leader in suitors]
+        for i, level in enumerate(levels):
+            if level > leaders.lengths[i]:
+                spent.append(leader := person_of(self._market, self._lead, i))
+                facts += [(leader, level, end), *(self._refusals(leader, level, end) if self._lead else [])]
+        needed = sum(seats.values())
+        room = needed + self._run.spare_seats
+        ran_out = f", since {listing(spent)} ran out of choices" if spent else ""
+        conclusion = (
+            f"So {listing([who for who, count in seats.items() if count])} must have {needed:,} "
+            f"partner{'s' * (needed != 1)} in all, but the {leaders.word} can be in at most {room:,} "
+            f"couple{'s' * (room != 1)}{ran_out}."
+        )
+        return [*self._told({}, facts), conclusion]
+
+    def _told(self, chosen: dict[int, Event], facts: list[Fact]) -> list[str]:
+        starts: dict[t.Person, str] = {}
+        seen = set(facts)
+        while facts:
+            self._deadline.check()
+            person, bound, before = facts.pop()
+            more: list[Fact] = []
+            time = self._first_move(person, bound, before)
+            if time is not None and time not in chosen:
+                chosen[time], more = self._premises(time, self._events[time])
+            elif time is None and person.side != self._lead:
+                more = self._rivals(person, bound, before)
+            start = self._plan.spec.start.get(person.name) if person.side == MEN else None
+            if time is None and not more and start and bound != self._plan.levels.regrets(person)[self._lead]:
+                starts[person] = f"{person.name} starts at position {start}."
+            facts += [fact for fact in more if fact not in seen]
+            seen.update(more)
+        told = [narrate(chosen[time], self._plan.spec, self._plan.predicates) for time in sorted(chosen)]
+        return [starts[person] for person in sorted(starts, key=lambda person: person.index)] + told
+
+    def _first_move(self, person: t.Person, bound: int, before: int) -> int | None:
+        """The person's own event that established the bound, unless it held without one."""
+        sign = self._plan.levels.sign(person)
+        moves = ((i, self._events[i]) for i in self._moves.get(person, ()) if i < before)
+        return next((i for i, event in moves if sign * event.before < sign * bound <= sign * event.after), None)
+
+    def _rivals(self, receiver: t.Person, bound: int, before: int) -> list[Fact]:
+        """The first leaders, enough to fill her seats, who reached her and stand within the bound."""
+        side = self._market.sides[receiver.side]
+        arrivals = []
+        for leader in side.row(receiver.index)[:bound].tolist():
+            who, position, _ = fact = self._arrival(leader, receiver, before)
+            time = -1 if position <= self._initial[self._lead][leader] else self._first_move(who, position, before)
+            if position and time is not None:
+                arrivals.append((time, leader, fact))
+        seats = int(side.capacities[receiver.index])
+        return [fact for _, _, fact in sorted(arrivals)[:seats]] if len(arrivals) >= seats else []
+
+    def _arrival(self, leader: int, receiver: t.Person, before: int) -> Fact:
+        position = self._market.sides[self._lead].position(leader, receiver.index)
+        return person_of(self._market, self._lead, leader), position, before
+
+    def _refusals(self, leader: t.Person, level: int, before: int) -> list[Fact]:
+        receivers = self._market.sides[1 - self._lead]
+        reached = self._market.sides[self._lead].row(leader.index)[:level].tolist()
+        standings = {person_of(self._market, 1 - self._lead, i): receivers.position(i, leader.index) for i in reached}
+        return [(who, standing - 1, before) for who, standing in standings.items() if standing > 1]
+
+    def _premises(self, time: int, event: Event, whole_range: bool = True) -> tuple[Event, list[Fact]]:
+        """What an event rests on. With `whole_range`, also what ruled out the regrets before its own."""
+        person, cause = event.person, event.cause
+        facts: list[Fact] = []
+        if isinstance(cause, Required):
+            event, facts = self._loosened(time, event, cause, whole_range)
+        elif isinstance(cause, Outbid):
+            facts = [self._arrival(rival.index, cause.other, time) for rival in cause.rivals]
+        elif isinstance(cause, Barred):
+            facts = [(cause.other, cause.bar, time)]
+        elif isinstance(cause, Short) and person:
+            facts = self._refusals(person, event.before, time)
+        return event, facts + ([(person, event.before, time)] if person and whole_range else [])
+
+    def _condition(self, cause: Required) -> t.Condition:
+        return self._plan.condition(self._plan.predicates[cause.predicate].clauses)
+
+    def _loosened(self, time: int, event: Event, cause: Required, whole_range: bool) -> tuple[Event, list[Fact]]:
+        """Takes each person's bound back as far as the clause stays false, so fewer events are needed."""
+        condition, levels = self._condition(cause), self._plan.levels
+        bounds = dict(self._states[time])
+        if event.person:
+            bounds[event.person] = event.before
+
+        def ranges(who: t.Person) -> Range:
+            best, worst = levels.regrets(who)
+            end = event.after - levels.sign(who) if who == event.person else worst if levels.sign(who) > 0 else best
+            return min(bounds[who], end), max(bounds[who], end)
+
+        box = Box.of(self._market, ranges, lambda _: None)
+        for who in list(bounds) if len(bounds) <= _MOST_LOOSENED else []:
+            if who != event.person or whole_range:
+                sign = levels.sign(who)
+                loose, tight = levels.span(who)[0], sign * bounds[who]
+                while loose < tight:
+                    bounds[who] = sign * (middle := (loose + tight) // 2)
+                    if is_false_throughout(condition, box, self._deadline, event.person):
+                        tight = middle
+                    else:
+                        loose = middle + 1
+                bounds[who] = sign * tight
+        if event.person:
+            event = replace(event, before=bounds.pop(event.person))
+        return event, [(who, bound, time) for who, bound in bounds.items()]

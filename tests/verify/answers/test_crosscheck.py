@@ -1,0 +1,170 @@
+"""The cross-check confirms what is right, and each check alone refutes what is wrong."""
+
+import importlib.util
+import signal
+import subprocess
+from collections import Counter
+from pathlib import Path
+
+import psutil
+import pytest
+import z3
+from ortools.sat.python import cp_model
+
+from constraints import Market, Spec, Undecided, load, save
+from constraints.forbidden import compiler
+from constraints.runtime.deadline import Deadline
+from solvers.encodings import search
+from solvers.encodings.cpsat import solver as cpsat
+from solvers.llp import kernels
+from tests import cases
+from tests.processes import LLP, SPECS, wait_until
+from verify import check, export_query, generate
+from verify.answers.judges import confirm
+
+SOLVERS = ["z3", "cpsat"]
+ORDERING, NO_LEAST = load(SPECS / "ordering.llp"), load(SPECS / "no-least.llp")
+
+
+@pytest.mark.parametrize("greatest", [False, True])
+def test_right_answers_are_confirmed(greatest):
+    seen = Counter()
+    for seed in range(150):
+        case = cases.case(seed, ("linear", "arbitrary", "split", "linear", "split")[seed % 5], greatest)
+        checked = check(cases.spec_of(case), greatest=greatest)
+        assert checked.status == case.status(greatest)
+        certificate = "confirmed" if checked.algorithm == "llp" else "not-applicable"
+        assert checked.checks == {"z3": "confirmed", "cpsat": "confirmed", "certificate": certificate}
+        seen[checked.status] += 1
+    assert len(seen) == 3
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(
+    ("spec", "claim"),
+    [
+        pytest.param(ORDERING, [(2, 2, 4, 1)], id="not a matching"),
+        pytest.param(Spec(ORDERING.market), [(1, 1, 3, 1)], id="unstable"),
+        pytest.param(ORDERING, [(2, 1, 1, 1)], id="breaks a constraint"),
+        pytest.param(Spec(ORDERING.market), [(2, 1, 2, 2)], id="stable but not least"),
+        pytest.param(NO_LEAST, [(2, 1, 2, 2)], id="minimal but not least"),
+        pytest.param(NO_LEAST, [(2, 1, 2, 2), (3, 2, 2, 2)], id="a witness that is not minimal"),
+        pytest.param(ORDERING, [], id="a false no solution"),
+    ],
+)
+def test_each_solver_refutes_a_false_claim(solver, spec, claim):
+    assert confirm(spec, claim, solver, False, Deadline()).verdict == "refuted"
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("greatest", [False, True])
+def test_a_claim_is_confirmed_just_if_it_is_true_however_short_the_prefix(solver, greatest, monkeypatch):
+    monkeypatch.setattr(search, "_FIRST_DEPTH", 0)
+    verdicts = Counter()
+    for seed in range(60):
+        case = cases.case(seed, ("linear", "arbitrary", "split", "bare", "linear")[seed % 5], greatest)
+        for claim in [[], *([case.vector(each)] for each in case.stable[:5] + case.matchings[:2])]:
+            verdict = confirm(cases.spec_of(case), claim, solver, greatest, Deadline()).verdict
+            assert verdict == ("confirmed" if claim == case.extremes(greatest) else "refuted")
+            verdicts[verdict] += 1
+    assert verdicts["confirmed"] >= 40 and verdicts["refuted"] >= 200
+
+
+def plant(monkeypatch, module, old, new):
+    """Puts a copy of the module with one line changed in its place."""
+    source = Path(module.__file__).read_text("utf-8")
+    assert source.count(old) == 1
+    copy = importlib.util.module_from_spec(module.__spec__)
+    exec(source.replace(old, new), vars(copy))
+    for name, value in vars(copy).items():
+        if not name.startswith("__"):
+            monkeypatch.setattr(module, name, value)
+
+
+TWO_WOMEN = Market({"m": ["a", "b"]}, {"a": ["m"], "b": ["m"]})
+BUGS = {
+    "no seat count": (kernels, "state.counters[SLACK] < 0", "False", Spec(TWO_WOMEN, start=[2])),
+    "skipped entries ignored": (
+        kernels,
+        "range(state.levels[leader] + 1, level + 1)",
+        "range(max(level, state.levels[leader] + 1), level + 1)",
+        Spec(Market({"m": ["a", "b"], "n": ["b", "a"]}, {"a": ["m", "n"], "b": ["m", "n"]}), start=[2, 2]),
+    ),
+    "a rule that advances too far": (compiler, '"<=": [excess]', '"<=": [excess.shifted(1)]', ORDERING),
+    "a rule that stops short": (compiler, '"<=": [excess]', '"<=": [excess.shifted(-1)]', ORDERING),
+}
+
+
+@pytest.mark.parametrize("bug", BUGS)
+def test_each_check_alone_catches_a_planted_bug(bug, monkeypatch, llp):
+    *edit, spec = BUGS[bug]
+    assert set(check(spec).checks.values()) == {"confirmed"}
+    plant(monkeypatch, *edit)
+    save(spec, "bug.llp")
+    ran = llp("check", "bug.llp", "--json", "-o", "answer.csv")
+    assert (ran.code, ran.json["status"]) == (4, "disagreement")
+    assert ran.json["checks"] == {"z3": "refuted", "cpsat": "refuted", "certificate": "refuted"}
+    assert not Path("answer.csv").exists()
+
+
+def test_one_undecided_solver_leaves_the_answer_unknown(monkeypatch):
+    monkeypatch.setitem(cpsat.PROPAGATE, "max_deterministic_time", 0)
+    checked = check(generate("uniform", 30))
+    assert checked.status == "unknown"
+    assert checked.checks == {"z3": "confirmed", "cpsat": "unknown", "certificate": "confirmed"}
+
+
+def pigeonholes(n):
+    """Independent swaps, and constraints over them that say that n pigeons fit in n - 1 holes."""
+    cells, men, women = [(p, h) for p in range(n) for h in range(n - 1)], {}, {}
+    for p, h in cells:
+        a, b, x, y = (f"{letter}{p}_{h}" for letter in "abxy")
+        men |= {a: [x, y], b: [y, x]}
+        women |= {x: [b, a], y: [a, b]}
+    housed = [" or ".join(f"regret(a{p}_{h}) == 2" for h in range(n - 1)) for p in range(n)]
+    apart = [f"regret(a{p}_{h}) == 1 or regret(a{q}_{h}) == 1" for p, h in cells for q in range(p)]
+    return Spec(Market(men, women), housed + apart)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_solver_that_runs_out_of_time_is_unknown(solver):
+    assert confirm(pigeonholes(16), [], solver, False, Deadline(2)).verdict == "unknown"
+    with pytest.raises(Undecided):
+        Deadline(0).check()
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_ctrl_c_stops_a_solver(solver, tmp_path):
+    save(pigeonholes(16), file := tmp_path / "hard.llp")
+    with subprocess.Popen([*LLP, "solve", file, "--algorithm", solver], stderr=subprocess.PIPE) as process:
+        try:
+            wait_until(lambda: psutil.Process(process.pid).cpu_times().user > 3)
+            process.send_signal(signal.SIGINT)
+            assert b"Traceback" not in process.communicate(timeout=120)[1]
+            assert process.returncode == 130
+        finally:
+            process.kill()
+
+
+def is_satisfiable(query, format):
+    if format == "smt2":
+        solver = z3.Solver()
+        solver.from_string(query)
+        return {"sat": True, "unsat": False}[str(solver.check())]
+    model = cp_model.CpModel()
+    assert model.proto.parse_text_format(query)
+    return cp_model.CpSolver().solve(model) != cp_model.INFEASIBLE
+
+
+@pytest.mark.parametrize("format", ["smt2", "cpsat"])
+def test_an_exported_query_has_the_answer_that_it_promises(format):
+    odd = Spec(Market({'a|b")': [";x"]}, {";x": ['a|b")']}))
+    for spec in (ORDERING, NO_LEAST, load(SPECS / "no-solution.llp"), load(SPECS / "school/admissions.llp"), odd):
+        query = export_query(spec, format)
+        assert is_satisfiable(query, format) == ("Expected: sat" in query) == (spec is NO_LEAST)
+
+
+def test_a_large_market_from_a_file(llp):
+    llp("generate", "uniform", "--size", 1000, "--constraints", 100, "--satisfiable", "--seed", 4, "-o", "big.llp")
+    checked = llp("check", "big.llp", "--json").json
+    assert (checked["status"], set(checked["checks"].values())) == ("least", {"confirmed"})

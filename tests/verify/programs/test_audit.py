@@ -1,0 +1,108 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+
+from constraints import InputError, dumps, loads
+from constraints.formats.json import as_object
+from tests.processes import is_gone, wait_until
+from tests.verify.programs import subjects
+from verify import assert_least, audit, strategies, verify
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+
+PROGRAM = [sys.executable, "-S", subjects.__file__]
+EVERYTHING = dict.fromkeys(["unequal", "incomplete", "start", "constraints", "capacities"], True)
+BUGS = {
+    "receivers propose": {},
+    "tables confused": {},
+    "pairs deleted": {"constraints": True},
+    "current only": {"start": True},
+    "no numw": {"unequal": True, "start": True},
+}
+
+
+def test_a_correct_program_passes(llp):
+    ran = llp("audit", *(f"--{flag}" for flag in EVERYTHING), "--examples", 60, "--json", "--", *PROGRAM)
+    assert (ran.code, ran.json["status"], ran.json["tried"]) == (0, "passed", 60)
+    assert "60/60 markets" in ran.err
+    assert audit(subjects.least, **EVERYTHING).status == "passed"
+
+
+@pytest.mark.parametrize("bug", BUGS)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_common_mistake_is_caught_in_a_small_market(bug, seed):
+    def wrong(market):
+        return subjects.least(market, bug)
+
+    found = audit(wrong, seed=seed, **BUGS[bug])
+    assert (found.status, found.kind) == ("failed", "wrong")
+    spec = loads(found.counterexample)
+    assert max(map(len, spec.market.sides)) <= (3 if bug == "tables confused" else 2)
+    assert verify(spec, found.expected).right and not verify(spec, wrong(as_object(spec))).right
+    assert audit(wrong, seed=seed, **BUGS[bug]) == found
+
+
+def test_a_seed_gives_the_same_markets_whatever_else_is_loaded(write):
+    """Hypothesis mixes in constants that it finds in the modules of the moment."""
+    write("noise.py", "N = [101, 102, 255, 1000, b'abcdef', b'ghijkl', 2, 3, 4]")
+    script = """
+from constraints import dumps
+from verify.instances.sampling import Features, sample
+print(*map(dumps, sample(Features(True, True, True, True, ["forbid"]), 150, 5, 6)))"""
+    folder = write("quiet.py", "").parent
+    runs = (
+        subprocess.check_output([sys.executable, "-c", f"import {m}{script}"], cwd=folder) for m in ("noise", "quiet")
+    )
+    assert len(set(runs)) == 1
+
+
+@pytest.mark.parametrize(
+    ("code", "kind", "said"),
+    [
+        ("raise SystemExit('out of cheese')", "crash", "out of cheese"),
+        ("import os; os.kill(os.getpid(), 9)", "crash", "signal 9"),
+        ("print('hello')", "unreadable", "syntax error"),
+        ("print('{}')", "unreadable", 'no key "matching"'),
+        ("pass", "unreadable", "printed nothing"),
+        ("while True: print('y' * 9999)", "unreadable", "more than"),
+        ('print(\'{"matching": {"nobody": "w1"}}\')', "wrong", "unknown name"),
+    ],
+)
+def test_each_way_to_fail_has_its_own_message(code, kind, said):
+    found = audit([sys.executable, "-S", "-c", code])
+    assert (found.kind, said in found.message) == (kind, True)
+
+
+@pytest.mark.parametrize("as_function", [False, True])
+def test_a_hang_is_ended_with_its_children(as_function, tmp_path):
+    command = ["sh", "-c", f"sleep 600 & echo $! >> {tmp_path}/children; wait"]
+    found = audit((lambda _: subprocess.run(command)) if as_function else command, timeout=0.5)
+    assert found.kind == "hang"
+    children = list(map(int, (tmp_path / "children").read_text().split()))
+    wait_until(lambda: children and all(map(is_gone, children)))
+
+
+@pytest.mark.parametrize(
+    ("function", "kind"),
+    [(lambda _: 1 / 0, "crash"), (lambda _: os._exit(3), "crash"), (lambda _: object(), "unreadable")],
+)
+def test_a_function_that_misbehaves(function, kind):
+    assert audit(function).kind == kind
+
+
+def test_a_command_that_cannot_start_is_bad_input_and_no_finding(llp):
+    with pytest.raises(InputError, match="cannot run"):
+        audit(["./no-such-program"])
+    Path("broken.py").write_text("def f(:")
+    for function in ("broken:f", "broken.py:f", "json:nothing", "json"):
+        assert llp("audit", "--function", function).code == 2
+
+
+@given(strategies.specs(**EVERYTHING))
+def test_the_published_strategies_serve_a_property_test(spec):
+    assert loads(dumps(spec)) == spec
+    assert_least(spec, subjects.least(as_object(spec)))

@@ -1,0 +1,1 @@
+"""One answer to one spec: cross-checking ours, judging someone else's, and explaining it."""

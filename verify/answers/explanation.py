@@ -1,0 +1,148 @@
+"""`explain`: why there is no solution, or why two people are not together."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from constraints.errors import InputError, Undecided
+from constraints.language import tree as t
+from constraints.language.resolve import find_person
+from constraints.market import MEN, WOMEN, Market
+from constraints.market.marriage import Marriage
+from constraints.runtime.deadline import Deadline
+from constraints.spec import Spec, Start, as_spec
+from solvers.api import Result
+from solvers.conflict import minimal_conflict
+from solvers.dispatch import Answer, answer
+from solvers.lattice.lattice import Lattice
+from solvers.predicates.plan import make_plan
+from solvers.predicates.runner import Runner
+from solvers.trace.relevance import Reasons
+
+
+@dataclass(frozen=True)
+class Cited:
+    """A constraint, and its line if it came from a spec file."""
+
+    text: str
+    line: int | None
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`steps` is a chain of reasons. `conflict` is a minimal set of constraints that suffices for `summary`."""
+
+    status: Literal["together", "apart", "infeasible", "feasible", "unknown"]
+    summary: str
+    conflict: tuple[Cited, ...] = ()
+    steps: tuple[str, ...] = ()
+
+
+def explain(
+    spec: Spec | Market,
+    man: str | None = None,
+    woman: str | None = None,
+    *,
+    start: Start | None = None,
+    timeout: float | None = None,
+) -> Explanation:
+    """Why `man` is not with `woman` in the least solution or, with no names, why there is no solution."""
+    spec, deadline = as_spec(spec).starting(start), Deadline(timeout)
+    if (man is None) != (woman is None):
+        raise InputError("name two people, or nobody")
+    pair = _pair(spec.market, man, woman) if man is not None and woman is not None else None
+    try:
+        found = answer(spec, False, deadline, record=True)
+        if not found.vectors:
+            return why_none(spec.keeping(minimal_conflict(found, deadline)), False, deadline)
+        if pair is None:
+            return Explanation("feasible", "There is a solution. Name two people to ask why they are apart.")
+        return _why_apart(found, *pair, deadline)
+    except Undecided as error:
+        return Explanation("unknown", f"Undecided: {error}.")
+
+
+def _pair(market: Market, first: str, second: str) -> tuple[t.Person, t.Person]:
+    if not market.men.directory.candidates(first) and market.women.directory.candidates(first):
+        first, second = second, first
+    return find_person(market, first, MEN), find_person(market, second, WOMEN)
+
+
+def conflict_of(spec: Spec, result: Result, greatest: bool, deadline: Deadline) -> Explanation | None:
+    """The explanation of the conflict in a result, if it has one."""
+    if result.conflict is None:
+        return None
+    numbers = {statement.text: i for i, statement in reversed(list(enumerate(spec.statements)))}
+    return why_none(spec.keeping(numbers[text] for text in result.conflict), greatest, deadline)
+
+
+def why_none(conflict: Spec, greatest: bool, deadline: Deadline) -> Explanation:
+    """The explanation of a spec that has been cut down to a minimal conflict."""
+    cited = tuple(Cited(statement.text, statement.line) for statement in conflict.statements)
+    bound = f" at or {'below' if greatest else 'above'} the start" if conflict.start else ""
+    summary = [
+        f"There is no stable matching{bound}.",
+        f"No stable matching{bound} meets this constraint:",
+        f"No stable matching{bound} meets all of these constraints. Drop any one, and the rest can be met:",
+    ][min(2, len(cited))]
+    try:
+        return Explanation("infeasible", summary, cited, tuple(_chain(conflict, greatest, deadline)))
+    except Undecided as error:
+        return Explanation("infeasible", summary, cited, (f"No chain of reasons was found: {error}.",))
+
+
+def _chain(conflict: Spec, greatest: bool, deadline: Deadline) -> list[str]:
+    plan = make_plan(conflict, greatest, deadline)
+    refused, run = plan.refusals, Runner(plan).run(deadline, record=True)
+    if not run.feasible:
+        return Reasons(plan, run, deadline).dead_end()
+    # With no forbidden predicate there is no chain of advances, but there are cases.
+    rest = conflict.keeping(i for i in range(len(conflict.statements)) if i not in refused)
+    rest = Spec(rest.market, [*rest.constraints, *rest.start_bounds(greatest)])
+    culprits = " and ".join(f"`{conflict.statements[i].text}`" for i in refused)
+    people = list(dict.fromkeys(who for i in refused for who in t.people(conflict.statements[i].resolved)))
+    cases: dict[str, None] = {}
+    for seen, matching in enumerate(Lattice(rest, timeout=deadline.remaining)):
+        regrets = Marriage.of(rest.market, matching).regrets
+        cases[", ".join(f"regret({who.name}) = {regrets[who.side][who.index]}" for who in people)] = None
+        if len(cases) > 6 or len(people) > 6 or seen > 200:
+            return [f"Z3 shows that {culprits} cannot then hold. There are too many cases to list."]
+    meeting = " that meet the rest" if rest.statements else ""
+    return [
+        f"The stable matchings{meeting} have: {'; or '.join(cases)}.",
+        f"In none of them can {culprits} hold.",
+    ]
+
+
+def _why_apart(found: Answer, man: t.Person, woman: t.Person, deadline: Deadline) -> Explanation:
+    spec, (men, women) = found.spec, found.spec.market.sides
+    position = men.position(man.index, woman.index)
+    names = f"{man.name} and {woman.name}"
+    never = f"{names} are together in no solution."
+    regret = found.vectors[0][man.index]
+    if not position:
+        return Explanation("apart", never, steps=(f"{man.name} does not list {woman.name}.",))
+    if not women.position(woman.index, man.index):
+        return Explanation("apart", never, steps=(f"{woman.name} does not list {man.name}.",))
+    if len(found.vectors) == 1 and regret == position:
+        return Explanation("together", f"{names} are together in the least solution.")
+    if position < spec.start.get(man.name, 1):
+        return Explanation("apart", never, steps=(f"{man.name} starts past {woman.name}.",))
+    if found.runner and found.run and position < regret:
+        return Explanation(
+            "apart", never, steps=tuple(Reasons(found.runner.plan, found.run, deadline).past(man, position))
+        )
+    wed = spec.adding([t.Married(man, woman)])
+    together = answer(wed, False, deadline)
+    if len(found.vectors) == 1 and regret < position:
+        wife = men.others[int(men.row(man.index)[regret - 1])]
+        step = f"{man.name} ranks {wife} {regret} and {woman.name} {position}, and the least solution gives him {wife}."
+        elsewhere = f"{names} are together in another solution, which is worse for {man.name}."
+        return Explanation("apart", elsewhere if together.vectors else never, steps=(step,))
+    if together.vectors:
+        return Explanation("together", f"There is no least solution, and {names} are together in some solution.")
+    needed = minimal_conflict(together, deadline)
+    supposed = why_none(wed.keeping(needed), False, deadline)
+    steps = (f"Suppose that {names} are together.", *supposed.steps)
+    return replace(supposed, status="apart", summary=never, conflict=supposed.conflict[:-1], steps=steps)

@@ -1,1 +1,0 @@
-"""Hunting for a market that someone else's program gets wrong."""

@@ -1,0 +1,43 @@
+"""The commands, gathered under one name."""
+
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from verify.cli.exits import guarded
+
+COMMANDS = (
+    *("solve", "check", "compile", "linearity", "verify", "explain", "audit"),
+    *("lattice", "lemmas", "generate", "experiment", "export"),
+)
+
+
+def run(arguments: list[str]) -> None:
+    def show_version(asked: bool) -> None:
+        if asked:
+            from importlib.metadata import version
+
+            print(f"llp-toolkit {version('llp-toolkit')}")
+            raise typer.Exit
+
+    option = typer.Option("--version", callback=show_version, is_eager=True, help="Show the version and exit.")
+
+    def root(version: Annotated[bool, option] = False) -> None:
+        """Find the least constrained stable marriage, and have Z3 and CP-SAT confirm it.
+
+        Exit codes: 0 found or holds, 1 a definite no, 2 bad input, 3 undecided, 4 a bug in the toolkit.
+        """
+
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback()(root)
+    # Loading only the command in hand keeps a small run short.
+    for name in arguments[:1] if set(arguments[:1]) & set(COMMANDS) else COMMANDS:
+        app.command(name)(guarded(import_module(f"verify.cli.commands.{name}").command))
+    app(arguments, prog_name="llp")

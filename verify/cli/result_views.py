@@ -1,0 +1,105 @@
+"""A result of `solve` or `check` on the terminal, as JSON and in a file."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from constraints.errors import InputError, InputWarning
+from constraints.formats.files import write_file
+from constraints.formats.results import VERSION, write_table
+from constraints.market import Market
+from constraints.market.marriage import Marriage, Matching
+from constraints.runtime.deadline import Deadline
+from constraints.spec import Spec
+from solvers.api import Result
+from verify.answers.explanation import Explanation, conflict_of
+from verify.cli.exits import BUG, NO, UNDECIDED, YES
+from verify.cli.terminal import as_dict, cited, table, to_json
+
+_MOST_STEPS = 30
+_CODES = {"least": YES, "greatest": YES, "optimal": YES, "unknown": UNDECIDED, "disagreement": BUG}
+
+
+def exit_code(result: Result) -> int:
+    return _CODES.get(result.status, NO)
+
+
+def as_object(result: Result) -> dict[str, Any]:
+    return {"format_version": VERSION, **as_dict(result)}
+
+
+def check_ending(file: str | None) -> None:
+    if file and Path(file).suffix.lower() in (".xlsx", ".xls", ".tsv", ".llp", ".html", ".htm", ".pdf", ".svg"):
+        hint = "Use .csv or .json. For a report, use llp check --html FILE."
+        raise InputError(f"a result is written as CSV or JSON, not as {Path(file).suffix}", hint=hint)
+
+
+def save(result: Result, spec: Spec, file: str) -> None:
+    """A table has no room for a status, so it is written only for an answer that stands."""
+    if Path(file).suffix.lower() == ".json":
+        write_file(file, to_json(as_object(result)) + "\n")
+    elif exit_code(result) == YES or result.status == "infeasible":
+        write_file(file, write_table(spec.market, result.vector))
+    else:
+        warnings.warn(f"{file} was not written, since the status is {result.status}", InputWarning, stacklevel=2)
+
+
+def couples(market: Market, matching: Matching) -> Iterator[str]:
+    men, women = market.sides
+    marriage = Marriage.of(market, matching)
+    hers = f"rank by {women.singular}" if market.capacities else "regret"
+    columns = (matching.items(), marriage.vector, marriage.standings.tolist())
+    rows = [(m, k, w or "(single)", p or "") for (m, w), k, p in zip(*columns, strict=True)]
+    yield from table([(men.singular, "regret", women.singular, hers), *rows])
+    free = (women.capacities - marriage.loads).tolist()
+    unfilled = [f"{w} ({n})" if market.capacities else w for w, n in zip(women.names, free, strict=True) if n]
+    if unfilled:
+        more = f" and {len(unfilled) - 10:,} more" if len(unfilled) > 10 else ""
+        yield f"{'Free seats' if market.capacities else f'Single {women.word}'}: {', '.join(unfilled[:10])}{more}"
+
+
+def side_by_side(
+    market: Market, titles: Sequence[str], matchings: Sequence[Matching], indent: str = ""
+) -> Iterator[str]:
+    """Partners with the men's regrets. In a large market, only the men whose partners differ."""
+    vectors = [Marriage.of(market, matching).vector for matching in matchings]
+    rows = [
+        (man, *(f"{each[man] or 'single'} ({vector[i]})" for each, vector in zip(matchings, vectors, strict=True)))
+        for i, man in enumerate(market.men.names)
+        if len(market.men) <= 20 or len({vector[i] for vector in vectors}) > 1
+    ]
+    yield from table([(market.men.singular, *titles), *rows], indent)
+
+
+def answer_lines(result: Result, spec: Spec, greatest: bool, deadline: Deadline) -> Iterator[str]:
+    """All but the closing sentence."""
+    if result.trace is not None:
+        unit, first = ("step", 1) if result.rounds is None else ("round", 2)
+        if result.rounds is not None:
+            yield "round 1: the opening proposals are all made at once."
+        for number, moment in enumerate(result.trace, first):
+            yield f"{unit} {number}: G = {moment.vector}"
+            for move in moment.moves:
+                who = f"{move.person} is forbidden, {move.before} → {move.after}. " if move.person else ""
+                yield f"  {who}{move.why}"
+        yield from ([f"Nobody is forbidden at G = {result.vector}.", ""] if result.vector is not None else [""])
+    if result.matching is not None:
+        yield from (*couples(spec.market, result.matching), "")
+    if result.witnesses:
+        yield from (*side_by_side(spec.market, ("one solution", "another"), result.witnesses), "")
+    if explanation := conflict_of(spec, result, greatest, deadline):
+        yield from (*explanation_lines(explanation, _MOST_STEPS), "")
+    if result.note:
+        yield result.note
+
+
+def explanation_lines(explanation: Explanation, most: int | None = None) -> Iterator[str]:
+    yield explanation.summary
+    yield from (f"  {cited(each.text, each.line)}" for each in explanation.conflict)
+    steps = list(enumerate(explanation.steps, 1))
+    if steps:
+        yield "Why:"
+    if most and len(steps) > most:
+        yield f"  … after {len(steps) - most:,} earlier steps, which `llp explain` shows:"
+    yield from (f"  {number}. {step}" for number, step in steps[-(most or len(steps)) :])

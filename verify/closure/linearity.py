@@ -1,0 +1,146 @@
+"""`linearity`: for each constraint, and for their conjunction, a proof or a counterexample."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from constraints.errors import NoTruthValue, Undecided
+from constraints.language import tree as t
+from constraints.language.source import Source
+from constraints.market import Market
+from constraints.runtime.deadline import Deadline
+from constraints.spec import Spec, read_constraint
+from solvers.predicates.compiled import JOINTLY, basis_of
+from solvers.predicates.plan import make_plan
+from verify.closure.any_market import blank_market, cast_of, prove_closed
+from verify.closure.one_market import Pairs
+from verify.closure.small_markets import refute
+from verify.closure.witness import Witness, witness_of
+
+Verdict = Literal["always", "here", "not-linear", "unknown"]
+Constraint = t.Condition | str | Source
+
+
+@dataclass(frozen=True)
+class Closure:
+    """Closure under one operation. `not-linear` means "not closed", under join too."""
+
+    verdict: Verdict
+    reason: str
+    witness: Witness | None = None
+
+
+@dataclass(frozen=True)
+class Linearity:
+    text: str
+    meet: Closure
+    join: Closure
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.meet.verdict
+
+
+@dataclass(frozen=True)
+class LinearityReport(NoTruthValue):
+    constraints: tuple[Linearity, ...]
+    conjunction: Linearity
+
+    @property
+    def together(self) -> Verdict:
+        return self.conjunction.verdict
+
+
+def linearity(subject: Spec | Constraint | Iterable[Constraint], *, timeout: float | None = None) -> LinearityReport:
+    """Judges a spec's constraints in its market or, given only constraints, in every market.
+
+    With no market, names that start with m are men and those that start with w are women.
+    """
+    deadline = Deadline(timeout)
+    judge = _InMarket(subject) if isinstance(subject, Spec) else _Anywhere(subject)
+    singly = [[number] for number in range(len(judge.spec.statements))]
+    groups = singly if len(singly) == 1 else [*singly, list(range(len(singly)))]
+    # Every proof is tried before any search, and meet before join, so that a time-out costs the least.
+    found: dict[tuple[int, bool], Closure] = {}
+    for step in (judge.prove, judge.search):
+        for join in (False, True):
+            for i, numbers in enumerate(groups):
+                if (i, join) not in found:
+                    parts = [found.get((number, join)) for number in numbers]
+                    if closure := _from_parts(parts) or _attempt(step, numbers, join, deadline):
+                        found[i, join] = closure
+    texts = [statement.text for statement in judge.spec.statements]
+    lines = [
+        Linearity(texts[numbers[0]] if len(numbers) == 1 else "all together", found[i, False], found[i, True])
+        for i, numbers in enumerate(groups)
+    ]
+    return LinearityReport(tuple(lines[: len(singly)]), lines[-1])
+
+
+def _from_parts(parts: list[Closure | None]) -> Closure | None:
+    verdicts = {part and part.verdict for part in parts}
+    if verdicts <= {"always"}:
+        return Closure("always", "each constraint is always closed")
+    return Closure("here", "each constraint is closed in this market") if verdicts <= {"always", "here"} else None
+
+
+def _attempt(
+    step: Callable[[Sequence[int], bool, Deadline], Closure | None],
+    numbers: list[int],
+    join: bool,
+    deadline: Deadline,
+) -> Closure | None:
+    try:
+        return step(numbers, join, deadline)
+    except Undecided as error:
+        return Closure("unknown", str(error))
+
+
+def _refuted(witness: Witness, join: bool) -> Closure:
+    return Closure(
+        "not-linear", f"the {'join' if join else 'meet'} of two solutions breaks {witness.offender}", witness
+    )
+
+
+class _InMarket:
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec.starting({})
+        self._pairs: Pairs | None = None
+
+    def prove(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure | None:
+        plan = make_plan(self.spec.keeping(numbers), join, deadline)
+        return None if plan.refusals else Closure("always", basis_of(plan.predicates).removeprefix(JOINTLY))
+
+    def search(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure:
+        deadline.check()
+        spec, self._pairs = self.spec.keeping(numbers), self._pairs or Pairs(self.spec.market, deadline)
+        if pair := self._pairs.escape(t.conjunction(spec.requirements()), join):
+            return _refuted(witness_of(spec, *pair, join), join)
+        return Closure("here", "Z3 shows it among this market's stable matchings; it is not shown for others")
+
+
+class _Anywhere:
+    def __init__(self, given: Constraint | Iterable[Constraint]) -> None:
+        self._read = [read_constraint(each) for each in ([given] if isinstance(given, Constraint) else given)]
+        self._given = [source or condition for condition, source in self._read]
+
+    @cached_property
+    def spec(self) -> Spec:
+        """The constraints in a market of their own people, which finds any that make no sense."""
+        men, women = cast_of(self._read)
+        market: Market = blank_market(([*men, "some man"], [*women, "some woman"]))
+        return Spec(market, self._given)
+
+    def prove(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure | None:
+        deadline.check()
+        chosen = [self._read[number] for number in numbers]
+        reason = prove_closed(t.conjunction(condition for condition, _ in chosen), cast_of(chosen), join, deadline)
+        return Closure("always", reason) if reason else None
+
+    def search(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure:
+        cast = cast_of([self._read[number] for number in numbers])
+        witness = refute([self._given[number] for number in numbers], cast, join, deadline)
+        return _refuted(witness, join) if witness else Closure("unknown", "no proof and no counterexample was found")

@@ -1,1 +1,0 @@
-"""Markets and constraints made to order."""

@@ -1,1 +1,0 @@
-"""Finding a market on which something fails, and making it small."""

@@ -1,0 +1,88 @@
+"""`generate`: a seeded market of some family, with random linear constraints if they are asked for."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from random import Random
+
+import numpy as np
+
+from constraints import limits
+from constraints.errors import InputError, one_of
+from constraints.market import MEN, WOMEN, Market, Side
+from constraints.market.market import assemble, check_capacity
+from constraints.market.names import VOCABULARIES, numbered_names
+from constraints.market.side import entry_type
+from constraints.runtime.jit import Ints
+from constraints.spec import Spec
+from verify.instances.families import TASTES, Family, Recipe, Taste
+from verify.instances.random_constraints import CLASSIC_FORMS, random_constraints, random_stable
+
+Size = int | tuple[int, int] | str
+
+
+def generate(
+    family: Family,
+    size: Size,
+    *,
+    seed: int = 0,
+    length: int | None = None,
+    capacity: int = 1,
+    dispersion: float = 0.5,
+    constraints: int = 0,
+    forms: Sequence[str] = CLASSIC_FORMS,
+    satisfiable: bool = False,
+) -> Spec:
+    """`size` is n, (men, women) or "5x7". With a `length`, men list that many and women list those who list them.
+
+    `dispersion` is Mallows's φ, from 0 (one common order) to 1 (uniform). With `satisfiable`, one stable
+    matching is picked first and every constraint holds in it.
+    """
+    one_of(family, Family, "family")
+    sizes = sizes_of(size)
+    for what, count in (("seed", seed), ("length", length or 0), ("number of constraints", constraints)):
+        if count < 0:
+            raise InputError(f"the {what} is at least 0, not {count}")
+    if not 0 <= dispersion <= 1:
+        raise InputError(f"the dispersion is from 0 to 1, not {dispersion}")
+    check_capacity("each woman", capacity)
+    length = sizes[WOMEN] if length is None else min(length, sizes[WOMEN])
+    limits.require(sizes[MEN] * length, limits.ENTRIES, "list entries")
+    limits.require(constraints, limits.EXPANSION // 10, "constraints")
+    taste = TASTES[family](Recipe(sizes, dispersion, np.random.default_rng(seed)))
+    market, rng = _market(taste, sizes, length, capacity), Random(seed)
+    planted = random_stable(market, rng) if satisfiable and constraints else None
+    return Spec(market, random_constraints(market, constraints, rng, forms, planted))
+
+
+def sizes_of(size: Size) -> tuple[int, int]:
+    text = "x".join(map(str, size)) if isinstance(size, tuple) else str(size)
+    found = re.fullmatch(r"\s*(\d{1,30})\s*(?:[xX×]\s*(\d{1,30})\s*)?", text)
+    sizes = (int(found[1]), int(found[2] or found[1])) if found else (0, 0)
+    if min(sizes) < 1:
+        raise InputError(f"a size is a number from 1, such as 5, or two, such as 5x7; not {text[:40]}")
+    limits.require(max(sizes), limits.PEOPLE, "people on one side")
+    return sizes
+
+
+def _market(taste: Taste, sizes: tuple[int, int], length: int, capacity: int) -> Market:
+    men, women = sizes
+    names = [numbered_names(side, count) for side, count in enumerate(sizes)]
+    words = VOCABULARIES[capacity != 1]
+
+    def side_of(side: int, rows: Iterable[Ints], seats: Ints | None = None) -> Side:
+        offsets, entries = np.zeros(sizes[side] + 1, np.int64), np.empty(men * length, entry_type(*sizes))
+        for person, row in enumerate(rows):
+            offsets[person + 1] = offsets[person] + len(row)
+            entries[offsets[person] : offsets[person + 1]] = row
+        return Side(words[side], names[side], names[1 - side], offsets, entries, seats)
+
+    every_woman = np.arange(women)
+    his = side_of(MEN, (taste(MEN, man, every_woman, length) for man in range(men)))
+    suitors = [np.arange(men)] * women
+    if length < women:
+        ends = np.cumsum(np.bincount(his.entries, minlength=women))
+        suitors = np.split(np.argsort(his.entries, kind="stable") // max(1, length), ends[:-1])
+    rows = (taste(WOMEN, woman, own, len(own)) for woman, own in enumerate(suitors))
+    return assemble(his, side_of(WOMEN, rows, np.full(women, capacity, np.int64)))

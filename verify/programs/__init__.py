@@ -1,0 +1,1 @@
+"""Audits of other people's code: hunting for a market that a program gets wrong."""

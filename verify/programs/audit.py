@@ -1,0 +1,128 @@
+"""`audit`: tries a program on generated markets, and shrinks the first one that it fails on."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from constraints.errors import InputError, NoTruthValue, Undecided
+from constraints.formats import llp
+from constraints.formats.json import Value, as_object
+from constraints.formats.results import from_json
+from constraints.market import Market
+from constraints.market.marriage import Matching
+from constraints.spec import Spec
+from solvers.api import solve
+from verify.answers.claims import verify
+from verify.instances.random_constraints import CLASSIC_FORMS
+from verify.instances.sampling import Features, Progress, sample
+from verify.instances.shrinking import shrink
+from verify.programs.subjects import Function, Mishap, Program, check_signature
+
+_LARGEST = 30
+_MOST_HANGS = 4
+"""Each hang costs a whole time-out, so shrinking stops after this many."""
+
+
+@dataclass(frozen=True)
+class Audit(NoTruthValue):
+    """`passed` speaks only of the markets tried. The fields after `seed` describe a failure."""
+
+    status: Literal["passed", "failed"]
+    tried: int
+    seed: int
+    kind: Literal["wrong", "crash", "hang", "unreadable"] | None = None
+    message: str | None = None
+    counterexample: str | None = None
+    """A spec file."""
+    expected: Matching | None = None
+    """The least solution, or None if there is none."""
+    actual: str | None = None
+    """What the program printed."""
+
+
+def audit(
+    subject: Sequence[str] | Callable[..., object],
+    *,
+    unequal: bool = False,
+    incomplete: bool = False,
+    start: bool = False,
+    constraints: bool = False,
+    capacities: bool = False,
+    forms: Sequence[str] = CLASSIC_FORMS,
+    examples: int = 200,
+    max_size: int = 6,
+    seed: int = 0,
+    timeout: float = 10,
+    progress: Progress | None = None,
+) -> Audit:
+    """Audits a command, given as a list of words, or a function. `timeout` is for each run.
+
+    A command reads the JSON market and prints `{"matching": …}`. A function is given that market as a dict, or
+    as keywords if it has parameters `men` and `women`; it returns the matching, or None for no solution.
+    """
+    if isinstance(subject, str):
+        raise InputError("a command is a list of words", hint='For example: ["python", "mine.py"].')
+    if not 0 < timeout < math.inf:
+        raise InputError(f"the time-out for a run is a number of seconds above 0, not {timeout}")
+    if not 1 <= max_size <= _LARGEST:
+        raise InputError(f"the largest size is from 1 to {_LARGEST}, not {max_size}")
+    features = Features(unequal, incomplete, capacities, start, forms if constraints else ())
+    if callable(subject):
+        check_signature(subject, _question(Spec(Market({}, {})), features))
+    runner = Function(subject, timeout) if callable(subject) else Program(subject, timeout)
+    failures: list[tuple[Spec, Audit]] = []
+
+    def fails(spec: Spec) -> bool:
+        if sum(failure.kind == "hang" for _, failure in failures) >= _MOST_HANGS:
+            return False
+        failure = _judge(spec, runner.ask(_question(spec, features)))
+        if failure is None or (failures and failure.kind != failures[0][1].kind):
+            return False
+        failures.append((spec, failure))
+        return True
+
+    with closing(runner):
+        for tried, spec in enumerate(sample(features, examples, seed, max_size), 1):
+            if fails(spec):
+                shrink(spec, fails, features.freedom)
+                spec, failure = failures[-1]
+                expected = solve(spec, conflict=False).matching
+                return replace(failure, tried=tried, seed=seed, counterexample=llp.write(spec), expected=expected)
+            if progress:
+                progress(tried, examples)
+    return Audit("passed", examples, seed)
+
+
+def _question(spec: Spec, features: Features) -> dict[str, Any]:
+    """Each key that was asked for is always there, with a value for every person."""
+    men, women = spec.market.sides
+    asked = {
+        "start": (features.start, dict(zip(men.names, spec.start_vector(), strict=True))),
+        "constraints": (features.forms, [statement.text for statement in spec.statements]),
+        "capacities": (features.capacities, dict(zip(women.names, women.capacities.tolist(), strict=True))),
+    }
+    return as_object(Spec(spec.market)) | {key: value for key, (wanted, value) in asked.items() if wanted}
+
+
+def _judge(spec: Spec, reply: str | Mishap) -> Audit | None:
+    if isinstance(reply, Mishap):
+        return Audit("failed", 0, 0, reply.kind, reply.message)
+    shown = reply.strip()[:2000]
+    try:
+        if not shown:
+            raise InputError("it printed nothing")
+        fields = Value.parse(reply, "its output").fields("the output")
+        if "matching" not in fields:
+            raise InputError('there is no key "matching"')
+        claim = from_json(fields["matching"], spec.market)
+    except InputError as error:
+        message = f'Its output is unreadable: {error.cause}. It should print just {{"matching": …}}.'
+        return Audit("failed", 0, 0, "unreadable", message, actual=shown)
+    judgement = verify(spec, claim)
+    if judgement.status == "unknown":
+        raise Undecided(judgement.summary)
+    return None if judgement.right else Audit("failed", 0, 0, "wrong", str(judgement), actual=shown)

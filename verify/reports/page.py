@@ -1,0 +1,109 @@
+"""`report`: a cross-checked result as one HTML page that needs no other file and runs no script."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from importlib.metadata import version
+from importlib.resources import files
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, StrictUndefined
+
+from constraints.errors import Undecided
+from constraints.market import MEN, WOMEN, Market, Side
+from constraints.market.marriage import Marriage, Vector
+from constraints.runtime.deadline import Deadline
+from constraints.spec import Spec, as_spec
+from solvers.dispatch import answer
+from solvers.lattice.rotations import Poset
+from verify.answers.crosscheck import Checked
+from verify.answers.explanation import conflict_of
+from verify.certificate.format import fingerprint
+from verify.reports.hasse import hasse
+from verify.reports.svg import to_svg
+from verify.reports.verdict import CHECK_NAMES, established, one_sided_listings
+
+_MOST_BARS = 10
+_MOST_LISTINGS = 200
+_LARGEST_DRAWN = 1_000_000
+
+
+@dataclass(frozen=True)
+class _Bar:
+    label: str
+    count: int
+
+
+def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, timeout: float | None = None) -> str:
+    """The page for `checked = check(spec, greatest=greatest)`. Extras that the time does not allow are left out."""
+    spec, deadline = as_spec(spec), Deadline(timeout)
+    greatest = greatest or checked.status.endswith("greatest")
+    market = spec.market
+    marriages = [Marriage.of(market, each) for each in checked.witnesses or [checked.matching] if each is not None]
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    template = environment.from_string(files("verify.reports").joinpath("report.html").read_text("utf-8"))
+    single = marriages[0] if len(marriages) == 1 else None
+    count, one_sided = one_sided_listings(market, _MOST_LISTINGS)
+    return template.render(
+        spec=spec,
+        men=market.men,
+        women=market.women,
+        checked=checked,
+        sentence=established(checked.status, spec, greatest, checked=True),
+        check_names=CHECK_NAMES,
+        one_sided=one_sided,
+        more_one_sided=count - len(one_sided),
+        tables=[_couples(marriage) for marriage in marriages],
+        histograms=[(side, _bars(side, single.regrets[i])) for i, side in enumerate(market.sides)] if single else [],
+        cost=_cost(spec, single, greatest, deadline) if single and (spec.statements or spec.start) else None,
+        explanation=conflict_of(spec, checked, greatest, deadline),
+        lattice=_lattice(spec, greatest, deadline),
+        fingerprint=fingerprint(spec),
+        versions={name: version(name) for name in ("llp-toolkit", "z3-solver", "ortools")},
+    )
+
+
+def _couples(marriage: Marriage) -> list[tuple[Any, ...]]:
+    columns = (marriage.matching.items(), marriage.vector, marriage.standings.tolist())
+    return [(*couple, regret, standing) for couple, regret, standing in zip(*columns, strict=True)]
+
+
+def _bars(side: Side, regrets: Vector) -> list[_Bar]:
+    values = np.array(regrets, np.int64)
+    unfilled = values > side.lengths
+    placed = values[~unfilled & (values > 0)]
+    step = max(1, -(-int(placed.max(initial=0)) // _MOST_BARS))
+    bars = [
+        _Bar(str(i + 1) if step == 1 else f"{i * step + 1}–{(i + 1) * step}", count)
+        for i, count in enumerate(np.bincount((placed - 1) // step).tolist())
+    ]
+    label = "single" if (side.capacities <= 1).all() else "free seat"
+    return bars + [_Bar(label, int(unfilled.sum()))] * bool(unfilled.any())
+
+
+def _cost(spec: Spec, marriage: Marriage, greatest: bool, deadline: Deadline) -> dict[str, Any] | None:
+    try:
+        free = Marriage(spec.market, answer(Spec(spec.market), greatest, deadline).vectors[0])
+    except Undecided:
+        return None
+    sides = []
+    for side in (MEN, WOMEN):
+        before, after = free.regrets[side], marriage.regrets[side]
+        change = np.subtract(after, before)
+        means = (fmean(regrets or [0]) for regrets in (before, after))
+        sides.append((spec.market.sides[side].word, *means, int((change > 0).sum()), int((change < 0).sum())))
+    moved = [(a[0], a[1], a[2], b[1], b[2]) for a, b in zip(_couples(free), _couples(marriage), strict=True) if a != b]
+    return {"sides": sides, "moved": moved}
+
+
+def _lattice(spec: Spec, greatest: bool, deadline: Deadline) -> str | None:
+    if len(spec.market.men.entries) > _LARGEST_DRAWN:
+        return None
+    bounded = spec.adding(spec.start_bounds(greatest)).starting({})
+    try:
+        diagram = hasse(bounded, Poset(spec.market, deadline))
+    except Undecided:
+        return None
+    return to_svg(diagram) if diagram else None
