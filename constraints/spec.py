@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Integral
 
 from constraints import limits
@@ -13,7 +14,7 @@ from constraints.language.evaluate import holds
 from constraints.language.resolve import conjuncts, expanded_size, person_of, resolve
 from constraints.language.source import Source
 from constraints.market import MEN, Market
-from constraints.market.marriage import Marriage, Vector
+from constraints.market.marriage import Marriage, Notion, Vector
 from constraints.market.names import check_name
 
 Start = Sequence[int] | Mapping[str, int]
@@ -64,6 +65,20 @@ class Spec:
     def constraints(self) -> tuple[t.Condition, ...]:
         return tuple(statement.condition for statement in self.statements)
 
+    @property
+    def notion(self) -> Notion:
+        return "super"
+
+    @cached_property
+    def terms(self) -> int:
+        """The nodes in the constraints, once their quantifiers are written out."""
+        return sum(expanded_size(statement.condition, self.market) for statement in self.statements)
+
+    @property
+    def size(self) -> int:
+        """The people, list entries and terms, as a measure of the work that the spec makes."""
+        return self.terms + sum(len(side) + len(side.entries) for side in self.market.sides)
+
     def adding(self, constraints: Iterable[t.Condition | str | Source]) -> Spec:
         """This spec with more constraints."""
         return self._with((*self.statements, *_statements(self.market, constraints)), self.start)
@@ -102,7 +117,7 @@ class Spec:
         return clauses + self.start_bounds(greatest)
 
     def is_solution(self, marriage: Marriage, greatest: bool = False) -> bool:
-        return marriage.is_stable() and all(holds(each, marriage) for each in self.requirements(greatest))
+        return marriage.is_stable(self.notion) and all(holds(each, marriage) for each in self.requirements(greatest))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Spec):

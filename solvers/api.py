@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Literal
 
 from constraints.errors import InputError, NoTruthValue, Undecided, one_of
+from constraints.language.objectives import Objective
 from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching, Vector
 from constraints.runtime.deadline import Deadline
@@ -13,10 +13,9 @@ from constraints.spec import Spec, Start, as_spec
 from solvers.conflict import minimal_conflict
 from solvers.dispatch import Algorithm, Answer, Status, answer
 from solvers.llp.schedules import Schedule, ScheduleName
+from solvers.optimum import Optimum, optimum
 from solvers.predicates.proposals import Forbidden
 from solvers.trace import narration
-
-Objective = Literal["egalitarian", "min-regret", "sex-equal", "balanced"]
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ def solve(
     )
     try:
         if optimize:
-            return _optimal(spec, optimize, algorithm == "cpsat", conflict, deadline)
+            return result_of_optimum(spec, optimum(spec, optimize, deadline, algorithm == "cpsat"), conflict, deadline)
         found = answer(spec, greatest, deadline, algorithm, Schedule(schedule, seed, threads), trace, forbidden)
     except Undecided as error:
         return Result("unknown", "cpsat" if optimize else algorithm, note=f"Undecided: {error}.")
@@ -115,12 +114,7 @@ def result_of(found: Answer, conflict: bool, deadline: Deadline) -> Result:
         return replace(result, note=f"No minimal conflict was found: {error}.")
 
 
-def _optimal(spec: Spec, objective: Objective, by_cpsat: bool, conflict: bool, deadline: Deadline) -> Result:
-    from solvers.lattice.fair import optimum
-
-    one_of(objective, Objective, "objective")
-    algorithm, best = optimum(spec, objective, by_cpsat, deadline)
-    if best is None:
-        return result_of(Answer(spec, False, algorithm, ()), conflict, deadline)
-    marriage, value = best
-    return Result("optimal", algorithm, marriage.matching, marriage.vector, value)
+def result_of_optimum(spec: Spec, best: Optimum, conflict: bool, deadline: Deadline) -> Result:
+    if best.marriage is None:
+        return result_of(Answer(spec, False, best.algorithm, ()), conflict, deadline)
+    return Result("optimal", best.algorithm, best.marriage.matching, best.marriage.vector, best.value)

@@ -8,25 +8,33 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from constraints.errors import Disagreement
+from constraints.runtime.activity import activity
+from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
 from solvers.dispatch import Answer
-from solvers.encodings.search import Search
+from solvers.encodings.search import Search, worker_for
+from solvers.hints import hints_of
 from solvers.predicates.plan import make_plan
 from solvers.predicates.runner import Runner
 
 
 def minimal_conflict(infeasible: Answer, deadline: Deadline) -> list[int]:
     """The constraints' numbers, in order."""
+    with worker_for("z3", infeasible.spec, deadline) as worker, activity("Narrowing the conflict"):
+        return _narrowed(infeasible, worker, deadline)
+
+
+def _narrowed(infeasible: Answer, worker: Worker, deadline: Deadline) -> list[int]:
     spec, runner, run = infeasible.spec, infeasible.runner, infeasible.run
     suspects = list(range(len(spec.statements)))
 
     def solvable(kept: list[int]) -> bool:
         part = spec.keeping(kept)
         plan = make_plan(part, infeasible.greatest, deadline)
-        linear = Runner(plan).run(deadline)
+        linear = Runner(plan).run(deadline, record=bool(plan.refusals))
         if not (plan.refusals and linear.feasible):
             return linear.feasible
-        return Search(part, "z3", infeasible.greatest, deadline, linear.state.levels).find() is not None
+        return worker.call(Search.find, Search(part, "z3", infeasible.greatest, deadline, hints_of(linear))) is not None
 
     test: Callable[[list[int]], bool] = solvable
     if runner and run:

@@ -9,11 +9,13 @@ from typing import Literal
 from constraints.errors import Disagreement, InputError
 from constraints.market import MEN
 from constraints.market.marriage import Marriage, Vector
+from constraints.runtime.activity import activity
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.classical.alpha import alpha
 from solvers.classical.gale_shapley import gale_shapley
-from solvers.encodings.search import Search
+from solvers.encodings.search import SOLVERS, Search, SolverName, worker_for
+from solvers.hints import hints_for, hints_of
 from solvers.llp.kernels import REJECTED
 from solvers.llp.run import Run, Step
 from solvers.llp.schedules import Schedule
@@ -81,7 +83,7 @@ def run_plan(
     runner = Runner(plan)
     if plan.refusals:
         note = f"Solved by Z3 and not by the LLP engine: {_why_not(plan)}."
-        return _by_solver(Answer(spec, greatest, "z3", (), note, run=runner.run(deadline)), deadline)
+        return _by_solver(Answer(spec, greatest, "z3", (), note, run=runner.run(deadline, record=True)), deadline)
     run = runner.run(deadline, schedule, record=record, forbidden=forbidden)
     vectors = (run.vector,) if run.feasible else ()
     trust = "This holds if the forbidden predicate is sound: see check_forbidden." if forbidden else None
@@ -97,8 +99,10 @@ def _why_not(plan: Plan) -> str:
 
 def _by_solver(blank: Answer, deadline: Deadline) -> Answer:
     spec, greatest = blank.spec, blank.greatest
-    depths = blank.run.state.levels if blank.run else None
-    vectors = Search(spec, "z3" if blank.algorithm == "z3" else "cpsat", greatest, deadline, depths).extremes()
+    solver: SolverName = "z3" if blank.algorithm == "z3" else "cpsat"
+    with worker_for(solver, spec, deadline).warm() as worker, activity(f"Solving with {SOLVERS[solver]}"):
+        hints = hints_of(blank.run) or hints_for(spec, greatest, deadline)
+        vectors = worker.call(Search.extremes, Search(spec, solver, greatest, deadline, hints))
     for vector in vectors:
         if not spec.is_solution(Marriage(spec.market, vector), greatest):
             raise Disagreement(f"{blank.algorithm} found {vector}, which the evaluator says is not a solution")

@@ -230,3 +230,15 @@ def effect(case, greatest=False):
         return status
     free = Case(case.men, case.women, case.capacities)
     return "unmoved" if free.extremes(greatest) == case.extremes(greatest) else "moved"
+
+
+def pigeonholes(n):
+    """Independent swaps, and constraints over them that say that n pigeons fit in n - 1 holes."""
+    cells, men, women = [(p, h) for p in range(n) for h in range(n - 1)], {}, {}
+    for p, h in cells:
+        a, b, x, y = (f"{letter}{p}_{h}" for letter in "abxy")
+        men |= {a: [x, y], b: [y, x]}
+        women |= {x: [b, a], y: [a, b]}
+    housed = [" or ".join(f"regret(a{p}_{h}) == 2" for h in range(n - 1)) for p in range(n)]
+    apart = [f"regret(a{p}_{h}) == 1 or regret(a{q}_{h}) == 1" for p, h in cells for q in range(p)]
+    return Spec(Market(men, women), housed + apart)

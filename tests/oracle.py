@@ -29,6 +29,9 @@ class Case:
         regrets = self.regrets(matching)
         return tuple(regrets[m] for m in self.men)
 
+    def positions(self, matching):
+        return self.vector(matching)
+
     def blocking(self, matching):
         regrets = self.regrets(matching)
         return [

@@ -12,7 +12,7 @@ SPECS = Path(__file__).parent.parent / "specs"
 
 def wait_until(condition):
     """The limit only keeps a broken run from hanging."""
-    end = time.monotonic() + 120
+    end = time.monotonic() + 60
     while not condition():
         assert time.monotonic() < end, "what the test waits for never happened"
         time.sleep(0.01)

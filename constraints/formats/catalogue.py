@@ -79,7 +79,9 @@ def _file(file: File, format: str | None, encoding: str | None, parents: tuple[P
     data = read_bytes(file)
     if format == "xlsx" or data.startswith(WORKBOOK_MARK):
         return _workbook(data, str(file), format)
-    return _text(decode(data, str(file), encoding), str(file), format, encoding, parents)
+    text = decode(data, str(file), encoding)
+    del data  # A large file's bytes would otherwise stay in memory beside its text.
+    return _text(text, str(file), format, encoding, parents)
 
 
 def _text(text: str, file: str, format: str | None, encoding: str | None, parents: tuple[Path, ...]) -> Draft:

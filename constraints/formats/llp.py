@@ -24,6 +24,7 @@ _SECTIONS = (*SIDE_OF_WORD, "capacities", "start", "constraints")
 _HEADER = re.compile(rf"\s*({'|'.join(_SECTIONS)})\s*:\s*(?:#.*)?$", re.IGNORECASE | re.ASCII)
 _INCLUDE = re.compile(rf"\s*market\s*:\s*({QUOTED}|[^#]*)", re.IGNORECASE)
 _VERSION = re.compile(r"#\s*llp format (\d{1,9})\s*$")
+_INDENT = re.compile(r"\s*")
 _ENTRY = re.compile(rf"\s*({QUOTED}|[^:#]*)\s*:")
 _WORD = re.compile(rf"({QUOTED})(?=[\s,;#]|$)|#.*|[,;]|[^\s,;#]+")
 _TIE = re.compile(r"^[(\[{]|=")
@@ -33,19 +34,38 @@ INCLUDES = re.compile(r"(?im)^[ \t]*market[ \t]*:")
 Include = Callable[[str, Place], Draft]
 
 
+class _Lines:
+    """A text's lines, cut out only when asked for, so that a large file is in memory once."""
+
+    def __init__(self, text: str, file: str) -> None:
+        self._text, self._file, self._starts = text, file, [0]
+        while end := text.find("\n", self._starts[-1]) + 1:
+            self._starts.append(end)
+        self._starts.append(len(text) + 1)
+
+    def __len__(self) -> int:
+        return len(self._starts) - 1
+
+    def __getitem__(self, index: int) -> str:
+        return self._text[self._starts[index] : self._starts[index + 1] - 1]
+
+    def place(self, number: int, column: int) -> Place:
+        return Place(self._file, number, column, self[number - 1])
+
+
 def read(text: str, file: str, include: Include) -> Draft:
     """`include` reads the file that a `market:` line names."""
     draft = Draft()
     seen: dict[int | str, Place] = {}
     section: int | str | None = None
     included = None
-    lines = text.split("\n")
+    lines = _Lines(text, file)
     number = 0
     while number < len(lines):
         line = lines[number]
         number += 1
         place = Place(file, number, None, line)
-        first = len(line) - len(line.lstrip())
+        first = _INDENT.match(line).end()  # type: ignore[union-attr]
         if first == len(line) or line[first] == "#":
             if section is None and (version := _VERSION.match(line, first)):
                 check_version(int(version[1]), VERSION, place)
@@ -64,10 +84,10 @@ def read(text: str, file: str, include: Include) -> Draft:
             included = include(_name(named[1].strip()), place.at(named.start(1) + 1))
         elif section == "constraints":
             end = _constraint_end(lines, number - 1)
-            draft.constraints.append(Source("\n".join(lines[number - 1 : end]), file, number))
+            draft.constraints.append(Source("\n".join(lines[i] for i in range(number - 1, end)), file, number))
             number = end
         elif section is not None and (entry := _ENTRY.match(line)):
-            _add_entry(draft, section, entry, place)
+            _add_entry(draft, section, entry, lines, number)
         else:
             _note(draft, _stray(line, place.at(first + 1), section), fatal=section is None)
     return _completed(draft, included, seen, file)
@@ -79,7 +99,7 @@ def _note(draft: Draft, error: InputError, fatal: bool) -> None:
         draft.faults.raise_any()
 
 
-def _constraint_end(lines: list[str], first: int) -> int:
+def _constraint_end(lines: _Lines, first: int) -> int:
     depth, end = bracket_balance(lines[first]), first + 1
     while depth > 0 and end < len(lines) and not _HEADER.match(lines[end]):
         depth += bracket_balance(lines[end])
@@ -88,14 +108,14 @@ def _constraint_end(lines: list[str], first: int) -> int:
     return first + 1 if depth > 0 else end
 
 
-def _add_entry(draft: Draft, section: int | str, entry: re.Match[str], place: Place) -> None:
-    name = Cell(_name(entry[1].strip()), partial(place.at, entry.start(1) + 1))
+def _add_entry(draft: Draft, section: int | str, entry: re.Match[str], lines: _Lines, number: int) -> None:
+    name = Cell(_name(entry[1].strip()), partial(lines.place, number, entry.start(1) + 1))
     if isinstance(section, int):
-        listing = _Listing(name.text, entry.string, entry.end(), place)
+        listing = _Listing(name.text, lines, number, entry.end())
         draft.rows[section].append(Row(name, listing.quick, listing.careful))
         return
     rest = entry.string[entry.end() :]
-    value = Cell(rest.partition("#")[0], partial(place.at, len(entry.string) - len(rest.lstrip()) + 1))
+    value = Cell(rest.partition("#")[0], partial(lines.place, number, len(entry.string) - len(rest.lstrip()) + 1))
     (draft.capacities if section == "capacities" else draft.start).append((name, value))
 
 
@@ -136,12 +156,16 @@ def _name(text: str) -> str:
 
 @dataclass(frozen=True)
 class _Listing:
-    """The list that starts at offset `at` of `line`."""
+    """The list that starts at offset `at` of a line."""
 
     owner: str
-    line: str
+    lines: _Lines
+    number: int
     at: int
-    place: Place
+
+    @property
+    def line(self) -> str:
+        return self.lines[self.number - 1]
 
     def quick(self) -> Sequence[str]:
         text = self.line[self.at :].strip()
@@ -172,7 +196,7 @@ class _Listing:
         return [
             Cell(
                 " ".join(unquote(word[0]) if word[1] else word[0] for word in group),
-                partial(self.place.at, group[0].start() + 1),
+                partial(self.lines.place, self.number, group[0].start() + 1),
             )
             for group in groups
             if group

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -12,35 +13,41 @@ from constraints.market.market import Market
 from constraints.runtime.jit import Ints
 
 Vector = tuple[int, ...]
-"""The men's regrets, in the market's order."""
+"""A number for each man, in the market's order: his partner's position, or his regret. Only ties part the two."""
+
+Notion = Literal["super", "strong", "weak"]
+"""Which pairs block, strictest notion first. With strict lists all three agree."""
 
 Matching = dict[str, str | None]
 """Each man's partner by name, or None."""
 
 
 class Marriage:
-    """Each man paired with the entry that the vector names. That need not be a matching: see `flaws`."""
+    """Each man paired with the entry at his position. That need not be a matching: see `flaws`."""
 
-    def __init__(self, market: Market, vector: Sequence[int] | Ints) -> None:
+    def __init__(self, market: Market, positions: Sequence[int] | Ints) -> None:
         men = market.men
         self.market = market
-        self.vector: Vector = tuple(map(int, vector))
-        if len(self.vector) != len(men):
-            raise InputError(f"the vector has {len(self.vector)} entries for {len(men)} {men.word}")
-        for name, regret, highest in zip(men.names, self.vector, men.highest.tolist(), strict=True):
-            if not 1 <= regret <= highest:
-                raise InputError(f"the position of {name} must be from 1 to {highest} (single), not {regret}")
-        self._regrets = np.array(self.vector, np.int64)
-        self._husbands = (self._regrets <= men.lengths).nonzero()[0]
+        self.positions: Vector = tuple(map(int, positions))
+        if len(self.positions) != len(men):
+            raise InputError(f"the vector has {len(self.positions)} entries for {len(men)} {men.word}")
+        for name, position, single in zip(men.names, self.positions, (men.lengths + 1).tolist(), strict=True):
+            if not 1 <= position <= single:
+                raise InputError(f"the position of {name} must be from 1 to {single} (single), not {position}")
+        places = np.array(self.positions, np.int64)
+        self._regrets = men.ranks_at(np.arange(len(men)), places)
+        self.vector: Vector = self.positions if men.ranks is None else tuple(self._regrets.tolist())
+        """The men's regrets."""
+        self._husbands = (places <= men.lengths).nonzero()[0]
         self.wives: Ints = np.full(len(men), -1, np.int64)
         """Each man's partner by number, or -1."""
-        self.wives[self._husbands] = men.entries[(men.offsets[:-1] + self._regrets - 1)[self._husbands]]
+        self.wives[self._husbands] = men.entries[(men.offsets[:-1] + places - 1)[self._husbands]]
 
     @classmethod
     def of(cls, market: Market, matching: Mapping[str, str | None]) -> Marriage:
         """The marriage that pairs people by name. A man who is left out is single."""
         men, women = market.sides
-        vector = men.highest.tolist()
+        vector = (men.lengths + 1).tolist()
         for his_name, her_name in matching.items():
             man = men.directory.find(his_name)
             if her_name is not None:
@@ -57,9 +64,9 @@ class Marriage:
 
     @cached_property
     def standings(self) -> Ints:
-        """Each man's position in his partner's list; 0 if he is single or she does not list him."""
+        """Each man's rank in his partner's list; 0 if he is single or she does not list him."""
         found = np.zeros(len(self.wives), np.int64)
-        found[self._husbands] = self.market.women.positions(self.wives[self._husbands], self._husbands)
+        found[self._husbands] = self.market.women.standings(self.wives[self._husbands], self._husbands)
         return found
 
     @cached_property
@@ -85,12 +92,15 @@ class Marriage:
             found.append(f"{women.names[w]} has capacity {women.capacities[w]} but is given {partners}")
         return found
 
-    def blocking_pairs(self) -> list[tuple[int, int]]:
-        """Every man and woman, by number, who each stand above the other's regret."""
-        his, _, hers = self.market.men.prefixes(self._regrets - 1)
-        standing = self.market.women.positions(hers, his)
-        blocks = (standing > 0) & (standing < np.array(self.regrets[1], np.int64)[hers])
+    def blocking_pairs(self, notion: Notion = "super") -> list[tuple[int, int]]:
+        """By number, every acceptable pair who are not partners, and of whom enough gain while neither loses."""
+        his, rank, hers = self.market.men.ranked(self._regrets)
+        standing, her_regret = self.market.women.standings(hers, his), np.array(self.regrets[1], np.int64)[hers]
+        blocks = (standing > 0) & (standing <= her_regret) & (hers != self.wives[his])
+        his, rank, hers, standing, her_regret = (column[blocks] for column in (his, rank, hers, standing, her_regret))
+        gainers = (rank < self._regrets[his]).astype(np.int8) + (standing < her_regret)
+        blocks = gainers >= {"super": 0, "strong": 1, "weak": 2}[notion]
         return list(zip(his[blocks].tolist(), hers[blocks].tolist(), strict=True))
 
-    def is_stable(self) -> bool:
-        return not self.flaws() and not self.blocking_pairs()
+    def is_stable(self, notion: Notion = "super") -> bool:
+        return not self.flaws() and not self.blocking_pairs(notion)

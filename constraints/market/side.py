@@ -13,12 +13,16 @@ from constraints import limits
 from constraints.market.names import SINGULAR, Directory
 from constraints.runtime.jit import Ints
 
+_TABLE_CELLS = 1 << 22
+_BLOCK_ENTRIES = 1 << 15
+
 
 class Side(Mapping[str, tuple[str, ...]]):
     """One side of a market. It reads as a mapping from each name to that person's list.
 
     People are numbered from 0 in the order of `names`; positions in a list count from 1. The list of
-    person i is `entries[offsets[i]:offsets[i + 1]]`.
+    person i is `entries[offsets[i]:offsets[i + 1]]`. An entry's *rank* counts ties from 1, so in a strict list
+    it is the position. `ranks` has the rank of each entry, and is None just if every list is strict.
     """
 
     def __init__(
@@ -29,6 +33,7 @@ class Side(Mapping[str, tuple[str, ...]]):
         offsets: Ints,
         entries: Ints,
         capacities: Ints | None = None,
+        ranks: Ints | None = None,
     ) -> None:
         self.word = word
         self.names = names
@@ -37,9 +42,15 @@ class Side(Mapping[str, tuple[str, ...]]):
         self.entries = _frozen(entries)
         self.capacities = _frozen(np.ones(len(names), np.int64) if capacities is None else capacities)
         self.lengths = _frozen(np.diff(offsets))
+        self.last_ranks = self.lengths
+        """The number of ties in each list."""
+        self.ranks: Ints | None = None
+        if ranks is not None and len(ranks):
+            self.last_ranks = _frozen(np.where(self.lengths > 0, ranks[offsets[1:] - 1], 0).astype(np.int64))
+            self.ranks = _frozen(ranks) if (self.last_ranks < self.lengths).any() else None
         self.lowest = _frozen(np.minimum(self.capacities, 1))
         """Each person's best conceivable regret: 1, or 0 with no seat at all."""
-        self.highest = _frozen(self.lowest * (self.lengths + 1))
+        self.highest = _frozen(self.lowest * (self.last_ranks + 1))
         """Each person's regret when left without a partner."""
 
     @classmethod
@@ -88,19 +99,63 @@ class Side(Mapping[str, tuple[str, ...]]):
         return int(found[0]) + 1 if len(found) else 0
 
     def positions(self, people: Ints, others: Ints) -> Ints:
-        """`position` for many pairs, reading each list once."""
-        found = np.zeros(len(people), np.int64)
-        order = np.argsort(people, kind="stable")
-        bounds = np.searchsorted(people[order], np.arange(len(self) + 1))
-        lookup = np.zeros(len(self.others), np.int64)
-        counting = np.arange(1, len(self.others) + 1)
-        for person in np.diff(bounds).nonzero()[0].tolist():
-            row = self.row(person).astype(np.intp)
-            asked = order[bounds[person] : bounds[person + 1]]
-            lookup[row] = counting[: len(row)]
-            found[asked] = lookup[others[asked]]
-            lookup[row] = 0
+        """`position` for many pairs, reading each list once. The lists go through one table, a block at a time."""
+        width, found = max(1, len(self.others)), np.zeros(len(people), np.int64)
+        block = max(1, min(_TABLE_CELLS // width, _BLOCK_ENTRIES * len(self) // max(1, len(self.entries)), len(self)))
+        order = np.argsort(people)
+        bounds = np.searchsorted(people[order], np.arange(0, len(self) + block, block))
+        table = np.zeros(block * width, np.int32)
+        for number in np.diff(bounds).nonzero()[0].tolist():
+            first, asked = number * block, order[bounds[number] : bounds[number + 1]]
+            lengths = self.lengths[first : first + block]
+            start, end = self.offsets[first], self.offsets[first + len(lengths)]
+            cells = np.repeat(np.arange(len(lengths)) * width, lengths) + self.entries[start:end]
+            table[cells] = np.arange(1, end - start + 1, dtype=np.int32)
+            owners = people[asked].astype(np.int64)
+            hits = table[(owners - first) * width + others[asked]]
+            found[asked] = np.where(hits > 0, hits + start - self.offsets[owners], 0)
+            table[cells] = 0
         return found
+
+    def rank(self, person: int, other: int) -> int:
+        """The rank of `other` in the list of `person`, or 0 if unlisted."""
+        position = self.position(person, other)
+        return int(self.ranks[self.offsets[person] + position - 1]) if position and self.ranks is not None else position
+
+    def standings(self, people: Ints, others: Ints) -> Ints:
+        """`rank` for many pairs."""
+        return self.ranks_at(people, self.positions(people, others))
+
+    def ranks_at(self, people: Ints, positions: Ints) -> Ints:
+        """The ranks at some positions. Position 0 has rank 0, and one past the list has one past the last rank."""
+        if self.ranks is None:
+            return positions
+        past = positions - self.lengths[people]
+        listed = (positions > 0) & (past <= 0)
+        inside = self.ranks[np.where(listed, self.offsets[people] + positions - 1, 0)]
+        return np.where(listed, inside, np.where(past > 0, self.last_ranks[people] + past, positions))
+
+    def counts_within(self, people: Ints, ranks: Ints) -> Ints:
+        """How many entries of each list have this rank or a better one."""
+        ranks = np.clip(ranks, 0, self.last_ranks[people]).astype(np.int64)
+        if self.ranks is None:
+            return ranks
+        firsts, ends = self._tie_ends
+        return np.where(ranks > 0, ends[firsts[people] + ranks - 1] - self.offsets[people], 0)
+
+    def tie_size(self, person: int, rank: int) -> int:
+        if self.ranks is None:
+            return 1
+        before, through = self.counts_within(np.array([person, person]), np.array([rank - 1, rank])).tolist()
+        return int(through - before)
+
+    @cached_property
+    def _tie_ends(self) -> tuple[Ints, Ints]:
+        """The number of each person's first tie, and the offset at which each tie ends."""
+        assert self.ranks is not None
+        is_last = np.append(self.ranks[1:] != self.ranks[:-1], True)
+        is_last[self.offsets[1:][self.lengths > 0] - 1] = True
+        return np.cumsum(self.last_ranks) - self.last_ranks, is_last.nonzero()[0] + 1
 
     def prefixes(self, depths: Ints) -> tuple[Ints, Ints, Ints]:
         """The first `depths[i]` entries of each list, as three columns: owner, position and entry."""
@@ -109,9 +164,18 @@ class Side(Mapping[str, tuple[str, ...]]):
         steps = np.arange(len(owners)) - np.repeat(np.cumsum(depths) - depths, depths)
         return owners, steps + 1, self.entries[self.offsets[owners] + steps].astype(np.int64)
 
+    def ranked(self, depths: Ints) -> tuple[Ints, Ints, Ints]:
+        """The entries of each list down to rank `depths[i]`, as three columns: owner, rank and entry."""
+        owners, positions, listed = self.prefixes(self.counts_within(np.arange(len(self)), depths))
+        return owners, self.ranks_at(owners, positions), listed
+
     @cached_property
     def directory(self) -> Directory:
         return Directory(self.names, self.word)
+
+    def __reduce__(self) -> tuple[type[Side], tuple[Any, ...]]:
+        """Leaves out all that can be worked out again."""
+        return Side, (self.word, self.names, self.others, self.offsets, self.entries, self.capacities, self.ranks)
 
 
 def entry_type(*sizes: int) -> np.dtype[Any]:

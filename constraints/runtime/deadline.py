@@ -30,6 +30,14 @@ class Deadline:
         remaining = self.remaining
         return Deadline(seconds if remaining is None else min(seconds, remaining))
 
+    def extended(self, seconds: float) -> Deadline:
+        """`seconds` after this deadline, or after now if it has passed."""
+        remaining = self.remaining
+        return Deadline(None if remaining is None else remaining + seconds)
+
+    def __reduce__(self) -> tuple[type[Deadline], tuple[float | None]]:
+        return Deadline, (self.remaining,)  # Another process's clock may start elsewhere.
+
     def check(self) -> None:
         if time.monotonic() >= self._end:
             raise Undecided("the time ran out")
@@ -52,8 +60,10 @@ class Deadline:
             finally:
                 done.set()
 
-        worker = threading.Thread(target=work, daemon=True)
-        worker.start()
+        try:
+            threading.Thread(target=work, daemon=True).start()
+        except RuntimeError:
+            raise MemoryError("there is no room for a thread") from None
         try:
             while not done.wait(0.05):
                 self.check()

@@ -1,24 +1,31 @@
-"""Questions about a spec's solutions, put to one solver on as short a prefix of the lists as will settle them.
+"""Questions about a spec's solutions, put to one solver in the smallest encoding that will settle them.
 
-"None" is only ever concluded from an encoding that every solution satisfies, and a vector only from one
-whose every model is a solution. So the choice of prefix decides the time taken and never the answer.
+"None" is only ever concluded from an encoding that every solution satisfies, and a matching only from one
+whose every model is a solution. So hints and depths decide the time taken, and never the answer.
+
+Marks come first. What they leave open goes to a prefix of the lists, which is widened as need be.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
 from importlib import import_module
-from typing import Literal, Protocol
+from typing import Literal, Protocol, cast
 
 import numpy as np
 
+from constraints import limits
 from constraints.language import tree as t
 from constraints.language.resolve import person_of
-from constraints.market import MEN, WOMEN, Market
+from constraints.market import MEN, WOMEN
 from constraints.market.marriage import Marriage, Vector
+from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec
+from solvers.encodings.givens import Ceilings, Hints, Problem
 
 SolverName = Literal["z3", "cpsat"]
 SOLVERS: dict[SolverName, str] = {"z3": "Z3", "cpsat": "CP-SAT"}
@@ -28,12 +35,22 @@ _MODULES = {"z3": "solvers.encodings.smt.encoding", "cpsat": "solvers.encodings.
 _FIRST_DEPTH = 8
 
 
-class Encoding(Protocol):
-    """The stable matchings that meet `requirements`, with each list of the `lead` side cut at a depth."""
+class Marked(Protocol):
+    """Clauses that every solution satisfies. They answer one question."""
 
-    def __init__(
-        self, market: Market, requirements: Iterable[t.Condition], lead: int, depths: Ints, deadline: Deadline
-    ) -> None: ...
+    def __init__(self, problem: Problem, hints: Hints, portable: bool = False) -> None: ...
+
+    def ask(self, side: int, regrets: Ints) -> None:
+        """Adds that someone on `side` falls short of these regrets: a leader is below, or a receiver above."""
+
+    def has_model(self) -> bool: ...
+    def export(self, comments: list[str]) -> str: ...
+
+
+class Encoding(Protocol):
+    """The solutions within the ceilings, with each list of the `lead` side cut at a depth."""
+
+    def __init__(self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings) -> None: ...
 
     def allows(self, question: t.Condition) -> bool:
         """False only if no solution satisfies the question. True may be spurious."""
@@ -41,61 +58,134 @@ class Encoding(Protocol):
     def find(self, question: t.Condition) -> Vector | None:
         """A solution that satisfies the question and lies within the depths, if there is one."""
 
-    def export(self, question: t.Condition, closed: bool, comments: Iterable[str]) -> str:
+    def each(self, most: int) -> Iterator[Vector]:
+        """The solutions within the depths, or `most` of them. No question may follow."""
+
+    def export(self, question: t.Condition, closed: bool, comments: list[str]) -> str:
         """The query of `find` if `closed`, or else that of `allows`, in the solver's own file format."""
 
 
+class _Solver(Protocol):
+    Marked: type[Marked]
+    Encoding: type[Encoding]
+
+    def is_solution(self, problem: Problem, positions: Vector) -> bool: ...
+
+
+def worker_for(solver: SolverName, spec: Spec, deadline: Deadline) -> Worker:
+    """Where to put a `Search` to work."""
+    return Worker(SOLVERS[solver], spec.size, deadline, _MODULES[solver])
+
+
 class Search:
-    """`depths` is a first guess at how much of each leader's list matters."""
+    """A vector here gives each man's partner by position. Making a search loads no solver, and it pickles."""
 
     def __init__(
-        self, spec: Spec, solver: SolverName, greatest: bool, deadline: Deadline, depths: Ints | None = None
+        self, spec: Spec, solver: SolverName, greatest: bool, deadline: Deadline, hints: Sequence[Hints] = ()
     ) -> None:
-        self._spec, self._greatest, self._deadline = spec, greatest, deadline
-        self._lead = WOMEN if greatest else MEN
-        self._lengths = spec.market.sides[self._lead].lengths
-        self._depths = np.minimum(_FIRST_DEPTH if depths is None else depths, self._lengths)
-        self._encode: type[Encoding] = import_module(_MODULES[solver]).Encoding
+        self.spec, self._name, self._deadline, self._hints = spec, solver, deadline, hints
+        self.greatest, self._lead = greatest, WOMEN if greatest else MEN
+        self._leading = [each for each in hints if each.lead == self._lead]
+        leaders = spec.market.sides[self._lead]
+        self._depths = np.full(len(leaders), 0 if self._leading else _FIRST_DEPTH)
+        for each in self._leading:
+            np.maximum.at(self._depths, *_in_range(each.leaders, len(leaders)))
         self._built: Encoding | None = None
 
-    @classmethod
-    def near(cls, vector: Vector, spec: Spec, solver: SolverName, greatest: bool, deadline: Deadline) -> Search:
-        """A search that starts with each leader's list up to their regret in `vector`."""
-        depths = Marriage(spec.market, vector).regrets[WOMEN] if greatest else vector
-        return cls(spec, solver, greatest, deadline, np.array(depths, np.int64))
+    @property
+    def _solver(self) -> _Solver:
+        self._deadline.check()
+        return cast(_Solver, import_module(_MODULES[self._name]))
+
+    @cached_property
+    def _problem(self) -> Problem:
+        spec = self.spec
+        return Problem(spec.market, spec.notion, tuple(spec.requirements(self.greatest)), self._deadline)
+
+    def is_solution(self, vector: Vector, question: t.Condition = ANYTHING) -> bool:
+        problem = replace(self._problem, requirements=(*self._problem.requirements, question))
+        return self._solver.is_solution(problem, vector)
+
+    def _marked(self, hints: Hints, side: int, regrets: Ints | None, portable: bool = False) -> Marked:
+        marked = self._solver.Marked(self._problem, hints, portable)
+        if regrets is not None:
+            marked.ask(side, regrets)
+        return marked
+
+    def _settling(self, vector: Vector | None) -> tuple[Hints | None, Ints | None]:
+        """Hints by which no solution is ahead of the vector or, with no vector, by which there is none at all."""
+        regrets = None if vector is None else np.array(Marriage(self.spec.market, vector).vector, np.int64)
+        return next((each for each in self._leading if not self._marked(each, MEN, regrets).has_model()), None), regrets
+
+    def rival(self, vector: Vector | None) -> Vector | None:
+        """A solution in which some man is ahead of the vector or, with no vector, any solution."""
+        return None if self._settling(vector)[0] else self.find(self._ahead_of(vector), likely=False)
+
+    def export(self, vector: Vector | None, comments: list[str]) -> str:
+        """The query that settles `rival`, as a file. A last comment says what to expect."""
+        hints, regrets = self._settling(vector)
+        exists = not hints and self.find(self._ahead_of(vector), likely=False) is not None
+        meaning = "sat; every model is such a solution" if exists else "unsat; every such solution would be a model"
+        comments = [*comments, f"Expected: {meaning}."]
+        if hints:
+            return self._marked(hints, MEN, regrets, portable=True).export(comments)
+        alone = Search(self.spec, self._name, self.greatest, self._deadline)  # A file can rest on no earlier query.
+        alone._depths = self._depths
+        alone.find(self._ahead_of(vector), likely=False)
+        return alone._encoding.export(self._ahead_of(vector), exists, comments)
+
+    @cached_property
+    def ceilings(self) -> Ceilings:
+        """The receivers' lowest marks, where the solver shows that no solution exceeds them."""
+        sides = self.spec.market.sides
+        found = [side.highest for side in sides]
+        for hints in self._hints:
+            side = 1 - hints.lead
+            guess = found[side].copy()
+            np.minimum.at(guess, *_in_range(hints.receivers, len(guess)))
+            guess = np.maximum(guess, sides[side].lowest)
+            if not self._marked(hints, side, guess).has_model():
+                found[side] = guess
+        return found[MEN], found[WOMEN]
 
     @property
-    def encoding(self) -> Encoding:
+    def _deepest(self) -> Ints:
+        return np.minimum(self.spec.market.sides[self._lead].last_ranks, self.ceilings[self._lead])
+
+    @property
+    def _encoding(self) -> Encoding:
         if self._built is None:
-            requirements = self._spec.requirements(self._greatest)
-            self._built = self._encode(self._spec.market, requirements, self._lead, self._depths, self._deadline)
+            self._built = self._solver.Encoding(self._problem, self._lead, self._depths, self.ceilings)
         return self._built
+
+    def in_full(self) -> Search:
+        """Gives up on prefixes, for a question that ranges over all the solutions."""
+        self._depths, self._built = self._deepest, None
+        return self
 
     def find(self, question: t.Condition = ANYTHING, likely: bool = True) -> Vector | None:
         """A solution that satisfies the question. `likely` says which answer to try for first."""
         while True:
-            if (self._depths == self._lengths).all():
-                return self.encoding.find(question)
-            if not likely and not self.encoding.allows(question):
+            if (self._depths >= self._deepest).all():
+                return self._encoding.find(question)
+            if not likely and not self._encoding.allows(question):
                 return None
-            if (found := self.encoding.find(question)) is not None:
+            if (found := self._encoding.find(question)) is not None:
                 return found
-            if likely and not self.encoding.allows(question):
+            if likely and not self._encoding.allows(question):
                 return None
-            self._depths = np.minimum(2 * self._depths + 2, self._lengths)
-            self._built = None
+            self._depths, self._built = np.minimum(2 * self._depths + 2, self._deepest), None
 
-    def is_solution(self, vector: Vector) -> bool:
-        return self.find(t.And(self._each("==", vector))) is not None
-
-    def ahead_of(self, vector: Vector) -> t.Condition:
-        """Some man is on the near side of `vector`: below it, or above it when the greatest is sought."""
-        return t.Or(self._each(">" if self._greatest else "<", vector))
+    def solutions(self, most: int) -> list[Vector]:
+        """All of them, or `most` of them."""
+        found = list(self.in_full()._encoding.each(most))
+        self._built = None
+        return found
 
     def improve(self, vector: Vector, likely: bool = False) -> Vector | None:
-        """Another solution, in which no man is on the far side of `vector`."""
-        none_behind = self._each(">=" if self._greatest else "<=", vector)
-        return self.find(t.And((*none_behind, self.ahead_of(vector))), likely)
+        """A solution in which some man is ahead of `vector`, and none is behind it."""
+        none_behind = self._each(">=" if self.greatest else "<=", vector)
+        return self.find(t.And((*none_behind, self._ahead_of(vector))), likely)
 
     def extremes(self) -> list[Vector]:
         """No solution; or the least; or two minimal ones, neither at or below the other."""
@@ -105,9 +195,19 @@ class Search:
             while (better := self.improve(vector)) is not None:
                 vector = better
             found.append(vector)
-            vector = self.find(self.ahead_of(vector), likely=False) if len(found) == 1 else None
+            vector = self.find(self._ahead_of(vector), likely=False) if len(found) == 1 else None
         return sorted(found)
 
+    def _ahead_of(self, vector: Vector | None) -> t.Condition:
+        """Some man is on the near side of `vector`: below it, or above it when the greatest is sought."""
+        return ANYTHING if vector is None else t.Or(self._each(">" if self.greatest else "<", vector))
+
     def _each(self, sign: t.Operator, vector: Vector) -> tuple[t.Condition, ...]:
-        market = self._spec.market
-        return tuple(t.Compare(sign, t.Regret(person_of(market, MEN, m)), t.Const(k)) for m, k in enumerate(vector))
+        market = self.spec.market
+        regrets = enumerate(Marriage(market, vector).vector)
+        return tuple(t.Compare(sign, t.Regret(person_of(market, MEN, m)), t.Const(k)) for m, k in regrets)
+
+
+def _in_range(marks: Ints, count: int) -> tuple[Ints, Ints]:
+    people, regrets, _ = marks[:, (marks[0] >= 0) & (marks[0] < count)]
+    return people, regrets.clip(0, limits.PEOPLE + 1)

@@ -1,8 +1,4 @@
-"""The fairest solution by an objective, as a choice of rotations.
-
-With M and W the sums of the men's and the women's regrets: egalitarian is M + W, sex-equal is |M - W|,
-balanced is max(M, W), and min-regret is the largest regret of anyone.
-"""
+"""The fairest solution by an objective, as a choice of rotations."""
 
 from __future__ import annotations
 
@@ -14,10 +10,7 @@ from ortools.sat.python import cp_model
 
 from constraints.errors import Disagreement
 from constraints.language import tree as t
-from constraints.language.evaluate import value
-from constraints.language.resolve import person_of
-from constraints.market import MEN, WOMEN, Market
-from constraints.market.marriage import Marriage
+from constraints.market import MEN
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.encodings.cpsat.conditions import Bounded, Conditions, Literal
@@ -25,30 +18,9 @@ from solvers.encodings.cpsat.solver import run
 from solvers.lattice.rotations import Poset
 
 
-def optimum(spec: Spec, objective: str, by_cpsat: bool, deadline: Deadline) -> tuple[str, tuple[Marriage, int] | None]:
-    """The algorithm that ran, and a best solution with its value if there is any solution."""
-    poset, measure = Poset(spec.market, deadline), _measure(spec.market, objective)
-    by_flow = objective == "egalitarian" and not by_cpsat and not spec.requirements()
-    applied = _cheapest_closed_set(poset) if by_flow else _minimise(spec, poset, measure, deadline)
-    algorithm = "max-flow" if by_flow else "cpsat"
-    if applied is None:
-        return algorithm, None
-    marriage = Marriage(spec.market, poset.vector(applied))
-    if not spec.is_solution(marriage):
-        raise Disagreement(f"{algorithm} found {marriage.vector}, which the evaluator says is not a solution")
-    return algorithm, (marriage, value(measure, marriage))
-
-
-def _measure(market: Market, objective: str) -> t.Number:
-    his, hers = ([t.Regret(person_of(market, s, i)) for i in range(len(market.sides[s]))] for s in (MEN, WOMEN))
-    men, women = t.Add(tuple(his)), t.Add(tuple(hers))
-    measures: dict[str, t.Number] = {
-        "egalitarian": t.Add((men, women)),
-        "sex-equal": t.Abs(t.Add((men, t.Scale(-1, women)))),
-        "balanced": t.Extreme("max", (men, women)),
-        "min-regret": t.Extreme("max", (t.Const(0), *his, *hers)),
-    }
-    return measures[objective]
+def best_rotations(spec: Spec, poset: Poset, measure: t.Number | None, deadline: Deadline) -> int | None:
+    """The rotations, as bits, of a solution with the least measure. With none, the egalitarian stable matching."""
+    return _cheapest_closed_set(poset) if measure is None else _minimise(spec, poset, measure, deadline)
 
 
 def _cheapest_closed_set(poset: Poset) -> int:

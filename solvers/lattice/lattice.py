@@ -8,13 +8,17 @@ from functools import cached_property
 
 import numpy as np
 
+from constraints.errors import Disagreement, Undecided
 from constraints.market import MEN, Market
 from constraints.market.marriage import Matching
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec, as_spec
+from solvers.encodings.panel import overall
+from solvers.encodings.search import SOLVERS
 from solvers.lattice.counting import count_solutions
 from solvers.lattice.listing import vector_blocks
+from solvers.lattice.recount import recount
 from solvers.lattice.rotations import Poset
 
 
@@ -53,9 +57,13 @@ class Lattice:
             for changes, covers in zip(self._poset.changes, self._poset.covers, strict=True)
         )
 
-    def count(self) -> int:
-        """The exact number of solutions."""
-        return count_solutions(self.spec, self._poset, self._deadline)
+    def count(self, *, check: bool = False) -> int:
+        """The exact number of solutions. With `check`, it raises Undecided unless both solvers count the same."""
+        count = count_solutions(self.spec, self._poset, self._deadline)
+        if check and (verdict := overall(outcomes := recount(self.spec, count, self._deadline))) != "confirmed":
+            findings = "; ".join(f"{SOLVERS[solver]}: {outcomes[solver].finding}" for solver in SOLVERS)
+            raise (Undecided if verdict == "unknown" else Disagreement)(f"the count is not confirmed ({findings})")
+        return count
 
     def vectors(self) -> Ints:
         """A matrix with each solution's proposal vector as a row."""

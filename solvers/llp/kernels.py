@@ -15,7 +15,7 @@ from typing import NamedTuple
 from constraints.runtime.jit import Ints, Kernel, inlined
 
 # The cells of State.counters.
-SLACK, ENDING, LOGGED, ROUND, FIRST_WAITING, WAITING, FIRST_QUEUED, QUEUED, MOVING, COUNTERS = range(10)
+SLACK, ENDING, LOGGED, FALLEN, ROUND, FIRST_WAITING, WAITING, FIRST_QUEUED, QUEUED, MOVING, COUNTERS = range(11)
 # The values of the ENDING cell.
 OPEN, DEAD_END, NO_SEATS = range(3)
 # The kinds of node in a circuit.
@@ -54,6 +54,7 @@ class State(NamedTuple):
     sizes: Ints
     waiting: Ints  # A ring of the leaders who may be forbidden.
     is_waiting: Ints
+    falls: Ints  # Triples, as far as they fit: a receiver, her new bar, and the row of the log that is to come.
     counters: Ints
 
 
@@ -215,7 +216,13 @@ def _update(lists: Lists, state: State, circuit: Circuit, receiver: int, standin
     top, capacity = lists.heap_offsets[receiver], lists.capacities[receiver]
     while state.sizes[receiver] > capacity or (state.sizes[receiver] and state.heaps[top] > bar):
         _release_worst(lists, state, receiver)
-    state.bars[receiver] = state.heaps[top] if capacity and state.sizes[receiver] == capacity else bar
+    if capacity and state.sizes[receiver] == capacity:
+        bar = state.heaps[top]
+    at = state.counters[FALLEN]
+    if at < len(state.falls) and bar < state.bars[receiver]:
+        state.falls[at], state.falls[at + 1], state.falls[at + 2] = receiver, bar, state.counters[LOGGED]
+        state.counters[FALLEN] += 3
+    state.bars[receiver] = bar
     state.counters[SLACK] -= _demand(lists, state, receiver)
     _enqueue(state, circuit, circuit.leaves[len(state.levels) + receiver])
 
@@ -258,11 +265,11 @@ def _require(lists: Lists, state: State, circuit: Circuit, log: Log, who: int, l
             _wait(state, who)
     elif -level < state.bars[receiver]:
         best = min(lists.capacities[receiver], 1)
-        _record(state, log, who, max(-level, best - 1), why)
         if -level < best:
             state.counters[ENDING] = DEAD_END
         else:
             _update(lists, state, circuit, receiver, 0, -level)
+        _record(state, log, who, max(-level, best - 1), why)
 
 
 @inlined
@@ -296,14 +303,15 @@ def _wake(lists: Lists, state: State, circuit: Circuit, log: Log) -> None:
 
 @inlined
 def _flee(lists: Lists, state: State, circuit: Circuit, leader: int) -> None:
-    """A rejected leader goes to the next receiver who will hold him, or to the end of his list."""
-    level, standing = state.levels[leader] + 1, 0
-    while level <= _length(lists, leader):
-        standing = _standing(lists, leader, level)
-        if 0 < standing <= state.bars[_receiver(lists, leader, level)]:
-            break
-        level, standing = level + 1, 0
-    _land(lists, state, circuit, leader, level, standing)
+    """A rejected leader goes on until enough receivers hold him, or to the end of his list."""
+    while _is_rejected(lists, state, leader):
+        level, standing = state.levels[leader] + 1, 0
+        while level <= _length(lists, leader):
+            standing = _standing(lists, leader, level)
+            if 0 < standing <= state.bars[_receiver(lists, leader, level)]:
+                break
+            level, standing = level + 1, 0
+        _land(lists, state, circuit, leader, level, standing)
 
 
 @Kernel
@@ -330,6 +338,8 @@ def run_sequentially(lists: Lists, state: State, circuit: Circuit, log: Log) -> 
     for _ in range(len(log.who) - state.counters[LOGGED]):
         if not _is_open(state):
             return True
+        if 2 * state.counters[FALLEN] > len(state.falls):
+            return False
         if state.counters[WAITING]:
             leader = _next_waiting(state)
             if state.levels[leader] < state.needs[leader]:

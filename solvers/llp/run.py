@@ -50,6 +50,7 @@ class Run:
             bars=receivers.highest.copy(),
             heaps=np.zeros(lists.heap_offsets[-1], np.int64),
             sizes=np.zeros(len(receivers), np.int64),
+            falls=np.empty(6 * record * (len(receivers) + min(_LOG_ROWS, self.size)), np.int32),
             counters=np.zeros(k.COUNTERS, np.int64),
         )
         self.state.counters[[k.SLACK, k.QUEUED, k.ROUND]] = leaders.capacities.sum(), len(circuit.kinds), 1
@@ -62,6 +63,9 @@ class Run:
         first = (men, self.state.bars.copy()) if levels.lead == MEN else (leaders.lowest.copy(), men)
         k.begin.sized(self.size)(*self.arrays[:3], *first)
         self._begun = int(self.state.levels.sum())
+        self._opening = (self.state.levels.copy(), self.state.bars.copy())
+        self._falls: list[Ints] = []
+        self.state.counters[k.FALLEN] = self._logged = 0
 
     @property
     def arrays(self) -> tuple[k.Lists, k.State, k.Circuit, k.Log]:
@@ -73,7 +77,10 @@ class Run:
         self.used[rows[2]] = True
         if self._kept is not None and rows.size:
             self._kept.append(rows.copy())
-        self.state.counters[k.LOGGED] = 0
+        if fallen := self.state.counters[k.FALLEN]:
+            self._falls.append(self.state.falls[:fallen].reshape(-1, 3).T + np.array([[0], [0], [self._logged]]))
+        self._logged += rows.shape[1]
+        self.state.counters[[k.LOGGED, k.FALLEN]] = 0
 
     def require(self, person: Person | None, level: int, why: int) -> None:
         k.require.sized(self.size)(*self.arrays, number_of(person, self.levels), level, why)
@@ -117,3 +124,15 @@ class Run:
             sides = np.where(who == k.NOBODY, -1, np.where(who < leaders, lead, 1 - lead))
             people = np.where(who < leaders, who, who - leaders)
             yield from map(Step, sides.tolist(), people.tolist(), *rows[1:].tolist())
+
+    def history(self) -> tuple[Ints, Ints]:
+        """Where the leaders' levels and the receivers' bars have stood in a recorded run.
+
+        Each matrix has three rows: person, regret and time. A bar falls just after the advance that lowers it.
+        """
+        who, to = np.concatenate([np.empty((2, 0), np.int64), *(rows[:2] for rows in self._kept or [])], axis=1)
+        advances = np.stack([who, to, 2 * np.arange(len(who)) + 2])[:, (who >= 0) & (who < len(self.state.levels))]
+        falls = np.concatenate([np.empty((3, 0), np.int64), *self._falls], axis=1)
+        falls[2] = 2 * falls[2] + 3
+        levels, bars = (np.stack([np.arange(len(at)), at, np.full(len(at), t)]) for t, at in enumerate(self._opening))
+        return np.concatenate([levels, advances], axis=1), np.concatenate([bars, falls], axis=1)

@@ -14,6 +14,7 @@ from constraints.errors import Disagreement
 from constraints.forbidden.levels import Levels
 from constraints.language import tree as t
 from constraints.language.evaluate import holds
+from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 from solvers.llp.run import Run
@@ -42,11 +43,20 @@ class Fixpoint:
         return cls(vector, run.regrets, wives, np.bincount(wives[wed], minlength=len(women)))
 
 
-def least_point(condition: t.Condition, levels: Levels, state: Fixpoint, deadline: Deadline) -> list[Move]:
+def least_point(
+    condition: t.Condition, levels: Levels, state: Fixpoint, worker: Worker, deadline: Deadline
+) -> list[Move]:
     if holds(condition, state):
         return []
     now = {who: levels.sign(who) * int(state.regrets[who.side][who.index]) for who in t.people(condition)}
-    points = _points_above(condition, levels, state, now)
+    moves = worker.call(_lowest_levels, _points_above(condition, levels, state, now), now, deadline)
+    if not moves:
+        raise Disagreement(f"{condition} was shown to be closed, but has no least point here")
+    return moves
+
+
+def _lowest_levels(query: list[str], now: dict[t.Person, int], deadline: Deadline) -> list[Move]:
+    points = Points(query)
     if not points.exist(deadline):
         return [(None, 0)]
     found = {person: points.value(symbol("level", person)) for person in now}
@@ -61,12 +71,10 @@ def least_point(condition: t.Condition, levels: Levels, state: Fixpoint, deadlin
             probe = (low + high) // 2
         if low > now[person]:
             moves.append((person, low))
-    if not moves:
-        raise Disagreement(f"{condition} was shown to be closed, but has no least point here")
     return moves
 
 
-def _points_above(condition: t.Condition, levels: Levels, state: Fixpoint, now: dict[t.Person, int]) -> Points:
+def _points_above(condition: t.Condition, levels: Levels, state: Fixpoint, now: dict[t.Person, int]) -> list[str]:
     def regret(person: t.Person) -> str:
         return f"(* {numeral(levels.sign(person))} {symbol('level', person)})"
 
@@ -84,4 +92,4 @@ def _points_above(condition: t.Condition, levels: Levels, state: Fixpoint, now: 
         name = symbol("level", person)
         lines.append(f"(declare-const {name} Int)")
         lines.append(f"(assert (<= {numeral(level)} {name} {numeral(levels.span(person)[1])}))")
-    return Points([*lines, f"(assert {formula(condition, regret, atom)})"])
+    return [*lines, f"(assert {formula(condition, regret, atom)})"]

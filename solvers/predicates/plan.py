@@ -14,6 +14,7 @@ from constraints.forbidden.levels import Levels
 from constraints.forbidden.rules import NotLinear, Rule
 from constraints.language import tree as t
 from constraints.market import MEN, WOMEN
+from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 
@@ -51,32 +52,42 @@ class Plan:
         return tuple((i, j) for i in statements for j in range(len(self.spec.statements[i].clauses)))
 
 
-def make_plan(spec: Spec, greatest: bool, deadline: Deadline) -> Plan:
+def make_plan(spec: Spec, greatest: bool, deadline: Deadline, derive: bool = True) -> Plan:
+    """Unless `derive`, what has no rules is refused."""
     plan = Plan(spec, Levels(spec.market, WOMEN if greatest else MEN))
-    for i, statement in enumerate(spec.statements):
-        for j, clause in enumerate(statement.clauses):
-            deadline.check()
-            try:
-                linear = compile_clause(clause, plan.levels)
-                plan.predicates.append(Predicate(((i, j),), linear.rules, linear.basis))
-            except NotLinear as refusal:
-                if _derive(plan, ((i, j),), deadline):
-                    continue
-                if len(statement.clauses) == 1 or not _derive(plan, plan.clauses_of([i]), deadline):
-                    plan.refusals[i] = str(refusal)
-                break
-    if plan.refusals:
-        together = _connected(spec, plan.refusals)
-        if len(together) > 1 and _derive(plan, plan.clauses_of(together), deadline):
+    with worker_for(spec, deadline) as worker:
+
+        def derived(clauses: tuple[Clause, ...]) -> bool:
+            return derive and _derive(plan, clauses, worker, deadline)
+
+        for i, statement in enumerate(spec.statements):
+            for j, clause in enumerate(statement.clauses):
+                deadline.check()
+                try:
+                    linear = compile_clause(clause, plan.levels)
+                    plan.predicates.append(Predicate(((i, j),), linear.rules, linear.basis))
+                except NotLinear as refusal:
+                    if derived(((i, j),)):
+                        continue
+                    if len(statement.clauses) == 1 or not derived(plan.clauses_of([i])):
+                        plan.refusals[i] = str(refusal)
+                    break
+        together = _connected(spec, plan.refusals) if plan.refusals else []
+        if len(together) > 1 and derived(plan.clauses_of(together)):
             plan.refusals.clear()
     return plan
 
 
-def _derive(plan: Plan, clauses: tuple[Clause, ...], deadline: Deadline) -> bool:
+def worker_for(spec: Spec, deadline: Deadline) -> Worker:
+    """Z3's work on predicates does not hold the market, so the constraints' size says whether it goes apart."""
+    return Worker("Z3", spec.terms, deadline)
+
+
+def _derive(plan: Plan, clauses: tuple[Clause, ...], worker: Worker, deadline: Deadline) -> bool:
     from solvers.predicates.points import closure_query, is_unsatisfiable
 
     lead = plan.levels.lead
-    closed = is_unsatisfiable(closure_query(plan.condition(clauses), plan.spec.market, lead), deadline)
+    closed = worker.call(is_unsatisfiable, closure_query(plan.condition(clauses), plan.spec.market, lead), deadline)
     if closed:
         basis = BY_Z3.format("meet" if lead == MEN else "join") + ", whatever these people's lists"
         plan.predicates.append(Predicate(clauses, None, basis))

@@ -9,13 +9,14 @@ import numpy as np
 
 from constraints.language.resolve import person_of
 from constraints.market import MEN, WOMEN, Market
+from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec
 from solvers.llp.engine import Demand, Engine
 from solvers.llp.run import Run
 from solvers.llp.schedules import Schedule
-from solvers.predicates.plan import Plan, make_plan
+from solvers.predicates.plan import Plan, make_plan, worker_for
 from solvers.predicates.proposals import Forbidden, Proposals
 
 
@@ -47,11 +48,14 @@ class Runner:
         enabled = None if only is None else np.isin(self._owners, np.fromiter(only, np.int64)).astype(np.int64)
 
         def adviser(run: Run) -> list[Demand]:
-            return self._derived_demands(run, deadline) or (self._own_demands(run, forbidden) if forbidden else [])
+            return self._derived_demands(run, worker, deadline) or (
+                self._own_demands(run, forbidden) if forbidden else []
+            )
 
-        return self._engine.run(deadline, schedule, record=record, enabled=enabled, adviser=adviser)
+        with worker_for(self.plan.spec, deadline) as worker:
+            return self._engine.run(deadline, schedule, record=record, enabled=enabled, adviser=adviser)
 
-    def _derived_demands(self, run: Run, deadline: Deadline) -> list[Demand]:
+    def _derived_demands(self, run: Run, worker: Worker, deadline: Deadline) -> list[Demand]:
         if not self._derived:
             return []
         from solvers.predicates.derived import Fixpoint, least_point
@@ -61,7 +65,7 @@ class Runner:
             Demand(*move, number)
             for number, condition in self._derived.items()
             if run.circuit.enabled[number]
-            for move in least_point(condition, self.plan.levels, state, deadline)
+            for move in least_point(condition, self.plan.levels, state, worker, deadline)
         ]
 
     def _own_demands(self, run: Run, forbidden: Forbidden) -> list[Demand]:

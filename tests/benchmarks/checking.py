@@ -1,79 +1,82 @@
-"""The cross-check: the prefix query against the full encodings, a large market, the hard cases, and proofs."""
+"""The cross-check against plain solving, on the markets that are hard for it; optima and counts; and proofs."""
 
 import json
 import tempfile
 from functools import partial
 from pathlib import Path
-from random import Random
+from typing import get_args
 
-from constraints import forbid, save
-from constraints.market.marriage import Marriage
-from constraints.runtime.deadline import Deadline
-from solvers import solve
-from solvers.encodings.search import SOLVERS, Search
-from tests.benchmarks.measuring import benchmark, figure, ratio, side_by_side, whole_process
+from constraints import save
+from constraints.language.objectives import Objective
+from solvers import Lattice, solve
+from tests.benchmarks.measuring import benchmark, figure, peak_of_tree, ratio, side_by_side, whole_process
+from verify import check as cross_check
 from verify import generate, run_lemmas
-from verify.answers.judges import confirm
-from verify.instances.random_constraints import CLASSIC_FORMS, random_constraints
 
 
-@benchmark
-def prefix():
-    """both solvers confirm, n = 1,000, uniform"""
-    spec = generate("uniform", 1000)
-    least = solve(spec).vector
-
-    def in_full(solver):
-        search = Search(spec, solver, False, Deadline(), spec.market.men.lengths)
-        return search.is_solution(least) and search.find(search.ahead_of(least)) is None
-
-    short = side_by_side(*(lambda s=s: confirm(spec, [least], s, False, Deadline()).verdict for s in SOLVERS))
-    full = side_by_side(*(lambda s=s: in_full(s) for s in SOLVERS), runs=1, warm=False)
-    assert [each.answer for each in short + full] == ["confirmed", "confirmed", True, True]
-    for name, slow, quick in zip(SOLVERS.values(), full, short, strict=True):
-        ratio(f"{name}: the full encoding (one run) / the prefix", slow.seconds, quick.seconds)
-    ratio("both", *(sum(each.seconds for each in times) for times in (full, short)), at_least=40)
-
-
-def checked(what, spec, status, *options):
+def against_solve(what, spec, status, *options, times=None, megabytes=None, runs=3):
     with tempfile.TemporaryDirectory() as folder:
         save(spec, file := Path(folder, "spec.llp"))
-        command = ("-m", "verify.cli", "check", file, "--json", "--timeout", 600, *options)
-        (timed,) = side_by_side(lambda: whole_process(*command), runs=1, warm=False)
-    printed, peak = timed.answer
-    found = json.loads(printed)
-    assert found["status"] in (status, "unknown")
-    figure(what, f"{found['status']}, {timed.seconds:.1f} s, {peak:.0f} MB")
-
-
-def near_the_bottom(n, count):
-    """Constraints that the matching one forbidden pair above the man-optimal one meets."""
-    spec = generate("uniform", n)
-    least = solve(spec)
-    nudged = (solve(spec.adding([forbid(*couple)]), conflict=False) for couple in list(least.matching.items())[:40])
-    nearby = min((each.vector for each in nudged if each.vector), key=sum)
-    return spec.adding(random_constraints(spec.market, count, Random(0), CLASSIC_FORMS, Marriage(spec.market, nearby)))
+        solving, checking = (("-m", "verify.cli", command, file, "--json", *options) for command in ("solve", "check"))
+        peak = peak_of_tree(*checking)
+        solved, checked = side_by_side(
+            *(partial(whole_process, *each) for each in (solving, checking)), runs=runs, warm=False
+        )
+    found = json.loads(checked.answer[0])
+    assert found["status"] == status and set(found["checks"].values()) <= {"confirmed", "not-applicable"}
+    ratio(what, checked.seconds, solved.seconds, at_most=times)
+    missed = f"target ≤ {megabytes:,} MB: {'met' if peak <= megabytes else 'MISSED'}" if megabytes else ""
+    figure("  memory of all its processes", f"{peak:8,.0f} MB  {missed}")
 
 
 @benchmark
-def large():
-    """llp check from a file, whole process, one run"""
-    checked("n = 1,000, uniform, 100 constraints", near_the_bottom(1000, 100), "least")
-    checked("n = 5,000, uniform, 1,000 constraints (target: 2,000 MB)", near_the_bottom(5000, 1000), "least")
-    national = generate("uniform", "100000x5000", length=12, capacity=20)
-    checked("100,000 residents, 12 choices, 5,000 hospitals", national, "least")
+def check():
+    """llp check / llp solve on one file, whole processes, median of three"""
+    small, national = {"times": 5, "megabytes": 1000}, {"times": 8, "megabytes": 2000}
+    against_solve("n = 1,000, master-list", generate("master-list", 1000), "least", **small)
+    mallows = generate("mallows", 1000, dispersion=0.9, constraints=100, satisfiable=True)
+    against_solve("n = 1,000, mallows 0.9, 100 constraints", mallows, "least", **small)
+    spec = generate("uniform", 1000)
+    against_solve(
+        "n = 1,000, started at the greatest", spec.starting(solve(spec, greatest=True).vector), "least", **small
+    )
+    for family in ("uniform", "mallows"):
+        spec = generate(family, "100000x5000", length=12, capacity=20, dispersion=0.999)
+        against_solve(f"100,000 residents, {family}", spec, "least", **national)
+        against_solve(f"100,000 residents, {family}, greatest", spec, "greatest", "--greatest", **national)
+    spec = generate("uniform", 5000, constraints=1000, satisfiable=True)
+    against_solve("n = 5,000, uniform, 1,000 constraints", spec, "least", times=3, megabytes=1000)
 
 
 @benchmark
 def hard():
-    """llp check where the prefixes are long or seats must be counted, whole process, one run"""
-    for n in (300, 1000):
-        checked(f"n = {n:,}, all men with one list", generate("master-list", n), "least")
-    spec = generate("uniform", 1000)
-    checked("n = 1,000, pushed to the top of the lattice", spec.starting(solve(spec, greatest=True).vector), "least")
+    """the same where marks gain little, seats must be counted or the market is huge, one run"""
+    against_solve("n = 300, worst-case", generate("worst-case", 300), "least", runs=1)
     spec = generate("uniform", "1000x1001")
     unwed = min(set(spec.market.women) - set(solve(spec).matching.values()))
-    checked("1,000 by 1,001, no solution by the seat count", spec.adding([f"not single({unwed})"]), "infeasible")
+    against_solve(
+        "1,000 by 1,001, no solution by the seat count", spec.adding([f"not single({unwed})"]), "infeasible", runs=1
+    )
+    spec = generate("uniform", "100000x5000", length=12, capacity=20)
+    against_solve(
+        "100,000 residents, a constraint on each",
+        spec.adding(["all(regret(r) != 14 for r in residents)"]),
+        "least",
+        runs=1,
+    )
+    against_solve("a million residents", generate("uniform", "1000000x50000", length=12, capacity=20), "least", runs=1)
+
+
+@benchmark
+def optima():
+    """both solvers confirm an optimum or a count, uniform, one run (target: 60 s)"""
+    spec = generate("uniform", 200)
+    for objective in get_args(Objective):
+        (timed,) = side_by_side(partial(cross_check, spec, optimize=objective), runs=1, warm=False)
+        figure(f"n = 200, {objective}", f"{timed.answer.status}, {timed.seconds:.1f} s")
+    for spec in (generate("uniform", 200), generate("uniform", 800, seed=1)):
+        (timed,) = side_by_side(partial(Lattice(spec).count, check=True), runs=1, warm=False)
+        figure(f"n = {len(spec.market.men)}, count", f"{timed.answer} solutions, {timed.seconds:.1f} s")
 
 
 @benchmark

@@ -7,7 +7,10 @@ import subprocess
 import sys
 import time
 import tracemalloc
+from contextlib import suppress
 from dataclasses import dataclass
+
+import psutil
 
 BENCHMARKS = {}
 
@@ -54,6 +57,17 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platf
     command = [sys.executable, "-S", "-c", starter, *map(str, arguments)]
     *printed, peak = subprocess.check_output(command, env=os.environ | environment, text=True).splitlines()
     return "\n".join(printed), float(peak)
+
+
+def peak_of_tree(*arguments):
+    """The most resident memory that Python and all its children hold at once, in MB, sampled every 5 ms."""
+    peak = 0
+    with psutil.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+            time.sleep(0.005)
+    return peak / 1e6
 
 
 def ratio(what, top, bottom, *, at_least=None, at_most=None, unit="s"):

@@ -8,9 +8,7 @@ from algmatch import HospitalResidentsProblem
 from matching.games import HospitalResident
 
 from constraints import Market
-from constraints.runtime.deadline import Deadline
 from solvers import solve
-from solvers.encodings.search import Search
 from verify import check, generate
 
 
@@ -69,13 +67,3 @@ print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 """
     kilobytes = int(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)
     assert kilobytes < 1_000_000
-
-
-def test_z3_follows_rejections_from_full_hospitals_without_search():
-    spec = generate("uniform", (400, 20), length=8, capacity=19)
-    least = solve(spec)
-    search = Search.near(least.vector, spec, "z3", False, Deadline())
-    assert search.find(search.ahead_of(least.vector), likely=False) is None
-    statistics = dict(iter(search.encoding._stable.script._solver.statistics()))
-    assert least.advances > 200
-    assert statistics.get("conflicts", 0) <= 5

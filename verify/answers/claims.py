@@ -13,17 +13,21 @@ from typing import Literal
 
 import numpy as np
 
-from constraints.errors import Disagreement, InputError, NoTruthValue, Undecided
+from constraints.errors import Disagreement, InputError, NoTruthValue, Undecided, one_of
 from constraints.formats.llp import write
 from constraints.formats.results import Claim, Couples
-from constraints.language.evaluate import holds
+from constraints.language.evaluate import holds, value
+from constraints.language.objectives import Objective, cost
 from constraints.market import MEN, Market
 from constraints.market.marriage import Marriage, Matching, Vector
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, as_spec
 from solvers.dispatch import answer
+from solvers.encodings.panel import Outcomes, Panel
 from solvers.encodings.search import SOLVERS
-from verify.answers.judges import by_certificate, confirm
+from solvers.hints import hints_of
+from solvers.optimum import Optimum, optimum
+from verify.answers.judges import by_certificate, confirm, judge_optimum
 from verify.certificate.checker import replay
 from verify.certificate.format import Certificate, fingerprint
 
@@ -39,6 +43,9 @@ Finding = Literal[
     "infeasible",
     "feasible",
     "unknown",
+    "optimal",
+    "not-optimal",
+    "solution",
 ]
 
 _MOST_TOLD = 20
@@ -54,11 +61,13 @@ class Judgement(NoTruthValue):
     blocking_pairs: tuple[tuple[str, str], ...] = ()
     violated: tuple[str, ...] = ()
     better: Matching | None = None
-    """A solution in which some man does better; against a claim of no solution, any solution."""
+    """A solution in which some man, or the objective, does better; against a claim of no solution, any solution."""
+    objective: int | None = None
+    """The value of a solution that was claimed to be an optimum."""
 
     @property
     def right(self) -> bool:
-        return self.status in ("least", "greatest", "infeasible")
+        return self.status in ("least", "greatest", "infeasible", "optimal", "solution")
 
     def __str__(self) -> str:
         more = [f"… and {len(self.reasons) - _MOST_TOLD:,} more."] if len(self.reasons) > _MOST_TOLD else []
@@ -71,10 +80,19 @@ def verify(
     *,
     greatest: bool = False,
     start: Start | None = None,
+    optimize: Objective | None = None,
+    any: bool = False,
     timeout: float | None = None,
 ) -> Judgement:
-    """Judges a matching, a proposal vector, or None for "there is no solution". A man left out is single."""
+    """Judges a matching, a proposal vector, or None for "there is no solution". A man left out is single.
+
+    The claim is that it is the least solution; or the greatest; or best by an objective; or, with `any`, a solution.
+    """
     spec, deadline = as_spec(spec).starting(start), Deadline(timeout)
+    if optimize and (greatest or any):
+        raise InputError(f"a claim is judged in one way: give either optimize or {'any' if any else 'greatest'}")
+    if optimize:
+        one_of(optimize, Objective, "objective")
     marriage = None
     if claim is not None:
         marriage, flaws = _as_marriage(spec.market, _as_claim(claim))
@@ -82,7 +100,11 @@ def verify(
             return Judgement("invalid", "This is not a matching.", tuple(flaws))
         if (fault := _unstable(marriage)) is not None or (fault := _violates(spec, marriage, greatest)) is not None:
             return fault
+        if any:
+            return Judgement("solution", "Right: this is a solution. Whether it is the best was not asked.")
     try:
+        if marriage and optimize:
+            return _as_optimum(spec, marriage, optimize, deadline)
         other = _counterexample(spec, marriage, greatest, deadline)
     except Undecided as error:
         known = "This is a solution, but whether it is the best" if marriage else "Whether there is a solution"
@@ -208,23 +230,41 @@ def _violates(spec: Spec, marriage: Marriage, greatest: bool) -> Judgement | Non
 
 def _counterexample(spec: Spec, marriage: Marriage | None, greatest: bool, deadline: Deadline) -> Marriage | None:
     """A solution that refutes the claim, or None once the claim is proved."""
-    claim: tuple[Vector, ...] = () if marriage is None else (marriage.vector,)
+    claim: tuple[Vector, ...] = () if marriage is None else (marriage.positions,)
     found = answer(spec, greatest, deadline, record=True)
-    others = [vector for vector in found.vectors if vector not in claim]
-    if others:
-        other = Marriage(spec.market, others[0])
-        if spec.is_solution(other, greatest) and (marriage is None or _gainers(marriage, other, greatest)):
+    for other in (Marriage(spec.market, vector) for vector in found.vectors):
+        if (marriage is None or _gainers(marriage, other, greatest)) and spec.is_solution(other, greatest):
             return other
-    elif found.vectors == claim:
-        verdicts = [by_certificate(found, deadline)]
-        if verdicts[0].verdict in ("unknown", "not-applicable"):
-            depths = found.run.state.levels if found.run else None
-            verdicts = [confirm(spec, claim, solver, greatest, deadline, depths) for solver in SOLVERS]
-        if all(each.verdict == "confirmed" for each in verdicts):
-            return None
-        if not any(each.verdict == "refuted" for each in verdicts):
-            raise Undecided(next(each.finding for each in verdicts if each.verdict == "unknown"))
-    raise Disagreement(f"the answer of {found.algorithm} did not pass its checks, so this claim cannot be judged")
+    outcomes = {"certificate": by_certificate(found, deadline)} if found.vectors == claim else {}
+    if not outcomes or outcomes["certificate"].verdict in ("unknown", "not-applicable"):
+        with Panel(spec, greatest, deadline) as panel:
+            outcomes = panel.begin(hints_of(found.run), confirm, claim)()
+    _require_confirmation(outcomes, found.algorithm)
+    return None
+
+
+def _as_optimum(spec: Spec, marriage: Marriage, objective: Objective, deadline: Deadline) -> Judgement:
+    own = value(cost(spec.market, objective), marriage)
+    best = optimum(spec, objective, deadline)
+    if best.marriage and best.value is not None and best.value < own:
+        summary = (
+            f"This is a solution, but not a best one: its {objective} value is {own}, and {best.value} is possible."
+        )
+        return Judgement("not-optimal", summary, better=best.marriage.matching, objective=own)
+    with Panel(spec, False, deadline) as panel:
+        outcomes = judge_optimum(spec, objective, Optimum(best.algorithm, marriage, own), panel, deadline)
+    _require_confirmation({solver: outcomes[solver] for solver in SOLVERS}, best.algorithm)
+    return Judgement(
+        "optimal", f"Right: no solution has a better {objective} value than this one's {own}.", objective=own
+    )
+
+
+def _require_confirmation(outcomes: Outcomes, algorithm: str) -> None:
+    if any(each.verdict == "refuted" for each in outcomes.values()):
+        raise Disagreement(f"the answer of {algorithm} did not pass its checks, so this claim cannot be judged")
+    for each in outcomes.values():
+        if each.verdict != "confirmed":
+            raise Undecided(each.finding)
 
 
 def _gainers(marriage: Marriage, other: Marriage, greatest: bool) -> list[int]:

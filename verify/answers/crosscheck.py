@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Literal
 
-from constraints.errors import Disagreement, Undecided
+from constraints.errors import Disagreement, InputError, Undecided
+from constraints.language.objectives import Objective
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, as_spec
-from solvers.api import Result, result_of
-from solvers.dispatch import Answer, run_plan
+from solvers.api import Result, result_of, result_of_optimum
+from solvers.dispatch import run_plan
+from solvers.encodings.panel import Outcomes, Panel, Verdict, overall
+from solvers.optimum import optimum
 from solvers.predicates.plan import make_plan
-from verify.answers.judges import CHECKS, Confirmation, Verdict, judge, overall
+from verify.answers.judges import CHECKS, judge, judge_optimum
 
 
 @dataclass(frozen=True)
@@ -28,31 +32,45 @@ class Checked(Result):
 
 
 def check(
-    spec: Spec | Market, *, greatest: bool = False, start: Start | None = None, timeout: float | None = None
+    spec: Spec | Market,
+    *,
+    greatest: bool = False,
+    start: Start | None = None,
+    optimize: Objective | None = None,
+    timeout: float | None = None,
 ) -> Checked:
-    """The least (or greatest) solution, cross-checked. A time-out gives `unknown`, never a confirmation."""
+    """The least (or greatest, or best) solution, cross-checked. A time-out or a dead solver gives `unknown`."""
     spec, deadline = as_spec(spec).starting(start), Deadline(timeout)
+    if optimize and greatest:
+        raise InputError("an optimum has no direction: give either greatest or optimize")
     try:
-        plan = make_plan(spec, greatest, deadline)
-        found = run_plan(plan, deadline, record=True)
+        with Panel(spec, greatest, deadline) as panel:
+            if optimize:
+                best = optimum(spec, optimize, deadline)
+                outcomes = judge_optimum(spec, optimize, best, panel, deadline)
+                result = partial(result_of_optimum, spec, best)
+            else:
+                plan = make_plan(spec, greatest, deadline)
+                found = run_plan(plan, deadline, record=True)
+                outcomes = judge(found, panel, deadline)
+                result = partial(result_of, found)
     except (Undecided, Disagreement) as error:
-        return _unanswered(error)
-    outcomes = judge(found, deadline)
-    return _reported(found, outcomes, deadline)
+        return _unanswered(error, "cpsat" if optimize else "llp")
+    return _reported(result(overall(outcomes) == "confirmed", deadline), outcomes)
 
 
-def _reported(found: Answer, outcomes: dict[str, Confirmation], deadline: Deadline) -> Checked:
+def _reported(result: Result, outcomes: Outcomes) -> Checked:
     verdict = overall(outcomes)
     checked = Checked(
-        **vars(result_of(found, verdict == "confirmed", deadline)),
+        **vars(result),
         checks={name: outcome.verdict for name, outcome in outcomes.items()},
         findings={name: outcome.finding for name, outcome in outcomes.items()},
     )
     return checked if verdict == "confirmed" else replace(checked, status=verdict)
 
 
-def _unanswered(error: Undecided | Disagreement) -> Checked:
+def _unanswered(error: Undecided | Disagreement, algorithm: str) -> Checked:
     status: Literal["unknown", "disagreement"] = "unknown" if isinstance(error, Undecided) else "disagreement"
     unchecked = dict.fromkeys(CHECKS, "there was no answer to check")
     verdicts: dict[str, Verdict] = dict.fromkeys(CHECKS, "unknown")
-    return Checked(status, "llp", note=f"No answer: {error}.", checks=verdicts, findings=unchecked)
+    return Checked(status, algorithm, note=f"No answer: {error}.", checks=verdicts, findings=unchecked)

@@ -1,106 +1,78 @@
-"""The three judges of an answer: the certificate checker, Z3 and CP-SAT."""
+"""What each judge of an answer must show: the certificate checker, Z3 and CP-SAT."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
 
-from constraints.errors import Undecided
+from constraints.language import tree as t
+from constraints.language.objectives import Objective, cost
 from constraints.market.marriage import Vector
+from constraints.runtime.activity import activity
 from constraints.runtime.deadline import Deadline
-from constraints.runtime.jit import Ints
 from constraints.spec import Spec
 from solvers.dispatch import Answer
-from solvers.encodings.search import SOLVERS, Search, SolverName
+from solvers.encodings.panel import Confirmation, Outcomes, Panel
+from solvers.encodings.search import SOLVERS, Search
+from solvers.hints import from_both_ends, hints_of
+from solvers.optimum import Optimum
 from verify.certificate.checker import replay
 from verify.certificate.issuing import certificate_of
 
-Verdict = Literal["confirmed", "refuted", "unknown", "not-applicable"]
-
-
 CHECKS = (*SOLVERS, "certificate")
 
-
-@dataclass(frozen=True)
-class Confirmation:
-    verdict: Verdict
-    finding: str
-    counterexample: Vector | None = None
+_NOT_A_SOLUTION = Confirmation("refuted", "the claimed matching is not a solution")
+_NO_CERTIFICATE = Confirmation("not-applicable", "only the LLP engine gives certificates")
 
 
-def judge(found: Answer, deadline: Deadline) -> dict[str, Confirmation]:
+def judge(found: Answer, panel: Panel, deadline: Deadline) -> Outcomes:
     """Each check's verdict, reached without the others."""
-    outcomes = {"certificate": by_certificate(found, deadline)}
-    for solver in SOLVERS:
-        outcomes[solver] = confirm(found.spec, found.vectors, solver, found.greatest, deadline, depths_of(found))
-    return outcomes
+    solvers = panel.begin(hints_of(found.run), confirm, found.vectors)
+    return {"certificate": by_certificate(found, deadline), **solvers()}
 
 
-def overall(outcomes: dict[str, Confirmation]) -> Literal["confirmed", "disagreement", "unknown"]:
-    """One refutation is a disagreement, and a confirmation takes both solvers."""
-    if any(outcome.verdict == "refuted" for outcome in outcomes.values()):
-        return "disagreement"
-    return "confirmed" if all(outcomes[solver].verdict == "confirmed" for solver in SOLVERS) else "unknown"
+def judge_optimum(spec: Spec, objective: Objective, best: Optimum, panel: Panel, deadline: Deadline) -> Outcomes:
+    hints = from_both_ends(spec, deadline)
+    if best.marriage is None or best.value is None:
+        solvers = panel.begin(hints, confirm, ())
+    else:
+        solvers = panel.begin(hints, confirm_optimum, objective, best.marriage.positions, best.value)
+    return {"certificate": _NO_CERTIFICATE, **solvers()}
 
 
 def by_certificate(found: Answer, deadline: Deadline) -> Confirmation:
-    certificate = certificate_of(found)
-    if certificate is None:
-        return Confirmation("not-applicable", "only the LLP engine gives certificates")
-    replayed = replay(found.spec, certificate, deadline)
+    with activity("Replaying the certificate"):
+        certificate = certificate_of(found, bound=False)
+        if certificate is None:
+            return _NO_CERTIFICATE
+        replayed = replay(found.spec, certificate, deadline)
     return Confirmation(replayed.verdict, replayed.finding)
 
 
-def depths_of(found: Answer) -> Ints | None:
-    return found.run.state.levels if found.run else None
-
-
-def search_for(
-    spec: Spec,
-    claim: Sequence[Vector],
-    solver: SolverName,
-    greatest: bool,
-    deadline: Deadline,
-    depths: Ints | None,
-) -> Search:
+def confirm(search: Search, claim: Sequence[Vector]) -> Confirmation:
+    """One solver's verdict on a claim: no solution; this one is least; or these two are both minimal."""
+    if not all(map(search.is_solution, claim)):
+        return _NOT_A_SOLUTION
     if not claim:
-        return Search(spec, solver, greatest, deadline, depths)
-    furthest = tuple(map(min if greatest else max, claim[0], claim[-1]))
-    return Search.near(furthest, spec, solver, greatest, deadline)
+        return _unless(search.rival(None), "no stable matching meets the requirements")
+    if len(claim) == 1:
+        anyone = f"any {search.spec.market.men.singular} a {'higher' if search.greatest else 'lower'} regret"
+        return _unless(search.rival(claim[0]), f"it is a solution, and no solution gives {anyone}")
+    if len(set(claim)) == 1:
+        return Confirmation("refuted", "the two witnesses are the same")
+    other = next((better for better in map(search.improve, claim) if better is not None), None)
+    return _unless(other, f"both are solutions, and nothing lies {'above' if search.greatest else 'below'} either")
 
 
-def confirm(
-    spec: Spec,
-    claim: Sequence[Vector],
-    solver: SolverName,
-    greatest: bool,
-    deadline: Deadline,
-    depths: Ints | None = None,
-) -> Confirmation:
-    """One solver's verdict on a claim: no solution; this one is least; or these two are both minimal.
+def confirm_optimum(search: Search, objective: Objective, claim: Vector, value: int) -> Confirmation:
+    """One solver's verdict on the claim that a solution has this value, and that none has a better one."""
+    measure = cost(search.spec.market, objective)
+    if not search.is_solution(claim, t.Compare("==", measure, t.Const(value))):
+        return Confirmation("refuted", f"the claimed matching is not a solution with the value {value}")
+    better = search.in_full().find(t.Compare("<", measure, t.Const(value)))
+    return _unless(better, f"it is a solution, and no solution has a better value than {value}")
 
-    `depths` hints at how much of the lists a proof of "no solution" needs. It cannot change the verdict.
-    """
-    anyone = f"any {spec.market.men.singular} a {'higher' if greatest else 'lower'} regret"
-    try:
-        deadline.check()
-        search = search_for(spec, claim, solver, greatest, deadline, depths)
-        if not all(map(search.is_solution, claim)):
-            return Confirmation("refuted", "the claimed matching is not a solution")
-        if not claim:
-            others, finding = [search.find(likely=False)], "no stable matching meets the requirements"
-        elif len(claim) == 1:
-            others = [search.find(search.ahead_of(claim[0]), likely=False)]
-            finding = f"it is a solution, and no solution gives {anyone}"
-        elif len(set(claim)) == 1:
-            return Confirmation("refuted", "the two witnesses are the same")
-        else:
-            others = [search.improve(vector) for vector in claim]
-            finding = f"both are solutions, and nothing lies {'above' if greatest else 'below'} either"
-    except Undecided as error:
-        return Confirmation("unknown", str(error))
-    for other in others:
-        if other is not None:
-            return Confirmation("refuted", f"it found the solution {str(other)[:200]}", other)
-    return Confirmation("confirmed", finding)
+
+def _unless(other: Vector | None, finding: str) -> Confirmation:
+    if other is None:
+        return Confirmation("confirmed", finding)
+    return Confirmation("refuted", f"it found the solution {str(other)[:200]}", other)

@@ -6,11 +6,12 @@ from typing import Literal
 
 from constraints.errors import one_of
 from constraints.market import Market
+from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, as_spec
 from solvers.dispatch import answer
-from solvers.encodings.search import ANYTHING, SolverName
-from verify.answers.judges import depths_of, search_for
+from solvers.encodings.search import Search, SolverName, worker_for
+from solvers.hints import hints_of
 
 QueryFormat = Literal["smt2", "cpsat"]
 
@@ -25,14 +26,13 @@ def export_query(
 ) -> str:
     """The cross-check's query, as SMT-LIB or as CP-SAT's text format. Its comments give the expected answer."""
     one_of(format, QueryFormat, "query format")
-    found = answer(as_spec(spec).starting(start), greatest, deadline := Deadline(timeout))
+    spec, deadline = as_spec(spec).starting(start), Deadline(timeout)
     solver: SolverName = "z3" if format == "smt2" else "cpsat"
-    search = search_for(found.spec, found.vectors, solver, greatest, deadline, depths_of(found))
-    question = search.ahead_of(found.vectors[0]) if found.vectors else ANYTHING
-    exists = search.find(question, likely=False) is not None  # This settles how much of the lists is needed.
-    asked = "Is there a solution"
-    if found.vectors:
-        asked += f" in which some man's regret is {'above' if greatest else 'below'} his in {found.vectors[0]}"
-    meaning = "sat; every model is such a solution" if exists else "unsat; every such solution would be a model"
-    comments = ["llp query format 1", f"{asked}?", f"Expected: {meaning}."]
-    return search.encoding.export(question, exists, comments)
+    with worker_for(solver, spec, deadline).warm() as worker:
+        found = answer(spec, greatest, deadline, record=True)
+        vector, asked = next(iter(found.vectors), None), "Is there a solution"
+        if vector is not None:
+            regrets = Marriage(spec.market, vector).vector
+            asked += f" in which some man's regret is {'above' if greatest else 'below'} his in {regrets}"
+        search = Search(spec, solver, greatest, deadline, hints_of(found.run))
+        return worker.call(Search.export, search, vector, ["llp query format 1", f"{asked}?"])

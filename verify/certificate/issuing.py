@@ -25,8 +25,8 @@ def certify(
     return certificate
 
 
-def certificate_of(found: Answer) -> Certificate | None:
-    """The certificate of an answer whose run was recorded, if the engine gave it."""
+def certificate_of(found: Answer, bound: bool = True) -> Certificate | None:
+    """The certificate of a recorded run, if the engine gave the answer. Unless `bound`, it lacks the spec's hash."""
     if not (found.runner and found.run):
         return None
     clauses = [tuple((i + 1, j + 1) for i, j in each.clauses) for each in found.runner.plan.predicates]
@@ -41,4 +41,5 @@ def certificate_of(found: Answer) -> Certificate | None:
             steps.append(Advance("constraint", side, names[side][person], to, clauses[why]))
     if found.run.out_of_seats:
         steps.append(Advance("seats"))
-    return Certificate(fingerprint(found.spec), found.greatest, next(iter(found.vectors), None), tuple(steps))
+    spec = fingerprint(found.spec) if bound else ""
+    return Certificate(spec, found.greatest, next(iter(found.vectors), None), tuple(steps))

@@ -3,12 +3,12 @@
 import sys
 from collections.abc import Sequence
 
+from verify.cli.interrupts import interruptible
+
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Runs a command, and leaves by SystemExit."""
-    try:
+    with interruptible():
         from verify.cli.app import run
 
         run(list(sys.argv[1:] if arguments is None else arguments))
-    except KeyboardInterrupt:
-        sys.exit(130)

@@ -7,13 +7,14 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
 from constraints.errors import InputError, InputWarning
 from constraints.formats.catalogue import READ, load, load_tables, loads
 from constraints.formats.files import decode, files_read
+from constraints.language.objectives import Objective
 from constraints.language.source import Source
 from constraints.market import Market
 from constraints.spec import Spec
@@ -39,6 +40,9 @@ Forms = Annotated[
 def choice(flag: str, choices: str, purpose: str = "") -> Any:
     """The library checks the value, and suggests a near one."""
     return Option(flag, metavar="NAME", help=f"{purpose} One of: {choices}.".strip())
+
+
+Optimize = Annotated[str | None, choice("--optimize", ", ".join(get_args(Objective)), "Seek the best by an objective.")]
 
 
 def words(text: str) -> list[str]:

@@ -1,6 +1,7 @@
 """Plain text for people and JSON for programs, on standard output; progress on standard error."""
 
 import json
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from dataclasses import fields
 from typing import Any
 
 from constraints.errors import display_width
+from constraints.runtime.activity import listening
 
 
 def emit(as_json: bool, data: object, lines: Iterable[str]) -> None:
@@ -68,3 +70,14 @@ def progress(what: str) -> Iterator[Callable[[int, int], None]]:
             print(f"{done}/{total} {what}", file=sys.stderr, flush=True)
 
     yield tell
+
+
+@contextmanager
+def showing_activity() -> Iterator[None]:
+    """On a terminal, one line says what is being waited for, and is gone before anything else is printed."""
+
+    def show(text: str) -> None:
+        print(f"\r\x1b[K{text}{'...' * bool(text)}\r", end="", file=sys.stderr, flush=True)
+
+    with listening(show if sys.stderr.isatty() and os.environ.get("TERM") != "dumb" else lambda _: None):
+        yield

@@ -11,12 +11,14 @@ from constraints.errors import NoTruthValue, Undecided
 from constraints.language import tree as t
 from constraints.language.source import Source
 from constraints.market import Market
+from constraints.runtime.children import Kept, Worker
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, read_constraint
+from solvers.encodings.search import worker_for
 from solvers.predicates.compiled import JOINTLY, basis_of
 from solvers.predicates.plan import make_plan
 from verify.closure.any_market import blank_market, cast_of, prove_closed
-from verify.closure.one_market import Pairs
+from verify.closure.one_market import Pairs, bare_search
 from verify.closure.small_markets import refute
 from verify.closure.witness import Witness, witness_of
 
@@ -60,7 +62,13 @@ def linearity(subject: Spec | Constraint | Iterable[Constraint], *, timeout: flo
     With no market, names that start with m are men and those that start with w are women.
     """
     deadline = Deadline(timeout)
-    judge = _InMarket(subject) if isinstance(subject, Spec) else _Anywhere(subject)
+    if not isinstance(subject, Spec):
+        return _report(_Anywhere(subject), deadline)
+    with worker_for("z3", subject, deadline) as worker:
+        return _report(_InMarket(subject, worker), deadline)
+
+
+def _report(judge: _InMarket | _Anywhere, deadline: Deadline) -> LinearityReport:
     singly = [[number] for number in range(len(judge.spec.statements))]
     groups = singly if len(singly) == 1 else [*singly, list(range(len(singly)))]
     # Every proof is tried before any search, and meet before join, so that a time-out costs the least.
@@ -106,9 +114,9 @@ def _refuted(witness: Witness, join: bool) -> Closure:
 
 
 class _InMarket:
-    def __init__(self, spec: Spec) -> None:
-        self.spec = spec.starting({})
-        self._pairs: Pairs | None = None
+    def __init__(self, spec: Spec, worker: Worker) -> None:
+        self.spec, self._worker = spec.starting({}), worker
+        self._pairs: Kept[Pairs] | None = None
 
     def prove(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure | None:
         plan = make_plan(self.spec.keeping(numbers), join, deadline)
@@ -116,8 +124,9 @@ class _InMarket:
 
     def search(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure:
         deadline.check()
-        spec, self._pairs = self.spec.keeping(numbers), self._pairs or Pairs(self.spec.market, deadline)
-        if pair := self._pairs.escape(t.conjunction(spec.requirements()), join):
+        spec = self.spec.keeping(numbers)
+        self._pairs = self._pairs or self._worker.keep(Pairs, bare_search(spec.market, "z3", deadline), deadline)
+        if pair := self._pairs.call(Pairs.escape, t.conjunction(spec.requirements()), join):
             return _refuted(witness_of(spec, *pair, join), join)
         return Closure("here", "Z3 shows it among this market's stable matchings; it is not shown for others")
 

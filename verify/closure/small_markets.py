@@ -22,7 +22,7 @@ from solvers.lattice.lattice import Lattice
 from solvers.lattice.order import lower, upper
 from solvers.predicates.points import EFFORT, Points, closure_query, position_symbol, symbol
 from verify.closure.any_market import Cast, blank_market
-from verify.closure.one_market import Pairs
+from verify.closure.one_market import Pairs, bare_search
 from verify.closure.witness import Witness, witness_of
 from verify.instances.rich_lists import rich_lists
 from verify.instances.shrinking import Freedom, shrink
@@ -49,7 +49,9 @@ def refute(constraints: Given, cast: Cast, join: bool, deadline: Deadline) -> Wi
             return witness_of(spec, *escapes[-1], join)
     for market in _built_markets(constraints, cast, join, deadline):
         spec = Spec(market, constraints)
-        if pair := Pairs(market, deadline).escape(t.conjunction(spec.requirements()), join):
+        if pair := Pairs(bare_search(market, "z3", deadline), deadline).escape(
+            t.conjunction(spec.requirements()), join
+        ):
             return witness_of(spec, *pair, join)
     return None
 

@@ -14,9 +14,10 @@ from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import COMPILE_FROM
 from solvers.dispatch import Algorithm, answer
+from solvers.encodings.panel import Panel, overall
 from solvers.lattice.lattice import Lattice
 from solvers.llp.schedules import Schedule, ScheduleName
-from verify.answers.judges import judge, overall
+from verify.answers.judges import judge
 from verify.instances.families import Family
 from verify.instances.generate import generate
 
@@ -98,7 +99,8 @@ def _measurements(trial: Trial) -> Iterator[Row]:
     if "solutions" in trial.measures:
         yield {"solutions": Lattice(spec, timeout=deadline.remaining).count()}
     if checking:
-        verdict = overall(judge(found, deadline))
+        with Panel(spec, False, deadline) as panel:
+            verdict = overall(judge(found, panel, deadline))
         yield {"check": verdict, "confirmed": int(verdict == "confirmed")}
 
 

@@ -11,8 +11,9 @@ from constraints.formats.llp import write
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, as_spec
-from solvers.encodings.search import SOLVERS
+from solvers.encodings.search import SOLVERS, worker_for
 from solvers.predicates.plan import make_plan
+from verify.closure.one_market import bare_search
 from verify.instances.sampling import Progress, sample
 from verify.instances.shrinking import shrink
 from verify.lemmas import structure, traversal
@@ -202,11 +203,13 @@ def _tried(lemma: Lemma, spec: Spec, deadline: Deadline) -> Refutation | bool:
 
 def _searched(lemma: Lemma, spec: Spec, deadline: Deadline) -> Refutation | bool:
     """As `_tried`, with each solver's search too. The solvers alone judge a market that is too large to list."""
-    searches = [PairSearch(spec.market, solver, deadline) for solver in SOLVERS]
-    for search in searches:
-        if pair := search.violation(by_join=lemma is structure.join_closure):
-            return Refutation(f"A solver found the stable matchings {pair[0]} and {pair[1]}.")
-    nontrivial = searches[0].incomparable()
+    for solver in SOLVERS:
+        with worker_for(solver, spec, deadline) as worker:
+            search = worker.keep(PairSearch, bare_search(spec.market, solver, deadline), solver, deadline)
+            if pair := search.call(PairSearch.violation, lemma is structure.join_closure):
+                return Refutation(f"A solver found the stable matchings {pair[0]} and {pair[1]}.")
+            if solver == "z3":
+                nontrivial = search.call(PairSearch.incomparable)
     if len(spec.market.men) > lemma.largest:
         return nontrivial
     outcome = _tried(lemma, spec, deadline)

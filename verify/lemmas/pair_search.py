@@ -17,13 +17,12 @@ from constraints.errors import Disagreement
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.deadline import Deadline
-from constraints.runtime.jit import Ints
-from solvers.encodings.cpsat import stable as cpsat
+from solvers.encodings.cpsat import prefix as cpsat
 from solvers.encodings.cpsat.solver import PROPAGATE, run
-from solvers.encodings.search import SolverName
-from solvers.encodings.smt import stable as smt
+from solvers.encodings.givens import Ceilings
+from solvers.encodings.search import Search, SolverName
+from solvers.encodings.smt import prefix as smt
 from solvers.encodings.smt.script import Script, join
-from verify.closure.one_market import useful_depths
 
 Gate = Any
 """A literal, in the solver's own representation."""
@@ -43,10 +42,9 @@ class _Circuit(Protocol):
 
 
 class _Z3:
-    def __init__(self, market: Market, depths: Ints, deadline: Deadline) -> None:
+    def __init__(self, market: Market, ceilings: Ceilings, deadline: Deadline) -> None:
         self._script, self._gates = Script(deadline), 0
-        self._copies = [smt.Stable(self._script, market, MEN, depths, tag) for tag in "xy"]
-        self._script.require(join("and", (f"(not {copy.open})" for copy in self._copies)))
+        self._copies = [smt.Prefix(self._script, market, "super", ceilings=ceilings, tag=tag) for tag in "xy"]
 
     def reached(self, copy: int, side: int, person: int, k: int) -> Gate:
         return self._copies[copy].at_least(side, person, k)
@@ -63,14 +61,13 @@ class _Z3:
 
     def find(self, gates: list[Gate]) -> tuple[Vector, Vector] | None:
         found = self._script.any_satisfiable(gates)
-        return (self._copies[0].vector(), self._copies[1].vector()) if found else None
+        return (self._copies[0].matching()[0], self._copies[1].matching()[0]) if found else None
 
 
 class _CpSat:
-    def __init__(self, market: Market, depths: Ints, deadline: Deadline) -> None:
+    def __init__(self, market: Market, ceilings: Ceilings, deadline: Deadline) -> None:
         self._model, self._deadline = cp_model.CpModel(), deadline
-        self._copies = [cpsat.Stable(self._model, market, deadline, MEN, depths) for _ in range(2)]
-        self._model.add_bool_and([~copy.open for copy in self._copies])
+        self._copies = [cpsat.Prefix(self._model, market, "super", deadline, ceilings=ceilings) for _ in range(2)]
 
     def reached(self, copy: int, side: int, person: int, k: int) -> Gate:
         return ~self._copies[copy].at_most(side, person, k - 1)
@@ -86,20 +83,23 @@ class _CpSat:
         model.add_bool_or(gates)
         model.add_decision_strategy(gates, cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
         solver = run(model, self._deadline, **PROPAGATE, search_branching=cp_model.FIXED_SEARCH)
-        return None if solver is None else (self._copies[0].vector(solver), self._copies[1].vector(solver))
+        if solver is None:
+            return None
+        first, second = (copy.reader()(solver.response_proto.solution) for copy in self._copies)
+        return first, second
 
 
 class PairSearch:
-    def __init__(self, market: Market, solver: SolverName, deadline: Deadline) -> None:
+    def __init__(self, bare: Search, solver: SolverName, deadline: Deadline) -> None:
+        market, ceilings = bare.spec.market, bare.ceilings
         self._market, self._deadline = market, deadline
-        depths = useful_depths(market, solver, deadline)
-        self._circuit: _Circuit = (_Z3 if solver == "z3" else _CpSat)(market, depths, deadline)
-        men, positions, women = market.men.prefixes(depths)
+        self._circuit: _Circuit = (_Z3 if solver == "z3" else _CpSat)(market, ceilings, deadline)
+        men, positions, women = market.men.prefixes(ceilings[MEN])
         columns = (women, men, positions, market.women.positions(women, men))
         self._suitors: list[list[tuple[int, int, int]]] = [[] for _ in market.women]
         """For each woman: a man, her position with him, and his with her."""
         for woman, man, k, p in zip(*(column.tolist() for column in columns), strict=True):
-            if p:
+            if 0 < p <= ceilings[WOMEN][woman]:
                 self._suitors[woman].append((man, k, p))
 
     def incomparable(self) -> bool:

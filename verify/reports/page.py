@@ -45,19 +45,20 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string(files("verify.reports").joinpath("report.html").read_text("utf-8"))
     single = marriages[0] if len(marriages) == 1 else None
+    is_costed = (spec.statements or spec.start) and checked.objective is None
     count, one_sided = one_sided_listings(market, _MOST_LISTINGS)
     return template.render(
         spec=spec,
         men=market.men,
         women=market.women,
         checked=checked,
-        sentence=established(checked.status, spec, greatest, checked=True),
+        sentence=established(checked.status, spec, greatest, checked.objective, checked=True),
         check_names=CHECK_NAMES,
         one_sided=one_sided,
         more_one_sided=count - len(one_sided),
         tables=[_couples(marriage) for marriage in marriages],
         histograms=[(side, _bars(side, single.regrets[i])) for i, side in enumerate(market.sides)] if single else [],
-        cost=_cost(spec, single, greatest, deadline) if single and (spec.statements or spec.start) else None,
+        cost=_cost(spec, single, greatest, deadline) if single and is_costed else None,
         explanation=conflict_of(spec, checked, greatest, deadline),
         lattice=_lattice(spec, greatest, deadline),
         fingerprint=fingerprint(spec),

@@ -6,6 +6,7 @@ from constraints.market import Market
 from constraints.spec import Spec
 
 CHECK_NAMES = {"z3": "Z3", "cpsat": "CP-SAT", "certificate": "certificate"}
+DISAGREEMENT = "The checks disagree, which is a bug in the toolkit. Do not use this answer, and please report the spec."
 
 
 def counted(count: int, noun: str) -> str:
@@ -14,7 +15,7 @@ def counted(count: int, noun: str) -> str:
 
 def established(status: str, spec: Spec, greatest: bool, objective: int | None = None, checked: bool = False) -> str:
     if status == "disagreement":
-        return "The checks disagree, which is a bug in the toolkit. Do not use this answer, and please report the spec."
+        return DISAGREEMENT
     if status == "unknown":
         return "Unknown: nothing is confirmed." if checked else "Unknown: no answer was found."
     end, side, beyond = ("greatest", "below", "above") if greatest else ("least", "above", "below")

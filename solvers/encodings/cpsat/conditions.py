@@ -12,6 +12,9 @@ from constraints.language import tree as t
 Literal = Any
 """A Boolean variable or its negation."""
 
+_WIDE = 1 << 35
+_DIGIT = 1 << 25
+
 _DOMAINS = {
     "<=": [[cp_model.INT_MIN, 0]],
     "<": [[cp_model.INT_MIN, -1]],
@@ -120,10 +123,20 @@ class Conditions(ABC):
     def _extreme(self, kind: str, parts: list[Bounded]) -> Bounded:
         best = min if kind == "min" else max
         low, high = best(part.low for part in parts), best(part.high for part in parts)
-        result = self.model.new_int_var(low, high, "")
-        add = self.model.add_min_equality if kind == "min" else self.model.add_max_equality
-        add(result, [part.expression for part in parts])
-        return Bounded(result, low, high)
+        if max(-low, high) < _WIDE:
+            result = self.model.new_int_var(low, high, "")
+            add = self.model.add_min_equality if kind == "min" else self.model.add_max_equality
+            add(result, [part.expression for part in parts])
+            return Bounded(result, low, high)
+        # CP-SAT refuses a model whose variables' ranges sum past 64 bits, so a wide number is two digits.
+        upper = self.model.new_int_var(low // _DIGIT, high // _DIGIT, "")
+        total = _DIGIT * upper + self.model.new_int_var(0, _DIGIT - 1, "")
+        chosen = [self.model.new_bool_var("") for _ in parts]
+        for part, is_best in zip(parts, chosen, strict=True):
+            self.model.add(total <= part.expression if kind == "min" else total >= part.expression)
+            self.model.add(total == part.expression).only_enforce_if(is_best)
+        self.model.add_bool_or(chosen)
+        return Bounded(total, low, high)
 
 
 def _is_threshold(node: t.Compare) -> bool:

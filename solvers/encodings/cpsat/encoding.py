@@ -1,36 +1,38 @@
-"""A spec as a CP-SAT model that answers one question after another."""
+"""CP-SAT's answers to the questions of `search.py`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 
 from ortools.sat.python import cp_model
 
 from constraints.language import tree as t
-from constraints.market import Market
 from constraints.market.marriage import Vector
-from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
-from solvers.encodings.cpsat.solver import PROPAGATE, run
-from solvers.encodings.cpsat.stable import Stable
+from solvers.encodings.cpsat.fixed import is_solution
+from solvers.encodings.cpsat.marks import Marked
+from solvers.encodings.cpsat.prefix import Prefix
+from solvers.encodings.cpsat.solver import PROPAGATE, run, visit
+from solvers.encodings.givens import Ceilings, Problem
+
+__all__ = ["Encoding", "Marked", "is_solution"]
 
 
 class Encoding:
-    """The solutions of a spec, as `search.Encoding` describes."""
+    """The solutions of a problem, as `search.Encoding` describes."""
 
-    def __init__(
-        self, market: Market, requirements: Iterable[t.Condition], lead: int, depths: Ints, deadline: Deadline
-    ) -> None:
-        self._deadline = deadline
-        self._stable = Stable(cp_model.CpModel(), market, deadline, lead, depths)
-        for requirement in requirements:
+    def __init__(self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings) -> None:
+        self._deadline = deadline = problem.deadline
+        self._prefix = Prefix(cp_model.CpModel(), problem.market, problem.notion, deadline, lead, depths, ceilings)
+        self._read = self._prefix.reader()
+        for requirement in problem.requirements:
             deadline.check()
-            self._stable.require(requirement)
+            self._prefix.require(requirement)
 
     def _asking(self, question: t.Condition, closed: bool) -> cp_model.CpModel:
         """A copy with the question as a fact, so that the next question starts afresh."""
-        facts = [self._stable.literal(question), *([~self._stable.open] if closed else [])]
-        model = self._stable.model.clone()
+        facts = [self._prefix.literal(question), *([~self._prefix.open] if closed else [])]
+        model = self._prefix.model.clone()
         model.add_bool_and(facts)
         return model
 
@@ -39,7 +41,17 @@ class Encoding:
 
     def find(self, question: t.Condition) -> Vector | None:
         solver = run(self._asking(question, True), self._deadline, **PROPAGATE)
-        return None if solver is None else self._stable.vector(solver)
+        return None if solver is None else self._read(solver.response_proto.solution)
 
-    def export(self, question: t.Condition, closed: bool, comments: Iterable[str]) -> str:
+    def each(self, most: int) -> Iterator[Vector]:
+        found: dict[Vector, None] = {}  # Models that differ only in auxiliary variables are one matching.
+
+        def wants_more(values: object) -> bool:
+            found[self._read(values)] = None
+            return len(found) < most
+
+        visit(self._asking(t.And(()), True), self._deadline, wants_more)
+        return iter(found)
+
+    def export(self, question: t.Condition, closed: bool, comments: list[str]) -> str:
         return "".join(f"# {line}\n" for line in comments) + str(self._asking(question, closed).proto)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -20,10 +21,36 @@ PROPAGATE = {
 
 def run(model: cp_model.CpModel, deadline: Deadline, **parameters: Any) -> cp_model.CpSolver | None:
     """The solver that holds the model's (optimal) solution, or None if it has been shown to have none."""
+    solver = _solver(parameters)
+    status = deadline.run(lambda: solver.solve(model), solver.stop_search)
+    _require_a_proof(solver, status, model)
+    return solver if status == cp_model.OPTIMAL else None
+
+
+def visit(model: cp_model.CpModel, deadline: Deadline, wants_more: Callable[[Any], bool]) -> None:
+    """Hands over the values of the variables in each solution, until there is no other or no more are wanted."""
+
+    class Visitor(cp_model.CpSolverSolutionCallback):
+        stopped = False
+
+        def on_solution_callback(self) -> None:
+            if not self.stopped and not wants_more(self.response_proto.solution):
+                self.stopped = True
+                self.stop_search()
+
+    solver, visitor = _solver({**PROPAGATE, "enumerate_all_solutions": True}), Visitor()
+    status = deadline.run(lambda: solver.solve(model, visitor), solver.stop_search)
+    if not visitor.stopped:
+        _require_a_proof(solver, status, model)
+
+
+def _solver(parameters: dict[str, Any]) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     for name, value in {"catch_sigint_signal": False, "num_workers": 1, **parameters}.items():
         setattr(solver.parameters, name, value)
-    status = deadline.run(lambda: solver.solve(model), solver.stop_search)
+    return solver
+
+
+def _require_a_proof(solver: cp_model.CpSolver, status: Any, model: cp_model.CpModel) -> None:
     if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
         raise Undecided(f"CP-SAT gave up: {solver.status_name(status)} {model.validate()[:200]}".strip())
-    return solver if status == cp_model.OPTIMAL else None

@@ -1,48 +1,55 @@
-"""A spec as a Z3 script that answers one question after another."""
+"""Z3's answers to the questions of `search.py`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 
 from constraints.language import tree as t
-from constraints.market import Market
 from constraints.market.marriage import Vector
-from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
+from solvers.encodings.givens import Ceilings, Problem
 from solvers.encodings.smt.conditions import formula
+from solvers.encodings.smt.fixed import is_solution
+from solvers.encodings.smt.marks import Marked
+from solvers.encodings.smt.prefix import Prefix
 from solvers.encodings.smt.script import Script
-from solvers.encodings.smt.stable import Stable
+
+__all__ = ["Encoding", "Marked", "is_solution"]
 
 
 class Encoding:
-    """The solutions of a spec, as `search.Encoding` describes."""
+    """The solutions of a problem, as `search.Encoding` describes."""
 
-    def __init__(
-        self, market: Market, requirements: Iterable[t.Condition], lead: int, depths: Ints, deadline: Deadline
-    ) -> None:
-        self._given = (market, tuple(requirements), lead, depths)
-        self._stable = self._build(Script(deadline))
+    def __init__(self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings) -> None:
+        self._problem, self._shape = problem, (lead, depths, ceilings)
+        self._prefix = self._build(Script(problem.deadline))
 
-    def _build(self, script: Script) -> Stable:
-        market, requirements, lead, depths = self._given
-        stable = Stable(script, market, lead, depths)
-        for requirement in requirements:
-            script.deadline.check()
-            script.require(formula(requirement, stable))
-        return stable
+    def _build(self, script: Script) -> Prefix:
+        prefix = Prefix(script, self._problem.market, self._problem.notion, *self._shape)
+        script.require_all(formula(requirement, prefix) for requirement in self._problem.requirements)
+        return prefix
 
     def allows(self, question: t.Condition) -> bool:
-        return self._stable.script.satisfiable(formula(question, self._stable))
+        return self._prefix.script.satisfiable(formula(question, self._prefix))
 
     def find(self, question: t.Condition) -> Vector | None:
-        stable = self._stable
-        found = stable.script.satisfiable(f"(and (not {stable.open}) {formula(question, stable)})")
-        return stable.vector() if found else None
+        prefix = self._prefix
+        found = prefix.script.satisfiable(f"(and (not {prefix.open}) {formula(question, prefix)})")
+        return prefix.matching()[0] if found else None
 
-    def export(self, question: t.Condition, closed: bool, comments: Iterable[str]) -> str:
-        stable = self._build(Script(self._stable.script.deadline, portable=True))
-        stable.script.require(formula(question, stable))
+    def each(self, most: int) -> Iterator[Vector]:
+        prefix = self._prefix
+        prefix.script.require(f"(not {prefix.open})")
+        for _ in range(most):
+            if not prefix.script.has_model():
+                return
+            vector, this_one = prefix.matching()
+            prefix.script.require(f"(not {this_one})")
+            yield vector
+
+    def export(self, question: t.Condition, closed: bool, comments: list[str]) -> str:
+        prefix = self._build(Script(self._problem.deadline, portable=True))
+        prefix.script.require(formula(question, prefix))
         if closed:
-            stable.script.require(f"(not {stable.open})")
-        head = [f"; {line}" for line in [*comments, "m3>=2 says that the regret of the third man is at least 2."]]
-        return "\n".join([*head, "(set-logic QF_LIA)", *stable.script.lines, "(check-sat)", ""])
+            prefix.script.require(f"(not {prefix.open})")
+        return prefix.script.text([*comments, "m3>=2 says that the regret of the third man is at least 2."])

@@ -2,34 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
 import z3
 
 from constraints.errors import Undecided
 from constraints.runtime.deadline import Deadline
 
-_LINES_AT_ONCE = 20_000
+_FACTS_AT_ONCE = 20_000
+_BITS_AT_ONCE = 500
 
 
 class Script:
-    """Commands that Z3 has yet to read. A `portable` script uses none of Z3's extensions."""
+    """Declarations and facts that Z3 has yet to read. A `portable` script uses none of Z3's extensions."""
 
     def __init__(self, deadline: Deadline, portable: bool = False) -> None:
         self.deadline = deadline
         self.portable = portable
-        self.lines: list[str] = []
+        self._declarations: list[str] = []
+        self._facts: list[str] = []
         self._context = z3.Context()
+        self._parser = z3.ParserContext(self._context)
         self._solver = z3.SimpleSolver(ctx=self._context)
         self._solver.set(ctrl_c=False, relevancy=0)
         self._switches = 0
 
     def declare(self, name: str, sort: str = "Bool") -> str:
-        self.lines.append(f"(declare-const {name} {sort})")
+        self._declarations.append(f"(declare-const {name} {sort})")
         return name
 
     def require(self, formula: str) -> None:
-        self.lines.append(f"(assert {formula})")
+        self._facts.append(formula)
+
+    def require_all(self, formulas: Iterable[str]) -> None:
+        for formula in formulas:
+            self.deadline.check()
+            self.require(formula)
 
     def at_most(self, limit: int, terms: Sequence[tuple[int, str]]) -> str:
         """The weights of the true formulas sum to `limit` or less."""
@@ -51,25 +60,62 @@ class Script:
 
     def any_satisfiable(self, names: Iterable[str]) -> bool:
         """Whether the script has a model in which one of these declared Booleans is true."""
-        lines, self.lines = self.lines, []
-        for at in range(0, len(lines), _LINES_AT_ONCE):
-            self.deadline.check()
-            self._solver.from_string("\n".join(lines[at : at + _LINES_AT_ONCE]))
+        answers = (self._solver.check(z3.Bool(name, self._context)) for name in names)
+        return self._settle(lambda: next((answer for answer in answers if answer != z3.unsat), z3.unsat))
 
-        def first_open() -> object:
-            answers = (self._solver.check(z3.Bool(name, self._context)) for name in names)
-            return next((answer for answer in answers if answer != z3.unsat), z3.unsat)
+    def has_model(self) -> bool:
+        return self._settle(self._solver.check)
 
-        answer = self.deadline.run(first_open, self._context.interrupt)
+    def _settle(self, check: Callable[[], object]) -> bool:
+        self._feed()
+        answer = self.deadline.run(check, self._context.interrupt)
         if answer == z3.unknown:
             raise Undecided(f"Z3 gave up: {self._solver.reason_unknown()}")
-        if answer == z3.sat:
-            self._model = self._solver.model()
         return bool(answer == z3.sat)
 
-    def is_true(self, name: str) -> bool:
-        """The value of a literal in the model last found."""
-        return bool(z3.is_true(self._model.eval(z3.Bool(name, self._context), model_completion=True)))
+    def _feed(self) -> None:
+        self._parser.from_string("\n".join(self._declarations))
+        facts, self._declarations, self._facts = self._facts, [], []
+        for at in range(0, len(facts), _FACTS_AT_ONCE):
+            self.deadline.check()
+            self._solver.add(self._parser.from_string(f"(assert {join('and', facts[at : at + _FACTS_AT_ONCE])})"))
+
+    def reader(self, formulas: Sequence[str]) -> Callable[[], str]:
+        """A way to read the formulas in the model last found, as a 1 or 0 for each.
+
+        They are packed into bit-vectors, since one evaluation costs as much as a hundred bits do.
+        """
+        words: list[tuple[Any, int]] = []
+        for at in range(0, len(formulas), _BITS_AT_ONCE):
+            bits = [f"(ite {formula} #b1 #b0)" for formula in formulas[at : at + _BITS_AT_ONCE]]
+            parsed = self._parser.from_string(f"(assert (= (concat #b0 {' '.join(bits)}) (_ bv0 {len(bits) + 1})))")
+            words.append((parsed[0].arg(0), len(bits)))
+
+        def read() -> str:
+            model = self._model()
+            values = (model.eval(word, model_completion=True).as_binary_string().zfill(size) for word, size in words)
+            return "".join(values)
+
+        return read
+
+    def _model(self) -> Any:
+        """Compacting a model takes far longer than finding it, and only a global setting turns that off."""
+        before = z3.get_param("model.compact")
+        z3.set_param("model.compact", False)
+        try:
+            return self._solver.model()
+        finally:
+            z3.set_param("model.compact", before)
+
+    def text(self, comments: Iterable[str]) -> str:
+        """The unread script as a file."""
+        return "\n".join(
+            [*(f"; {line}" for line in comments), "(set-logic QF_LIA)", *self._commands(), "(check-sat)\n"]
+        )
+
+    def _commands(self) -> Iterator[str]:
+        yield from self._declarations
+        yield from (f"(assert {fact})" for fact in self._facts)
 
 
 def join(operator: str, operands: Iterable[str]) -> str:

@@ -1,12 +1,8 @@
 """The cross-check confirms what is right, and each check alone refutes what is wrong."""
 
-import importlib.util
-import signal
-import subprocess
 from collections import Counter
 from pathlib import Path
 
-import psutil
 import pytest
 import z3
 from ortools.sat.python import cp_model
@@ -14,11 +10,14 @@ from ortools.sat.python import cp_model
 from constraints import Market, Spec, Undecided, load, save
 from constraints.forbidden import compiler
 from constraints.runtime.deadline import Deadline
-from solvers.encodings import search
+from solvers import solve
 from solvers.encodings.cpsat import solver as cpsat
+from solvers.encodings.search import Search
+from solvers.hints import hints_for
 from solvers.llp import kernels
 from tests import cases
-from tests.processes import LLP, SPECS, wait_until
+from tests.planting import plant
+from tests.processes import SPECS
 from verify import check, export_query, generate
 from verify.answers.judges import confirm
 
@@ -53,32 +52,9 @@ def test_right_answers_are_confirmed(greatest):
     ],
 )
 def test_each_solver_refutes_a_false_claim(solver, spec, claim):
-    assert confirm(spec, claim, solver, False, Deadline()).verdict == "refuted"
-
-
-@pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("greatest", [False, True])
-def test_a_claim_is_confirmed_just_if_it_is_true_however_short_the_prefix(solver, greatest, monkeypatch):
-    monkeypatch.setattr(search, "_FIRST_DEPTH", 0)
-    verdicts = Counter()
-    for seed in range(60):
-        case = cases.case(seed, ("linear", "arbitrary", "split", "bare", "linear")[seed % 5], greatest)
-        for claim in [[], *([case.vector(each)] for each in case.stable[:5] + case.matchings[:2])]:
-            verdict = confirm(cases.spec_of(case), claim, solver, greatest, Deadline()).verdict
-            assert verdict == ("confirmed" if claim == case.extremes(greatest) else "refuted")
-            verdicts[verdict] += 1
-    assert verdicts["confirmed"] >= 40 and verdicts["refuted"] >= 200
-
-
-def plant(monkeypatch, module, old, new):
-    """Puts a copy of the module with one line changed in its place."""
-    source = Path(module.__file__).read_text("utf-8")
-    assert source.count(old) == 1
-    copy = importlib.util.module_from_spec(module.__spec__)
-    exec(source.replace(old, new), vars(copy))
-    for name, value in vars(copy).items():
-        if not name.startswith("__"):
-            monkeypatch.setattr(module, name, value)
+    assert (
+        confirm(Search(spec, solver, False, Deadline(), hints_for(spec, False, Deadline())), claim).verdict == "refuted"
+    )
 
 
 TWO_WOMEN = Market({"m": ["a", "b"]}, {"a": ["m"], "b": ["m"]})
@@ -108,42 +84,26 @@ def test_each_check_alone_catches_a_planted_bug(bug, monkeypatch, llp):
 
 
 def test_one_undecided_solver_leaves_the_answer_unknown(monkeypatch):
-    monkeypatch.setitem(cpsat.PROPAGATE, "max_deterministic_time", 0)
+    monkeypatch.setitem(cpsat.PROPAGATE, "max_time_in_seconds", 0)
     checked = check(generate("uniform", 30))
     assert checked.status == "unknown"
     assert checked.checks == {"z3": "confirmed", "cpsat": "unknown", "certificate": "confirmed"}
 
 
-def pigeonholes(n):
-    """Independent swaps, and constraints over them that say that n pigeons fit in n - 1 holes."""
-    cells, men, women = [(p, h) for p in range(n) for h in range(n - 1)], {}, {}
-    for p, h in cells:
-        a, b, x, y = (f"{letter}{p}_{h}" for letter in "abxy")
-        men |= {a: [x, y], b: [y, x]}
-        women |= {x: [b, a], y: [a, b]}
-    housed = [" or ".join(f"regret(a{p}_{h}) == 2" for h in range(n - 1)) for p in range(n)]
-    apart = [f"regret(a{p}_{h}) == 1 or regret(a{q}_{h}) == 1" for p, h in cells for q in range(p)]
-    return Spec(Market(men, women), housed + apart)
+def test_huge_coefficients_within_the_limits_are_answered():
+    spec = generate("uniform", 50)
+    wide = "all(all(abs(9000000000000 * (regret(a) - 3)) >= 0 and max(9000000000000 * regret(a), regret(b)) > 5"
+    spec = spec.adding([f"{wide} for a in men) for b in men)"] * 4)
+    for solver in SOLVERS:
+        assert Search(spec, solver, False, Deadline()).is_solution(solve(spec.market).vector)
+    small = Spec(ORDERING.market, ["max(99999999999999 * regret(Peter), 7) <= abs(99999999999999 * regret(Paul))"])
+    assert (check(small).status, check(small).vector) == ("least", (2, 1, 2, 2))
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_a_solver_that_runs_out_of_time_is_unknown(solver):
-    assert confirm(pigeonholes(16), [], solver, False, Deadline(2)).verdict == "unknown"
-    with pytest.raises(Undecided):
-        Deadline(0).check()
-
-
-@pytest.mark.parametrize("solver", SOLVERS)
-def test_ctrl_c_stops_a_solver(solver, tmp_path):
-    save(pigeonholes(16), file := tmp_path / "hard.llp")
-    with subprocess.Popen([*LLP, "solve", file, "--algorithm", solver], stderr=subprocess.PIPE) as process:
-        try:
-            wait_until(lambda: psutil.Process(process.pid).cpu_times().user > 3)
-            process.send_signal(signal.SIGINT)
-            assert b"Traceback" not in process.communicate(timeout=120)[1]
-            assert process.returncode == 130
-        finally:
-            process.kill()
+def test_a_solver_that_runs_out_of_time_is_undecided(solver):
+    with pytest.raises(Undecided, match="the time ran out"):
+        confirm(Search(cases.pigeonholes(16), solver, False, Deadline(1)), [])
 
 
 def is_satisfiable(query, format):

@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from constraints import Disagreement, InputError, loads
 from constraints.runtime.deadline import Deadline
+from solvers.encodings.search import Search
 from solvers.lattice import order
 from tests import cases
 from verify import Instance, generate, lemma, run_lemmas
@@ -46,7 +47,9 @@ def test_the_search_for_a_pair_finds_one_when_the_blend_is_wrong(solver, by_join
     blended = PairSearch._blended
     monkeypatch.setattr(PairSearch, "_blended", lambda s, side, i, k, larger: blended(s, side, i, k, larger ^ (i == 0)))
     with pytest.raises(Disagreement, match="did not survive evaluation"):
-        PairSearch(generate("irving-leather", 4).market, solver, Deadline()).violation(by_join)
+        PairSearch(Search(generate("irving-leather", 4), solver, False, Deadline()), solver, Deadline()).violation(
+            by_join
+        )
 
 
 def test_the_solvers_alone_judge_a_market_too_large_to_list():

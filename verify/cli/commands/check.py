@@ -1,5 +1,5 @@
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 from typer import Option
 
@@ -7,7 +7,7 @@ from constraints.formats.files import write_file
 from constraints.runtime.deadline import Deadline
 from verify.answers.crosscheck import check
 from verify.cli import result_views
-from verify.cli.options import Greatest, Inputs, Json, ResultFile, Start, Timeout, reads_spec
+from verify.cli.options import Greatest, Inputs, Json, Optimize, ResultFile, Start, Timeout, reads_spec
 from verify.cli.terminal import emit, table
 from verify.reports.verdict import CHECK_NAMES, established
 
@@ -17,6 +17,7 @@ def command(
     inputs: Inputs,
     greatest: Greatest = False,
     start: Start = None,
+    optimize: Optimize = None,
     html: Annotated[str | None, Option(metavar="FILE", help="Write a report as one web page.")] = None,
     output: ResultFile = None,
     timeout: Timeout = None,
@@ -25,13 +26,13 @@ def command(
     """Solve, and cross-check with Z3, CP-SAT and a certificate."""
     result_views.check_ending(output)
     spec, deadline = inputs.spec(start, output, html), Deadline(timeout)
-    checked = check(spec, greatest=greatest, timeout=timeout)
+    checked = check(spec, greatest=greatest, optimize=cast(Any, optimize), timeout=timeout)
 
     def lines() -> Iterator[str]:
         yield from result_views.answer_lines(checked, spec, greatest, deadline)
         yield from table([(name, checked.checks[key], checked.findings[key]) for key, name in CHECK_NAMES.items()])
         yield ""
-        yield established(checked.status, spec, greatest, checked=True)
+        yield established(checked.status, spec, greatest, checked.objective, checked=True)
 
     emit(as_json, result_views.as_object(checked), lines())
     if output:

@@ -7,12 +7,15 @@ from typer import Option
 from constraints.errors import InputError, Undecided
 from constraints.formats.files import write_file
 from constraints.runtime.deadline import Deadline
+from solvers.encodings.panel import Confirmation, Outcomes, overall
+from solvers.encodings.search import SOLVERS
 from solvers.lattice.lattice import Lattice
-from verify.cli.exits import NO, UNDECIDED, YES
+from solvers.lattice.recount import recount
+from verify.cli.exits import BUG, NO, UNDECIDED, YES
 from verify.cli.options import Inputs, Json, Start, Timeout, reads_spec
-from verify.cli.terminal import to_json
+from verify.cli.terminal import table, to_json
 from verify.reports.drawing import draw
-from verify.reports.verdict import counted
+from verify.reports.verdict import DISAGREEMENT, counted
 
 _FORMATS: dict[str, Any] = {".svg": "svg", ".dot": "dot", ".gv": "dot"}
 
@@ -22,6 +25,7 @@ def command(
     inputs: Inputs,
     listing: Annotated[bool, Option("--list", help="Stream the solutions, the least first.")] = False,
     picture: Annotated[str | None, Option("--draw", metavar="FILE", help="Draw it, as .svg or .dot.")] = None,
+    check: Annotated[bool, Option("--check", help="Have Z3 and CP-SAT each count them too.")] = False,
     start: Start = None,
     timeout: Timeout = None,
     as_json: Json = False,
@@ -33,6 +37,8 @@ def command(
     lattice = Lattice(spec, timeout=timeout)
     found: dict[str, Any] = {"status": "counted", "count": None, "rotations": None, "picture": None, "note": None}
     lines, opening = [], "{"
+    if check:
+        found |= _checked(dict.fromkeys(SOLVERS, Confirmation("unknown", "there was no count to check")))
     try:
         found["rotations"] = len(lattice.rotations)
         if picture:
@@ -46,11 +52,26 @@ def command(
         lines.append(
             f"{counted(found['count'], 'solution')}. The market has {counted(found['rotations'], 'rotation')}."
         )
+        if check:
+            outcomes = recount(spec, found["count"], deadline)
+            found |= _checked(outcomes)
+            rows = [(name, outcomes[key].verdict, outcomes[key].finding) for key, name in SOLVERS.items()]
+            lines += ["", *table(rows), "", found["note"] or "Confirmed: both solvers count the same."]
     except Undecided as error:
         found |= {"status": "unknown", "note": f"The count is unknown: {error}."}
         lines.append(found["note"])
     print(opening + to_json(found)[1:] if as_json else "\n".join(lines))
-    return UNDECIDED if found["count"] is None else YES if found["count"] else NO
+    return {"unknown": UNDECIDED, "disagreement": BUG}.get(found["status"], YES if found["count"] else NO)
+
+
+def _checked(outcomes: Outcomes) -> dict[str, Any]:
+    verdict = overall(outcomes)
+    return {
+        "status": "counted" if verdict == "confirmed" else verdict,
+        "note": {"unknown": "Unknown: the count is not confirmed.", "disagreement": DISAGREEMENT}.get(verdict),
+        "checks": {name: outcome.verdict for name, outcome in outcomes.items()},
+        "findings": {name: outcome.finding for name, outcome in outcomes.items()},
+    }
 
 
 def _stream(lattice: Lattice, as_json: bool) -> int:

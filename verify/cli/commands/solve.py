@@ -5,12 +5,12 @@ from typer import Option
 
 from constraints.errors import InputError
 from constraints.runtime.deadline import Deadline
-from solvers.api import Objective, solve
+from solvers.api import solve
 from solvers.dispatch import Algorithm
 from solvers.llp.schedules import ScheduleName
 from verify.certificate.issuing import certify
 from verify.cli import result_views
-from verify.cli.options import Greatest, Inputs, Json, ResultFile, Seed, Start, Timeout, choice, reads_spec
+from verify.cli.options import Greatest, Inputs, Json, Optimize, ResultFile, Seed, Start, Timeout, choice, reads_spec
 from verify.cli.terminal import emit
 from verify.reports.verdict import counted, established
 
@@ -25,7 +25,7 @@ def command(
     seed: Seed = 0,
     threads: Annotated[int, Option(metavar="N", help="Threads for the rounds schedule.")] = 1,
     trace: Annotated[bool, Option("--trace", help="Show who is forbidden at each step, and why.")] = False,
-    optimize: Annotated[str | None, choice("--optimize", ", ".join(get_args(Objective)), "Seek the fairest.")] = None,
+    optimize: Optimize = None,
     certificate: Annotated[str | None, Option(metavar="FILE", help="Write evidence for `llp verify`.")] = None,
     output: ResultFile = None,
     timeout: Timeout = None,

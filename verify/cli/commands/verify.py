@@ -1,14 +1,15 @@
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Any, cast, get_args
 
 from typer import Option
 
 from constraints.errors import InputError
 from constraints.formats.results import read_claim
+from constraints.language.objectives import Objective
 from verify.answers.claims import verify, verify_certificate
 from verify.certificate.format import Certificate
 from verify.cli.exits import NO, UNDECIDED, YES
-from verify.cli.options import Greatest, Inputs, Json, Start, Timeout, reads_spec
+from verify.cli.options import Greatest, Inputs, Json, Start, Timeout, choice, reads_spec
 from verify.cli.result_views import couples
 from verify.cli.terminal import emit
 
@@ -22,14 +23,21 @@ def command(
     certificate: Annotated[str | None, Option(metavar="FILE", help="From `llp solve --certificate`.")] = None,
     greatest: Greatest = False,
     start: Start = None,
+    optimize: Annotated[
+        str | None, choice("--optimize", ", ".join(get_args(Objective)), "Judge it as an optimum.")
+    ] = None,
+    any_solution: Annotated[bool, Option("--any", help="Ask only whether it is a solution.")] = False,
     timeout: Timeout = None,
     as_json: Json = False,
 ) -> int:
     """Judge someone's answer, or replay a certificate."""
     spec = inputs.spec(start)
     if result is not None and certificate is None:
-        judgement = verify(spec, read_claim(result, spec.market, inputs.encoding), greatest=greatest, timeout=timeout)
+        claim, objective = read_claim(result, spec.market, inputs.encoding), cast(Any, optimize)
+        judgement = verify(spec, claim, greatest=greatest, optimize=objective, any=any_solution, timeout=timeout)
     elif certificate is not None and result is None:
+        if optimize or any_solution:
+            raise InputError("a certificate is about the least or the greatest solution", hint="Give --result FILE.")
         judgement = verify_certificate(spec, Certificate.load(certificate), greatest=greatest, timeout=timeout)
     else:
         raise InputError("give either --result FILE or --certificate FILE")

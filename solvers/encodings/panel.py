@@ -1,0 +1,79 @@
+"""Puts one question to both solvers, side by side. One that dies or runs out of time has the verdict `unknown`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Concatenate, Literal, ParamSpec, Self
+
+from constraints.errors import Undecided
+from constraints.market.marriage import Vector
+from constraints.runtime.activity import activity
+from constraints.runtime.deadline import Deadline
+from constraints.spec import Spec
+from solvers.encodings.givens import Hints
+from solvers.encodings.search import SOLVERS, Search, SolverName, worker_for
+
+P = ParamSpec("P")
+Verdict = Literal["confirmed", "refuted", "unknown", "not-applicable"]
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    verdict: Verdict
+    finding: str
+    counterexample: Vector | None = None
+
+
+Outcomes = dict[str, Confirmation]
+
+
+class Panel(ExitStack):
+    """On a large spec, entering starts the solvers' processes, so that they load while the answer is found."""
+
+    def __init__(self, spec: Spec, greatest: bool, deadline: Deadline) -> None:
+        super().__init__()
+        self._spec, self._greatest, self._deadline = spec, greatest, deadline
+        self._workers = {solver: self.enter_context(worker_for(solver, spec, deadline)) for solver in SOLVERS}
+
+    def __enter__(self) -> Self:
+        for worker in self._workers.values():
+            worker.warm()
+        return self
+
+    def begin(
+        self,
+        hints: Sequence[Hints],
+        question: Callable[Concatenate[Search, P], Confirmation],
+        *args: P.args,
+        **kwargs: P.kwargs,
+    ) -> Callable[[], Outcomes]:
+        """Sets both to work, and gives the way to wait for their verdicts."""
+        waits: dict[SolverName, Callable[[], Confirmation]] = {}
+        outcomes: Outcomes = {}
+        for solver, worker in self._workers.items():
+            search = Search(self._spec, solver, self._greatest, self._deadline, hints)
+            try:
+                with activity(f"Handing the market to {SOLVERS[solver]}"):
+                    waits[solver] = worker.begin(question, search, *args, **kwargs)
+            except Undecided as error:
+                outcomes[solver] = Confirmation("unknown", str(error))
+
+        def finish() -> Outcomes:
+            for solver, wait in waits.items():
+                try:
+                    with activity(f"Checking with {SOLVERS[solver]}"):
+                        outcomes[solver] = wait()
+                except Undecided as error:
+                    outcomes[solver] = Confirmation("unknown", str(error))
+            return {solver: outcomes[solver] for solver in SOLVERS}
+
+        return finish
+
+
+def overall(outcomes: Outcomes) -> Literal["confirmed", "disagreement", "unknown"]:
+    """One refutation is a disagreement, and a confirmation takes both solvers."""
+    if any(outcome.verdict == "refuted" for outcome in outcomes.values()):
+        return "disagreement"
+    return "confirmed" if all(outcomes[solver].verdict == "confirmed" for solver in SOLVERS) else "unknown"

@@ -1,0 +1,179 @@
+"""A solver's death is `unknown`, no child outlives its parent, and Ctrl-C always ends the same way."""
+
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+
+import psutil
+import pytest
+
+from constraints import InputError, Undecided, load, save
+from constraints.runtime import children
+from constraints.runtime.children import Worker
+from constraints.runtime.deadline import Deadline
+from solvers import Lattice, solve
+from tests import cases
+from tests.processes import LLP, SPECS, is_gone, wait_until
+from verify import check, export_query, generate, linearity, run_lemmas, verify
+from verify.answers import judges
+
+LARGE = children.APART_FROM
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        ((os._exit, 101), "Z3 ran out of memory"),
+        ((bytearray, 1 << 60), "Z3 ran out of memory"),
+        ((os._exit, 7), "Z3 crashed: it ended with exit code 7"),
+        ((signal.raise_signal, signal.SIGKILL), "Z3 was killed"),
+        ((int, "x"), "Z3 crashed: ValueError"),
+    ],
+)
+def test_whatever_ends_a_child_is_undecided(call, cause):
+    with Worker("Z3", LARGE, Deadline()) as worker, pytest.raises(Undecided, match=cause):
+        worker.call(*call)
+
+
+def test_a_child_gives_values_and_our_own_errors_and_may_print():
+    with Worker("Z3", LARGE, Deadline()) as worker:
+        assert (pid := worker.call(os.getpid)) != os.getpid()
+        assert worker.call(os.write, 1, b"noise") == 5
+        assert worker.keep(list, "ab").call(list.pop) == "b"
+        with pytest.raises(InputError, match="at least 0"):
+            worker.call(Deadline, -1)
+    assert is_gone(pid)
+
+
+def test_a_child_that_ignores_the_deadline_is_killed():
+    with Worker("Z3", LARGE, Deadline(0.5)) as worker, pytest.raises(Undecided, match="the time ran out"):
+        worker.call(time.sleep, 1000)
+
+
+def test_every_use_of_a_solver_gives_the_same_from_a_child(monkeypatch):
+    spec = load(SPECS / "no-least.llp")
+    derived = load(SPECS / "market.llp").adding(["regret(Peter) == 1 or regret(Paul) == 1 or regret(Paul) == 2"])
+
+    def everything():
+        yield check(spec), solve(spec, algorithm="cpsat"), solve(spec, optimize="balanced"), linearity(spec)
+        yield solve(spec.adding(["regret(Peter) + regret(Paul) == 99"])), solve(derived), export_query(spec, "smt2")
+        yield Lattice(spec).count(check=True), run_lemmas("meet-closure", spec=spec.market)
+
+    here = list(everything())
+    monkeypatch.setattr(children, "APART_FROM", 0)
+    assert list(everything()) == here
+    assert not psutil.Process().children()
+
+
+def kill_children(module):
+    for child in psutil.Process().children():
+        if module in " ".join(child.cmdline()):
+            child.kill()
+
+
+@pytest.mark.parametrize(("victim", "module", "other"), [("z3", "smt.enc", "cpsat"), ("cpsat", "cpsat.enc", "z3")])
+def test_a_dead_solver_leaves_the_answer_and_the_other_verdicts(victim, module, other, monkeypatch):
+    spec, hints_of = generate("uniform", 200), judges.hints_of
+    monkeypatch.setattr(judges, "hints_of", lambda run: kill_children(module) or hints_of(run))
+    checked = check(spec)
+    assert checked.checks == {victim: "unknown", other: "confirmed", "certificate": "confirmed"}
+    assert (checked.status, checked.matching) == ("unknown", solve(spec).matching)
+    assert "was killed" in checked.findings[victim]
+
+
+def test_a_dead_solver_leaves_other_questions_unknown(monkeypatch):
+    spec = generate("uniform", 200).adding(["regret(m1) + regret(m2) >= 4"])
+    least = solve(spec.market).matching
+    monkeypatch.setattr(children, "_BOOT", "raise SystemExit(101)")
+    assert solve(spec).status == solve(spec, optimize="balanced").status == linearity(spec).together == "unknown"
+    assert "Z3 ran out of memory" in solve(spec).note
+    assert verify(spec.market, least, optimize="balanced").status == "unknown"
+    assert run_lemmas("meet-closure", spec=spec.market)[0].status == "unknown"
+
+
+def test_a_script_needs_no_main_guard(tmp_path):
+    (tmp_path / "script.py").write_text("from verify import *\nprint('ran', check(generate('uniform', 200)).status)")
+    assert subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True) == "ran least\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on address space")
+def test_under_a_cap_on_memory_the_answer_is_still_given(tmp_path):
+    save(generate("worst-case", 500), file := tmp_path / "heavy.llp")
+    capped = ["bash", "-c", 'ulimit -v 1000000; OPENBLAS_NUM_THREADS=1 exec "$@"', "-", *LLP, "check", file, "--json"]
+    ran = subprocess.run(capped, capture_output=True)
+    checked = json.loads(ran.stdout)
+    assert (ran.returncode, checked["status"], checked["checks"]["certificate"]) == (3, "unknown", "confirmed")
+    assert checked["findings"]["z3"] == "Z3 ran out of memory" and len(checked["matching"]) == 500
+
+
+@contextmanager
+def busy(tmp_path, solver, apart):
+    """A command whose solver is hard at work, and its children."""
+    save(cases.pigeonholes(16), file := tmp_path / "hard.llp")
+    threshold = f"import constraints.runtime.children as c; c.APART_FROM = {0 if apart else 10**9}"
+    script = f"{threshold}; import verify.cli as v; v.main()"
+    with psutil.Popen(
+        [sys.executable, "-c", script, "solve", file, "--algorithm", solver], stderr=subprocess.PIPE
+    ) as process:
+
+        def has_worked():
+            with suppress(psutil.Error):
+                return any(each.cpu_times().user > 2 for each in (process.children() if apart else [process]))
+
+        try:
+            wait_until(has_worked)
+            yield process, process.children()
+        finally:
+            with suppress(psutil.Error):
+                process.kill()
+
+
+@pytest.mark.parametrize("solver", ["z3", "cpsat"])
+@pytest.mark.parametrize(("apart", "how"), [(False, signal.SIGINT), (True, signal.SIGINT), (True, signal.SIGKILL)])
+def test_nothing_outlives_an_interrupted_command(solver, apart, how, tmp_path):
+    with busy(tmp_path, solver, apart) as (process, solvers):
+        process.send_signal(how)
+        assert process.communicate(timeout=120)[1] == b""
+        assert process.returncode == (130 if how == signal.SIGINT else -how)
+        wait_until(lambda: all(is_gone(each.pid) for each in solvers))
+
+
+SWALLOWERS = {
+    "an import that turns it into another error": "try: hit()\n    except BaseException: raise ImportError('failed')",
+    "a destructor": "type('Doomed', (), {'__del__': lambda _: hit()})()\n    time.sleep(1000)",
+    "a bare except": "while True:\n        with contextlib.suppress(BaseException): hit(); time.sleep(1000)",
+    "code that carries on": "with contextlib.suppress(BaseException): hit()\n    return right(*a, **k)",
+}
+
+
+@pytest.mark.parametrize("where", SWALLOWERS)
+def test_ctrl_c_has_one_exit_code_wherever_it_lands(where):
+    script = f"""
+import contextlib, signal, time, verify.cli, verify.cli.commands.check as command
+def hit():
+    signal.raise_signal(signal.SIGINT)
+    time.sleep(0.01)
+def check(*a, right=command.check, **k):
+    {SWALLOWERS[where]}
+command.check = check
+verify.cli.main()"""
+    ran = subprocess.run(
+        [sys.executable, "-c", script, "check", SPECS / "market.llp"], capture_output=True, timeout=120
+    )
+    assert (ran.returncode, ran.stderr) == (130, b"")
+
+
+def test_a_terminal_shows_which_check_is_running():
+    ours, theirs = pty.openpty()
+    environment = os.environ | {"TERM": "xterm"}
+    subprocess.run(
+        [*LLP, "check", SPECS / "market.llp"], stdout=subprocess.PIPE, stderr=theirs, env=environment, check=True
+    )
+    shown = os.read(ours, 10_000).decode()
+    assert "Checking with Z3" in shown and "Checking with CP-SAT" in shown and shown.endswith("\x1b[K\r")
+    assert subprocess.run([*LLP, "check", SPECS / "market.llp"], capture_output=True).stderr == b""

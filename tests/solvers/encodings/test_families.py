@@ -1,0 +1,135 @@
+"""Every solution satisfies every family of clauses, and the tests notice when a family is made too strong."""
+
+from functools import cache
+from importlib import import_module
+
+import numpy as np
+import pytest
+
+from constraints import Spec
+from constraints.market.marriage import Marriage
+from constraints.runtime.deadline import Deadline
+from solvers.encodings.givens import Problem
+from solvers.encodings.search import ANYTHING
+from tests import cases
+from tests.hints import TEMPERS, hints
+from tests.planting import plant_in_method
+
+PACKAGES = ["smt", "cpsat"]
+
+
+@cache
+def trials():
+    """A spec, whether the women lead, one stable matching's positions, and a problem that only it solves."""
+    found = []
+    for seed in range(90):
+        case = cases.case(seed, "bare", start=False)
+        spec = cases.spec_of(case)
+        for number, matching in enumerate(case.stable[:3]):
+            facts = [f"regret({who}) == {k}" for who, k in case.regrets(matching).items()]
+            facts += [f"{'married' if matching[m] == w else 'forbid'}({m}, {w})" for m in case.men for w in case.women]
+            facts += [f"{'not ' * (w in matching.values())}single({w})" for w in case.women]
+            problem = Problem(spec.market, spec.notion, tuple(Spec(spec.market, facts).requirements()), Deadline())
+            found.append((spec, (seed // 6 + number) % 2 == 1, case.positions(matching), problem))
+    return found
+
+
+def marks_admit(package):
+    random = np.random.default_rng(1)
+    for spec, greatest, _, problem in trials():
+        for temper in ("everywhere", random.choice(TEMPERS)):
+            yield package.Marked(problem, hints(temper, spec, greatest, random)).has_model()
+
+
+def prefixes_admit(package):
+    random = np.random.default_rng(2)
+    for spec, greatest, positions, problem in trials():
+        sides = spec.market.sides
+        own = Marriage(spec.market, positions).regrets
+        ceilings = tuple(np.minimum(own[s] + random.integers(3, size=len(own[s])), sides[s].highest) for s in (0, 1))
+        depths = random.integers(5, size=len(sides[greatest]))
+        yield package.Encoding(problem, int(greatest), depths, ceilings).allows(ANYTHING)
+        yield package.Encoding(problem, int(greatest), depths + 9, ceilings).find(ANYTHING) == positions
+
+
+def fixed_admits(package):
+    return (package.is_solution(problem, positions) for _, _, positions, problem in trials())
+
+
+BATTERIES = {"marks": marks_admit, "prefix": prefixes_admit, "fixed": fixed_admits}
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+@pytest.mark.parametrize("battery", BATTERIES)
+def test_every_stable_matching_is_a_model(package, battery):
+    assert all(BATTERIES[battery](import_module(f"solvers.encodings.{package}.encoding")))
+
+
+TOO_STRONG = {
+    "smt.marks.Marked": [
+        ("_order", "literals[upper], marks.literals[upper - 1]", "literals[upper - 1], marks.literals[upper]"),
+        ("_skip", "given(self._apart[passed], self._past[passed])", "given(self._apart[:0], self._past[:0])"),
+        ("_fill", "left < seats[owners]", "left <= seats[owners]"),
+        ("_hold", "crowd(1) >= seats", "crowd(0) >= seats"),
+        ("_hold", "crowd(1) >= seats", "crowd(1) >= np.maximum(1, seats - 1)"),
+        ("_hold", "crowd(0) > seats", "crowd(0) >= seats"),
+        ("_chain", "marks.all + back", "marks.all * 0 - 1"),
+        ("_seats", "at_most(offered,", "at_most(offered - 1,"),
+        ("_seats_demanded", "counts[receiver] < seats[receiver]", "counts[receiver] <= seats[receiver]"),
+        ("_seats_offered", "listed.sum()", "listed.sum() - by_list.sum()"),
+        ("_has_no_partner", "(=> {name}", "(=> true"),
+    ],
+    "cpsat.marks.Marked": [
+        ("_order", "~scale.within[lower], scale.within[lower + 1]", "scale.within[lower], ~scale.within[lower + 1]"),
+        ("_skip", ", partners)", ")"),
+        ("_fill", "left_out < seats", "left_out <= seats"),
+        ("_hold", "listed_within(0) >= seats", "listed_within(1) >= seats"),
+        ("_hold", "listed_within(0) >= seats", "listed_within(0) >= np.maximum(1, seats - 1)"),
+        ("_hold", "listed_within(1) > seats", "listed_within(1) >= seats"),
+        ("_any_so_far", "found[at + before], ", ""),
+        ("_seats", "<= offered", "< offered"),
+        ("_held", "[:seats]", "[: seats + 1]"),
+    ],
+    "smt.prefix.Prefix": [
+        ("_order", "(or {here} (not {past}))", "(= {here} {past})"),
+        ("_regret_is_a_partner", ", *unseen", ""),
+        ("_one_seat", "person, k + 1", "person, k"),
+        ("_many_seats", "at_most(seats, ", "at_most(seats - 1, "),
+        ("_many_seats", "{free} {beyond} {full}", "{free} {full}"),
+        ("_open", "self._depths[i] + 1", "self._depths[i] + 2"),
+        ("_ceiling", "[person]) + 1", "[person])"),
+        ("_seat_count", "at_most(limit,", "at_most(limit - 1,"),
+        ("_has_no_partner", " {self.open}", ""),
+    ],
+    "cpsat.prefix.Prefix": [
+        ("_new_count", "partners < seats", "partners < seats - 1"),
+        ("_partners_add_up", ".only_enforce_if(~self.open)", ""),
+        ("_whoever_waits_takes_a_seat", "+ waiting", "+ 2 * waiting"),
+        ("_stability", "add_bool_or(he_is_content, she_loses)", "add_bool_or(he_loses, she_loses)"),
+        ("_meaning_of_open", "add_bool_and(filled).only_enforce_if(~self.open)", "add_bool_and(filled)"),
+        ("_within_the_ceilings", "person, top)", "person, top - 1)"),
+        ("_same_couples", "men == women", "men > women"),
+    ],
+    "smt.fixed._Fixed": [
+        ("partners_are_listed", "(<= 1 ", "(< 1 "),
+        ("partners_have_seats", "(<= ", "(< "),
+        ("nobody_blocks", "~self._gains & ~self._wed", "~self._gains"),
+    ],
+    "cpsat.fixed._Given": [
+        ("_acceptable", "_places == 0", "_places <= 1"),
+        ("_capacity", "[1], 0, spare)", "[1], 0, spare - 1)"),
+        ("_her_regret_is_her_last_partner", "low, low)", "low + 1, low + 1)"),
+        ("_stability", "place - she_must_lose", "place - 1 - she_must_lose"),
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    ("where", "family", "old", "new"), [(where, *edit) for where, edits in TOO_STRONG.items() for edit in edits]
+)
+def test_a_family_that_is_too_strong_loses_a_solution(where, family, old, new, monkeypatch):
+    package, module, owner = where.split(".")
+    plant_in_method(
+        monkeypatch, getattr(import_module(f"solvers.encodings.{package}.{module}"), owner), family, old, new
+    )
+    assert not all(BATTERIES[module](import_module(f"solvers.encodings.{package}.encoding")))

@@ -1,0 +1,74 @@
+"""Hints decide the time that a check takes, and never its verdict."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from constraints.runtime.deadline import Deadline
+from solvers import solve
+from solvers.encodings import search
+from solvers.encodings.search import Search
+from tests import cases
+from tests.hints import TEMPERS, hints
+from verify import check, generate
+from verify.answers.judges import confirm
+
+
+@pytest.mark.parametrize("solver", ["z3", "cpsat"])
+@pytest.mark.parametrize("greatest", [False, True])
+def test_a_claim_is_confirmed_just_if_it_is_true_whatever_the_hints(solver, greatest, monkeypatch):
+    monkeypatch.setattr(search, "_FIRST_DEPTH", 0)
+    verdicts, random = Counter(), np.random.default_rng(0)
+    for seed in range(77):
+        case = cases.case(seed, ("linear", "arbitrary", "split", "bare", "linear")[seed % 5], greatest)
+        spec, temper = cases.spec_of(case), (*TEMPERS, None)[seed % 7]
+        for claim in [[], *([case.vector(each)] for each in case.stable[:5] + case.matchings[:2])]:
+            given = [hints(temper, spec, greatest, random)] if temper else []
+            verdict = confirm(Search(spec, solver, greatest, Deadline(), given), claim).verdict
+            assert verdict == ("confirmed" if claim == case.extremes(greatest) else "refuted"), (seed, claim)
+            verdicts[temper, verdict] += 1
+    assert len(verdicts) == 14 and min(verdicts.values()) >= 5
+
+
+@pytest.fixture
+def marks_alone(monkeypatch):
+    monkeypatch.setattr(Search, "find", lambda *_, **__: pytest.fail("the marks did not settle it"))
+
+
+@pytest.mark.parametrize("greatest", [False, True])
+def test_the_engines_marks_settle_small_linear_specs(greatest, marks_alone):
+    effects = Counter()
+    for seed in range(200):
+        case = cases.case(seed, "linear", greatest)
+        assert check(cases.spec_of(case), greatest=greatest).status == case.status(greatest), seed
+        effects[cases.effect(case, greatest)] += 1
+    assert effects["moved"] >= 20 and effects["infeasible"] >= 20
+
+
+@pytest.mark.parametrize("greatest", [False, True])
+@pytest.mark.parametrize(
+    ("family", "size", "options"),
+    [
+        ("master-list", 60, {}),
+        ("mallows", 60, {"dispersion": 0.9, "constraints": 20, "satisfiable": True, "forms": ["ordering", "forbid"]}),
+        ("worst-case", 20, {}),
+        ("uniform", (400, 20), {"length": 8, "capacity": 19}),
+        ("mallows", (400, 20), {"length": 8, "capacity": 21, "dispersion": 0.8}),
+    ],
+)
+def test_the_engines_marks_settle_hard_markets(family, size, options, greatest, marks_alone):
+    spec = generate(family, size, **options)
+    assert set(check(spec, greatest=greatest).checks.values()) == {"confirmed"}
+    man = "m7"
+    ends = [solve(spec.market, greatest=end).vector[spec.market.men.index[man]] for end in (False, True)]
+    beyond = f"regret({man}) < {ends[0]}" if greatest else f"regret({man}) > {ends[1]}"
+    assert check(spec.adding([beyond]), greatest=greatest).status == "infeasible"
+
+
+@pytest.mark.parametrize("solver", ["z3", "cpsat"])
+def test_a_shared_list_needs_few_marks(solver):
+    spec = generate("master-list", 200)
+    own = hints("engine", spec, False, None)
+    assert own.leaders.shape[1] + own.receivers.shape[1] < solve(spec).advances / 5
+    assert confirm(Search(spec, solver, False, Deadline(), [own]), [solve(spec).vector]).verdict == "confirmed"
