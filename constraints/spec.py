@@ -8,7 +8,7 @@ from functools import cached_property
 from numbers import Integral
 
 from constraints import limits
-from constraints.errors import Faults, InputError
+from constraints.errors import Faults, InputError, Place
 from constraints.language import tree as t
 from constraints.language.evaluate import holds
 from constraints.language.resolve import conjuncts, expanded_size, person_of, resolve
@@ -16,6 +16,7 @@ from constraints.language.source import Source
 from constraints.market import MEN, Market
 from constraints.market.marriage import Marriage, Notion, Vector
 from constraints.market.names import check_name
+from constraints.market.ties import Rule, needs_a_rule
 
 Start = Sequence[int] | Mapping[str, int]
 
@@ -45,7 +46,8 @@ class Spec:
     """A market with constraints, each a Python expression or text.
 
     `start` is where the search begins: a position for each man, or for some men by name. The least
-    solution is sought at or above it, and the greatest at or below it.
+    solution is sought at or above it, and the greatest at or below it. `ties` says what ties mean: super,
+    strong, weak, as-written, lottery:SEED or lotteries:SEED.
     """
 
     def __init__(
@@ -53,12 +55,18 @@ class Spec:
         market: Market,
         constraints: Iterable[t.Condition | str | Source] = (),
         start: Start | None = None,
+        *,
+        ties: str | None = None,
     ) -> None:
         if not isinstance(market, Market):
             raise InputError(f"expected a Market, not {type(market).__name__}")
         self.market = market
+        self.given = market
+        """The market as given, of which `market` may be a draw."""
+        self.rule = None if ties is None else Rule.parse(ties)
+        self.first_tie: Place | None = None
         self.statements = _statements(market, constraints)
-        self.start = _start(market, start)
+        self.start = self._checked(start)
         """The start position of each man who has one, by name."""
 
     @property
@@ -66,8 +74,24 @@ class Spec:
         return tuple(statement.condition for statement in self.statements)
 
     @property
+    def ties(self) -> str | None:
+        return None if self.rule is None else str(self.rule)
+
+    @property
     def notion(self) -> Notion:
-        return "super"
+        """With strict lists the notions agree, and super-stability is the simplest to work with."""
+        return (self.rule.notion if self.rule and self.market.has_ties else None) or "super"
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether the lists are those as given with their ties broken."""
+        return self.market is not self.given
+
+    @property
+    def stable(self) -> str:
+        """The word for this spec's kind of stability."""
+        words = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
+        return words[self.notion] if self.market.has_ties else "stable"
 
     @cached_property
     def terms(self) -> int:
@@ -89,11 +113,50 @@ class Spec:
 
     def starting(self, start: Start | None) -> Spec:
         """This spec from another start; None leaves it as it is."""
-        return self if start is None else self._with(self.statements, _start(self.market, start))
+        return self if start is None else self._with(self.statements, self._checked(start))
+
+    def bare(self) -> Spec:
+        """This spec with no constraints and no start."""
+        return self._with((), {})
+
+    def under(self, ties: str | None) -> Spec:
+        """This spec with another rule for ties; None leaves it as it is."""
+        if ties is None or Rule.parse(ties) == self.rule:
+            return self
+        spec = self._with(self.statements, self.start)
+        spec.market, spec.rule = self.given, Rule.parse(ties)
+        return spec.starting(self.start)
+
+    @cached_property
+    def drawn(self) -> Spec:
+        """This spec with strict lists, if its rule breaks ties."""
+        spec = self._with(self.statements, self.start)
+        if self.rule and not self.rule.notion and self.market.has_ties:
+            spec.market = self.rule.broken(self.market)
+        return spec
+
+    def _checked(self, start: Start | None) -> dict[str, int]:
+        men = self.market.men
+        if start is None:
+            return {}
+        if not isinstance(start, Mapping):
+            if len(start) != len(men):
+                raise InputError(f"the start has {len(start)} positions, but there are {len(men)} {men.word}")
+            start = dict(zip(men.names, start, strict=True))
+        positions: dict[str, int] = {}
+        ends = men.highest if self.rule and self.rule.notion else men.lengths + 1
+        for name, position in start.items():
+            check_name(name)
+            man = men.directory.find(name)
+            if isinstance(position, bool) or not isinstance(position, Integral) or not 1 <= position <= ends[man]:
+                raise InputError(f"the start of {name} must be from 1 to {ends[man]} (single), not {position!r}")
+            positions[men.names[man]] = int(position)
+        return positions
 
     def _with(self, statements: tuple[Statement, ...], start: dict[str, int]) -> Spec:
         spec = Spec(self.market)
         spec.statements, spec.start = statements, start
+        spec.given, spec.rule, spec.first_tie = self.given, self.rule, self.first_tie
         return spec
 
     def start_vector(self, greatest: bool = False) -> Vector:
@@ -122,18 +185,30 @@ class Spec:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Spec):
             return False
-        return (self.market, self.constraints, self.start) == (other.market, other.constraints, other.start)
+        return all(getattr(self, part) == getattr(other, part) for part in ("market", "constraints", "start", "rule"))
 
     def __hash__(self) -> int:
         return hash((self.market, self.constraints))
 
     def __repr__(self) -> str:
         start = f", start={self.start}" if self.start else ""
-        return f"Spec({self.market!r}, {[statement.text for statement in self.statements]}{start})"
+        ties = f", ties={self.ties!r}" if self.ties else ""
+        return f"Spec({self.market!r}, {[statement.text for statement in self.statements]}{start}{ties})"
 
 
 def as_spec(problem: Spec | Market) -> Spec:
     return problem if isinstance(problem, Spec) else Spec(problem)
+
+
+def posed(problem: Spec | Market, start: Start | None = None, ties: str | None = None) -> Spec:
+    """The spec to work on. Either its lists are strict, by a draw if need be, or its rule is a notion of stability."""
+    spec = as_spec(problem)
+    spec = (spec if start is None else spec.starting({})).under(ties).starting(start)
+    if not spec.market.has_ties:
+        return spec
+    if spec.rule is None:
+        raise needs_a_rule(spec.market, spec.first_tie)
+    return spec if spec.rule.notion else spec.drawn
 
 
 def parse(text: str) -> t.Condition:
@@ -182,22 +257,3 @@ def _statements(market: Market, constraints: Iterable[t.Condition | str | Source
             faults.add(error.placed(source.place() if source else None))
     faults.raise_any()
     return tuple(statements)
-
-
-def _start(market: Market, start: Start | None) -> dict[str, int]:
-    men = market.men
-    if start is None:
-        return {}
-    if not isinstance(start, Mapping):
-        if len(start) != len(men):
-            raise InputError(f"the start has {len(start)} positions, but there are {len(men)} {men.word}")
-        start = dict(zip(men.names, start, strict=True))
-    positions: dict[str, int] = {}
-    for name, position in start.items():
-        check_name(name)
-        man = men.directory.find(name)
-        highest = int(men.highest[man])
-        if isinstance(position, bool) or not isinstance(position, Integral) or not 1 <= position <= highest:
-            raise InputError(f"the start of {name} must be from 1 to {highest} (single), not {position!r}")
-        positions[men.names[man]] = int(position)
-    return positions

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from constraints.errors import InputError, NoTruthValue, Undecided, one_of
 from constraints.language.objectives import Objective
 from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching, Vector
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec, Start, as_spec
+from constraints.spec import Spec, Start, posed
 from solvers.conflict import minimal_conflict
 from solvers.dispatch import Algorithm, Answer, Status, answer
 from solvers.llp.schedules import Schedule, ScheduleName
 from solvers.optimum import Optimum, optimum
+from solvers.predicates.plan import NO_LATTICE
 from solvers.predicates.proposals import Forbidden
 from solvers.trace import narration
 
@@ -38,6 +39,10 @@ class Result(NoTruthValue):
     rounds: int | None = None
     """The critical path of a parallel schedule, counting the opening round of proposals."""
     trace: tuple[narration.Moment, ...] | None = None
+    ties: str | None = field(default=None, kw_only=True)
+    """The rule under which the market's ties were read, if it has any."""
+    bound: int | None = field(default=None, kw_only=True)
+    """When the search for an optimum did not finish, a value that no solution betters."""
 
 
 def solve(
@@ -45,6 +50,7 @@ def solve(
     *,
     greatest: bool = False,
     start: Start | None = None,
+    ties: str | None = None,
     algorithm: Algorithm = "llp",
     schedule: ScheduleName = "sequential",
     seed: int = 0,
@@ -61,7 +67,7 @@ def solve(
     stale schedule and `threads` serve the rounds schedule. `forbidden(G, j)` adds a predicate of your own.
     `conflict=False` skips the search for a minimal conflict. After `timeout` seconds the status is unknown.
     """
-    spec, deadline = as_spec(spec).starting(start), Deadline(timeout)
+    spec, deadline = posed(spec, start, ties), Deadline(timeout)
     one_of(algorithm, Algorithm, "algorithm")
     one_of(schedule, ScheduleName, "schedule")
     _refuse(
@@ -69,6 +75,7 @@ def solve(
         (not 1 <= threads <= 1024, "the number of threads is from 1 to 1024"),
         (algorithm != "llp" and schedule != "sequential", f"only llp has schedules, not {algorithm}"),
         (algorithm in ("z3", "cpsat") and trace, f"{algorithm} has no steps to trace"),
+        (spec.notion == "weak" and (trace or schedule != "sequential"), f"there is no traversal, since {NO_LATTICE}"),
         (forbidden and (greatest or algorithm != "llp"), "a forbidden predicate runs on llp, for the least"),
         (optimize and (greatest or trace or forbidden or schedule != "sequential"), _OPTIMIZES_ALONE),
         (optimize and algorithm not in ("llp", "cpsat"), f"{algorithm} cannot optimize"),
@@ -78,7 +85,7 @@ def solve(
             return result_of_optimum(spec, optimum(spec, optimize, deadline, algorithm == "cpsat"), conflict, deadline)
         found = answer(spec, greatest, deadline, algorithm, Schedule(schedule, seed, threads), trace, forbidden)
     except Undecided as error:
-        return Result("unknown", "cpsat" if optimize else algorithm, note=f"Undecided: {error}.")
+        return Result("unknown", "cpsat" if optimize else algorithm, note=f"Undecided: {error}.", ties=rule_of(spec))
     result = result_of(found, conflict and not forbidden, deadline)
     if found.runner and found.run and schedule != "sequential":
         result = replace(result, rounds=found.run.rounds)
@@ -100,12 +107,12 @@ def _refuse(*conditions: tuple[object, str]) -> None:
 
 def result_of(found: Answer, conflict: bool, deadline: Deadline) -> Result:
     """The answer in the user's names and, if `conflict` asks for one, with a minimal conflict."""
-    matchings = tuple(Marriage(found.spec.market, vector).matching for vector in found.vectors)
-    result = Result(found.status, found.algorithm, note=found.note, advances=found.advances)
-    if len(matchings) == 1:
-        return replace(result, matching=matchings[0], vector=found.vectors[0])
-    if matchings:
-        return replace(result, witnesses=matchings)
+    marriages = [Marriage(found.spec.market, vector) for vector in found.vectors]
+    result = Result(found.status, found.algorithm, note=found.note, advances=found.advances, ties=rule_of(found.spec))
+    if len(marriages) == 1:
+        return replace(result, matching=marriages[0].matching, vector=marriages[0].vector)
+    if marriages:
+        return replace(result, witnesses=tuple(each.matching for each in marriages))
     if not conflict:
         return result
     try:
@@ -115,6 +122,17 @@ def result_of(found: Answer, conflict: bool, deadline: Deadline) -> Result:
 
 
 def result_of_optimum(spec: Spec, best: Optimum, conflict: bool, deadline: Deadline) -> Result:
-    if best.marriage is None:
+    if best.marriage is None and best.bound is None:
         return result_of(Answer(spec, False, best.algorithm, ()), conflict, deadline)
-    return Result("optimal", best.algorithm, best.marriage.matching, best.marriage.vector, best.value)
+    result = Result("optimal", best.algorithm, objective=best.value, ties=rule_of(spec), bound=best.bound)
+    if best.marriage:
+        result = replace(result, matching=best.marriage.matching, vector=best.marriage.vector)
+    if best.bound is None:
+        return result
+    found = f"The best found has the value {best.value}" if best.marriage else "No solution was found"
+    note = f"Undecided: {best.cause}. {found}, and no solution does better than {best.bound}."
+    return replace(result, status="unknown", note=note)
+
+
+def rule_of(spec: Spec) -> str | None:
+    return spec.ties if spec.given.has_ties else None

@@ -1,6 +1,7 @@
 """Narrows constraints that have no solution to a minimal set: drop any one, and the rest of the set has one.
 
-The start is part of the question, so the set is empty when the start alone rules out every stable matching.
+The start is part of the question, so the set is empty when the start alone rules out every stable matching,
+or when ties leave the market with none.
 """
 
 from __future__ import annotations
@@ -31,8 +32,8 @@ def _narrowed(infeasible: Answer, worker: Worker, deadline: Deadline) -> list[in
     def solvable(kept: list[int]) -> bool:
         part = spec.keeping(kept)
         plan = make_plan(part, infeasible.greatest, deadline)
-        linear = Runner(plan).run(deadline, record=bool(plan.refusals))
-        if not (plan.refusals and linear.feasible):
+        linear = None if spec.notion == "weak" else Runner(plan).run(deadline, record=bool(plan.refusals))
+        if linear and not (plan.refusals and linear.feasible):
             return linear.feasible
         return worker.call(Search.find, Search(part, "z3", infeasible.greatest, deadline, hints_of(linear))) is not None
 

@@ -19,7 +19,7 @@ from solvers.hints import hints_for, hints_of
 from solvers.llp.kernels import REJECTED
 from solvers.llp.run import Run, Step
 from solvers.llp.schedules import Schedule
-from solvers.predicates.plan import Plan, make_plan
+from solvers.predicates.plan import NO_LATTICE, Plan, make_plan
 from solvers.predicates.proposals import Forbidden
 from solvers.predicates.runner import Runner
 
@@ -29,7 +29,10 @@ Status = Literal["least", "greatest", "optimal", "infeasible", "no-least", "no-g
 
 @dataclass(frozen=True)
 class Answer:
-    """`vectors` is empty with no solution, holds the least, or holds two incomparable minimal ones."""
+    """`vectors` is empty with no solution, holds the least, or holds two incomparable minimal ones.
+
+    Each gives the position of every man's partner. With ties that is not his regret, which is a rank.
+    """
 
     spec: Spec
     greatest: bool
@@ -78,6 +81,12 @@ def run_plan(
 ) -> Answer:
     """The engine's answer or, if the plan refuses some constraint, Z3's."""
     spec, greatest = plan.spec, plan.levels.lead != MEN
+    if forbidden and spec.market.has_ties:
+        raise InputError(
+            "a forbidden predicate is about strict lists", hint="Break the ties, with a lottery or as written."
+        )
+    if spec.notion == "weak":
+        return _by_solver(Answer(spec, greatest, "z3", (), f"Solved by Z3, since {NO_LATTICE}."), deadline)
     if plan.refusals and forbidden:
         raise InputError(f"a forbidden predicate needs the LLP engine, but {_why_not(plan)}")
     runner = Runner(plan)
@@ -113,6 +122,7 @@ def _classical(spec: Spec, greatest: bool, deadline: Deadline, algorithm: str, r
     men, women = spec.market.sides
     start = spec.start_vector()
     cannot = {
+        "take ties": spec.market.has_ties,
         "take constraints": spec.statements,
         "find the greatest solution": greatest,
         "start from any vector but the first choices": algorithm != "alpha" and max(start, default=1) > 1,

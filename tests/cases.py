@@ -13,7 +13,7 @@ SHAPES = ("square", "more men", "more women", "incomplete", "capacities", "ragge
 
 def spec_of(case):
     market = Market(case.men, case.women, case.capacities)
-    return Spec(market, [text for text, _ in case.constraints], case.start)
+    return Spec(market, [text for text, _ in case.constraints], case.start, ties=case.ties)
 
 
 def irving_leather(n):
@@ -82,7 +82,7 @@ class Writer:
         self.rng, self.case = rng, case
         self.men, self.women = list(case.men), list(case.women)
         self.leaders, self.group = (self.women, "women") if greatest else (self.men, "men")
-        self.regrets = case.regrets(rng.choice(case.stable))
+        self.regrets = case.regrets(rng.choice(case.stable or case.matchings))
 
     def anyone(self):
         return self.rng.choice(self.men + self.women)
@@ -223,12 +223,44 @@ def case(seed, kind="linear", greatest=False, start=True):
     return found
 
 
+def _with_ties(rng, lists, density):
+    tied = {}
+    for name, row in lists.items():
+        ties = []
+        for other in row:
+            if ties and rng.random() < density:
+                ties[-1].append(other)
+            else:
+                ties.append([other])
+        tied[name] = [tie if len(tie) > 1 else tie[0] for tie in ties]
+    return tied
+
+
+def tied(seed, notion, kind="bare", greatest=False, start=True):
+    """As `case`, with ties. Most have a matching that is stable in that sense, though few random markets do."""
+    rng = random.Random(seed)
+    strict = market(rng, (*SHAPES, "capacities")[seed % 7])
+    for _ in range(1 if seed % 5 == 0 else 10):
+        densities = rng.choice([(0.15, 0.15), (0, 0.4), (0.4, 0), (0.3, 0.3), (0.7, 0.7)])
+        men, women = (_with_ties(rng, side, p) for side, p in zip((strict.men, strict.women), densities, strict=True))
+        found = Case(men, women, strict.capacities, ties=notion)
+        found.matchings = strict.matchings
+        if (men, women) != (strict.men, strict.women) and found.stable:
+            break
+    if kind != "bare" and found.men and found.women:
+        writer = Writer(rng, found, greatest)
+        found.constraints = [getattr(writer, kind)() for _ in range(rng.choice([1, 1, 2]))]
+    if start and rng.random() < 0.2:
+        found.start = {m: rng.randint(1, len(row) + 1) for m, row in found.men.items() if rng.random() < 0.4}
+    return found
+
+
 def effect(case, greatest=False):
     """What the constraints and the start do to the answer."""
     status = case.status(greatest)
     if status not in ("least", "greatest"):
         return status
-    free = Case(case.men, case.women, case.capacities)
+    free = Case(case.men, case.women, case.capacities, ties=case.ties)
     return "unmoved" if free.extremes(greatest) == case.extremes(greatest) else "moved"
 
 

@@ -10,19 +10,33 @@ from itertools import product
 
 @dataclass
 class Case:
-    """`constraints` are pairs: the toolkit's text, and Python text with the same meaning."""
+    """`constraints` are pairs: the toolkit's text, and Python text with the same meaning.
+
+    An inner list is a tie, and `ties` is the notion of stability.
+    """
 
     men: dict
     women: dict
     capacities: dict = field(default_factory=dict)
     constraints: list = field(default_factory=list)
     start: dict = field(default_factory=dict)
+    ties: str | None = None
+
+    @cached_property
+    def ranks(self):
+        """For everyone, the rank of each person listed, and of None."""
+        return {
+            name: {
+                other: k for k, tie in enumerate([*row, None], 1) for other in (tie if isinstance(tie, list) else [tie])
+            }
+            for name, row in (self.men | self.women).items()
+        }
 
     def regrets(self, matching):
-        regrets = {m: row.index(matching[m]) + 1 if matching[m] else len(row) + 1 for m, row in self.men.items()}
-        for w, row in self.women.items():
-            held = [row.index(m) + 1 for m in self.men if matching[m] == w]
-            regrets[w] = max(held, default=0) if len(held) == self.capacities.get(w, 1) else len(row) + 1
+        regrets = {m: self.ranks[m][matching[m]] for m in self.men}
+        for w in self.women:
+            held = [self.ranks[w][m] for m in self.men if matching[m] == w]
+            regrets[w] = max(held, default=0) if len(held) == self.capacities.get(w, 1) else self.ranks[w][None]
         return regrets
 
     def vector(self, matching):
@@ -30,20 +44,25 @@ class Case:
         return tuple(regrets[m] for m in self.men)
 
     def positions(self, matching):
-        return self.vector(matching)
+        return tuple(list(self.ranks[m]).index(matching[m]) + 1 for m in self.men)
 
-    def blocking(self, matching):
-        regrets = self.regrets(matching)
-        return [
-            (m, w)
-            for m, row in self.men.items()
-            for w in row[: regrets[m] - 1]
-            if m in self.women[w][: max(0, regrets[w] - 1)]
-        ]
+    def blocking(self, matching, notion=None):
+        regrets, found = self.regrets(matching), []
+        for m in self.men:
+            for w in self.ranks[m]:
+                if w and m in self.ranks[w] and matching[m] != w:
+                    margins = regrets[m] - self.ranks[m][w], regrets[w] - self.ranks[w][m]
+                    gainers = sum(margin > 0 for margin in margins)
+                    if (
+                        min(margins) >= 0
+                        and gainers >= {"weak": 2, "strong": 1, "super": 0}[notion or self.ties or "weak"]
+                    ):
+                        found.append((m, w))
+        return found
 
     @cached_property
     def matchings(self):
-        options = [[w for w in row if m in self.women[w]] + [None] for m, row in self.men.items()]
+        options = [[w for w in self.ranks[m] if not w or m in self.ranks[w]] for m in self.men]
         return [
             dict(zip(self.men, wives, strict=True))
             for wives in product(*options)
@@ -76,7 +95,7 @@ class Case:
 
     def extremes(self, greatest=False):
         """The minimal (or maximal) vectors. One alone is the least."""
-        vectors = [self.vector(matching) for matching in self.solutions(greatest)]
+        vectors = {self.vector(matching) for matching in self.solutions(greatest)}
         order = (lambda a, b: below(b, a)) if greatest else below
         return sorted(v for v in vectors if not any(u != v and order(u, v) for u in vectors))
 

@@ -51,6 +51,10 @@ class _Compiler:
             raise
 
     def married(self, man: t.Person, woman: t.Person, wanted: bool) -> Linear:
+        if self.levels.notion != "super":
+            raise NotLinear("does not follow from the regrets, since several matchings can share them")
+        if self.levels.market.has_ties:
+            return tabulate(t.Married(man, woman) if wanted else t.Not(t.Married(man, woman)), man, self.levels)
         best, worst = self.levels.regrets(man)
         position = self.levels.market.men.position(man.index, woman.index)
         if wanted:

@@ -38,8 +38,8 @@ def describe(rule: Rule, levels: Levels) -> Advance:
         to = f"({to}) / {rule.scale}, rounded {'up' if sign > 0 else 'down'}"
     side = levels.market.sides[person.side]
     if sign > 0 and isinstance(target, t.Const) and rule.scale == 1 and target.value >= 1:
-        choices = [side.others[i] for i in side.row(person.index)[target.value - 1 : target.value]]
-        to_whom = f" ({choices[0] if choices else 'the end of the list'})"
+        choices = [side.others[i] for i in side.between(person.index, target.value, target.value)[:4]]
+        to_whom = f" ({', '.join(choices[:3]) or 'the end of the list'}{', …' * (len(choices) > 3)})"
     else:
         to_whom = ""
     action = f"advances to {to}{to_whom}" if sign > 0 else f"the bar falls to {to}"

@@ -14,6 +14,7 @@ from typing import Literal
 
 from constraints.language import tree as t
 from constraints.market import Market
+from constraints.market.marriage import Notion
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +89,7 @@ class Levels:
 
     market: Market
     lead: int
+    notion: Notion = "super"
 
     def sign(self, person: t.Person) -> int:
         return 1 if person.side == self.lead else -1

@@ -1,17 +1,22 @@
-"""Conditions on one person alone. Each rules out some of that person's regrets, so each is linear."""
+"""Conditions on one person alone. Each rules out some of that person's partners, so each is linear.
+
+With ties that holds under super-stability, where a pair are partners just if each is within the other's regret.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from constraints.forbidden.levels import Form, Levels
+from constraints.forbidden.levels import Form, Levels, peak
 from constraints.forbidden.rules import ONE_PERSON, Linear, Rule
 from constraints.language import tree as t
+from constraints.language.resolve import person_of
 from constraints.runtime.jit import Ints
 
 _SIGNS: dict[str, np.ufunc] = {
@@ -22,6 +27,13 @@ _SIGNS: dict[str, np.ufunc] = {
     ">=": np.greater_equal,
     ">": np.greater,
 }
+
+
+class _Trial(NamedTuple):
+    """Each position at which the person's last partner could be, and the regret that it gives."""
+
+    positions: Ints
+    regrets: Ints
 
 
 def subject(conditions: Iterable[t.Condition], levels: Levels) -> t.Person | None:
@@ -42,12 +54,30 @@ def subject(conditions: Iterable[t.Condition], levels: Levels) -> t.Person | Non
 
 
 def tabulate(condition: t.Condition, person: t.Person, levels: Levels) -> Linear:
-    """Rules from trying each regret of the condition's `subject`."""
-    best, worst = levels.regrets(person)
-    regrets = np.arange(best, worst + 1, dtype=np.int64)
-    broken = ~_holds(condition, person, regrets, levels)
-    edges = np.diff(np.concatenate([[0], broken, [0]])).nonzero()[0] + best
-    return exclude(person, zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True), levels)
+    """Rules from trying each last partner of the condition's `subject`, and none."""
+    side, best = levels.market.sides[person.side], levels.regrets(person)[0]
+    positions = np.arange(best, best * (int(side.lengths[person.index]) + 1) + 1, dtype=np.int64)
+    regrets = side.ranks_at(np.full_like(positions, person.index), positions)
+    allowed = _holds(condition, person, _Trial(positions, regrets), levels)
+    some_allowed, some_not = (np.bincount(regrets - best, each) > 0 for each in (allowed, ~allowed))
+    edges = np.diff(np.concatenate([[0], ~some_allowed, [0]])).nonzero()[0] + best
+    whole = exclude(person, zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True), levels)
+    split = ((some_allowed & some_not).nonzero()[0] + best).tolist()
+    inside = (rule for rank in split for rule in _within_tie(person, rank, allowed[regrets == rank], levels))
+    return replace(whole, rules=(*whole.rules, *inside))
+
+
+def _within_tie(person: t.Person, rank: int, allowed: NDArray[np.bool_], levels: Levels) -> list[Rule]:
+    """A leader leaves the tie once all whom they may have in it must do better. A receiver gives it up once
+    anyone whom she may not have has reached her."""
+    side, other = levels.market.sides[person.side], levels.market.sides[1 - person.side]
+    leads = person.side == levels.lead
+    watched = side.between(person.index, rank, rank)[allowed == leads].tolist()
+    standings = {person_of(levels.market, 1 - person.side, i): other.rank(i, person.index) for i in watched}
+    signs = [Form(p if leads else 1 - p, {who: 1}) for who, p in standings.items() if p]
+    if leads:
+        return [Rule(peak("min", [Form(1 - rank, {person: 1}), *signs]), person, 1, Form(rank + 1))]
+    return [Rule(peak("max", signs), person, 1, Form(1 - rank))] if signs else []
 
 
 def exclude(person: t.Person, ranges: Iterable[tuple[int, int]], levels: Levels) -> Linear:
@@ -61,26 +91,30 @@ def exclude(person: t.Person, ranges: Iterable[tuple[int, int]], levels: Levels)
     return Linear(tuple(rules), frozenset([person]), ONE_PERSON)
 
 
-def _holds(node: t.Condition, person: t.Person, regrets: Ints, levels: Levels) -> NDArray[np.bool_]:
+def _holds(node: t.Condition, person: t.Person, trial: _Trial, levels: Levels) -> NDArray[np.bool_]:
+    regrets = trial.regrets
+
     def each(parts: Iterable[t.Condition]) -> Iterable[NDArray[np.bool_]]:
-        return (_holds(part, person, regrets, levels) for part in parts)
+        return (_holds(part, person, trial, levels) for part in parts)
 
     match node:
         case t.Compare(sign, left, right):
             return np.asarray(_SIGNS[sign](_value(left, regrets), _value(right, regrets)))
         case t.Married(t.Person() as man, t.Person() as woman):
-            other = woman if person == man else man
-            return np.asarray(regrets == levels.market.sides[person.side].position(person.index, other.index))
+            market, other = levels.market, woman if person == man else man
+            if market.has_ties and not market.sides[other.side].position(other.index, person.index):
+                return np.zeros(len(regrets), bool)
+            return np.asarray(trial.positions == market.sides[person.side].position(person.index, other.index))
         case t.Single():
             return np.asarray(regrets == regrets[-1])
         case t.Not(part):
-            return ~_holds(part, person, regrets, levels)
+            return ~_holds(part, person, trial, levels)
         case t.And(parts):
             return reduce(np.logical_and, each(parts), np.ones(len(regrets), bool))
         case t.Or(parts):
             return reduce(np.logical_or, each(parts), np.zeros(len(regrets), bool))
         case t.Implies(premise, conclusion):
-            return _holds(t.Or((t.Not(premise), conclusion)), person, regrets, levels)
+            return _holds(t.Or((t.Not(premise), conclusion)), person, trial, levels)
     raise TypeError(node)
 
 

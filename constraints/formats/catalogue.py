@@ -39,18 +39,28 @@ def load_tables(men: File, women: File, *, format: str | None = None, encoding: 
     return _pair((men, women), _known(format, READ), encoding).spec()
 
 
-def dumps(spec: Spec | Market, format: str = "llp") -> str:
-    """The spec as text. Warns of anything that the format cannot hold."""
-    content = _written(as_spec(spec), format)
+def dumps(spec: Spec | Market, format: str = "llp", *, ties: str | None = None) -> str:
+    """The spec as text. Warns of anything that the format cannot hold.
+
+    If `ties` is a rule that breaks ties, the lists are written as drawn. Any other is written as the spec's rule.
+    """
+    content = _written(_to_write(spec, ties), format)
     if isinstance(content, bytes):
         raise InputError(f"the {format} format is not text", hint="Write it to a file.")
     return content
 
 
-def save(spec: Spec | Market, file: File, *, format: str | None = None) -> None:
-    """Writes the spec in one step. The format is by default that of the file's ending, or else llp."""
+def save(spec: Spec | Market, file: File, *, format: str | None = None, ties: str | None = None) -> None:
+    """Writes what `dumps` gives, in one step. The format is by default that of the file's ending, or else llp."""
     ending = Path(file).suffix[1:].lower()
-    write_file(file, _written(as_spec(spec), format or (ending if ending in WRITTEN else "llp")))
+    write_file(file, _written(_to_write(spec, ties), format or (ending if ending in WRITTEN else "llp")))
+
+
+def _to_write(problem: Spec | Market, ties: str | None) -> Spec:
+    spec = as_spec(problem).under(ties)
+    if ties is None or (spec.rule and spec.rule.notion):
+        return spec
+    return Spec(spec.drawn.market, [each.source or each.condition for each in spec.statements], spec.start)
 
 
 def _written(spec: Spec, format: str) -> str | bytes:
@@ -59,7 +69,12 @@ def _written(spec: Spec, format: str) -> str | bytes:
     if format in ("llp", "json"):
         return llp.write(spec) if format == "llp" else json.write(spec)
     named = any(side.names != numbered_names(i, len(side)) for i, side in enumerate(market.sides))
-    held = {"constraints": spec.statements, "start": spec.start, "names": named and is_numbered}
+    held = {
+        "constraints": spec.statements,
+        "start": spec.start,
+        "rule for ties": spec.ties,
+        "names": named and is_numbered,
+    }
     if lost := [what for what, present in held.items() if present]:
         warnings.warn(f"the {format} format leaves out the {' and '.join(lost)}", InputWarning, stacklevel=3)
     if is_numbered:

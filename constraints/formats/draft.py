@@ -7,7 +7,7 @@ only for an error.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,9 +15,10 @@ import numpy as np
 from constraints import limits
 from constraints.errors import Faults, InputError, Place
 from constraints.language.source import Source
-from constraints.market import MEN, WOMEN, Market, Side
+from constraints.market import MEN, WOMEN, Market
+from constraints.market.listings import EVERYONE_ELSE, STAR, Entry, Listing, Lists, exact_listing, with_stars_filled
 from constraints.market.market import assemble, check_capacity
-from constraints.market.names import VOCABULARIES, Directory, check_name, look_up, tidy
+from constraints.market.names import VOCABULARIES, Directory, check_name, tidy
 from constraints.spec import Spec
 
 Locate = Callable[[], Place]
@@ -36,8 +37,9 @@ class Row:
     """One person's list. `quick` may be rough: `careful` is read unless it gives exact, distinct names."""
 
     name: Cell
-    quick: Callable[[], Sequence[str]]
-    careful: Callable[[Directory], Sequence[Cell]]
+    quick: Callable[[], Sequence[Entry]]
+    careful: Callable[[Directory], Sequence[Sequence[Cell]]]
+    """The ties, of one or more people each."""
 
 
 @dataclass
@@ -47,23 +49,37 @@ class Draft:
     capacities: list[tuple[Cell, Cell]] = field(default_factory=list)
     start: list[tuple[Cell, Cell]] = field(default_factory=list)
     constraints: list[Source] = field(default_factory=list)
+    ties: Cell | None = None
     faults: Faults = field(default_factory=Faults)
 
     def spec(self) -> Spec:
         """The spec, or one error that lists every fault."""
-        market = self._market()
+        spec = Spec(market := self._market())
+        try:
+            spec = spec.under(self.ties.text if self.ties else None)
+        except InputError as error:
+            self.faults.add(error.placed(self.ties.locate() if self.ties else None))
         start = self._numbers(self.start, market.men.directory, "start")
         for man, (position, cell) in start.items():
             try:
-                Spec(market, start={market.men.names[man]: position})
+                spec.starting({market.men.names[man]: position})
             except InputError as error:
                 self.faults.add(error.placed(cell.locate()))
         try:
-            spec = Spec(market, self.constraints)
+            spec = spec.adding(self.constraints)
         except InputError as error:
             self.faults.add(error)
         self.faults.raise_any()
+        spec.first_tie = self._first_tie(market)
         return spec.starting({market.men.names[man]: position for man, (position, _) in start.items()})
+
+    def _first_tie(self, market: Market) -> Place | None:
+        for side, rows in zip(market.sides, self.rows, strict=True):
+            if side.ranks is not None:
+                row = rows[int((side.last_ranks < side.lengths).argmax())]
+                ties = row.careful(Directory(side.others, ""))
+                return next((tie[0] for tie in ties if len(tie) > 1 or tie[0].text == STAR), row.name).locate()
+        return None
 
     def _market(self) -> Market:
         people = [self._people(side) for side in (MEN, WOMEN)]
@@ -76,10 +92,15 @@ class Draft:
                 seats[woman] = capacity
             except InputError as error:
                 self.faults.add(error.placed(cell.locate()))
-        return assemble(
-            Side.from_rows(men.word, his, hers, self._lists(people[MEN], women)),
-            Side.from_rows(women.word, hers, his, self._lists(people[WOMEN], men), seats),
+        sides = (
+            self._lists(people[MEN], Lists(men.word, his, hers), women).side(),
+            self._lists(people[WOMEN], Lists(women.word, hers, his), men).side(seats),
         )
+        try:
+            return assemble(*with_stars_filled(*sides))
+        except InputError as error:
+            starred = int(sides[MEN].offsets.searchsorted(sides[MEN].entries.argmin(), "right")) - 1
+            raise error.placed(people[MEN][his[starred]].name.locate()) from None
 
     def _people(self, side: int) -> dict[str, Row]:
         limits.require(len(self.rows[side]), limits.PEOPLE, self.words[side])
@@ -95,32 +116,39 @@ class Draft:
                 self.faults.add(error.placed(row.name.locate()))
         return people
 
-    def _lists(self, people: dict[str, Row], others: Directory) -> Iterator[Sequence[int]]:
+    def _lists(self, people: dict[str, Row], lists: Lists, others: Directory) -> Lists:
+        index = {STAR: EVERYONE_ELSE} | others.exact
         for name, row in people.items():
-            try:
-                numbers = look_up(others.exact, row.quick())
-            except (KeyError, TypeError):
-                numbers = None
-            if numbers is None or len(set(numbers)) < len(numbers):
-                numbers = self._careful_list(name, row, others)
-            yield numbers
+            listing = exact_listing(row.quick(), index)
+            is_doubtful = listing and listing.sizes and others.bracketed  # The brackets may be in names.
+            if listing is None or is_doubtful or len(set(listing.numbers)) < len(listing.numbers):
+                listing = self._careful_list(name, row, others)
+            lists.add(listing)
+        return lists
 
-    def _careful_list(self, name: str, row: Row, others: Directory) -> list[int]:
+    def _careful_list(self, name: str, row: Row, others: Directory) -> Listing:
         numbers: dict[int, None] = {}
+        sizes = []
         try:
-            cells = row.careful(others)
+            ties = row.careful(others)
         except InputError as error:
             self.faults.add(error)
-            return []
-        for cell in cells:
-            try:
-                number = others.find(cell.text)
-                if number in numbers:
-                    raise InputError(f"duplicate entry: {name} lists {others.names[number]} twice")
-                numbers[number] = None
-            except InputError as error:
-                self.faults.add(InputError(error.cause, cell.locate(), error.hint or _hint_for(cell.text)))
-        return list(numbers)
+            return Listing([])
+        for tie in ties:
+            before = len(numbers)
+            for cell in tie:
+                try:
+                    is_star = cell.text == STAR and STAR not in others.exact
+                    number = EVERYONE_ELSE if is_star else others.find(cell.text)
+                    if number in numbers:
+                        raise InputError(
+                            f"duplicate entry: {name} lists {STAR if is_star else others.names[number]} twice"
+                        )
+                    numbers[number] = None
+                except InputError as error:
+                    self.faults.add(InputError(error.cause, cell.locate(), error.hint or _hint_for(cell.text)))
+            sizes.append(len(numbers) - before)
+        return Listing(list(numbers), [size for size in sizes if size])
 
     def _numbers(self, pairs: list[tuple[Cell, Cell]], people: Directory, what: str) -> dict[int, tuple[int, Cell]]:
         found: dict[int, tuple[int, Cell]] = {}
@@ -151,6 +179,6 @@ def whole_number(cell: Cell, what: str) -> int:
     raise InputError(f"{what} must be a whole number, at least 0, not {text[:40]!r}", cell.locate())
 
 
-def tie(name: str, tied: str, place: Place) -> InputError:
-    hint = "Lists must be strict. Put them in the order that you want: the toolkit never breaks a tie."
-    return InputError(f"the list of {name} has a tie: {tied[:80]}", place, hint)
+def version_for(spec: Spec) -> int:
+    """The oldest version of the spec and JSON formats that can hold it."""
+    return 2 if spec.ties or spec.market.has_ties else 1

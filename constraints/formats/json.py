@@ -7,19 +7,20 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from constraints.errors import InputError, Place, suggestion
-from constraints.formats.draft import Cell, Draft, Row, tie
+from constraints.formats.draft import Cell, Draft, Row, version_for
 from constraints.formats.files import check_version
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN
 from constraints.market.names import SIDE_OF_WORD, Directory
 from constraints.spec import Spec
 
-VERSION = 1
+VERSION = 2
 
-_KEYS = (*SIDE_OF_WORD, "capacities", "start", "constraints", "format_version")
+_KEYS = (*SIDE_OF_WORD, "capacities", "start", "constraints", "ties", "format_version")
 _GAP = re.compile(r"[\s,:]*")
 
 
@@ -108,6 +109,8 @@ def read(text: str, file: str) -> Draft:
             draft.faults.add(InputError(f"unknown key {key.text}", key.locate(), suggestion(word, _KEYS)))
         elif value.data is None:
             continue
+        elif word == "ties":
+            draft.ties = value.cell()
         elif word == "constraints":
             items = enumerate(value.items(word), 1)
             draft.constraints += [Source(item.cell().text, f"{file}, constraint {i}") for i, item in items]
@@ -124,23 +127,27 @@ def _quick(row: Value) -> list[Any]:
     return row.data if isinstance(row.data, list) else [None]
 
 
-def _careful(owner: str, row: Value, _: Directory) -> list[Cell]:
-    cells = []
-    for item in row.items(f"the list of {owner}"):
-        group = item.items("a group") if isinstance(item.data, list) else [item]
-        if len(group) > 1:
-            raise tie(owner, ", ".join(each.cell().text for each in group), item.locate())
-        cells += [each.cell() for each in group]
-    return cells
+def _careful(owner: str, row: Value, _: Directory) -> list[list[Cell]]:
+    ties = [
+        item.items("a tie") if isinstance(item.data, list) else [item] for item in row.items(f"the list of {owner}")
+    ]
+    for item in chain.from_iterable(ties):
+        if isinstance(item.data, list):
+            raise InputError("a tie cannot hold another tie", item.locate())
+    return [[item.cell() for item in tie] for tie in ties if tie]
 
 
 def as_object(spec: Spec, words: tuple[str, str] = ("men", "women")) -> dict[str, Any]:
-    """The spec as plain data. `capacities`, `start` and `constraints` are there only if it has any."""
-    lists = ({name: list(row) for name, row in side.items()} for side in spec.market.sides)
+    """The spec as plain data. `capacities`, `start`, `constraints` and `ties` are there only if it has any."""
+    lists = (
+        {name: [e if isinstance(e, str) else list(e) for e in row] for name, row in side.items()}
+        for side in spec.market.sides
+    )
     extras = {
         "capacities": spec.market.capacities,
         "start": spec.start,
         "constraints": [statement.text for statement in spec.statements],
+        "ties": spec.ties,
     }
     return dict(zip(words, lists, strict=True)) | {key: value for key, value in extras.items() if value}
 
@@ -148,8 +155,11 @@ def as_object(spec: Spec, words: tuple[str, str] = ("men", "women")) -> dict[str
 def write(spec: Spec) -> str:
     """A line for each person, which keeps large files readable and their errors easy to find."""
     dump = partial(json.dumps, ensure_ascii=False)
-    parts = [f'  "format_version": {VERSION}']
+    parts = [f'  "format_version": {version_for(spec)}']
     for key, value in as_object(spec, spec.market.words).items():
+        if isinstance(value, str):
+            parts.append(f'  "{key}": {dump(value)}')
+            continue
         if isinstance(value, dict):
             brackets, lines = "{}", [f"{dump(name)}: {dump(item)}" for name, item in value.items()]
         else:

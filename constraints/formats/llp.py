@@ -4,30 +4,33 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 
 from constraints.errors import InputError, InputWarning, Place, suggestion
-from constraints.formats.draft import Cell, Draft, Row, tie
+from constraints.formats import written_list
+from constraints.formats.draft import Cell, Draft, Row, version_for
 from constraints.formats.files import check_version
 from constraints.language.printer import show_name
 from constraints.language.source import Source, bracket_balance
 from constraints.language.spelling import QUOTED, quote, unquote
 from constraints.market import MEN, WOMEN
-from constraints.market.names import SIDE_OF_WORD, Directory
+from constraints.market.listings import Entry
+from constraints.market.names import SIDE_OF_WORD, Directory, tidy
+from constraints.market.ties import Rule
 from constraints.spec import Spec
 
-VERSION = 1
+VERSION = 2
+"""Version 2 adds ties. A spec that needs none of it is written as version 1."""
 
 _SECTIONS = (*SIDE_OF_WORD, "capacities", "start", "constraints")
 _HEADER = re.compile(rf"\s*({'|'.join(_SECTIONS)})\s*:\s*(?:#.*)?$", re.IGNORECASE | re.ASCII)
 _INCLUDE = re.compile(rf"\s*market\s*:\s*({QUOTED}|[^#]*)", re.IGNORECASE)
 _VERSION = re.compile(r"#\s*llp format (\d{1,9})\s*$")
 _INDENT = re.compile(r"\s*")
+_RULE = re.compile(rf"\s*ties\s*:\s*({QUOTED}|[^#]*)", re.IGNORECASE | re.ASCII)
 _ENTRY = re.compile(rf"\s*({QUOTED}|[^:#]*)\s*:")
-_WORD = re.compile(rf"({QUOTED})(?=[\s,;#]|$)|#.*|[,;]|[^\s,;#]+")
-_TIE = re.compile(r"^[(\[{]|=")
 HEADERS = re.compile(rf"(?im)^[ \t]*(?:{'|'.join(_SECTIONS)})[ \t]*:[ \t]*(?:#|$)")
 INCLUDES = re.compile(r"(?im)^[ \t]*market[ \t]*:")
 
@@ -60,7 +63,8 @@ def read(text: str, file: str, include: Include) -> Draft:
     section: int | str | None = None
     included = None
     lines = _Lines(text, file)
-    number = 0
+    number, declared = 0, 1
+    doubtful: list[tuple[int, Row, Cell]] = []
     while number < len(lines):
         line = lines[number]
         number += 1
@@ -68,7 +72,7 @@ def read(text: str, file: str, include: Include) -> Draft:
         first = _INDENT.match(line).end()  # type: ignore[union-attr]
         if first == len(line) or line[first] == "#":
             if section is None and (version := _VERSION.match(line, first)):
-                check_version(int(version[1]), VERSION, place)
+                check_version(declared := int(version[1]), VERSION, place)
         elif header := _HEADER.match(line):
             word = header[1].lower()
             section = SIDE_OF_WORD.get(word, word)
@@ -82,6 +86,13 @@ def read(text: str, file: str, include: Include) -> Draft:
             if included:
                 raise InputError("duplicate entry: a spec has one market", place.at(first + 1))
             included = include(_name(named[1].strip()), place.at(named.start(1) + 1))
+        elif (rule := _RULE.match(line)) and (declared > 1 or not _is_number_of_someone(section, rule[1])):
+            cell = Cell(_name(rule[1].strip()), partial(lines.place, number, rule.start(1) + 1))
+            if declared == 1 and isinstance(section, int) and (entry := _ENTRY.match(line)):
+                _add_entry(draft, section, entry, lines, number)
+                doubtful.append((section, draft.rows[section][-1], cell))
+            else:
+                _set_rule(draft, cell)
         elif section == "constraints":
             end = _constraint_end(lines, number - 1)
             draft.constraints.append(Source("\n".join(lines[i] for i in range(number - 1, end)), file, number))
@@ -90,7 +101,36 @@ def read(text: str, file: str, include: Include) -> Draft:
             _add_entry(draft, section, entry, lines, number)
         else:
             _note(draft, _stray(line, place.at(first + 1), section), fatal=section is None)
+    for each in doubtful:
+        _settle(draft, *each)
     return _completed(draft, included, seen, file)
+
+
+def _is_number_of_someone(section: int | str | None, text: str) -> bool:
+    return section in ("capacities", "start") and not text.strip()[:1].isalpha()
+
+
+def _set_rule(draft: Draft, rule: Cell) -> None:
+    if draft.ties:
+        draft.faults.add(InputError("duplicate entry: a spec has one rule for ties", rule.locate()))
+    draft.ties = rule
+
+
+def _settle(draft: Draft, side: int, row: Row, rule: Cell) -> None:
+    """A line `ties: …` among the lists is a person, as in version 1, if it lists only people who are there."""
+    others = Directory([tidy(each.name.text) for each in draft.rows[1 - side]], "")
+    try:
+        is_person = all(others.candidates(cell.text) for tie in row.careful(others) for cell in tie)
+    except InputError:
+        is_person = False
+    if not is_person:
+        draft.rows[side].remove(row)
+        _set_rule(draft, rule)
+        return
+    with suppress(InputError):
+        Rule.parse(rule.text)
+        message = f"{row.name.locate()}: read as someone named ties. If it is the rule, begin with # llp format 2"
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _note(draft: Draft, error: InputError, fatal: bool) -> None:
@@ -111,12 +151,20 @@ def _constraint_end(lines: _Lines, first: int) -> int:
 def _add_entry(draft: Draft, section: int | str, entry: re.Match[str], lines: _Lines, number: int) -> None:
     name = Cell(_name(entry[1].strip()), partial(lines.place, number, entry.start(1) + 1))
     if isinstance(section, int):
-        listing = _Listing(name.text, lines, number, entry.end())
-        draft.rows[section].append(Row(name, listing.quick, listing.careful))
+        where = (lines, number, entry.end())
+        draft.rows[section].append(Row(name, partial(_quick, *where), partial(_careful, *where)))
         return
     rest = entry.string[entry.end() :]
     value = Cell(rest.partition("#")[0], partial(lines.place, number, len(entry.string) - len(rest.lstrip()) + 1))
     (draft.capacities if section == "capacities" else draft.start).append((name, value))
+
+
+def _quick(lines: _Lines, number: int, start: int) -> Sequence[Entry]:
+    return written_list.quick(lines[number - 1][start:])
+
+
+def _careful(lines: _Lines, number: int, start: int, others: Directory) -> list[list[Cell]]:
+    return written_list.careful(lines[number - 1], start, lambda offset: lines.place(number, offset + 1), others)
 
 
 def _stray(line: str, place: Place, section: int | str | None) -> InputError:
@@ -147,6 +195,7 @@ def _completed(draft: Draft, included: Draft | None, seen: dict[int | str, Place
         message = f"{file}: the market: line takes the lists, and leaves out that file's constraints and start"
         warnings.warn(message, InputWarning, stacklevel=2)
     included.start, included.constraints = draft.start, draft.constraints
+    included.ties = draft.ties or included.ties
     return included
 
 
@@ -154,74 +203,16 @@ def _name(text: str) -> str:
     return unquote(text) if re.fullmatch(QUOTED, text) else text
 
 
-@dataclass(frozen=True)
-class _Listing:
-    """The list that starts at offset `at` of a line."""
-
-    owner: str
-    lines: _Lines
-    number: int
-    at: int
-
-    @property
-    def line(self) -> str:
-        return self.lines[self.number - 1]
-
-    def quick(self) -> Sequence[str]:
-        text = self.line[self.at :].strip()
-        if any(mark in text for mark in "#\"'“„‘;"):
-            return [cell.text for cell in self.cells()]
-        if "," not in text:
-            return text.split()
-        names = text.split(", ")
-        return names if len(names) == text.count(",") + 1 else text.split(",")
-
-    def careful(self, others: Directory) -> list[Cell]:
-        cells = self.cells()
-        unknown = [cell for cell in cells if not others.candidates(cell.text)]
-        whole = self.line[self.at :].partition("#")[0].strip()
-        if unknown and others.candidates(whole):  # One name with a space in it, so no comma.
-            return [Cell(whole, cells[0].locate)]
-        for cell in unknown:
-            if _TIE.search(cell.text):
-                place = cell.locate()
-                rest = self.line[(place.column or 1) - 1 :]
-                group = re.match(r"[(\[{][^)\]}]*.?", rest)
-                raise tie(self.owner, group[0] if group else cell.text, place)
-        return cells
-
-    def cells(self) -> list[Cell]:
-        words = [word for word in _WORD.finditer(self.line, self.at) if word[0][0] != "#"]
-        groups = _between_commas(words) if any(word[0] in ",;" for word in words) else ([word] for word in words)
-        return [
-            Cell(
-                " ".join(unquote(word[0]) if word[1] else word[0] for word in group),
-                partial(self.lines.place, self.number, group[0].start() + 1),
-            )
-            for group in groups
-            if group
-        ]
-
-
-def _between_commas(words: list[re.Match[str]]) -> Iterator[list[re.Match[str]]]:
-    group: list[re.Match[str]] = []
-    for word in words:
-        if word[0] in ",;":
-            yield group
-            group = []
-        else:
-            group.append(word)
-    yield group
-
-
 def write(spec: Spec) -> str:
     market = spec.market
-    lines = [f"# llp format {VERSION}"]
+    lines = [f"# llp format {version_for(spec)}"]
+    if spec.ties:
+        lines.append(f"ties: {quote(spec.ties) if '#' in spec.ties else spec.ties}")
     for side in market.sides:
         others = [_spelled(name) for name in side.others]
         lines.append(f"{side.word}:")
         for person, name in enumerate(side.names):
-            listed = ", ".join(map(others.__getitem__, side.row(person).tolist()))
+            listed = written_list.written(side.spelled(person, others))
             lines.append(f"  {_spelled(name)}: {listed}".rstrip())
     for title, numbers in (("capacities", market.capacities), ("start", spec.start)):
         if numbers:
@@ -232,4 +223,4 @@ def write(spec: Spec) -> str:
 
 
 def _spelled(name: str) -> str:
-    return quote(name) if name.lower() in (*_SECTIONS, "market") else show_name(name)
+    return quote(name) if name.lower() in (*_SECTIONS, "market", "ties") else show_name(name)

@@ -13,8 +13,9 @@ from functools import partial
 
 from constraints import limits
 from constraints.errors import InputError, InputWarning, Place
-from constraints.formats.draft import Cell, Draft, Row, tie
+from constraints.formats.draft import Cell, Draft, Row
 from constraints.market import MEN, WOMEN, Market
+from constraints.market.listings import Entry
 from constraints.market.names import VOCABULARIES, Directory
 
 _NUMBER = r"\d{1,18}(?:\.0{1,2})?"
@@ -22,6 +23,7 @@ _SIZES = re.compile(rf"\s*{_NUMBER}(?:[ \t]+{_NUMBER})?[ \t]*(?:\n|$)")
 _ID = re.compile(rf"\s*({_NUMBER})(?:\s*:|(?=[\s(])|$)")
 _CAPACITY = re.compile(r"\s*([^\s:()]+)\s*(:|(?=\())?")
 _CHOICE = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]|[^\s,]+")
+_TIE = re.compile(r"\(( *\d[\d ]*)\)")
 _ROW = re.compile(r"[\d\s:(),]+")
 
 
@@ -39,21 +41,29 @@ class _Line:
     def name(self) -> Cell:
         return Cell(f"{'mw'[self.side]}{self.number}", partial(self.place.at, 1))
 
-    def quick(self) -> list[str]:
-        letter = "wm"[self.side]
-        return [letter + word for word in self.text[self.at :].split()]
+    def quick(self) -> list[Entry]:
+        letter, text = "wm"[self.side], self.text[self.at :]
+        if "(" not in text:
+            return [letter + word for word in text.split()]
+        entries: list[Entry] = []
+        for i, part in enumerate(_TIE.split(text)):
+            names = [letter + word for word in part.split()]
+            entries += [names] if i % 2 else names
+        return entries
 
-    def careful(self, _: Directory) -> list[Cell]:
-        cells = []
+    def careful(self, _: Directory) -> list[list[Cell]]:
+        ties = []
         for choice in _CHOICE.finditer(self.text, self.at):
             locate = partial(self.place.at, choice.start() + 1)
             words = [choice[0]] if choice[1] is None else choice[1].replace(",", " ").split()
-            if len(words) > 1:
-                raise tie(self.name.text, choice[0], locate())
-            if not words or not re.fullmatch(_NUMBER, words[0]):
+            if choice[1] is None and choice[0][0] in "([{":
+                nested = re.match(r"[^)\]}]*[(\[{]", self.text[choice.start() + 1 :])
+                cause = "a tie cannot hold another tie" if nested else "this bracket is not closed"
+                raise InputError(f"syntax error: {cause}", locate())
+            if not words or not all(re.fullmatch(_NUMBER, word) for word in words):
                 raise InputError(f"syntax error: expected a number, found {choice[0][:40]!r}", locate())
-            cells.append(Cell(f"{'wm'[self.side]}{_integer(words[0])}", locate))
-        return cells
+            ties.append([Cell(f"{'wm'[self.side]}{_integer(word)}", locate) for word in words])
+        return ties
 
 
 def read(text: str, file: str, hospitals: bool | None = None) -> Draft:
@@ -167,8 +177,11 @@ def write(market: Market, hospitals: bool = False) -> str:
     shape = "{}" if square or hospitals or _is_mutual(market) else "({})"
     lines = [str(len(men)) if square else f"{len(men)} {len(women)}"]
     for side in market.sides:
-        spelled = [shape.format(i + 1) for i in range(len(side.others))]
+        spelled = [str(i + 1) for i in range(len(side.others))]
         for person in range(len(side)):
             seats = [f"{side.capacities[person]}:"] if hospitals and side is women else []
-            lines.append(" ".join([f"{person + 1}:", *seats, *map(spelled.__getitem__, side.row(person).tolist())]))
+            listed = (
+                shape.format(e) if isinstance(e, str) else f"({' '.join(e)})" for e in side.spelled(person, spelled)
+            )
+            lines.append(" ".join([f"{person + 1}:", *seats, *listed]))
     return "\n".join(lines) + "\n"

@@ -17,7 +17,7 @@ from constraints.formats.tables import cells
 from constraints.formats.tables.layout import SIDE_OF_LABEL, is_lone, label
 from constraints.language.spelling import QUOTED, unquote
 from constraints.market import MEN, WOMEN, Market
-from constraints.market.marriage import Marriage, Vector
+from constraints.market.marriage import Marriage, Matching, Vector
 
 VERSION = 1
 """Of the JSON that `solve` and `check` write."""
@@ -192,15 +192,15 @@ def _couples(pairs: list[tuple[str, str]], market: Market) -> Couples:
     return Couples(tuple(couples))
 
 
-def write_table(market: Market, vector: Vector | None) -> str:
+def write_table(market: Market, matching: Matching | None) -> str:
     """A matching as CSV, or the claim that there is no solution. `read_claim` reads it back."""
     his, hers = (side.singular for side in market.sides)
     rows: list[list[object]] = [[his, hers, f"{his} regret", f"rank by {hers}"]]
-    if vector is None:
+    if matching is None:
         return cells.write_csv([*rows, [_NO_SOLUTION[0]]])
-    marriage = Marriage(market, vector)
+    marriage = Marriage.of(market, matching)
     for (man, woman), regret, standing in zip(
-        marriage.matching.items(), vector, marriage.standings.tolist(), strict=True
+        marriage.matching.items(), marriage.vector, marriage.standings.tolist(), strict=True
     ):
         rows.append([man, woman or "", regret, standing or ""])
     return cells.write_csv(rows)

@@ -62,6 +62,8 @@ def value(node: t.Number, marriage: Outcome) -> int:
             return sum(value(term, marriage) for term in terms)
         case t.Scale(factor, term):
             return factor * value(term, marriage)
+        case t.Indicator(condition):
+            return int(holds(condition, marriage))
         case t.Abs(term):
             return abs(value(term, marriage))
         case t.Extreme(kind, terms):

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 
 from constraints.language import tree as t
+from constraints.language.resolve import person_of
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
 
@@ -23,17 +24,20 @@ class EmptyBox(Exception):
 
 @dataclass(frozen=True)
 class Box:
-    """`has_nobody` is asked only about women whose capacity is not 1, since their regret does not tell."""
+    """`has_nobody` is asked only about women whose capacity is not 1, since their regret does not tell.
+
+    With ties, the matchings in a box are the super-stable ones.
+    """
 
     market: Market
     ranges: Callable[[t.Person], Range]
     has_nobody: Callable[[t.Person], Truth]
-    position: Callable[[t.Person, t.Person], int]
+    rank: Callable[[t.Person, t.Person], int]
     overrides: Mapping[t.Person, Range] = field(default_factory=dict)
 
     @classmethod
     def of(cls, market: Market, ranges: Callable[[t.Person], Range], has_nobody: Callable[[t.Person], Truth]) -> Box:
-        return cls(market, ranges, has_nobody, cache(lambda a, b: market.sides[a.side].position(a.index, b.index)))
+        return cls(market, ranges, has_nobody, cache(lambda a, b: market.sides[a.side].rank(a.index, b.index)))
 
     def range_of(self, person: t.Person) -> Range:
         return self.overrides.get(person) or self.ranges(person)
@@ -50,9 +54,7 @@ def truth(node: t.Condition, box: Box) -> Truth:
         case t.Compare(sign, left, right):
             return _compare(sign, *bounds(t.Add((left, t.Scale(-1, right))), box))
         case t.Married(t.Person() as man, t.Person() as woman):
-            views = {_equals(box.range_of(man), box.position(man, woman))}
-            if box.one_seat(woman):
-                views.add(_equals(box.range_of(woman), box.position(woman, man)))
+            views = {*(_views_with_ties if box.market.has_ties else _views)(man, woman, box)}
             if views == {True, False}:
                 raise EmptyBox
             return next(iter(views - {None}), None)
@@ -68,6 +70,36 @@ def truth(node: t.Condition, box: Box) -> Truth:
         case t.Implies(premise, conclusion):
             return truth(t.Or((t.Not(premise), conclusion)), box)
     raise TypeError(node)
+
+
+def _views(man: t.Person, woman: t.Person, box: Box) -> Iterator[Truth]:
+    """What each range says of whether the two are partners. One seat's regret names its holder."""
+    yield _equals(box.range_of(man), box.rank(man, woman))
+    if box.one_seat(woman):
+        yield _equals(box.range_of(woman), box.rank(woman, man))
+
+
+def _views_with_ties(man: t.Person, woman: t.Person, box: Box) -> Iterator[Truth]:
+    """A pair are partners just if each is within the other's regret. One seat has one holder, at that regret."""
+
+    def within(a: t.Person, b: t.Person) -> Truth:
+        (low, high), rank = box.range_of(a), box.rank(a, b)
+        return bool(rank) and _compare(">=", low - rank, high - rank)
+
+    yield _settled_by(False, (within(man, woman), within(woman, man)))
+    for a, b in ((man, woman), (woman, man)):
+        (low, high), rank = box.range_of(a), box.rank(a, b)
+        if box.one_seat(a) and low > rank:
+            yield False
+        elif box.one_seat(a) and low == high == rank:
+            tie = [
+                person_of(box.market, b.side, i) for i in box.market.sides[a.side].between(a.index, rank, rank).tolist()
+            ]
+            sure = [each for each in tie if within(each, a)]
+            possible = sure or [each for each in tie if within(each, a) is None]
+            if not possible or len(sure) > 1:
+                raise EmptyBox
+            yield b in possible and (len(possible) == 1 or None)
 
 
 def _settled_by(decisive: bool, values: Iterable[Truth]) -> Truth:
@@ -139,7 +171,8 @@ def open_people(node: t.Condition, box: Box) -> list[t.Person]:
     if truth(node, box) is not None:
         return []
     if isinstance(node, t.Compare | t.Married | t.Single):
-        people = [who for who in t.people(node) if isinstance(node, t.Compare) or box.one_seat(who)]
+        anyone = isinstance(node, t.Compare) or (isinstance(node, t.Married) and box.market.has_ties)
+        people = [who for who in t.people(node) if anyone or box.one_seat(who)]
         return [who for who in people if box.range_of(who)[0] < box.range_of(who)[1]]
     return [who for part in t.children(node) for who in open_people(t.as_condition(part), box)]
 
@@ -158,6 +191,8 @@ def is_false_throughout(node: t.Condition, box: Box, deadline: Deadline, first: 
             candidates = Counter(open_people(node, piece))
         except EmptyBox:
             continue
+        if not candidates and first and len(set(piece.range_of(first))) > 1:
+            candidates[first] = 1  # The condition may hold here only because no matching is here.
         if not candidates:
             return False
         person = first if first and first in candidates else candidates.most_common(1)[0][0]

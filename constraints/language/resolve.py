@@ -96,6 +96,8 @@ class _Resolver:
                 return t.Add(tuple([self.number(term, scope) for term in terms]))
             case t.Scale(factor, term):
                 return t.Scale(factor, self.number(term, scope))
+            case t.Indicator(condition):
+                return t.Indicator(self.condition(condition, scope))
             case t.Abs(term):
                 return t.Abs(self.number(term, scope))
             case t.Extreme(kind, terms):

@@ -7,10 +7,10 @@ normal form, so that text and Python give equal trees and printing loses nothing
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import singledispatch
-from typing import Literal, NoReturn
+from typing import Any, Literal, NoReturn
 
 from constraints import limits
 from constraints.errors import InputError
@@ -81,6 +81,13 @@ class Extreme:
 
 
 @dataclass(frozen=True, slots=True)
+class Indicator:
+    """1 where the condition holds, and 0 elsewhere."""
+
+    condition: Condition
+
+
+@dataclass(frozen=True, slots=True)
 class Aggregate:
     kind: Literal["sum", "min", "max"]
     body: Number
@@ -88,7 +95,7 @@ class Aggregate:
     group: Group
 
 
-Number = Const | Regret | Add | Scale | Abs | Extreme | Aggregate
+Number = Const | Regret | Add | Scale | Abs | Extreme | Indicator | Aggregate
 
 
 @singledispatch
@@ -255,13 +262,29 @@ def children(node: Node) -> tuple[Node, ...]:
             return (term,)
         case And(parts) | Or(parts):
             return parts
-        case Not(part):
+        case Not(part) | Indicator(part):
             return (part,)
         case Implies(premise, conclusion):
             return premise, conclusion
         case Aggregate() | Quantified():
             return (node.body,)
     return ()
+
+
+def with_children(node: Node, new: Sequence[Any]) -> Node:
+    """A node of a resolved tree, with others in the place of its `children`."""
+    match node:
+        case Compare(kind, _, _):
+            return Compare(kind, *new)
+        case Extreme(which, _):
+            return Extreme(which, tuple(new))
+        case Scale(factor, _):
+            return Scale(factor, *new)
+        case Add() | And() | Or():
+            return type(node)(tuple(new))
+        case Abs() | Not() | Indicator() | Implies():
+            return type(node)(*new)
+    return node
 
 
 def walk(node: Node) -> Iterator[Node]:

@@ -1,4 +1,4 @@
-"""A market: two sides of named people with strict preference lists.
+"""A market: two sides of named people with preference lists, which may have ties.
 
 A market is immutable and valid: names are distinct within a side, and no list names a stranger or names
 anyone twice. Lists are kept as the user wrote them, one-sided entries included, since regrets count them.
@@ -6,14 +6,26 @@ anyone twice. Lists are kept as the user wrote them, one-sided entries included,
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from itertools import chain
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from constraints import limits
 from constraints.errors import InputError
+from constraints.market.listings import (
+    EVERYONE_ELSE,
+    STAR,
+    Entry,
+    Listing,
+    Lists,
+    exact_listing,
+    ranks_from,
+    with_stars_filled,
+)
 from constraints.market.names import (
     MEN,
     SIDE_OF_WORD,
@@ -21,7 +33,6 @@ from constraints.market.names import (
     WOMEN,
     Directory,
     check_name,
-    look_up,
     numbered_names,
 )
 from constraints.market.side import Side, entry_type
@@ -32,6 +43,7 @@ from constraints.runtime.threads import both
 class Market:
     """Men and women with their preference lists, best first, and the women's capacities (1 by default).
 
+    An inner list is a tie, and "*" is everyone else who lists that person, tied.
     `words` names the sides in output: ("residents", "hospitals"), for example.
     """
 
@@ -39,8 +51,8 @@ class Market:
 
     def __init__(
         self,
-        men: Mapping[str, Sequence[str]],
-        women: Mapping[str, Sequence[str]],
+        men: Mapping[str, Sequence[Entry]],
+        women: Mapping[str, Sequence[Entry]],
         capacities: Mapping[str, int] | None = None,
         *,
         words: tuple[str, str] = VOCABULARIES[0],
@@ -49,17 +61,26 @@ class Market:
             raise InputError(f"the sides cannot be called {words}", hint=f"Choose from {VOCABULARIES}.")
         his, hers = _names(men, words[MEN]), _names(women, words[WOMEN])
         seats = _seats(Directory(hers, words[WOMEN]), capacities or {})
-        self.sides = (
-            Side.from_rows(words[MEN], his, hers, _numbered(men, hers, words[WOMEN])),
-            Side.from_rows(words[WOMEN], hers, his, _numbered(women, his, words[MEN]), seats),
+        self.sides = with_stars_filled(
+            _gathered(men, Lists(words[MEN], his, hers), words[WOMEN]).side(),
+            _gathered(women, Lists(words[WOMEN], hers, his), words[MEN]).side(seats),
         )
         self._check_lists()
 
     @classmethod
-    def from_arrays(cls, men: ArrayLike, women: ArrayLike, capacities: ArrayLike | None = None) -> Market:
+    def from_arrays(
+        cls,
+        men: ArrayLike,
+        women: ArrayLike,
+        capacities: ArrayLike | None = None,
+        *,
+        men_ranks: ArrayLike | None = None,
+        women_ranks: ArrayLike | None = None,
+    ) -> Market:
         """A market from two integer matrices whose rows are lists of people numbered from 0.
 
-        The people are named m1, m2, … and w1, w2, …. The matrices are copied.
+        The people are named m1, m2, … and w1, w2, …. The matrices are copied. For ties, give a side's ranks:
+        a matrix with a number for each entry, which never falls along a row. Equal numbers are a tie.
         """
         his_lists, her_lists = _matrix(men, "men"), _matrix(women, "women")
         his, hers = numbered_names(MEN, len(his_lists)), numbered_names(WOMEN, len(her_lists))
@@ -69,7 +90,10 @@ class Market:
             if given.shape != (len(hers),):
                 raise InputError(f"expected {len(hers)} capacities, one for each woman")
             seats = _seats(Directory(hers, "women"), dict(zip(hers, given.tolist(), strict=True)))
-        given_sides = (("men", his, hers, his_lists, None), ("women", hers, his, her_lists, seats))
+        given_sides = (
+            ("men", his, hers, his_lists, None, men_ranks),
+            ("women", hers, his, her_lists, seats, women_ranks),
+        )
         market = assemble(*both(lambda side: _side_of_matrix(*given_sides[side]), his_lists.size + her_lists.size))
         market._check_lists()
         return market
@@ -104,6 +128,10 @@ class Market:
     def words(self) -> tuple[str, str]:
         return self.men.word, self.women.word
 
+    @property
+    def has_ties(self) -> bool:
+        return self.men.ranks is not None or self.women.ranks is not None
+
     def one_sided(self) -> list[tuple[Ints, Ints]]:
         """For each side, the entries that are not returned, as two columns: who lists, and whom."""
         found = []
@@ -120,6 +148,7 @@ class Market:
             and np.array_equal(a.offsets, b.offsets)
             and np.array_equal(a.entries, b.entries)
             and np.array_equal(a.capacities, b.capacities)
+            and (a.ranks is b.ranks if a.ranks is None or b.ranks is None else np.array_equal(a.ranks, b.ranks))
             for a, b in zip(self.sides, other.sides, strict=True)
         )
 
@@ -158,7 +187,7 @@ def _first_bad_entry(offsets: Ints, entries: Ints, seen: Ints) -> int:
     return -1
 
 
-def _names(lists: Mapping[str, Sequence[str]], word: str) -> tuple[str, ...]:
+def _names(lists: Mapping[str, Sequence[Entry]], word: str) -> tuple[str, ...]:
     if not isinstance(lists, Mapping):
         raise InputError(f"the {word} must be a mapping from names to lists", hint="For matrices, use from_arrays.")
     limits.require(len(lists), limits.PEOPLE, word)
@@ -167,20 +196,33 @@ def _names(lists: Mapping[str, Sequence[str]], word: str) -> tuple[str, ...]:
     return tuple(lists)
 
 
-def _numbered(lists: Mapping[str, Sequence[str]], others: tuple[str, ...], word: str) -> Iterator[Sequence[int]]:
-    directory = Directory(others, word)
-    for name, row in lists.items():
-        if isinstance(row, str | bytes) or not isinstance(row, Sequence | np.ndarray):
+def _gathered(given: Mapping[str, Sequence[Entry]], lists: Lists, word: str) -> Lists:
+    directory = Directory(lists.others, word)
+    for name, row in given.items():
+        if not _is_sequence(row):
             raise InputError(f"the list of {name} must be a sequence of names, not {type(row).__name__}")
         try:
-            yield look_up(directory.exact, row)
-        except (KeyError, TypeError):
-            try:
-                for entry in row:
-                    check_name(entry)
-                yield [directory.find(entry) for entry in row]
-            except InputError as error:
-                raise InputError(f"in the list of {name}: {error.cause}", hint=error.hint) from None
+            lists.add(exact_listing(row, directory.exact) or _listing(row, directory))
+        except InputError as error:
+            raise InputError(f"in the list of {name}: {error.cause}", hint=error.hint) from None
+    return lists
+
+
+def _is_sequence(value: object) -> bool:
+    return isinstance(value, Sequence | np.ndarray) and not isinstance(value, str | bytes)
+
+
+def _listing(row: Sequence[Any], others: Directory) -> Listing:
+    ties = [entry if _is_sequence(entry) else [entry] for entry in row]
+    numbers = []
+    for entry in chain.from_iterable(ties):
+        if _is_sequence(entry):
+            raise InputError("a tie cannot hold another tie")
+        check_name(entry)
+        numbers.append(EVERYONE_ELSE if entry == STAR and STAR not in others.exact else others.find(entry))
+    if numbers.count(EVERYONE_ELSE) > 1:
+        raise InputError(f"duplicate entry: {STAR} is there twice")
+    return Listing(numbers, [len(tie) for tie in ties if len(tie)])
 
 
 def _seats(women: Directory, capacities: Mapping[str, int]) -> Ints:
@@ -192,21 +234,26 @@ def _seats(women: Directory, capacities: Mapping[str, int]) -> Ints:
     return seats
 
 
-def _matrix(lists: ArrayLike, word: str) -> Ints:
+def _matrix(lists: ArrayLike, word: str, what: str = "lists") -> Ints:
     try:
         matrix = np.asarray(lists)
     except ValueError:
-        raise InputError(f"the {word}'s lists differ in length", hint="Use Market(men, women).") from None
+        raise InputError(f"the {word}'s {what} differ in length", hint="Use Market(men, women).") from None
     if matrix.shape == (0,):
         matrix = matrix.reshape(0, 0)
     if matrix.ndim != 2 or (matrix.size and matrix.dtype.kind not in "iu"):
-        raise InputError(f"the {word}'s lists must be a matrix of integers, with a row for each person")
+        raise InputError(f"the {word}'s {what} must be a matrix of integers, with a row for each person")
     limits.require(matrix.size, limits.ENTRIES, "list entries")
     return matrix
 
 
 def _side_of_matrix(
-    word: str, names: tuple[str, ...], others: tuple[str, ...], matrix: Ints, seats: Ints | None
+    word: str,
+    names: tuple[str, ...],
+    others: tuple[str, ...],
+    matrix: Ints,
+    seats: Ints | None,
+    ranks: ArrayLike | None,
 ) -> Side:
     dtype = entry_type(len(names), len(others))
     # Narrowing would wrap a number that is out of range into one that is not.
@@ -214,7 +261,20 @@ def _side_of_matrix(
         person, k = np.argwhere((matrix < 0) | (matrix >= len(others)))[0]
         raise _out_of_range(names[person], int(matrix[person, k]), len(others))
     offsets = np.arange(len(names) + 1, dtype=np.int64) * matrix.shape[1]
-    return Side(word, names, others, offsets, matrix.astype(dtype, order="C").reshape(-1), seats)
+    dense = None if ranks is None else ranks_from(_opens_a_tie(ranks, matrix.shape, word), offsets, dtype)
+    return Side(word, names, others, offsets, matrix.astype(dtype, order="C").reshape(-1), seats, dense)
+
+
+def _opens_a_tie(ranks: ArrayLike, shape: tuple[int, ...], word: str) -> np.typing.NDArray[np.bool_]:
+    given = _matrix(ranks, word, "ranks")
+    if given.shape != shape:
+        raise InputError(f"the {word}'s ranks must have the shape of their lists, {shape}")
+    if (falling := (given[:, 1:] < given[:, :-1]).any(axis=1)).any():
+        hint = "A rank stands where its entry does in the list, best first."
+        raise InputError(f"the {word}'s ranks fall along row {int(falling.argmax())}", hint=hint)
+    opens = np.ones(shape, bool)
+    opens[:, 1:] = given[:, 1:] != given[:, :-1]
+    return opens.reshape(-1)
 
 
 def _out_of_range(owner: str, entry: int, count: int) -> InputError:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -47,14 +47,14 @@ class Marriage:
     def of(cls, market: Market, matching: Mapping[str, str | None]) -> Marriage:
         """The marriage that pairs people by name. A man who is left out is single."""
         men, women = market.sides
-        vector = (men.lengths + 1).tolist()
-        for his_name, her_name in matching.items():
-            man = men.directory.find(his_name)
-            if her_name is not None:
-                vector[man] = men.position(man, women.directory.find(her_name))
-                if not vector[man]:
-                    raise InputError(f"{his_name} does not list {her_name}")
-        return cls(market, vector)
+        couples = {men.directory.find(his): hers for his, hers in matching.items()}
+        wed = {man: women.directory.find(hers) for man, hers in couples.items() if hers is not None}
+        husbands, wives = (np.fromiter(each, np.int64, len(wed)) for each in (wed, wed.values()))
+        positions = men.lengths + 1
+        positions[husbands] = men.positions(husbands, wives)
+        for man in (positions == 0).nonzero()[0].tolist():
+            raise InputError(f"{men.names[man]} does not list {couples[man]}")
+        return cls(market, positions.tolist())
 
     @property
     def matching(self) -> Matching:
@@ -104,3 +104,15 @@ class Marriage:
 
     def is_stable(self, notion: Notion = "super") -> bool:
         return not self.flaws() and not self.blocking_pairs(notion)
+
+    def stability(self) -> Notion | None:
+        """The strictest notion in which this is a stable matching."""
+        return next(filter(self.is_stable, get_args(Notion)), None)
+
+    def in_market(self, market: Market) -> Marriage:
+        """The same couples, in a market whose lists have these entries in another order."""
+        if market is self.market:
+            return self
+        positions = market.men.lengths + 1
+        positions[self._husbands] = market.men.positions(self._husbands, self.wives[self._husbands])
+        return Marriage(market, positions)

@@ -60,6 +60,10 @@ class Directory:
             folded.setdefault(_fold(name), []).append(i)
         return folded
 
+    @cached_property
+    def bracketed(self) -> list[str]:
+        return [name for name in self.names if any(mark in name for mark in "()[]{}")]
+
     def candidates(self, name: str) -> list[int]:
         for spelling in (name, tidy(name)):
             if spelling in self.exact:
@@ -67,6 +71,8 @@ class Directory:
         return self._folded.get(_fold(name), [])
 
     def find(self, name: str) -> int:
+        if name in self.exact:
+            return self.exact[name]
         found = self.candidates(name)
         if len(found) == 1:
             return found[0]

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-import struct
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from itertools import pairwise
+from typing import Any, TypeVar
 
 import numpy as np
 
-from constraints import limits
 from constraints.market.names import SINGULAR, Directory
 from constraints.runtime.jit import Ints
+
+T = TypeVar("T")
 
 _TABLE_CELLS = 1 << 22
 _BLOCK_ENTRIES = 1 << 15
 
 
-class Side(Mapping[str, tuple[str, ...]]):
-    """One side of a market. It reads as a mapping from each name to that person's list.
+class Side(Mapping[str, tuple[Any, ...]]):
+    """One side of a market. It reads as a mapping from each name to that person's list, with a tuple for each tie.
 
     People are numbered from 0 in the order of `names`; positions in a list count from 1. The list of
     person i is `entries[offsets[i]:offsets[i + 1]]`. An entry's *rank* counts ties from 1, so in a strict list
@@ -53,23 +54,6 @@ class Side(Mapping[str, tuple[str, ...]]):
         self.highest = _frozen(self.lowest * (self.last_ranks + 1))
         """Each person's regret when left without a partner."""
 
-    @classmethod
-    def from_rows(
-        cls,
-        word: str,
-        names: tuple[str, ...],
-        others: tuple[str, ...],
-        rows: Iterable[Sequence[int]],
-        capacities: Ints | None = None,
-    ) -> Side:
-        dtype = entry_type(len(names), len(others))
-        packed, offsets = bytearray(), [0]
-        for row in rows:
-            offsets.append(offsets[-1] + len(row))
-            limits.require(offsets[-1], limits.ENTRIES, "list entries")
-            packed += struct.pack(f"{len(row)}{dtype.char}", *row)
-        return cls(word, names, others, np.array(offsets, np.int64), np.frombuffer(packed, dtype), capacities)
-
     def __len__(self) -> int:
         return len(self.names)
 
@@ -79,8 +63,16 @@ class Side(Mapping[str, tuple[str, ...]]):
     def __contains__(self, name: object) -> bool:
         return name in self.index
 
-    def __getitem__(self, name: str) -> tuple[str, ...]:
-        return tuple(map(self.others.__getitem__, self.row(self.index[name]).tolist()))
+    def __getitem__(self, name: str) -> tuple[Any, ...]:
+        return tuple(self.spelled(self.index[name], self.others))
+
+    def spelled(self, person: int, spellings: Sequence[T]) -> list[T | tuple[T, ...]]:
+        """The person's list, with each entry as in `spellings` and each tie as a tuple."""
+        flat = [spellings[other] for other in self.row(person).tolist()]
+        if self.ranks is None or self.last_ranks[person] == len(flat):
+            return [*flat]
+        ends = np.bincount(self.ranks[self.offsets[person] : self.offsets[person + 1]]).cumsum().tolist()
+        return [flat[a] if b - a == 1 else tuple(flat[a:b]) for a, b in pairwise(ends)]
 
     @property
     def singular(self) -> str:
@@ -143,11 +135,16 @@ class Side(Mapping[str, tuple[str, ...]]):
         firsts, ends = self._tie_ends
         return np.where(ranks > 0, ends[firsts[people] + ranks - 1] - self.offsets[people], 0)
 
-    def tie_size(self, person: int, rank: int) -> int:
+    def between(self, person: int, first: int, last: int) -> Ints:
+        """The entries whose ranks are from `first` to `last`."""
+        row = self.row(person)
         if self.ranks is None:
-            return 1
-        before, through = self.counts_within(np.array([person, person]), np.array([rank - 1, rank])).tolist()
-        return int(through - before)
+            return row[max(0, first - 1) : max(0, last)]
+        ranks = self.ranks[self.offsets[person] : self.offsets[person + 1]]
+        return row[slice(*ranks.searchsorted((first, last + 1)))]
+
+    def tie_size(self, person: int, rank: int) -> int:
+        return 1 if self.ranks is None else len(self.between(person, rank, rank))
 
     @cached_property
     def _tie_ends(self) -> tuple[Ints, Ints]:

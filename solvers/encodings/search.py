@@ -98,16 +98,21 @@ class Search:
         return cast(_Solver, import_module(_MODULES[self._name]))
 
     @cached_property
-    def _problem(self) -> Problem:
+    def problem(self) -> Problem:
         spec = self.spec
         return Problem(spec.market, spec.notion, tuple(spec.requirements(self.greatest)), self._deadline)
 
     def is_solution(self, vector: Vector, question: t.Condition = ANYTHING) -> bool:
-        problem = replace(self._problem, requirements=(*self._problem.requirements, question))
+        problem = replace(self.problem, requirements=(*self.problem.requirements, question))
         return self._solver.is_solution(problem, vector)
 
+    def is_weakly_stable_as_given(self, vector: Vector) -> bool:
+        """Of a matching in a market whose ties have been broken."""
+        positions = Marriage(self.spec.market, vector).in_market(self.spec.given).positions
+        return self._solver.is_solution(Problem(self.spec.given, "weak", (), self._deadline), positions)
+
     def _marked(self, hints: Hints, side: int, regrets: Ints | None, portable: bool = False) -> Marked:
-        marked = self._solver.Marked(self._problem, hints, portable)
+        marked = self._solver.Marked(self.problem, hints, portable)
         if regrets is not None:
             marked.ask(side, regrets)
         return marked
@@ -119,7 +124,10 @@ class Search:
 
     def rival(self, vector: Vector | None) -> Vector | None:
         """A solution in which some man is ahead of the vector or, with no vector, any solution."""
-        return None if self._settling(vector)[0] else self.find(self._ahead_of(vector), likely=False)
+        hints, regrets = self._settling(vector)
+        if regrets is not None and self._lead == MEN and self._built is None:
+            self._depths = np.maximum(self._depths, regrets)
+        return None if hints else self.find(self._ahead_of(vector), likely=False)
 
     def export(self, vector: Vector | None, comments: list[str]) -> str:
         """The query that settles `rival`, as a file. A last comment says what to expect."""
@@ -155,7 +163,7 @@ class Search:
     @property
     def _encoding(self) -> Encoding:
         if self._built is None:
-            self._built = self._solver.Encoding(self._problem, self._lead, self._depths, self.ceilings)
+            self._built = self._solver.Encoding(self.problem, self._lead, self._depths, self.ceilings)
         return self._built
 
     def in_full(self) -> Search:
@@ -196,7 +204,7 @@ class Search:
                 vector = better
             found.append(vector)
             vector = self.find(self._ahead_of(vector), likely=False) if len(found) == 1 else None
-        return sorted(found)
+        return sorted(found, key=lambda each: Marriage(self.spec.market, each).vector)
 
     def _ahead_of(self, vector: Vector | None) -> t.Condition:
         """Some man is on the near side of `vector`: below it, or above it when the greatest is sought."""

@@ -8,17 +8,17 @@ from functools import cached_property
 
 import numpy as np
 
-from constraints.errors import Disagreement, Undecided
+from constraints.errors import Disagreement, InputError, Undecided
 from constraints.market import MEN, Market
-from constraints.market.marriage import Matching
+from constraints.market.marriage import Marriage, Matching
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
-from constraints.spec import Spec, as_spec
+from constraints.spec import Spec, posed
 from solvers.encodings.panel import overall
 from solvers.encodings.search import SOLVERS
 from solvers.lattice.counting import count_solutions
 from solvers.lattice.listing import vector_blocks
-from solvers.lattice.recount import recount
+from solvers.lattice.recount import listed_by_solver, recount
 from solvers.lattice.rotations import Poset
 
 
@@ -34,15 +34,24 @@ class Lattice:
     """The solutions of a spec. Iterating streams them as matchings, the least first if there is one.
 
     Counting is #P-hard. Any method raises Undecided once `timeout` seconds have passed since construction.
+    With ties there are no rotations, and CP-SAT lists the solutions first. Several may then share a vector.
     """
 
-    def __init__(self, spec: Spec | Market, *, timeout: float | None = None) -> None:
-        self.spec = as_spec(spec)
+    def __init__(self, spec: Spec | Market, *, ties: str | None = None, timeout: float | None = None) -> None:
+        self.spec = posed(spec, ties=ties)
         self._deadline = Deadline(timeout)
 
     @cached_property
     def _poset(self) -> Poset:
+        if self.spec.market.has_ties:
+            raise InputError(
+                "a market with ties has no rotations", hint="Break the ties, with a lottery or as written."
+            )
         return Poset(self.spec.market, self._deadline)
+
+    @cached_property
+    def _listed(self) -> list[Marriage]:
+        return listed_by_solver(self.spec, self._deadline)
 
     @cached_property
     def rotations(self) -> tuple[Rotation, ...]:
@@ -59,7 +68,8 @@ class Lattice:
 
     def count(self, *, check: bool = False) -> int:
         """The exact number of solutions. With `check`, it raises Undecided unless both solvers count the same."""
-        count = count_solutions(self.spec, self._poset, self._deadline)
+        is_tied = self.spec.market.has_ties
+        count = len(self._listed) if is_tied else count_solutions(self.spec, self._poset, self._deadline)
         if check and (verdict := overall(outcomes := recount(self.spec, count, self._deadline))) != "confirmed":
             findings = "; ".join(f"{SOLVERS[solver]}: {outcomes[solver].finding}" for solver in SOLVERS)
             raise (Undecided if verdict == "unknown" else Disagreement)(f"the count is not confirmed ({findings})")
@@ -67,10 +77,15 @@ class Lattice:
 
     def vectors(self) -> Ints:
         """A matrix with each solution's proposal vector as a row."""
+        if self.spec.market.has_ties:
+            return np.array([each.vector for each in self._listed], np.int32).reshape(-1, len(self.spec.market.men))
         blocks = vector_blocks(self.spec, self._poset, self._deadline)
         return np.concatenate([np.empty((0, len(self.spec.market.men)), np.int32), *blocks])
 
     def __iter__(self) -> Iterator[Matching]:
+        if self.spec.market.has_ties:
+            yield from (each.matching for each in self._listed)
+            return
         men = self.spec.market.men
         names = np.array([*men.others, None], object)
         entries = np.append(men.entries, -1)

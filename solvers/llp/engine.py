@@ -37,7 +37,7 @@ class Engine:
     def __init__(self, levels: Levels, predicates: Sequence[Sequence[Rule]], start: Vector) -> None:
         sides = levels.market.sides
         self._levels, self._start, self._count = levels, start, len(predicates)
-        self._lists = lists_of(sides[levels.lead], sides[1 - levels.lead])
+        self._lists = lists_of(sides[levels.lead], sides[1 - levels.lead], levels.notion)
         self._wiring = Wiring(predicates, levels)
 
     def run(
@@ -56,6 +56,8 @@ class Engine:
         run = Run(self._levels, self._lists, self._wiring.fresh(switches), self._start, record)
         while True:
             (schedule or Schedule()).settle(run, deadline)
+            if run.thin_crowds():
+                continue
             demands = adviser(run) if adviser and run.feasible else ()
             if not demands:
                 return run

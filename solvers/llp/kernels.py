@@ -4,6 +4,8 @@
 rises and a receiver's bar only falls, and no solution lies behind either. A receiver *holds* each leader who
 has ever reached her and stands at or above her bar, though he may have moved on.
 
+Levels and bars are ranks. With ties, a leader proposes to his whole tie at once.
+
 Every solution fills at least the seats that receivers demand, and at most those that leaders supply. SLACK
 is the second count less the first, so there is no solution once it is negative.
 """
@@ -23,13 +25,18 @@ LEVEL, SUM, MIN, MAX, RULE = range(5)
 
 REJECTED = -1
 """The reason for an advance that stability forces. Other reasons are the numbers of predicates."""
+CROWDED = -2
+"""The reason for a fall that strong stability forces."""
 NOBODY = -1
+# What ties mean.
+STRICT, SUPER, STRONG = range(3)
 
 
 class Lists(NamedTuple):
     """The market, with `ranks` for a leader's position in a receiver's list (0 if unlisted).
 
-    `ranks` has a row of `stride` cells for each receiver or, if `stride` is 0, a cell for each entry.
+    `ranks` has a row of `stride` cells for each receiver or, if `stride` is 0, a cell for each entry. The last
+    three arrays are empty if the lists are strict.
     """
 
     offsets: Ints
@@ -41,6 +48,12 @@ class Lists(NamedTuple):
     ranks: Ints
     stride: int
     heap_offsets: Ints
+    lengths: Ints  # The number of ties in each list.
+    receiver_lengths: Ints
+    ties: int
+    tie_offsets: Ints  # Where each leader's ties begin in `tie_starts`,
+    tie_starts: Ints  # which has the position of each tie's first entry, and one more after a leader's last.
+    receiver_ranks: Ints
 
 
 class State(NamedTuple):
@@ -54,6 +67,9 @@ class State(NamedTuple):
     sizes: Ints
     waiting: Ints  # A ring of the leaders who may be forbidden.
     is_waiting: Ints
+    cursors: Ints  # With ties: the first position in each leader's tie that has not been seen to reject him,
+    sources: Ints  # for each entry of a receiver, where that leader has her in his own list,
+    crowds: Ints  # and for each rank of a receiver, how many have proposed at it.
     falls: Ints  # Triples, as far as they fit: a receiver, her new bar, and the row of the log that is to come.
     counters: Ints
 
@@ -96,21 +112,48 @@ class Frontier(NamedTuple):
 
 @inlined
 def _length(lists: Lists, leader: int) -> int:
-    return lists.offsets[leader + 1] - lists.offsets[leader]
+    return lists.lengths[leader]
 
 
 @inlined
-def _receiver(lists: Lists, leader: int, level: int) -> int:
-    return lists.entries[lists.offsets[leader] + level - 1]
+def _tie_start(lists: Lists, leader: int, level: int) -> int:
+    if lists.ties:
+        return lists.tie_starts[lists.tie_offsets[leader] + min(level, _length(lists, leader) + 1) - 1]
+    return level
 
 
 @inlined
-def _standing(lists: Lists, leader: int, level: int) -> int:
-    if level > _length(lists, leader):
+def _rank(lists: Lists, receiver: int, standing: int) -> int:
+    return lists.receiver_ranks[lists.receiver_offsets[receiver] + standing - 1] if lists.ties else standing
+
+
+@inlined
+def _receiver(lists: Lists, leader: int, position: int) -> int:
+    return lists.entries[lists.offsets[leader] + position - 1]
+
+
+@inlined
+def _standing(lists: Lists, leader: int, position: int) -> int:
+    if position > lists.offsets[leader + 1] - lists.offsets[leader]:
         return 0
     if lists.stride:
-        return lists.ranks[_receiver(lists, leader, level) * lists.stride + leader]
-    return lists.ranks[lists.offsets[leader] + level - 1]
+        return lists.ranks[_receiver(lists, leader, position) * lists.stride + leader]
+    return lists.ranks[lists.offsets[leader] + position - 1]
+
+
+@inlined
+def _seek_in_tie(lists: Lists, state: State, leader: int, level: int) -> bool:
+    """Moves his cursor to the next receiver in the tie who has a place for him, if there is one."""
+    end = _tie_start(lists, leader, level + 1)
+    while state.cursors[leader] < end:
+        receiver, standing = (
+            _receiver(lists, leader, state.cursors[leader]),
+            _standing(lists, leader, state.cursors[leader]),
+        )
+        if standing and _rank(lists, receiver, standing) <= state.bars[receiver]:
+            return True
+        state.cursors[leader] += 1
+    return False
 
 
 @inlined
@@ -122,7 +165,7 @@ def _supply(lists: Lists, state: State, leader: int) -> int:
 
 @inlined
 def _demand(lists: Lists, state: State, receiver: int) -> int:
-    if state.bars[receiver] <= lists.receiver_offsets[receiver + 1] - lists.receiver_offsets[receiver]:
+    if state.bars[receiver] <= lists.receiver_lengths[receiver]:
         return lists.capacities[receiver]
     return state.sizes[receiver]
 
@@ -132,6 +175,8 @@ def _is_rejected(lists: Lists, state: State, leader: int) -> bool:
     level = state.levels[leader]
     if level == 0 or level > _length(lists, leader):
         return False
+    if lists.ties:
+        return not _seek_in_tie(lists, state, leader, level) or state.holds[leader] < lists.quotas[leader]
     standing = state.standings[leader]
     if standing == 0 or standing > state.bars[_receiver(lists, leader, level)]:
         return True
@@ -214,10 +259,15 @@ def _update(lists: Lists, state: State, circuit: Circuit, receiver: int, standin
     if standing:
         _hold(lists, state, receiver, standing)
     top, capacity = lists.heap_offsets[receiver], lists.capacities[receiver]
-    while state.sizes[receiver] > capacity or (state.sizes[receiver] and state.heaps[top] > bar):
+    while state.sizes[receiver]:
+        # With a leader too many her worst rank must go. Under strong stability it can stay while she needs any of it.
+        worst = _rank(lists, receiver, state.heaps[top])
+        spared = state.crowds[lists.receiver_offsets[receiver] + worst - 1] if lists.ties == STRONG else 1
+        if worst <= bar and state.sizes[receiver] - spared < capacity:
+            bar = worst if state.sizes[receiver] >= capacity else bar
+            break
+        bar = min(bar, worst - 1)
         _release_worst(lists, state, receiver)
-    if capacity and state.sizes[receiver] == capacity:
-        bar = state.heaps[top]
     at = state.counters[FALLEN]
     if at < len(state.falls) and bar < state.bars[receiver]:
         state.falls[at], state.falls[at + 1], state.falls[at + 2] = receiver, bar, state.counters[LOGGED]
@@ -233,11 +283,19 @@ def _land(lists: Lists, state: State, circuit: Circuit, leader: int, level: int,
     state.counters[SLACK] -= _supply(lists, state, leader)
     state.levels[leader], state.standings[leader] = level, standing
     state.counters[SLACK] += _supply(lists, state, leader)
-    if standing:
-        receiver = _receiver(lists, leader, level)
-        if standing <= state.bars[receiver]:
-            state.holds[leader] += 1
-            _update(lists, state, circuit, receiver, standing, state.bars[receiver])
+    state.cursors[leader] = _tie_start(lists, leader, level)
+    for position in range(state.cursors[leader], _tie_start(lists, leader, level + 1)):
+        if lists.ties:
+            standing = _standing(lists, leader, position)
+        if standing:
+            receiver = _receiver(lists, leader, position)
+            rank = _rank(lists, receiver, standing)
+            if rank <= state.bars[receiver]:
+                if lists.ties:
+                    state.sources[lists.receiver_offsets[receiver] + standing - 1] = position
+                    state.crowds[lists.receiver_offsets[receiver] + rank - 1] += 1
+                state.holds[leader] += 1
+                _update(lists, state, circuit, receiver, standing, state.bars[receiver])
     _enqueue(state, circuit, circuit.leaves[leader])
 
 
@@ -303,15 +361,25 @@ def _wake(lists: Lists, state: State, circuit: Circuit, log: Log) -> None:
 
 @inlined
 def _flee(lists: Lists, state: State, circuit: Circuit, leader: int) -> None:
-    """A rejected leader goes on until enough receivers hold him, or to the end of his list."""
-    while _is_rejected(lists, state, leader):
+    """A rejected leader goes on until enough receivers hold him, or to the end of his list.
+
+    With ties he stops at each tie that has a place for him, since his own proposal may be what takes it away.
+    """
+    while True:
         level, standing = state.levels[leader] + 1, 0
-        while level <= _length(lists, leader):
-            standing = _standing(lists, leader, level)
-            if 0 < standing <= state.bars[_receiver(lists, leader, level)]:
-                break
-            level, standing = level + 1, 0
+        if lists.ties:
+            state.cursors[leader] = _tie_start(lists, leader, level)
+            while level <= _length(lists, leader) and not _seek_in_tie(lists, state, leader, level):
+                level += 1
+        else:
+            while level <= _length(lists, leader):
+                standing = _standing(lists, leader, level)
+                if 0 < standing <= state.bars[_receiver(lists, leader, level)]:
+                    break
+                level, standing = level + 1, 0
         _land(lists, state, circuit, leader, level, standing)
+        if lists.ties or level > _length(lists, leader) or state.holds[leader] >= lists.quotas[leader]:
+            return
 
 
 @Kernel
@@ -330,6 +398,13 @@ def require(lists: Lists, state: State, circuit: Circuit, log: Log, who: int, le
     """Applies the demand of a predicate that has no rules."""
     if _is_open(state):
         _require(lists, state, circuit, log, who, level, why)
+
+
+@Kernel
+def lower_bars(lists: Lists, state: State, circuit: Circuit, log: Log, crowded: Ints) -> None:
+    for receiver in crowded:
+        if _is_open(state):
+            _require(lists, state, circuit, log, len(state.levels) + receiver, 1 - state.bars[receiver], CROWDED)
 
 
 @Kernel

@@ -8,14 +8,15 @@ from __future__ import annotations
 import numpy as np
 
 from constraints.market import Side
+from constraints.market.marriage import Notion
 from constraints.runtime.jit import Ints, Kernel
 from constraints.runtime.threads import both
-from solvers.llp.kernels import Lists
+from solvers.llp.kernels import STRICT, STRONG, SUPER, Lists
 
 _DENSE_CELLS_PER_ENTRY = 4
 
 
-def lists_of(leaders: Side, receivers: Side) -> Lists:
+def lists_of(leaders: Side, receivers: Side, notion: Notion) -> Lists:
     size = len(leaders.entries) + len(receivers.entries)
     cells = len(leaders) * len(receivers)
     stride = len(leaders) if cells <= _DENSE_CELLS_PER_ENTRY * size else 0
@@ -30,7 +31,9 @@ def lists_of(leaders: Side, receivers: Side) -> Lists:
             *(leaders.offsets, leaders.entries, receivers.offsets, receivers.entries),
             *(ends, sources, owners, np.zeros(len(leaders), np.int32), ranks),
         )
-    seats = np.minimum(receivers.capacities, receivers.lengths) + 1
+    ties = STRICT if leaders.ranks is None and receivers.ranks is None else {"super": SUPER, "strong": STRONG}[notion]
+    seats = (receivers.lengths if ties == STRONG else np.minimum(receivers.capacities, receivers.lengths)) + 1
+    tie_offsets, tie_starts = _tie_starts(leaders) if ties else np.zeros((2, 0), np.int64)
     return Lists(
         offsets=leaders.offsets,
         entries=leaders.entries,
@@ -41,7 +44,25 @@ def lists_of(leaders: Side, receivers: Side) -> Lists:
         ranks=ranks,
         stride=stride,
         heap_offsets=np.concatenate([[0], np.cumsum(seats)]),
+        lengths=leaders.last_ranks,
+        receiver_lengths=receivers.last_ranks,
+        ties=ties,
+        tie_offsets=tie_offsets,
+        tie_starts=tie_starts,
+        receiver_ranks=(_ranks(receivers) if ties else np.zeros(0)).astype(receivers.entries.dtype),
     )
+
+
+def _ranks(side: Side) -> Ints:
+    if side.ranks is not None:
+        return side.ranks
+    return np.arange(1, len(side.entries) + 1) - np.repeat(side.offsets[:-1], side.lengths)
+
+
+def _tie_starts(side: Side) -> tuple[Ints, Ints]:
+    offsets = np.cumsum(side.last_ranks + 1) - side.last_ranks - 1
+    sizes = np.bincount(np.repeat(offsets, side.lengths) + _ranks(side), minlength=int((side.last_ranks + 1).sum()))
+    return offsets, np.cumsum(sizes) - np.repeat(side.offsets[:-1], side.last_ranks + 1) + 1
 
 
 @Kernel

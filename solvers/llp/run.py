@@ -14,6 +14,7 @@ from constraints.market.marriage import Vector
 from constraints.runtime.jit import Ints
 from solvers.llp import kernels as k
 from solvers.llp.circuit import number_of
+from solvers.llp.contest import Contest
 
 _LOG_ROWS = 1 << 16
 
@@ -21,8 +22,8 @@ _LOG_ROWS = 1 << 16
 class Step(NamedTuple):
     """A person's regret moved `to` a value, which lies outside their range if there is no solution.
 
-    `side` and `person` are -1 for a constraint that nobody can mend. `why` is a predicate's number, or
-    REJECTED.
+    `side` and `person` are -1 for a constraint that nobody can mend. `why` is a predicate's number,
+    REJECTED or CROWDED.
     """
 
     side: int
@@ -38,7 +39,7 @@ class Run:
         self.levels, self.lists, self.circuit = levels, lists, circuit
         self.size = len(lists.entries) + len(lists.receiver_entries) + 10 * len(circuit.kinds)
         """What decides whether the kernels are compiled."""
-        each = np.zeros((7, len(leaders)), np.int64)
+        each = np.zeros((8, len(leaders)), np.int64)
         self.state = k.State(
             levels=each[0],
             standings=each[1],
@@ -47,6 +48,9 @@ class Run:
             reasons=each[4],
             waiting=each[5],
             is_waiting=each[6],
+            cursors=each[7],
+            sources=np.zeros(len(lists.receiver_ranks), np.int32),
+            crowds=np.zeros(len(lists.receiver_ranks), np.int32),
             bars=receivers.highest.copy(),
             heaps=np.zeros(lists.heap_offsets[-1], np.int64),
             sizes=np.zeros(len(receivers), np.int64),
@@ -57,8 +61,8 @@ class Run:
         self._rows = np.empty((4, min(_LOG_ROWS, 64 + self.size) + 2 * len(leaders)), np.int32)
         self.log = k.Log(*self._rows)
         self._kept: list[Ints] | None = [] if record else None
-        self.used = np.zeros(len(circuit.enabled) + 1, bool)
-        """Which predicates have moved anyone. The last cell stands for REJECTED."""
+        self.used = np.zeros(len(circuit.enabled) + 2, bool)
+        """Which predicates have moved anyone. The last two cells stand for CROWDED and REJECTED."""
         men = np.array(start, np.int64)
         first = (men, self.state.bars.copy()) if levels.lead == MEN else (leaders.lowest.copy(), men)
         k.begin.sized(self.size)(*self.arrays[:3], *first)
@@ -115,7 +119,24 @@ class Run:
 
     @property
     def vector(self) -> Vector:
-        return tuple(self.regrets[MEN].tolist())
+        """The position of each man's partner, at a fixpoint."""
+        if not self.lists.ties:
+            return tuple(self.regrets[MEN].tolist())
+        positions = self.levels.market.men.lengths + 1
+        placed, found = self._contest().partners(self.levels.lead == MEN)
+        positions[placed] = found
+        return tuple(positions.tolist())
+
+    def _contest(self) -> Contest:
+        return Contest(self.lists, self.state, self.levels.market.sides[self.levels.lead], self.size)
+
+    def thin_crowds(self) -> bool:
+        """Lowers the bars that strong stability rules out, and says whether there were any."""
+        crowded = self._contest().crowded if self.lists.ties == k.STRONG and self.feasible else np.zeros(0, np.int64)
+        for at in range(0, len(crowded), rows := len(self.log.who)):
+            k.lower_bars.sized(self.size)(*self.arrays, crowded[at : at + rows])
+            self.flush()
+        return len(crowded) > 0
 
     def steps(self) -> Iterator[Step]:
         lead, leaders = self.levels.lead, len(self.state.levels)
@@ -136,3 +157,9 @@ class Run:
         falls[2] = 2 * falls[2] + 3
         levels, bars = (np.stack([np.arange(len(at)), at, np.full(len(at), t)]) for t, at in enumerate(self._opening))
         return np.concatenate([levels, advances], axis=1), np.concatenate([bars, falls], axis=1)
+
+    def first_crowding(self) -> int | None:
+        """The time, as in `history`, of the first step whose reason is CROWDED."""
+        if not self.used[k.CROWDED]:
+            return None
+        return 2 * int((np.concatenate([rows[2] for rows in self._kept or [self._rows]]) == k.CROWDED).argmax()) + 2

@@ -84,7 +84,7 @@ def _stale(run: Run, random: np.random.Generator, deadline: Deadline) -> None:
     state, frontier = run.state, _frontier(run)
     views: deque[k.State] = deque(maxlen=LONGEST_DELAY + 1)
     while width := _next_round(run, frontier, 1, deadline):
-        watched = ("levels", "holds", "needs", "reasons", "bars")
+        watched = ("levels", "holds", "needs", "reasons", "bars", "is_waiting")
         views.appendleft(state._replace(**{name: getattr(state, name).copy() for name in watched}))
         asked = frontier.who[:width].copy()
         delays = random.integers(len(views), size=width)
@@ -102,9 +102,12 @@ def _stale(run: Run, random: np.random.Generator, deadline: Deadline) -> None:
 def _moves_in_view(run: Run, view: k.State, leaders: Ints) -> tuple[Ints, Ints, Ints]:
     """A leader knows his own level and standing; all else comes from the view."""
     lists, levels, standings = run.lists, run.state.levels[leaders], run.state.standings[leaders]
-    receivers = lists.entries[lists.offsets[leaders] + levels - 1]
-    short = (view.levels[leaders] == levels) & (view.holds[leaders] < lists.quotas[leaders])
-    pushed = levels < view.needs[leaders]
-    forbidden = pushed | short | (standings == 0) | (standings > view.bars[receivers])
+    pushed, unmoved = levels < view.needs[leaders], view.levels[leaders] == levels
+    if lists.ties:  # He learns of a whole tie's rejection at once, from a view in which he was forbidden.
+        forbidden = pushed | (unmoved & (view.is_waiting[leaders] == 1))
+    else:
+        receivers = lists.entries[lists.offsets[leaders] + levels - 1]
+        short = unmoved & (view.holds[leaders] < lists.quotas[leaders])
+        forbidden = pushed | short | (standings == 0) | (standings > view.bars[receivers])
     to = np.where(pushed, view.needs[leaders], levels + 1)
     return leaders[forbidden], to[forbidden], np.where(pushed, view.reasons[leaders], k.REJECTED)[forbidden]

@@ -8,7 +8,7 @@ from typing import Literal
 from constraints.forbidden.describe import Advance, describe
 from constraints.forbidden.rules import CONJUNCTION
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec
+from constraints.spec import Spec, posed
 from solvers.predicates.plan import Predicate, make_plan
 
 JOINTLY = "taken with the constraints that share its people, "
@@ -25,8 +25,11 @@ class Compiled:
     advances: tuple[Advance, ...]
 
 
-def compile_spec(spec: Spec, *, greatest: bool = False, timeout: float | None = None) -> tuple[Compiled, ...]:
+def compile_spec(
+    spec: Spec, *, greatest: bool = False, ties: str | None = None, timeout: float | None = None
+) -> tuple[Compiled, ...]:
     """Raises Undecided if the time runs out."""
+    spec = posed(spec, ties=ties)
     plan = make_plan(spec, greatest, Deadline(timeout))
     own: list[list[Predicate]] = [[] for _ in spec.statements]
     for predicate in plan.predicates:

@@ -36,11 +36,11 @@ class Fixpoint:
     @classmethod
     def of(cls, run: Run) -> Fixpoint:
         men, women = run.levels.market.sides
-        vector = run.regrets[0]
+        vector = np.array(run.vector, np.int64) if run.lists.ties else run.regrets[0]
         wed = vector <= men.lengths
         wives = np.full(len(men), -1, np.int64)
         wives[wed] = men.entries[(men.offsets[:-1] + vector - 1)[wed]]
-        return cls(vector, run.regrets, wives, np.bincount(wives[wed], minlength=len(women)))
+        return cls(run.regrets[0], run.regrets, wives, np.bincount(wives[wed], minlength=len(women)))
 
 
 def least_point(

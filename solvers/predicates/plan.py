@@ -7,18 +7,19 @@ market: a clause alone, else its whole constraint, else together with the constr
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from constraints.forbidden.compiler import compile_clause
 from constraints.forbidden.levels import Levels
 from constraints.forbidden.rules import NotLinear, Rule
 from constraints.language import tree as t
-from constraints.market import MEN, WOMEN
+from constraints.market import MEN, WOMEN, Market
 from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 
 BY_Z3 = "Z3 shows that the regret vectors satisfying it are closed under {}"
+NO_LATTICE = "weakly stable matchings form no lattice"
 
 Clause = tuple[int, int]
 """A constraint's number in the spec, and a clause's number in that constraint, both from 0."""
@@ -54,7 +55,9 @@ class Plan:
 
 def make_plan(spec: Spec, greatest: bool, deadline: Deadline, derive: bool = True) -> Plan:
     """Unless `derive`, what has no rules is refused."""
-    plan = Plan(spec, Levels(spec.market, WOMEN if greatest else MEN))
+    plan = Plan(spec, Levels(spec.market, WOMEN if greatest else MEN, spec.notion))
+    if spec.notion == "weak":
+        return replace(plan, refusals=dict.fromkeys(range(len(spec.statements)), NO_LATTICE))
     with worker_for(spec, deadline) as worker:
 
         def derived(clauses: tuple[Clause, ...]) -> bool:
@@ -86,8 +89,13 @@ def worker_for(spec: Spec, deadline: Deadline) -> Worker:
 def _derive(plan: Plan, clauses: tuple[Clause, ...], worker: Worker, deadline: Deadline) -> bool:
     from solvers.predicates.points import closure_query, is_unsatisfiable
 
-    lead = plan.levels.lead
-    closed = worker.call(is_unsatisfiable, closure_query(plan.condition(clauses), plan.spec.market, lead), deadline)
+    lead, market, condition = plan.levels.lead, plan.spec.market, plan.condition(clauses)
+    readings = [condition]
+    if market.has_ties and names_a_couple(condition):
+        if plan.spec.notion != "super":
+            return False
+        readings.append(by_regrets(condition, market))  # The predicate works on this one.
+    closed = all(worker.call(is_unsatisfiable, closure_query(each, market, lead), deadline) for each in readings)
     if closed:
         basis = BY_Z3.format("meet" if lead == MEN else "join") + ", whatever these people's lists"
         plan.predicates.append(Predicate(clauses, None, basis))
@@ -108,3 +116,23 @@ def _connected(spec: Spec, seeds: Iterable[int]) -> list[int]:
         found |= linked
         pending += linked
     return sorted(found)
+
+
+def names_a_couple(condition: t.Condition) -> bool:
+    return any(isinstance(node, t.Married) for node in t.walk(condition))
+
+
+def by_regrets(condition: t.Condition, market: Market) -> t.Condition:
+    """With no `married`: under super-stability, two are partners just if each is within the other's regret."""
+
+    def within(a: t.Person, b: t.Person) -> t.Condition:
+        rank = market.sides[a.side].rank(a.index, b.index)
+        return t.Compare(">=", t.Regret(a), t.Const(rank)) if rank else t.Or(())
+
+    def rewritten(node: t.Node) -> t.Node:
+        if isinstance(node, t.Married):
+            man, woman = t.person(node.man), t.person(node.woman)
+            return t.And((within(man, woman), within(woman, man)))
+        return t.with_children(node, [rewritten(child) for child in t.children(node)])
+
+    return t.as_condition(rewritten(condition))

@@ -16,7 +16,7 @@ from constraints.spec import Spec
 from solvers.llp.engine import Demand, Engine
 from solvers.llp.run import Run
 from solvers.llp.schedules import Schedule
-from solvers.predicates.plan import Plan, make_plan, worker_for
+from solvers.predicates.plan import Plan, by_regrets, make_plan, worker_for
 from solvers.predicates.proposals import Forbidden, Proposals
 
 
@@ -30,6 +30,8 @@ class Runner:
         self._derived = {
             i: plan.condition(each.clauses) for i, each in enumerate(plan.predicates) if each.rules is None
         }
+        if plan.spec.market.has_ties:
+            self._derived = {i: by_regrets(each, plan.spec.market) for i, each in self._derived.items()}
 
     @cached_property
     def _owners(self) -> Ints:

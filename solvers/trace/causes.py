@@ -11,7 +11,7 @@ from constraints.language.resolve import person_of
 from constraints.language.tree import Person
 from constraints.market import MEN, WOMEN
 from constraints.spec import Spec
-from solvers.llp.kernels import NOBODY, REJECTED
+from solvers.llp.kernels import CROWDED, NOBODY, REJECTED
 from solvers.llp.run import Step
 
 
@@ -25,6 +25,15 @@ class Unacceptable:
 @dataclass(frozen=True)
 class Outbid:
     """Enough better `rivals` have reached `other` to fill her seats."""
+
+    other: Person
+    rivals: tuple[Person, ...]
+
+
+@dataclass(frozen=True)
+class Level:
+    """With these `rivals`, whom `other` ranks no lower, the leader is one more than her seats: whoever of them
+    were left out would block with her."""
 
     other: Person
     rivals: tuple[Person, ...]
@@ -50,7 +59,22 @@ class Required:
     predicate: int
 
 
-Cause = Unacceptable | Outbid | Barred | Short | Required
+@dataclass(frozen=True)
+class Crowded:
+    """The receiver is in a critical set: under strong stability she cannot stay at her bar."""
+
+
+Refusal = Unacceptable | Outbid | Level | Barred
+
+
+@dataclass(frozen=True)
+class Refused:
+    """Why each receiver in the leader's tie has no place for them."""
+
+    refusals: tuple[Refusal, ...]
+
+
+Cause = Refused | Short | Required | Crowded
 
 
 @dataclass(frozen=True)
@@ -68,13 +92,14 @@ class Story:
 
     def __init__(self, spec: Spec, greatest: bool) -> None:
         self.market = market = spec.market
+        self._is_super = market.has_ties and spec.notion == "super"
         self.lead = lead = WOMEN if greatest else MEN
         self._leaders, self._receivers = market.sides[lead], market.sides[1 - lead]
         self.regrets: list[list[int]] = [[], []]
         self.regrets[lead] = [0] * len(self._leaders)
         self.regrets[1 - lead] = self._receivers.highest.tolist()
         self.suitors: list[list[tuple[int, int]]] = [[] for _ in self._receivers]
-        """For each receiver, the standing and number of her best proposers so far, as many as she has seats."""
+        """For each receiver, the standing and number of her best proposers so far: one more than her seats."""
         start = spec.start_vector(greatest)
         if greatest:
             self.regrets[MEN] = list(start)
@@ -111,7 +136,9 @@ class Story:
             before = self.regrets[side][index]
             if side != self.lead:
                 before, lowered[index] = lowered.get(index, before), to
-            cause = self._rejection(index, lowered) if why == REJECTED else Required(why)
+            cause = (
+                self._rejection(index, lowered) if why == REJECTED else Crowded() if why == CROWDED else Required(why)
+            )
             events.append(Event(person_of(self.market, side, index), before, to, cause))
         return events
 
@@ -119,30 +146,38 @@ class Story:
         def bar(receiver: int) -> int:
             return lowered.get(receiver, self.regrets[1 - self.lead][receiver])
 
-        reached = self._leaders.row(leader)[: self.regrets[self.lead][leader]].tolist()
-        other = person_of(self.market, 1 - self.lead, reached[-1])
-        standing, seats = (
-            self._receivers.position(other.index, leader),
-            self._receivers.capacities[other.index],
-        )
+        level = self.regrets[self.lead][leader]
+        refusals = [
+            self._refusal(leader, each, bar(each)) for each in self._leaders.between(leader, level, level).tolist()
+        ]
+        if all(refusals):
+            return Refused(tuple(filter(None, refusals)))
+        reached = self._leaders.between(leader, 1, level).tolist()
+        return Short(sum(0 < self._receivers.rank(each, leader) <= bar(each) for each in reached))
+
+    def _refusal(self, leader: int, receiver: int, bar: int) -> Refusal | None:
+        other = person_of(self.market, 1 - self.lead, receiver)
+        standing, seats = self._receivers.rank(receiver, leader), int(self._receivers.capacities[receiver])
         if not (standing and seats):
             return Unacceptable(other)
-        rivals = [person_of(self.market, self.lead, i) for place, i in self.suitors[other.index] if place < standing]
-        if len(rivals) == seats:
-            return Outbid(other, tuple(rivals))
-        if standing > bar(other.index):
-            return Barred(other, bar(other.index))
-        return Short(sum(0 < self._receivers.position(each, leader) <= bar(each) for each in reached))
+        best = [(rank, i) for rank, i in self.suitors[receiver] if i != leader][:seats]
+        rivals = tuple(person_of(self.market, self.lead, i) for _, i in best)
+        if len(best) == seats and best[-1][0] < standing:
+            return Outbid(other, rivals)
+        if len(best) == seats and best[-1][0] == standing and self._is_super:
+            return Level(other, rivals)
+        return Barred(other, bar) if standing > bar else None
 
     def _move(self, side: int, person: int, to: int) -> None:
         before, self.regrets[side][person] = self.regrets[side][person], to
         if side != self.lead:
             return
-        for receiver in self._leaders.row(person)[before:to].tolist():
-            standing, seats = self._receivers.position(receiver, person), self._receivers.capacities[receiver]
+        for receiver in self._leaders.between(person, before + 1, to).tolist():
+            standing, seats = self._receivers.rank(receiver, person), self._receivers.capacities[receiver]
             if standing and seats:
                 best, bars = self.suitors[receiver], self.regrets[1 - side]
                 insort(best, (standing, person))
-                del best[seats:]
-                if len(best) == seats:
-                    bars[receiver] = min(bars[receiver], best[-1][0])
+                del best[seats + 1 :]
+                if len(best) >= seats:
+                    is_split = self._is_super and len(best) > seats and best[seats][0] == best[seats - 1][0]
+                    bars[receiver] = min(bars[receiver], best[seats - 1][0] - is_split)

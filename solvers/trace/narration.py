@@ -11,7 +11,21 @@ from constraints.market.marriage import Vector
 from constraints.spec import Spec
 from solvers.llp.run import Step
 from solvers.predicates.plan import Predicate
-from solvers.trace.causes import Barred, Event, Outbid, Required, Short, Story, Unacceptable
+from solvers.trace.causes import (
+    Barred,
+    Crowded,
+    Event,
+    Level,
+    Outbid,
+    Refusal,
+    Refused,
+    Required,
+    Short,
+    Story,
+    Unacceptable,
+)
+
+_MOST_REFUSALS = 4
 
 
 @dataclass(frozen=True)
@@ -49,21 +63,41 @@ def trace(
 
 
 def narrate(event: Event, spec: Spec, predicates: Sequence[Predicate]) -> str:
-    market, cause, person = spec.market, event.cause, event.person
-    if isinstance(cause, Required):
-        return _required(event, market, _source(cause.predicate, spec, predicates))
-    name = person.name if person else ""
-    match cause:
-        case Unacceptable(other):
-            seats = market.sides[other.side].capacities[other.index]
-            return f"{other.name} does not list {name}." if seats else f"{other.name} has no seat for {name}."
-        case Outbid(other, rivals):
-            have = "has" if len(rivals) == 1 else "have"
-            return f"{other.name} prefers {listing(rivals)}, who {have} got as far as {other.name}, to {name}."
-        case Barred(other, bar):
-            return f"{other.name} must end with a regret of at most {bar}, and ranks {name} below that."
+    market, name = spec.market, event.person.name if event.person else ""
+    match event.cause:
+        case Required(predicate):
+            return _required(event, market, _source(predicate, spec, predicates))
         case Short(held):
             return f"{name} can fill only {held} of the seats from the first {event.before} choices."
+        case Crowded():
+            return (
+                f"{name} cannot end with a regret of {event.before}. Too many of that rank compete for too few "
+                "seats, there and wherever else they are level, and whoever were left out would block."
+            )
+        case Refused(refusals):
+            more = [f"Nor can {len(refusals) - _MOST_REFUSALS:,} more in that tie take {name}."] * (
+                len(refusals) > _MOST_REFUSALS
+            )
+            return " ".join([*(_refusal(each, name, market) for each in refusals[:_MOST_REFUSALS]), *more])
+
+
+def _refusal(refusal: Refusal, name: str, market: Market) -> str:
+    other = refusal.other.name
+    seats = market.sides[refusal.other.side].capacities[refusal.other.index]
+    match refusal:
+        case Unacceptable():
+            return f"{other} does not list {name}." if seats else f"{other} has no seat for {name}."
+        case Outbid(_, rivals):
+            have = "has" if len(rivals) == 1 else "have"
+            return f"{other} prefers {listing(rivals)}, who {have} got as far as {other}, to {name}."
+        case Level(_, rivals):
+            everyone = listing([name, *(each.name for each in rivals)])
+            return (
+                f"{everyone} have got as far as {other}, who has {seats:,} seat{'s' * int(seats > 1)} and ranks "
+                f"none of them below {name}. Were {other} to take {name}, whoever was left out would block."
+            )
+        case Barred(_, bar):
+            return f"{other} must end with a regret of at most {bar}, and ranks {name} below that."
 
 
 def _source(number: int, spec: Spec, predicates: Sequence[Predicate]) -> str:
@@ -81,7 +115,7 @@ def _required(event: Event, market: Market, source: str) -> str:
         return f"Now {source} cannot hold, whatever is left for {person.name}."
     if event.after < event.before:
         return f"Because of {source}, {person.name} must end with a regret of at most {event.after}."
-    passed = [side.others[i] for i in side.row(person.index)[event.before - 1 : event.after - 1]]
+    passed = [side.others[i] for i in side.between(person.index, event.before, event.after - 1)]
     return f"Because of {source}, {person.name} must go past {listing(passed)}."
 
 

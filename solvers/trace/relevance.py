@@ -10,8 +10,8 @@ from constraints.language.resolve import person_of
 from constraints.market import MEN
 from constraints.runtime.deadline import Deadline
 from solvers.llp.run import Run
-from solvers.predicates.plan import Plan
-from solvers.trace.causes import Barred, Event, Outbid, Required, Short, Story
+from solvers.predicates.plan import Plan, names_a_couple
+from solvers.trace.causes import Barred, Event, Level, Outbid, Refused, Required, Short, Story
 from solvers.trace.narration import listing, narrate
 
 _MOST_LOOSENED = 20
@@ -34,10 +34,18 @@ class Reasons:
             deadline.check()
             time = len(self._events)
             if isinstance(event.cause, Required):
-                people = t.people(self._condition(event.cause))
+                people = self._involved(event, self._condition(event.cause))
                 self._states[time] = {who: story.regrets[who.side][who.index] for who in people}
             self._moves.setdefault(event.person, []).append(time)
             self._events.append(event)
+
+    def _involved(self, event: Event, condition: t.Condition) -> list[t.Person]:
+        """Those whom the condition names and, if it parts a couple within a tie, the rest of that tie."""
+        who = event.person
+        if not (who and self._market.has_ties and names_a_couple(condition)):
+            return t.people(condition)
+        tie = self._market.sides[who.side].between(who.index, event.before, event.before).tolist()
+        return list(dict.fromkeys([*t.people(condition), *(person_of(self._market, 1 - who.side, i) for i in tie)]))
 
     def past(self, leader: t.Person, position: int) -> list[str]:
         """Why the leader's regret is not `position`, which the run took them past."""
@@ -56,14 +64,14 @@ class Reasons:
         facts, seats, spent = [], {}, []
         for i, suitors in enumerate(self._story.suitors):
             receiver = person_of(self._market, 1 - self._lead, i)
-            if bars[i] <= receivers.lengths[i]:
+            if bars[i] <= receivers.last_ranks[i]:
                 seats[receiver] = int(receivers.capacities[i])
-                facts.append((receiver, int(receivers.lengths[i]), end))
+                facts.append((receiver, int(receivers.last_ranks[i]), end))
             else:
                 seats[receiver] = len(suitors)
                 facts += [self._arrival(leader, receiver, end) for _, leader in suitors]
         for i, level in enumerate(levels):
-            if level > leaders.lengths[i]:
+            if level > leaders.last_ranks[i]:
                 spent.append(leader := person_of(self._market, self._lead, i))
                 facts += [(leader, level, end), *(self._refusals(leader, level, end) if self._lead else [])]
         needed = sum(seats.values())
@@ -74,7 +82,21 @@ class Reasons:
             f"partner{'s' * (needed != 1)} in all, but the {leaders.word} can be in at most {room:,} "
             f"couple{'s' * (room != 1)}{ran_out}."
         )
-        return [*self._told({}, facts), conclusion]
+        return [*self._told({}, facts), *self._torn(), conclusion]
+
+    def _torn(self) -> list[str]:
+        """With ties, a leader may be held by more receivers than they can take."""
+        leaders, receivers = self._market.sides[self._lead], self._market.sides[1 - self._lead]
+        levels, bars = self._story.regrets[self._lead], self._story.regrets[1 - self._lead]
+        for leader in (self._run.state.holds > leaders.capacities).nonzero()[0].tolist() * self._market.has_ties:
+            tie = leaders.between(leader, levels[leader], levels[leader]).tolist()
+            holders = [receivers.names[i] for i in tie if 0 < receivers.rank(i, leader) <= bars[i]]
+            if len(holders) > 1 and self._plan.spec.notion == "super":
+                name = leaders.names[leader]
+                return [
+                    f"{name} ties {listing(holders)}. Any of them left without {name}, or someone better, would block."
+                ]
+        return []
 
     def _told(self, chosen: dict[int, Event], facts: list[Fact]) -> list[str]:
         starts: dict[t.Person, str] = {}
@@ -102,26 +124,29 @@ class Reasons:
         moves = ((i, self._events[i]) for i in self._moves.get(person, ()) if i < before)
         return next((i for i, event in moves if sign * event.before < sign * bound <= sign * event.after), None)
 
-    def _rivals(self, receiver: t.Person, bound: int, before: int) -> list[Fact]:
-        """The first leaders, enough to fill her seats, who reached her and stand within the bound."""
+    def _rivals(self, receiver: t.Person, bound: int, before: int, extra: int = 0) -> list[Fact]:
+        """The first leaders, enough to fill her seats, who reached her and stand within the bound. With ties, one
+        `extra` leader makes up for one extra rank."""
         side = self._market.sides[receiver.side]
         arrivals = []
-        for leader in side.row(receiver.index)[:bound].tolist():
+        for leader in side.between(receiver.index, 1, bound + extra).tolist():
             who, position, _ = fact = self._arrival(leader, receiver, before)
             time = -1 if position <= self._initial[self._lead][leader] else self._first_move(who, position, before)
             if position and time is not None:
                 arrivals.append((time, leader, fact))
-        seats = int(side.capacities[receiver.index])
-        return [fact for _, _, fact in sorted(arrivals)[:seats]] if len(arrivals) >= seats else []
+        seats = int(side.capacities[receiver.index]) + extra
+        if len(arrivals) >= seats:
+            return [fact for _, _, fact in sorted(arrivals)[:seats]]
+        return self._rivals(receiver, bound, before, 1) if self._market.has_ties and not extra else []
 
     def _arrival(self, leader: int, receiver: t.Person, before: int) -> Fact:
-        position = self._market.sides[self._lead].position(leader, receiver.index)
+        position = self._market.sides[self._lead].rank(leader, receiver.index)
         return person_of(self._market, self._lead, leader), position, before
 
     def _refusals(self, leader: t.Person, level: int, before: int) -> list[Fact]:
         receivers = self._market.sides[1 - self._lead]
-        reached = self._market.sides[self._lead].row(leader.index)[:level].tolist()
-        standings = {person_of(self._market, 1 - self._lead, i): receivers.position(i, leader.index) for i in reached}
+        reached = self._market.sides[self._lead].between(leader.index, 1, level).tolist()
+        standings = {person_of(self._market, 1 - self._lead, i): receivers.rank(i, leader.index) for i in reached}
         return [(who, standing - 1, before) for who, standing in standings.items() if standing > 1]
 
     def _premises(self, time: int, event: Event, whole_range: bool = True) -> tuple[Event, list[Fact]]:
@@ -130,10 +155,12 @@ class Reasons:
         facts: list[Fact] = []
         if isinstance(cause, Required):
             event, facts = self._loosened(time, event, cause, whole_range)
-        elif isinstance(cause, Outbid):
-            facts = [self._arrival(rival.index, cause.other, time) for rival in cause.rivals]
-        elif isinstance(cause, Barred):
-            facts = [(cause.other, cause.bar, time)]
+        elif isinstance(cause, Refused):
+            for each in cause.refusals:
+                if isinstance(each, Outbid | Level):
+                    facts += [self._arrival(rival.index, each.other, time) for rival in each.rivals]
+                elif isinstance(each, Barred):
+                    facts.append((each.other, each.bar, time))
         elif isinstance(cause, Short) and person:
             facts = self._refusals(person, event.before, time)
         return event, facts + ([(person, event.before, time)] if person and whole_range else [])
@@ -145,6 +172,7 @@ class Reasons:
         """Takes each person's bound back as far as the clause stays false, so fewer events are needed."""
         condition, levels = self._condition(cause), self._plan.levels
         bounds = dict(self._states[time])
+        hidden = self._market.has_ties and names_a_couple(condition)  # Others in the tie play a part too.
         if event.person:
             bounds[event.person] = event.before
 
@@ -154,7 +182,7 @@ class Reasons:
             return min(bounds[who], end), max(bounds[who], end)
 
         box = Box.of(self._market, ranges, lambda _: None)
-        for who in list(bounds) if len(bounds) <= _MOST_LOOSENED else []:
+        for who in list(bounds) if len(bounds) <= _MOST_LOOSENED and not hidden else []:
             if who != event.person or whole_range:
                 sign = levels.sign(who)
                 loose, tight = levels.span(who)[0], sign * bounds[who]

@@ -6,32 +6,29 @@ word of both solvers. It is rejected only with a counterexample that the evaluat
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from constraints.errors import Disagreement, InputError, NoTruthValue, Undecided, one_of
 from constraints.formats.llp import write
-from constraints.formats.results import Claim, Couples
 from constraints.language.evaluate import holds, value
-from constraints.language.objectives import Objective, cost
+from constraints.language.objectives import Objective, cost, reported
 from constraints.market import MEN, Market
-from constraints.market.marriage import Marriage, Matching, Vector
+from constraints.market.marriage import Marriage, Matching, Notion, Vector
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec, Start, as_spec
+from constraints.spec import Spec, Start, posed
 from solvers.dispatch import answer
 from solvers.encodings.panel import Outcomes, Panel
 from solvers.encodings.search import SOLVERS
 from solvers.hints import hints_of
 from solvers.optimum import Optimum, optimum
+from verify.answers.claimed import MOST_TOLD, Given, as_marriage
 from verify.answers.judges import by_certificate, confirm, judge_optimum
 from verify.certificate.checker import replay
 from verify.certificate.format import Certificate, fingerprint
 
-Given = Mapping[str, str | None] | Sequence[int] | Couples | None
 Finding = Literal[
     "least",
     "greatest",
@@ -48,8 +45,6 @@ Finding = Literal[
     "solution",
 ]
 
-_MOST_TOLD = 20
-
 
 @dataclass(frozen=True)
 class Judgement(NoTruthValue):
@@ -64,22 +59,25 @@ class Judgement(NoTruthValue):
     """A solution in which some man, or the objective, does better; against a claim of no solution, any solution."""
     objective: int | None = None
     """The value of a solution that was claimed to be an optimum."""
+    stability: Notion | None = None
+    """The strongest notion in which the matching is stable, in the market as given."""
 
     @property
     def right(self) -> bool:
         return self.status in ("least", "greatest", "infeasible", "optimal", "solution")
 
     def __str__(self) -> str:
-        more = [f"… and {len(self.reasons) - _MOST_TOLD:,} more."] if len(self.reasons) > _MOST_TOLD else []
-        return "\n  ".join([self.summary, *self.reasons[:_MOST_TOLD], *more])
+        more = [f"… and {len(self.reasons) - MOST_TOLD:,} more."] if len(self.reasons) > MOST_TOLD else []
+        return "\n  ".join([self.summary, *self.reasons[:MOST_TOLD], *more])
 
 
 def verify(
     spec: Spec | Market,
-    claim: Given,
+    claim: Given | None,
     *,
     greatest: bool = False,
     start: Start | None = None,
+    ties: str | None = None,
     optimize: Objective | None = None,
     any: bool = False,
     timeout: float | None = None,
@@ -88,20 +86,32 @@ def verify(
 
     The claim is that it is the least solution; or the greatest; or best by an objective; or, with `any`, a solution.
     """
-    spec, deadline = as_spec(spec).starting(start), Deadline(timeout)
+    spec, deadline = posed(spec, start, ties), Deadline(timeout)
     if optimize and (greatest or any):
         raise InputError(f"a claim is judged in one way: give either optimize or {'any' if any else 'greatest'}")
     if optimize:
         one_of(optimize, Objective, "objective")
-    marriage = None
-    if claim is not None:
-        marriage, flaws = _as_marriage(spec.market, _as_claim(claim))
-        if marriage is None or flaws:
-            return Judgement("invalid", "This is not a matching.", tuple(flaws))
-        if (fault := _unstable(marriage)) is not None or (fault := _violates(spec, marriage, greatest)) is not None:
-            return fault
-        if any:
-            return Judgement("solution", "Right: this is a solution. Whether it is the best was not asked.")
+    if claim is None:
+        return _searched(spec, None, greatest, None, deadline)
+    marriage, flaws = as_marriage(spec.market, claim)
+    if marriage is None or flaws:
+        return Judgement("invalid", "This is not a matching.", tuple(flaws))
+    judgement = _unstable(spec, marriage)
+    if judgement is None:
+        judgement = _violates(spec, marriage, greatest)
+    if judgement is None and any:
+        judgement = Judgement(
+            "solution", f"Right: this is a solution{_under(spec)}. Whether it is the best was not asked."
+        )
+    if judgement is None:
+        judgement = _searched(spec, marriage, greatest, optimize, deadline)
+    return replace(judgement, stability=marriage.in_market(spec.given).stability())
+
+
+def _searched(
+    spec: Spec, marriage: Marriage | None, greatest: bool, optimize: Objective | None, deadline: Deadline
+) -> Judgement:
+    """The verdict on a solution, or on the claim that there is none, which takes a search for a better one."""
     try:
         if marriage and optimize:
             return _as_optimum(spec, marriage, optimize, deadline)
@@ -122,97 +132,70 @@ def verify_certificate(
     *,
     greatest: bool = False,
     start: Start | None = None,
+    ties: str | None = None,
     timeout: float | None = None,
 ) -> Judgement:
     """Replays a certificate. If that fails the status is `invalid`, which says nothing of its claim."""
-    spec = as_spec(spec).starting(start)
+    spec = posed(spec, start, ties)
     if certificate.greatest != greatest:
         about, asked = ("greatest", "least") if certificate.greatest else ("least", "greatest")
         hint = "Give --greatest just if it was made with --greatest."
         raise InputError(f"this certificate is about the {about} solution, not the {asked}", hint=hint)
     if certificate.spec != fingerprint(spec):
-        reason = "Its lists, constraints or start differ. Give the same constraints and start as when it was made."
+        reason = "Its lists, constraints, start or rule for ties differ. Give the same options as when it was made."
         return Judgement("invalid", "This certificate is for another spec.", (reason,))
     replayed = replay(spec, certificate, Deadline(timeout))
     if replayed.verdict == "confirmed":
         right = _right(spec, certificate.vector is not None, certificate.greatest)
-        return Judgement(right.status, right.summary, (f"The checker {replayed.finding}.",))
+        marriage = None if certificate.vector is None else Marriage(spec.market, certificate.vector)
+        stability = marriage.in_market(spec.given).stability() if marriage else None
+        return replace(right, reasons=(f"The checker {replayed.finding}.",), stability=stability)
     if replayed.verdict == "unknown":
         return Judgement("unknown", f"The replay did not finish: {replayed.finding}.")
     return Judgement("invalid", f"This certificate is not valid: {replayed.finding}.")
 
 
-def assert_least(spec: Spec | Market, matching: Given, *, start: Start | None = None) -> None:
+def assert_least(
+    spec: Spec | Market, matching: Given | None, *, start: Start | None = None, ties: str | None = None
+) -> None:
     """For test suites: fails, saying why, unless this is the least solution (or None, and there is none)."""
     __tracebackhide__ = True
-    spec = as_spec(spec).starting(start)
+    spec = posed(spec, start, ties)
     judgement = verify(spec, matching)
     if not judgement.right:
         shown = f"\n\n{write(spec)}" if len(spec.market.men.entries) <= 400 else ""
         raise AssertionError(f"{judgement}{shown}")
 
 
-def _as_claim(claim: Given) -> Claim:
-    if isinstance(claim, Mapping):
-        return Couples(tuple((str(man), None if woman is None else str(woman)) for man, woman in claim.items()))
-    if claim is None or isinstance(claim, Couples):
-        return claim
-    if not isinstance(claim, Sequence | np.ndarray) or not all(isinstance(k, int | np.integer) for k in claim):
-        raise InputError("a claim is a mapping from men to women, a vector of positions, or None")
-    return tuple(map(int, claim))
-
-
-def _as_marriage(market: Market, claim: Claim) -> tuple[Marriage | None, list[str]]:
-    flaws: list[str] = []
-    vector: Sequence[int] = market.men.highest.tolist()
-    if isinstance(claim, Couples):
-        vector, flaws = _positions(market, claim)
-    elif claim is not None:
-        vector = claim
-    try:
-        marriage = Marriage(market, vector)
-    except InputError as error:
-        return None, [f"{error.cause}."]
-    return marriage, flaws + [f"{flaw}." for flaw in marriage.flaws()]
-
-
-def _positions(market: Market, claim: Couples) -> tuple[list[int], list[str]]:
-    men, women = market.sides
-    vector, flaws = men.highest.tolist(), []
-    mentions: Counter[int] = Counter()
-    for his, hers in claim.pairs:
-        try:
-            mentions[man := men.directory.find(his)] += 1
-            if hers is not None:
-                if not (position := men.position(man, women.directory.find(hers))):
-                    raise InputError(f"{his} does not list {hers}")
-                vector[man] = position
-        except InputError as error:
-            flaws.append(f"{error.cause}. {error.hint or ''}".strip())
-            if len(flaws) > _MOST_TOLD:
-                break
-    return vector, flaws + [f"{men.names[man]} appears {count} times." for man, count in mentions.items() if count > 1]
-
-
-def _unstable(marriage: Marriage) -> Judgement | None:
-    sides, pairs = marriage.market.sides, marriage.blocking_pairs()
+def _unstable(spec: Spec, marriage: Marriage) -> Judgement | None:
+    sides, pairs = marriage.market.sides, marriage.blocking_pairs(spec.notion)
     if not pairs:
         return None
+    wed = (marriage.wives >= 0).nonzero()[0]
+    last = wed[np.argsort(marriage.standings[wed], kind="stable")]
+    last_partners = (marriage.wives.tolist(), dict(zip(marriage.wives[last].tolist(), last.tolist(), strict=True)))
 
     def view(side: int, person: int, other: int) -> str:
         people, regret = sides[side], marriage.regrets[side][person]
-        if regret > people.lengths[person]:
-            instead = f"{'being single' if people.capacities[person] == 1 else 'a free seat'} at {regret}"
+        if regret > people.last_ranks[person]:
+            instead = "being single" if people.capacities[person] == 1 else "a free seat"
         else:
-            instead = f"{people.others[int(people.row(person)[regret - 1])]} at {regret}"
-        return f"{people.names[person]} ranks {people.others[other]} {people.position(person, other)}, above {instead}"
+            instead = people.others[last_partners[side][person]]
+        rank = people.rank(person, other)
+        relation = "above" if rank < regret else "level with"
+        return f"{people.names[person]} ranks {people.others[other]} {rank}, {relation} {instead} at {regret}"
 
+    kind = f"not {spec.stable}" if spec.market.has_ties else f"unstable{_under(spec)}"
     return Judgement(
         "unstable",
-        f"This matching is unstable: {len(pairs):,} {'pair blocks' if len(pairs) == 1 else 'pairs block'} it.",
+        f"This matching is {kind}: {len(pairs):,} {'pair blocks' if len(pairs) == 1 else 'pairs block'} it.",
         tuple(f"{view(MEN, man, woman)}; {view(1 - MEN, woman, man)}." for man, woman in pairs),
         blocking_pairs=tuple((sides[0].names[man], sides[1].names[woman]) for man, woman in pairs),
     )
+
+
+def _under(spec: Spec) -> str:
+    return f" under the rule {spec.ties}" if spec.given.has_ties else ""
 
 
 def _violates(spec: Spec, marriage: Marriage, greatest: bool) -> Judgement | None:
@@ -224,7 +207,7 @@ def _violates(spec: Spec, marriage: Marriage, greatest: bool) -> Judgement | Non
     broken += [(str(bound), " (the start)") for bound in spec.start_bounds(greatest) if not holds(bound, marriage)]
     if not broken:
         return None
-    summary = f"This matching is stable, but breaks {'a constraint' if len(broken) == 1 else 'constraints'}."
+    summary = f"This matching is {spec.stable}, but breaks {'a constraint' if len(broken) == 1 else 'constraints'}."
     return Judgement("violates", summary, tuple(map("".join, broken)), violated=tuple(text for text, _ in broken))
 
 
@@ -244,9 +227,9 @@ def _counterexample(spec: Spec, marriage: Marriage | None, greatest: bool, deadl
 
 
 def _as_optimum(spec: Spec, marriage: Marriage, objective: Objective, deadline: Deadline) -> Judgement:
-    own = value(cost(spec.market, objective), marriage)
-    best = optimum(spec, objective, deadline)
-    if best.marriage and best.value is not None and best.value < own:
+    measure, best = cost(spec.market, objective), optimum(spec, objective, deadline)
+    own = reported(spec.market, objective, value(measure, marriage))
+    if best.marriage and value(measure, best.marriage) < value(measure, marriage):
         summary = (
             f"This is a solution, but not a best one: its {objective} value is {own}, and {best.value} is possible."
         )
@@ -274,6 +257,7 @@ def _gainers(marriage: Marriage, other: Marriage, greatest: bool) -> list[int]:
 
 def _right(spec: Spec, exists: bool, greatest: bool) -> Judgement:
     bound = f" at or {'below' if greatest else 'above'} the start" if spec.start else ""
+    bound += _under(spec)
     if not exists:
         return Judgement("infeasible", f"Right: there is no solution{bound}.")
     if greatest:

@@ -10,8 +10,8 @@ from constraints.errors import Disagreement, InputError, Undecided
 from constraints.language.objectives import Objective
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec, Start, as_spec
-from solvers.api import Result, result_of, result_of_optimum
+from constraints.spec import Spec, Start, posed
+from solvers.api import Result, result_of, result_of_optimum, rule_of
 from solvers.dispatch import run_plan
 from solvers.encodings.panel import Outcomes, Panel, Verdict, overall
 from solvers.optimum import optimum
@@ -36,11 +36,12 @@ def check(
     *,
     greatest: bool = False,
     start: Start | None = None,
+    ties: str | None = None,
     optimize: Objective | None = None,
     timeout: float | None = None,
 ) -> Checked:
     """The least (or greatest, or best) solution, cross-checked. A time-out or a dead solver gives `unknown`."""
-    spec, deadline = as_spec(spec).starting(start), Deadline(timeout)
+    spec, deadline = posed(spec, start, ties), Deadline(timeout)
     if optimize and greatest:
         raise InputError("an optimum has no direction: give either greatest or optimize")
     try:
@@ -55,7 +56,7 @@ def check(
                 outcomes = judge(found, panel, deadline)
                 result = partial(result_of, found)
     except (Undecided, Disagreement) as error:
-        return _unanswered(error, "cpsat" if optimize else "llp")
+        return replace(_unanswered(error, "cpsat" if optimize else "llp"), ties=rule_of(spec))
     return _reported(result(overall(outcomes) == "confirmed", deadline), outcomes)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -11,14 +12,17 @@ from constraints.language.resolve import find_person
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec, Start, as_spec
+from constraints.spec import Spec, Start, posed
 from solvers.api import Result
 from solvers.conflict import minimal_conflict
 from solvers.dispatch import Answer, answer
 from solvers.lattice.lattice import Lattice
+from solvers.lattice.recount import listed_by_solver
 from solvers.predicates.plan import make_plan
 from solvers.predicates.runner import Runner
 from solvers.trace.relevance import Reasons
+
+_MOST_CASES = 200
 
 
 @dataclass(frozen=True)
@@ -45,10 +49,11 @@ def explain(
     woman: str | None = None,
     *,
     start: Start | None = None,
+    ties: str | None = None,
     timeout: float | None = None,
 ) -> Explanation:
     """Why `man` is not with `woman` in the least solution or, with no names, why there is no solution."""
-    spec, deadline = as_spec(spec).starting(start), Deadline(timeout)
+    spec, deadline = posed(spec, start, ties), Deadline(timeout)
     if (man is None) != (woman is None):
         raise InputError("name two people, or nobody")
     pair = _pair(spec.market, man, woman) if man is not None and woman is not None else None
@@ -82,9 +87,9 @@ def why_none(conflict: Spec, greatest: bool, deadline: Deadline) -> Explanation:
     cited = tuple(Cited(statement.text, statement.line) for statement in conflict.statements)
     bound = f" at or {'below' if greatest else 'above'} the start" if conflict.start else ""
     summary = [
-        f"There is no stable matching{bound}.",
-        f"No stable matching{bound} meets this constraint:",
-        f"No stable matching{bound} meets all of these constraints. Drop any one, and the rest can be met:",
+        f"There is no {conflict.stable} matching{bound}.",
+        f"No {conflict.stable} matching{bound} meets this constraint:",
+        f"No {conflict.stable} matching{bound} meets all of these constraints. Drop any one, and the rest can be met:",
     ][min(2, len(cited))]
     try:
         return Explanation("infeasible", summary, cited, tuple(_chain(conflict, greatest, deadline)))
@@ -94,38 +99,56 @@ def why_none(conflict: Spec, greatest: bool, deadline: Deadline) -> Explanation:
 
 def _chain(conflict: Spec, greatest: bool, deadline: Deadline) -> list[str]:
     plan = make_plan(conflict, greatest, deadline)
-    refused, run = plan.refusals, Runner(plan).run(deadline, record=True)
-    if not run.feasible:
+    refused, run = plan.refusals, None if conflict.notion == "weak" else Runner(plan).run(deadline, record=True)
+    if run and not run.feasible:
         return Reasons(plan, run, deadline).dead_end()
     # With no forbidden predicate there is no chain of advances, but there are cases.
     rest = conflict.keeping(i for i in range(len(conflict.statements)) if i not in refused)
-    rest = Spec(rest.market, [*rest.constraints, *rest.start_bounds(greatest)])
+    rest = rest.adding(rest.start_bounds(greatest)).starting({})
+    if not refused:
+        return ["Z3 shows that the start leaves none."]
     culprits = " and ".join(f"`{conflict.statements[i].text}`" for i in refused)
     people = list(dict.fromkeys(who for i in refused for who in t.people(conflict.statements[i].resolved)))
     cases: dict[str, None] = {}
-    for seen, matching in enumerate(Lattice(rest, timeout=deadline.remaining)):
-        regrets = Marriage.of(rest.market, matching).regrets
-        cases[", ".join(f"regret({who.name}) = {regrets[who.side][who.index]}" for who in people)] = None
-        if len(cases) > 6 or len(people) > 6 or seen > 200:
-            return [f"Z3 shows that {culprits} cannot then hold. There are too many cases to list."]
+    too_many = [f"Z3 shows that {culprits} cannot then hold. There are too many cases to list."]
+    try:
+        for seen, marriage in enumerate(_solutions(rest, deadline)):
+            cases[", ".join(_state(who, marriage) for who in people)] = None
+            if len(cases) > 6 or len(people) > 6 or seen > _MOST_CASES:
+                return too_many
+    except Undecided:
+        return too_many
     meeting = " that meet the rest" if rest.statements else ""
     return [
-        f"The stable matchings{meeting} have: {'; or '.join(cases)}.",
+        f"The {rest.stable} matchings{meeting} have: {'; or '.join(cases)}.",
         f"In none of them can {culprits} hold.",
     ]
 
 
+def _solutions(spec: Spec, deadline: Deadline) -> Iterable[Marriage]:
+    if spec.market.has_ties:
+        return listed_by_solver(spec, deadline, _MOST_CASES)
+    return (Marriage.of(spec.market, each) for each in Lattice(spec, timeout=deadline.remaining))
+
+
+def _state(who: t.Person, marriage: Marriage) -> str:
+    """With ties, a regret does not say who the partner is."""
+    partner = f" ({marriage.matching[who.name] or 'single'})" if marriage.market.has_ties and who.side == MEN else ""
+    return f"regret({who.name}) = {marriage.regrets[who.side][who.index]}{partner}"
+
+
 def _why_apart(found: Answer, man: t.Person, woman: t.Person, deadline: Deadline) -> Explanation:
     spec, (men, women) = found.spec, found.spec.market.sides
-    position = men.position(man.index, woman.index)
+    position = men.rank(man.index, woman.index)
     names = f"{man.name} and {woman.name}"
     never = f"{names} are together in no solution."
-    regret = found.vectors[0][man.index]
+    first = Marriage(spec.market, found.vectors[0])
+    regret = first.vector[man.index]
     if not position:
         return Explanation("apart", never, steps=(f"{man.name} does not list {woman.name}.",))
     if not women.position(woman.index, man.index):
         return Explanation("apart", never, steps=(f"{woman.name} does not list {man.name}.",))
-    if len(found.vectors) == 1 and regret == position:
+    if len(found.vectors) == 1 and first.wives[man.index] == woman.index:
         return Explanation("together", f"{names} are together in the least solution.")
     if position < spec.start.get(man.name, 1):
         return Explanation("apart", never, steps=(f"{man.name} starts past {woman.name}.",))
@@ -136,10 +159,15 @@ def _why_apart(found: Answer, man: t.Person, woman: t.Person, deadline: Deadline
     wed = spec.adding([t.Married(man, woman)])
     together = answer(wed, False, deadline)
     if len(found.vectors) == 1 and regret < position:
-        wife = men.others[int(men.row(man.index)[regret - 1])]
+        wife = women.names[first.wives[man.index]]
         step = f"{man.name} ranks {wife} {regret} and {woman.name} {position}, and the least solution gives him {wife}."
         elsewhere = f"{names} are together in another solution, which is worse for {man.name}."
         return Explanation("apart", elsewhere if together.vectors else never, steps=(step,))
+    if together.vectors and len(found.vectors) == 1:
+        same = [Marriage(spec.market, each).vector for each in together.vectors] == [first.vector]
+        other = "another least solution, with the same regrets" if same else "another solution, though not a least one"
+        step = f"{man.name} ties {woman.name} with {women.names[first.wives[man.index]]}."
+        return Explanation("apart", f"{names} are together in {other}.", steps=(step,))
     if together.vectors:
         return Explanation("together", f"There is no least solution, and {names} are together in some solution.")
     needed = minimal_conflict(together, deadline)

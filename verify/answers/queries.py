@@ -8,7 +8,7 @@ from constraints.errors import one_of
 from constraints.market import Market
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec, Start, as_spec
+from constraints.spec import Spec, Start, posed
 from solvers.dispatch import answer
 from solvers.encodings.search import Search, SolverName, worker_for
 from solvers.hints import hints_of
@@ -22,11 +22,12 @@ def export_query(
     *,
     greatest: bool = False,
     start: Start | None = None,
+    ties: str | None = None,
     timeout: float | None = None,
 ) -> str:
     """The cross-check's query, as SMT-LIB or as CP-SAT's text format. Its comments give the expected answer."""
     one_of(format, QueryFormat, "query format")
-    spec, deadline = as_spec(spec).starting(start), Deadline(timeout)
+    spec, deadline = posed(spec, start, ties), Deadline(timeout)
     solver: SolverName = "z3" if format == "smt2" else "cpsat"
     with worker_for(solver, spec, deadline).warm() as worker:
         found = answer(spec, greatest, deadline, record=True)

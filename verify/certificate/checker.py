@@ -10,6 +10,9 @@ A leader has *reached* each entry up to their lower bound. Two facts about stabl
    of better ones. So once as many leaders as she has seats have reached her, she does no worse than the last.
 2. Hence a receiver fills all her seats if her regret is within her list, and otherwise at least one for each
    leader who has reached her. Both sides count the same couples.
+
+With ties, bounds are ranks and the matchings are the super-stable ones. Both facts stand, with "better" meaning
+strictly better. So if a leader too many has reached her, she does better than the last of them.
 """
 
 from __future__ import annotations
@@ -45,12 +48,16 @@ def replay(spec: Spec, certificate: Certificate, deadline: Deadline) -> Replay:
     at = "the start"
     try:
         deadline.check()
+        if spec.notion != "super":
+            raise _Invalid("with ties, a certificate can speak only of super-stability")
         ranges = _Ranges(spec, certificate, deadline)
         for number, step in enumerate(certificate.steps, 1):
             at = f"step {number}"
             deadline.check()
             if ranges.empty:
                 raise _Invalid("the argument has ended already")
+            if ranges.overrun:
+                break
             ranges.take(step)
         at = "the claim"
         ranges.conclude(certificate)
@@ -72,8 +79,10 @@ class _Ranges:
         self.high: list[list[int]] = [side.highest.tolist() for side in market.sides]
         (self.high if certificate.greatest else self.low)[MEN] = list(spec.start_vector(certificate.greatest))
         self.seats: list[list[int]] = [side.capacities.tolist() for side in market.sides]
-        self.lengths: list[list[int]] = [side.lengths.tolist() for side in market.sides]
+        self.lengths: list[list[int]] = [side.last_ranks.tolist() for side in market.sides]
         self.empty = False
+        self.overrun = False
+        """Whether a tie has left some receiver with no regret at all. No further step is then needed."""
         self.box = Box.of(market, lambda p: (self.low[p.side][p.index], self.high[p.side][p.index]), self.has_nobody)
 
         # Each leader's standing with each receiver, as far down the lists as the steps claim to go.
@@ -81,9 +90,13 @@ class _Ranges:
         for step in certificate.steps:
             if step.side == lead and (who := self.leaders.index.get(step.name)) is not None:
                 depths[who] = max(depths[who], min(step.to, self.lengths[lead][who]))
-        owners, _, listed = self.leaders.prefixes(np.array(depths, np.int64))
-        self.first: list[int] = np.searchsorted(owners, np.arange(len(depths))).tolist()
-        self.listed, self.standings = listed.data, self.receivers.positions(listed, owners).data
+        reach = np.array(depths, np.int64).clip(0, self.leaders.last_ranks)
+        owners, ranks, listed = self.leaders.ranked(reach)
+        self.listed, self.standings = listed.data, self.receivers.standings(listed, owners).data
+        self.first_tie: list[int] = (reach.cumsum() - reach).tolist()
+        self.tie_starts = np.append(
+            ((np.diff(owners, prepend=-1) | np.diff(ranks, prepend=0)) != 0).nonzero()[0], len(owners)
+        ).data
 
         # Those who have reached each receiver and are within her range, worst first; and each one's count.
         self.suitors: list[list[tuple[int, int]]] = [[] for _ in self.receivers]
@@ -92,24 +105,27 @@ class _Ranges:
             for position in range(1, level + 1):
                 self.reach(leader, position)
 
-    def entry(self, leader: int, position: int) -> tuple[int, int]:
-        """The receiver at a position, and the leader's standing with her (0 if she does not list them)."""
-        at = self.first[leader] + position - 1
-        return self.listed[at], self.standings[at]
+    def tie(self, leader: int, rank: int) -> range:
+        """Where in `listed` the receivers of that rank are, and in `standings` the leader's rank with each, or 0."""
+        at = self.first_tie[leader] + rank - 1
+        return range(self.tie_starts[at], self.tie_starts[at + 1])
 
-    def reach(self, leader: int, position: int) -> None:
-        if position <= self.lengths[self.lead][leader]:
-            receiver, standing = self.entry(leader, position)
-            if 0 < standing <= self.high[1 - self.lead][receiver]:
-                heapq.heappush(self.suitors[receiver], (-standing, leader))
+    def reach(self, leader: int, rank: int) -> None:
+        high = self.high[1 - self.lead]
+        for at in self.tie(leader, rank) if rank <= self.lengths[self.lead][leader] else ():
+            if 0 < self.standings[at] <= high[receiver := self.listed[at]]:
+                heapq.heappush(self.suitors[receiver], (-self.standings[at], leader))
                 self.welcome[leader] += 1
-                self.cap(receiver, self.high[1 - self.lead][receiver])
+                self.cap(receiver, high[receiver])
 
     def cap(self, receiver: int, high: int) -> None:
         """Her regret is at most `high`, and by fact 1 perhaps less."""
         suitors, seats = self.suitors[receiver], self.seats[1 - self.lead][receiver]
         while suitors and (len(suitors) > seats or -suitors[0][0] > high):
-            self.welcome[heapq.heappop(suitors)[1]] -= 1
+            worst, leader = heapq.heappop(suitors)
+            high = min(high, -worst - 1)
+            self.welcome[leader] -= 1
+        self.overrun |= high < min(1, seats)
         self.high[1 - self.lead][receiver] = -suitors[0][0] if suitors and len(suitors) == seats else high
 
     def take(self, step: Advance) -> None:
@@ -145,12 +161,13 @@ class _Ranges:
             self.cap(person.index, step.to)
 
     def is_impossible(self, leader: int, position: int) -> bool:
-        """A regret within the list is a partner's position, with enough partners at or before it."""
+        """A regret within the list is a partner's rank, with enough partners at or before it."""
         if not 1 <= position <= self.lengths[self.lead][leader]:
             return False
-        receiver, standing = self.entry(leader, position)
-        unwanted = not 0 < standing <= self.high[1 - self.lead][receiver]
-        return unwanted or self.welcome[leader] < self.seats[self.lead][leader]
+        for at in self.tie(leader, position):
+            if 0 < self.standings[at] <= self.high[1 - self.lead][self.listed[at]]:
+                return self.welcome[leader] < self.seats[self.lead][leader]
+        return True
 
     def require_false(self, step: Advance, box: Box, first: t.Person | None) -> None:
         statements = self.spec.statements
@@ -185,9 +202,11 @@ class _Ranges:
 
     def conclude(self, certificate: Certificate) -> None:
         if certificate.vector is None:
-            if not self.empty:
+            if not (self.empty or self.overrun):
                 raise _Invalid("the steps do not rule out every matching")
-        elif list(certificate.vector) != (self.high if certificate.greatest else self.low)[MEN]:
+            return
+        marriage = Marriage(self.spec.market, certificate.vector)
+        if list(marriage.vector) != (self.high if certificate.greatest else self.low)[MEN]:
             raise _Invalid("the steps do not end at the claimed vector")
-        elif not self.spec.is_solution(Marriage(self.spec.market, certificate.vector), certificate.greatest):
+        if not self.spec.is_solution(marriage, certificate.greatest):
             raise _Invalid("the claimed vector is not a solution")

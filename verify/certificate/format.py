@@ -36,7 +36,7 @@ class Advance(NamedTuple):
 
 @dataclass(frozen=True)
 class Certificate:
-    """`vector` is the claimed least (or `greatest`) solution, or None for the claim that there is none."""
+    """`vector` has the positions in the least (or `greatest`) solution, or is None for the claim that there is none."""
 
     spec: str
     greatest: bool
@@ -89,12 +89,16 @@ class Certificate:
 def fingerprint(spec: Spec) -> str:
     """A hash of what the spec means: its people, lists, capacities, constraints and start, in order.
 
+    After a lottery the lists are those drawn.
     Comments, layout and the file's format do not count. Stored certificates depend on every detail of this.
     """
     men, women = spec.market.sides
-    described = [men.names, women.names, list(map(str, spec.constraints)), sorted(spec.start.items())]
+    described: list[Any] = [men.names, women.names, list(map(str, spec.constraints)), sorted(spec.start.items())]
+    ranks = [side.ranks for side in (men, women) if side.ranks is not None]
+    if ranks:
+        described.append([spec.ties, men.ranks is None, women.ranks is None])
     digest = hashlib.sha256(json.dumps(described).encode())
-    for array in (men.lengths, women.lengths, women.capacities, men.entries, women.entries):
+    for array in (men.lengths, women.lengths, women.capacities, men.entries, women.entries, *ranks):
         for at in range(0, len(array), 1 << 20):
             digest.update(array[at : at + (1 << 20)].astype("<i4").data)
     return f"sha256:{digest.hexdigest()}"

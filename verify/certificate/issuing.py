@@ -5,20 +5,30 @@ from __future__ import annotations
 from constraints.errors import InputError
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec, Start, as_spec
+from constraints.spec import Spec, Start, posed
 from solvers.dispatch import Answer, answer
 from solvers.llp.kernels import NOBODY, REJECTED
 from verify.certificate.format import Advance, Certificate, fingerprint
 
 
 def certify(
-    spec: Spec | Market, *, greatest: bool = False, start: Start | None = None, timeout: float | None = None
+    spec: Spec | Market,
+    *,
+    greatest: bool = False,
+    start: Start | None = None,
+    ties: str | None = None,
+    timeout: float | None = None,
 ) -> Certificate:
     """A certificate of the least (or greatest) solution, or that there is none.
 
     Raises InputError if the constraints cannot run on the LLP engine, and Undecided if the time runs out.
     """
-    found = answer(as_spec(spec).starting(start), greatest, Deadline(timeout), record=True)
+    spec = posed(spec, start, ties)
+    if spec.notion != "super":
+        raise InputError(
+            f"there is no certificate for {spec.stable} matchings", hint="llp check has both solvers confirm them."
+        )
+    found = answer(spec, greatest, Deadline(timeout), record=True)
     certificate = certificate_of(found)
     if certificate is None:
         raise InputError("there is no certificate for this spec", hint=found.note)
@@ -27,7 +37,7 @@ def certify(
 
 def certificate_of(found: Answer, bound: bool = True) -> Certificate | None:
     """The certificate of a recorded run, if the engine gave the answer. Unless `bound`, it lacks the spec's hash."""
-    if not (found.runner and found.run):
+    if not (found.runner and found.run and found.spec.notion == "super"):
         return None
     clauses = [tuple((i + 1, j + 1) for i, j in each.clauses) for each in found.runner.plan.predicates]
     names = [side.names for side in found.spec.market.sides]

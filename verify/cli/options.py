@@ -17,7 +17,8 @@ from constraints.formats.files import decode, files_read
 from constraints.language.objectives import Objective
 from constraints.language.source import Source
 from constraints.market import Market
-from constraints.spec import Spec
+from constraints.market.ties import RULES, Rule
+from constraints.spec import Spec, posed
 from verify.reports.verdict import one_sided_listings
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
@@ -31,6 +32,7 @@ ResultFile = Annotated[
     str | None, Option("-o", "--output", metavar="FILE", help="Write the result: JSON if FILE ends in .json, else CSV.")
 ]
 Output = Annotated[str | None, Option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")]
+Ties = Annotated[str | None, Option("--ties", metavar="RULE", help=f"What ties mean: {RULES}.")]
 Examples = Annotated[int, Option("--examples", metavar="N", help="How many markets to generate.")]
 Forms = Annotated[
     str, Option("--forms", metavar="LIST", help="From: ordering, equality, forbid, married, bound, sum, implication.")
@@ -66,14 +68,21 @@ class Inputs:
     ] = None
     format: Annotated[str | None, choice("--format", ", ".join(READ), "Overrides detection.")] = None
     encoding: Annotated[str | None, Option("--encoding", metavar="NAME", help="For example cp1252.")] = None
+    ties: Ties = None
 
     def spec(self, start: str | None = None, *outputs: str | None) -> Spec:
-        """The spec, provided that writing the `outputs` will lose none of its files."""
+        """The spec to work on, provided that writing the `outputs` will lose none of its files."""
+        return posed(self.as_given(start, *outputs))
+
+    def as_given(self, start: str | None = None, *outputs: str | None) -> Spec:
+        if self.ties is not None:
+            Rule.parse(self.ties)
         with files_read() as read:
             spec = self._load()
         _protect(read, outputs)
         _warn_of_one_sided(spec.market)
-        return spec.adding(Source(text, "-c") for text in self.extra or ()).starting(_positions(start))
+        spec = spec.adding(Source(text, "-c") for text in self.extra or ())
+        return (spec if start is None else spec.starting({})).under(self.ties).starting(_positions(start))
 
     def _load(self) -> Spec:
         if self.file is None and self.men is not None and self.women is not None:

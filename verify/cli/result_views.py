@@ -40,7 +40,7 @@ def save(result: Result, spec: Spec, file: str) -> None:
     if Path(file).suffix.lower() == ".json":
         write_file(file, to_json(as_object(result)) + "\n")
     elif exit_code(result) == YES or result.status == "infeasible":
-        write_file(file, write_table(spec.market, result.vector))
+        write_file(file, write_table(spec.market, result.matching))
     else:
         warnings.warn(f"{file} was not written, since the status is {result.status}", InputWarning, stacklevel=2)
 

@@ -5,18 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from typing import Literal
 
-from constraints.errors import NoTruthValue, Undecided
+from constraints.errors import InputError, NoTruthValue, Undecided
 from constraints.language import tree as t
 from constraints.language.source import Source
-from constraints.market import Market
+from constraints.market import MEN, Market
+from constraints.market.marriage import Vector
+from constraints.market.ties import Rule
 from constraints.runtime.children import Kept, Worker
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec, read_constraint
+from constraints.spec import Spec, posed, read_constraint
 from solvers.encodings.search import worker_for
+from solvers.lattice.order import lower, upper
+from solvers.lattice.recount import MOST_RECOUNTED, listed_by_solver
 from solvers.predicates.compiled import JOINTLY, basis_of
-from solvers.predicates.plan import make_plan
+from solvers.predicates.plan import NO_LATTICE, make_plan, names_a_couple
 from verify.closure.any_market import blank_market, cast_of, prove_closed
 from verify.closure.one_market import Pairs, bare_search
 from verify.closure.small_markets import refute
@@ -24,6 +29,9 @@ from verify.closure.witness import Witness, witness_of
 
 Verdict = Literal["always", "here", "not-linear", "unknown"]
 Constraint = t.Condition | str | Source
+
+_OTHER_RULES = "Use super or strong, or break the ties."
+_ONE_MAN = "each part is about one man, who keeps his partner from one of the two solutions"
 
 
 @dataclass(frozen=True)
@@ -56,14 +64,21 @@ class LinearityReport(NoTruthValue):
         return self.conjunction.verdict
 
 
-def linearity(subject: Spec | Constraint | Iterable[Constraint], *, timeout: float | None = None) -> LinearityReport:
+def linearity(
+    subject: Spec | Constraint | Iterable[Constraint], *, ties: str | None = None, timeout: float | None = None
+) -> LinearityReport:
     """Judges a spec's constraints in its market or, given only constraints, in every market.
 
-    With no market, names that start with m are men and those that start with w are women.
+    With no market, names that start with m are men and those that start with w are women. With `ties`, the verdicts
+    are about that notion of stability: closed means that the vectors of the solutions are.
     """
     deadline = Deadline(timeout)
+    subject = posed(subject, ties=ties) if isinstance(subject, Spec) else subject
+    notion = subject.notion if isinstance(subject, Spec) else ties and Rule.parse(ties).notion
+    if notion == "weak":
+        raise InputError(f"lattice-linearity has no meaning under this rule, since {NO_LATTICE}", hint=_OTHER_RULES)
     if not isinstance(subject, Spec):
-        return _report(_Anywhere(subject), deadline)
+        return _report(_Anywhere(subject, notion == "strong"), deadline)
     with worker_for("z3", subject, deadline) as worker:
         return _report(_InMarket(subject, worker), deadline)
 
@@ -113,6 +128,24 @@ def _refuted(witness: Witness, join: bool) -> Closure:
     )
 
 
+def _is_about_one_man(clause: t.Condition) -> bool:
+    subjects = {
+        node.man if isinstance(node, t.Married) else node.who
+        for node in t.walk(clause)
+        if isinstance(node, t.Married | t.Regret | t.Single)
+    }
+    return len(subjects) <= 1 and all(t.person(who).side == MEN for who in subjects)
+
+
+def _listed_escape(spec: Spec, join: bool, deadline: Deadline) -> tuple[Vector, Vector] | None:
+    solutions = {each.vector: each.positions for each in listed_by_solver(spec, deadline, MOST_RECOUNTED)}
+    for a, b in combinations(solutions, 2):
+        deadline.check()
+        if (upper if join else lower)(a, b) not in solutions:
+            return solutions[a], solutions[b]
+    return None
+
+
 class _InMarket:
     def __init__(self, spec: Spec, worker: Worker) -> None:
         self.spec, self._worker = spec.starting({}), worker
@@ -120,19 +153,26 @@ class _InMarket:
 
     def prove(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure | None:
         plan = make_plan(self.spec.keeping(numbers), join, deadline)
+        if plan.refusals and self.spec.notion == "strong" and all(map(_is_about_one_man, plan.spec.requirements())):
+            return Closure("always", _ONE_MAN)
         return None if plan.refusals else Closure("always", basis_of(plan.predicates).removeprefix(JOINTLY))
 
     def search(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure:
         deadline.check()
         spec = self.spec.keeping(numbers)
-        self._pairs = self._pairs or self._worker.keep(Pairs, bare_search(spec.market, "z3", deadline), deadline)
-        if pair := self._pairs.call(Pairs.escape, t.conjunction(spec.requirements()), join):
+        self._pairs = self._pairs or self._worker.keep(Pairs, bare_search(spec, "z3", deadline), deadline)
+        condition = t.conjunction(spec.requirements())
+        pair = self._pairs.call(Pairs.escape, condition, join)
+        if pair and spec.notion == "strong" and names_a_couple(condition):
+            pair = _listed_escape(spec, join, deadline)  # Another matching with the blend's regrets may be a solution.
+        if pair:
             return _refuted(witness_of(spec, *pair, join), join)
         return Closure("here", "Z3 shows it among this market's stable matchings; it is not shown for others")
 
 
 class _Anywhere:
-    def __init__(self, given: Constraint | Iterable[Constraint]) -> None:
+    def __init__(self, given: Constraint | Iterable[Constraint], is_strong: bool) -> None:
+        self._is_strong = is_strong
         self._read = [read_constraint(each) for each in ([given] if isinstance(given, Constraint) else given)]
         self._given = [source or condition for condition, source in self._read]
 
@@ -146,6 +186,11 @@ class _Anywhere:
     def prove(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure | None:
         deadline.check()
         chosen = [self._read[number] for number in numbers]
+        if self._is_strong and any(names_a_couple(condition) for condition, _ in chosen):
+            # The proofs take a man's regret to name his partner. A quantifier may range over more than the cast.
+            plain = not any(isinstance(node, t.Quantified | t.Aggregate) for each, _ in chosen for node in t.walk(each))
+            is_closed = plain and all(map(_is_about_one_man, self.spec.keeping(numbers).requirements()))
+            return Closure("always", _ONE_MAN) if is_closed else None
         reason = prove_closed(t.conjunction(condition for condition, _ in chosen), cast_of(chosen), join, deadline)
         return Closure("always", reason) if reason else None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from constraints.language import tree as t
-from constraints.market import MEN, WOMEN, Market
+from constraints.market import MEN, WOMEN
 from constraints.market.marriage import Vector
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
@@ -16,18 +16,25 @@ from solvers.hints import from_both_ends
 _CUT_FROM = 200
 
 
-def bare_search(market: Market, solver: SolverName, deadline: Deadline) -> Search:
+def bare_search(spec: Spec, solver: SolverName, deadline: Deadline) -> Search:
     """A search whose ceilings leave only the pairs that stable matchings may use. The solver shows them itself."""
-    hints = from_both_ends(market, deadline) if len(market.men.entries) >= _CUT_FROM else ()
-    return Search(Spec(market), solver, False, deadline, hints)
+    bare = spec.bare()
+    return Search(
+        bare,
+        solver,
+        False,
+        deadline,
+        from_both_ends(bare, deadline) if len(bare.market.men.entries) >= _CUT_FROM else (),
+    )
 
 
 class Blend:
     """Two stable matchings, blended so that each person on the `favoured` side has the better regret of the two
-    and everyone else the worse. That is their meet if the men are favoured, and their join otherwise."""
+    and everyone else the worse. That is their meet if the men are favoured, and their join otherwise.
+    A man who ties his two partners keeps the first."""
 
     def __init__(self, first: Prefix, second: Prefix, favoured: int) -> None:
-        self.market = first.market
+        self.market, self.script = first.market, first.script
         self._both, self._favoured = (first, second), favoured
 
     def at_least(self, side: int, person: int, k: int) -> str:
@@ -38,7 +45,9 @@ class Blend:
         return choose("min" if side == self._favoured else "max", *(each.regret(side, person) for each in self._both))
 
     def married(self, man: int, woman: int) -> str:
-        return exactly(self, MEN, man, self.market.men.position(man, woman))
+        k, (first, second) = self.market.men.rank(man, woman), self._both
+        own = f"(ite {exactly(first, MEN, man, k)} {first.married(man, woman)} {second.married(man, woman)})"
+        return f"(and {exactly(self, MEN, man, k)} {own})"
 
     def has_nobody(self, woman: int) -> str:
         return self._both[0].has_nobody(woman)  # The same women are single in every stable matching.

@@ -71,6 +71,8 @@ def check_forbidden(
     `predicate` is a function of G, or a constraint. The lattice includes the position past the end of a
     list unless the lists are complete and there is a seat for every man.
     """
+    if market and market.has_ties:
+        raise InputError("a forbidden predicate is about strict lists")
     deadline = Deadline(timeout)
     features = Features(unequal, incomplete, capacities)
     specs = [Spec(market)] if market else sample(features, examples, seed, 4)

@@ -49,9 +49,7 @@ def refute(constraints: Given, cast: Cast, join: bool, deadline: Deadline) -> Wi
             return witness_of(spec, *escapes[-1], join)
     for market in _built_markets(constraints, cast, join, deadline):
         spec = Spec(market, constraints)
-        if pair := Pairs(bare_search(market, "z3", deadline), deadline).escape(
-            t.conjunction(spec.requirements()), join
-        ):
+        if pair := Pairs(bare_search(spec, "z3", deadline), deadline).escape(t.conjunction(spec.requirements()), join):
             return witness_of(spec, *pair, join)
     return None
 

@@ -11,7 +11,7 @@ from constraints.language.evaluate import holds, value
 from constraints.language.printer import show
 from constraints.market.marriage import Marriage, Matching, Vector
 from constraints.spec import Spec
-from solvers.lattice.order import lower, upper
+from solvers.lattice.order import blend, lower, upper
 
 _LARGEST_WRITTEN = 40_000
 _MOST_TERMS = 8
@@ -33,9 +33,9 @@ class Witness:
 
 def witness_of(spec: Spec, first: Vector, second: Vector, join: bool) -> Witness:
     """`spec` holds the constraints on trial. Raises Disagreement if the pair is no counterexample."""
-    third = (upper if join else lower)(first, second)
-    a, b, c = (Marriage(spec.market, vector) for vector in (first, second, third))
-    if not (spec.is_solution(a) and spec.is_solution(b) and c.is_stable()) or spec.is_solution(c):
+    a, b = Marriage(spec.market, first), Marriage(spec.market, second)
+    c = blend(a, b, upper if join else lower)
+    if not (spec.is_solution(a) and spec.is_solution(b) and c.is_stable(spec.notion)) or spec.is_solution(c):
         raise Disagreement("a counterexample to closure did not survive evaluation")
     offender = next(clause for clause in spec.requirements() if not holds(clause, c))
     while (smaller := _smaller(offender, a, b, c)) is not None:
@@ -51,7 +51,7 @@ def witness_of(spec: Spec, first: Vector, second: Vector, join: bool) -> Witness
     )
     small = sum(len(side.entries) for side in spec.market.sides) <= _LARGEST_WRITTEN
     matchings = (a.matching, b.matching, c.matching)
-    return Witness(matchings, (first, second, third), show(offender), values, write(spec) if small else None)
+    return Witness(matchings, (a.vector, b.vector, c.vector), show(offender), values, write(spec) if small else None)
 
 
 def _smaller(node: t.Condition, a: Marriage, b: Marriage, c: Marriage) -> t.Condition | None:

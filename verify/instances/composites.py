@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from random import Random
 from typing import TypeVar
 
+import numpy as np
 from hypothesis import strategies as st
 
 from constraints.errors import InputError
@@ -14,6 +15,7 @@ from constraints.market import MEN, WOMEN, Market
 from constraints.market.marriage import Matching
 from constraints.market.names import numbered_names
 from constraints.spec import Spec
+from verify.instances.generate import with_ties
 from verify.instances.random_constraints import CLASSIC_FORMS, random_constraints, random_stable
 from verify.instances.rich_lists import contested_lists, rich_lists
 
@@ -107,11 +109,19 @@ def specs(
     start: bool = False,
     constraints: bool = False,
     forms: Sequence[str] = CLASSIC_FORMS,
+    ties: str | None = None,
 ) -> Spec:
-    """Specs over `markets`, with `starts` and `linear_constraints` if they are asked for."""
+    """Specs over `markets`, with `starts` and `linear_constraints` if they are asked for. With a rule for
+    `ties`, the lists have some."""
     shape = {"unequal": unequal, "incomplete": incomplete, "capacities": capacities}
     market = draw(markets(min_size=min_size, max_size=max_size, **shape))
     conditions = draw(linear_constraints(market, forms)) if constraints else []
     # A random start and random constraints together nearly always leave no solution.
     begins = start and (not constraints or draw(st.booleans()))
-    return Spec(market, conditions, draw(starts(market)) if begins else None)
+    positions = draw(starts(market)) if begins else {}
+    if ties is None:
+        return Spec(market, conditions, positions)
+    densities = draw(_among([(0.15, 0.15), (0.0, 0.3), (0.3, 0.0), (0.3, 0.3), (0.1, 0.1), (0.6, 0.6)]))
+    tied = Spec(with_ties(market, densities, np.random.default_rng(draw(_bits(20)))), conditions, ties=ties)
+    ends = dict(zip(tied.market.men, tied.drawn.market.men.highest.tolist(), strict=True))
+    return tied.starting({man: min(position, ends[man]) for man, position in positions.items()})

@@ -11,13 +11,14 @@ import numpy as np
 from constraints import limits
 from constraints.errors import InputError, one_of
 from constraints.market import MEN, WOMEN, Market, Side
+from constraints.market.listings import ranks_from
 from constraints.market.market import assemble, check_capacity
 from constraints.market.names import VOCABULARIES, numbered_names
 from constraints.market.side import entry_type
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec
 from verify.instances.families import TASTES, Family, Recipe, Taste
-from verify.instances.random_constraints import CLASSIC_FORMS, random_constraints, random_stable
+from verify.instances.random_constraints import CLASSIC_FORMS, random_constraints, random_solution
 
 Size = int | tuple[int, int] | str
 
@@ -33,27 +34,49 @@ def generate(
     constraints: int = 0,
     forms: Sequence[str] = CLASSIC_FORMS,
     satisfiable: bool = False,
+    tie_density: float = 0,
+    ties: str | None = None,
 ) -> Spec:
     """`size` is n, (men, women) or "5x7". With a `length`, men list that many and women list those who list them.
 
     `dispersion` is Mallows's φ, from 0 (one common order) to 1 (uniform). With `satisfiable`, one stable
-    matching is picked first and every constraint holds in it.
+    matching is picked first and every constraint holds in it. Each entry is tied to the one before it with the
+    chance `tie_density`, and `ties` is the spec's rule.
     """
     one_of(family, Family, "family")
     sizes = sizes_of(size)
     for what, count in (("seed", seed), ("length", length or 0), ("number of constraints", constraints)):
         if count < 0:
             raise InputError(f"the {what} is at least 0, not {count}")
-    if not 0 <= dispersion <= 1:
-        raise InputError(f"the dispersion is from 0 to 1, not {dispersion}")
+    for what, share in (("dispersion", dispersion), ("tie density", tie_density)):
+        if not 0 <= share <= 1:
+            raise InputError(f"the {what} is from 0 to 1, not {share}")
     check_capacity("each woman", capacity)
     length = sizes[WOMEN] if length is None else min(length, sizes[WOMEN])
     limits.require(sizes[MEN] * length, limits.ENTRIES, "list entries")
     limits.require(constraints, limits.EXPANSION // 10, "constraints")
     taste = TASTES[family](Recipe(sizes, dispersion, np.random.default_rng(seed)))
     market, rng = _market(taste, sizes, length, capacity), Random(seed)
-    planted = random_stable(market, rng) if satisfiable and constraints else None
-    return Spec(market, random_constraints(market, constraints, rng, forms, planted))
+    spec = Spec(with_ties(market, (tie_density, tie_density), np.random.default_rng([seed, 1])), ties=ties)
+    planted = random_solution(spec, rng) if satisfiable and constraints else None
+    if satisfiable and constraints and planted is None:
+        raise InputError(
+            f"no constraints can be met: this market has no {spec.stable} matching", hint="Try another seed."
+        )
+    return spec.adding(random_constraints(spec.drawn.market, constraints, rng, forms, planted))
+
+
+def with_ties(market: Market, densities: tuple[float, float], random: np.random.Generator) -> Market:
+    """Ties each entry of a strict market to the one before it, with each side's own chance."""
+    sides = []
+    for side, density in zip(market.sides, densities, strict=True):
+        ranks = None
+        if density:
+            opens = random.random(len(side.entries)) >= density
+            opens[side.offsets[:-1][side.lengths > 0]] = True
+            ranks = ranks_from(opens, side.offsets, side.entries.dtype)
+        sides.append(Side(side.word, side.names, side.others, side.offsets, side.entries, side.capacities, ranks))
+    return assemble(*sides)
 
 
 def sizes_of(size: Size) -> tuple[int, int]:

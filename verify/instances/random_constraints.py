@@ -12,7 +12,10 @@ from constraints.language.expressions import forbid, man, married, regret, woman
 from constraints.language.resolve import resolve
 from constraints.market import Market
 from constraints.market.marriage import Marriage
+from constraints.market.ties import Rule
 from constraints.runtime.deadline import Deadline
+from constraints.spec import Spec, posed
+from solvers.dispatch import answer
 from solvers.lattice.rotations import Poset
 
 CLASSIC_FORMS = ("ordering", "equality", "forbid")
@@ -31,6 +34,16 @@ def random_stable(market: Market, rng: Random) -> Marriage:
         ):
             applied |= 1 << rotation
     return Marriage(market, poset.vector(applied))
+
+
+def random_solution(problem: Spec, rng: Random) -> Marriage | None:
+    """Some stable matching, in the sense of the spec's rule for ties."""
+    spec = posed(problem.bare())
+    if not spec.market.has_ties:
+        return random_stable(spec.market, rng)
+    if spec.notion == "weak":
+        return random_stable(Rule("lottery", str(rng.random())).broken(spec.market), rng).in_market(spec.market)
+    return next((Marriage(spec.market, each) for each in answer(spec, rng.random() < 0.5, Deadline()).vectors), None)
 
 
 def random_constraints(
@@ -58,7 +71,8 @@ def _candidate(market: Market, rng: Random, form: str, planted: Marriage | None)
     # Near the planted regret, or anywhere in his list.
     reach = planted.vector[i] if planted else rng.randint(1, int(men.highest[i]))
     other = planted.vector[j] if planted else rng.randint(1, int(men.highest[j]))
-    row = men.row(i)[: reach if form == "married" or not planted else max(1, reach - 1)].tolist()
+    place = planted.positions[i] if planted else reach
+    row = men.row(i)[: place if form == "married" or not planted else max(1, place - 1)].tolist()
     z = rng.randrange(len(women)) if not row else row[-1] if form == "married" or not planted else rng.choice(row)
     her = woman(women.names[z]) if women.names[z] in men else women.names[z]
     match form:

@@ -29,6 +29,7 @@ class Features:
     capacities: bool = False
     start: bool = False
     forms: Sequence[str] = ()
+    ties: str | None = None
 
     @property
     def freedom(self) -> Freedom:

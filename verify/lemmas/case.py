@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import product
+from itertools import groupby, product
 from math import prod
 
 from constraints.errors import Undecided
 from constraints.language.resolve import find_person
 from constraints.market.marriage import Marriage, Matching, Vector
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec
+from constraints.spec import Spec, posed
 
 _MOST_VECTORS = 10**8
 
@@ -20,12 +20,13 @@ class Instance:
     """`market` and `spec` are the case in hand. Nothing here comes from the engine or a solver."""
 
     def __init__(self, spec: Spec, deadline: Deadline | None = None) -> None:
-        self.spec, self.market = spec, spec.market
+        self.spec = posed(spec)
+        self.market = self.spec.market
         self._deadline = deadline or Deadline()
 
     @property
     def stable(self) -> list[Matching]:
-        """Every stable matching, the least first and the greatest last."""
+        """Every stable matching, in the sense of the rule for ties. Any least is first, and any greatest last."""
         return [marriage.matching for marriage in self._marriages.values()]
 
     @property
@@ -48,7 +49,7 @@ class Instance:
             yield vector
 
     def _require_small(self) -> None:
-        if len(self.market.men) > 100 or prod(self.market.men.highest.tolist()) > _MOST_VECTORS:
+        if len(self.market.men) > 100 or prod((self.market.men.lengths + 1).tolist()) > _MOST_VECTORS:
             raise Undecided("this market is too large to enumerate")
 
     @cached_property
@@ -56,7 +57,7 @@ class Instance:
         self._require_small()
         men, women = self.market.sides
         lists = [men.row(man).tolist() for man in range(len(men))]
-        ranks = [{man: p for p, man in enumerate(women.row(w).tolist())} for w in range(len(women))]
+        ranks = [{man: women.rank(w, man) for man in women.row(w).tolist()} for w in range(len(women))]
         seats = women.capacities.tolist()
 
         def extend(vector: Vector, held: dict[int, list[int]], passed: dict[int, list[int]]) -> Iterator[Vector]:
@@ -68,16 +69,20 @@ class Instance:
                 if all(len(held.get(w, ())) == seats[w] for w in passed):
                     yield vector
                 return
-            for k, w in enumerate(lists[man], 1):
-                if man in ranks[w]:
+            for _, entries in groupby(enumerate(lists[man], 1), lambda entry: men.rank(man, entry[1])):
+                tie = [(k, w) for k, w in entries if man in ranks[w]]
+                for k, w in tie:
                     if len(held.get(w, ())) < seats[w]:
                         yield from extend((*vector, k), {**held, w: [*held.get(w, ()), ranks[w][man]]}, passed)
-                    passed = {**passed, w: [*passed.get(w, ()), ranks[w][man]]}
+                passed = passed | {w: [*passed.get(w, ()), ranks[w][man]] for _, w in tie}
             yield from extend((*vector, len(lists[man]) + 1), held, passed)
 
-        return {vector: Marriage(self.market, vector) for vector in extend((), {}, {})}
+        found = [Marriage(self.market, positions) for positions in extend((), {}, {})]
+        if self.market.has_ties:  # Those are the weakly stable ones.
+            found = sorted((each for each in found if each.is_stable(self.spec.notion)), key=lambda each: each.vector)
+        return {each.positions: each for each in found}
 
 
 def marriages(instance: Instance) -> dict[Vector, Marriage]:
-    """The stable matchings by vector, for the catalogue's own lemmas."""
+    """The stable matchings by the men's positions, for the catalogue's own lemmas."""
     return instance._marriages

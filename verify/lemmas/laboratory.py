@@ -10,13 +10,13 @@ from constraints.errors import Disagreement, InputError, LLPError, NoTruthValue,
 from constraints.formats.llp import write
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec, as_spec
+from constraints.spec import Spec, posed
 from solvers.encodings.search import SOLVERS, worker_for
 from solvers.predicates.plan import make_plan
 from verify.closure.one_market import bare_search
 from verify.instances.sampling import Progress, sample
 from verify.instances.shrinking import shrink
-from verify.lemmas import structure, traversal
+from verify.lemmas import structure, tied, traversal
 from verify.lemmas.case import Instance
 from verify.lemmas.lemma import Expected, Lemma, Refutation
 from verify.lemmas.pair_search import COUNTING, PairSearch
@@ -43,6 +43,10 @@ CATALOGUE = {
         traversal.forbid_is_delete,
         structure.distinct_regrets_linear,
         structure.linear_implies_join_closed,
+        tied.super_closure,
+        tied.strong_closure,
+        tied.weak_meet_closure,
+        tied.weak_same_size,
     )
 }
 _CLOSURES = (structure.meet_closure, structure.join_closure)
@@ -77,6 +81,7 @@ def run_lemmas(
     prove: bool = False,
     size: int | None = None,
     spec: Spec | Market | None = None,
+    ties: str | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
 ) -> tuple[LemmaResult, ...]:
@@ -91,7 +96,13 @@ def run_lemmas(
         raise InputError("a proof is about all markets, so it takes no spec")
     chosen = [_find(each) for each in ([lemmas] if isinstance(lemmas, str | Lemma) else lemmas)]
     suited = [each for each in CATALOGUE.values() if not prove or proving.has_proof(each.name, size)]
-    chosen = chosen or (suited if spec is None else list(_CLOSURES))
+    spec = None if spec is None else posed(spec, ties=ties)
+    if ties is not None and spec is None:
+        raise InputError("a rule for ties goes with a spec", hint="Each lemma has its own rule, or none.")
+    with_rule = [
+        each for each in CATALOGUE.values() if spec and spec.market.has_ties and each.features.ties == spec.ties
+    ]
+    chosen = chosen or (suited if spec is None else with_rule or list(_CLOSURES))
     results = []
     for done, lemma in enumerate(chosen):
         if progress:
@@ -99,12 +110,14 @@ def run_lemmas(
         if prove and lemma in CATALOGUE.values() and proving.has_proof(lemma.name, size):
             results.append(_proved(lemma, size, deadline))
             continue
-        if spec is not None and (misfit := _outside_hypotheses(lemma, as_spec(spec), deadline)):
+        if spec is not None and (misfit := _outside_hypotheses(lemma, spec, deadline)):
             finding = f"It says nothing of this spec, which has {misfit}."
             results.append(LemmaResult(lemma.name, lemma.statement, lemma.expected, finding=finding))
             continue
-        usual = 4 if lemma.test.__module__ == structure.__name__ else 3  # Smaller lattices are all chains.
-        specs = [as_spec(spec)] if spec else sample(lemma.features, examples, seed, lemma.largest, usual)
+        usual = (
+            4 if lemma.test.__module__ in (structure.__name__, tied.__name__) else 3
+        )  # Smaller lattices are all chains.
+        specs = [spec] if spec else sample(lemma.features, examples, seed, lemma.largest, usual)
         result = _sampled(lemma, specs, spec is None, deadline)
         if prove and result.status == "holds":
             kind = "for all sizes; give a size" if lemma.name in proving.ROUTES else "of this"
@@ -127,6 +140,8 @@ def _outside_hypotheses(lemma: Lemma, spec: Spec, deadline: Deadline) -> str | N
     if lemma not in CATALOGUE.values():
         return None
     (men, women), allowed = spec.market.sides, lemma.features
+    if spec.market.has_ties and spec.ties != allowed.ties:
+        return f"ties under the rule {spec.ties}"
     if len(men) != len(women) and not allowed.unequal:
         return "unequal sides"
     if min(len(men.entries), len(women.entries)) < len(men) * len(women) and not allowed.incomplete:
@@ -205,7 +220,7 @@ def _searched(lemma: Lemma, spec: Spec, deadline: Deadline) -> Refutation | bool
     """As `_tried`, with each solver's search too. The solvers alone judge a market that is too large to list."""
     for solver in SOLVERS:
         with worker_for(solver, spec, deadline) as worker:
-            search = worker.keep(PairSearch, bare_search(spec.market, solver, deadline), solver, deadline)
+            search = worker.keep(PairSearch, bare_search(spec, solver, deadline), solver, deadline)
             if pair := search.call(PairSearch.violation, lemma is structure.join_closure):
                 return Refutation(f"A solver found the stable matchings {pair[0]} and {pair[1]}.")
             if solver == "z3":

@@ -45,12 +45,14 @@ def lemma(
     start: bool = False,
     constraints: bool | Sequence[str] = False,
     largest: int = 5,
+    ties: str | None = None,
 ) -> Callable[[Test], Lemma]:
     """Makes a lemma of a function of an `Instance`. Its docstring is the statement.
 
     The function returns True where the claim holds and says something, and None where the instance is trivial
     for it. It refutes the claim by returning False or by failing an assertion. The options say what the markets
-    may have beyond equal sides and complete lists; `constraints` may name forms, as in `generate`.
+    may have beyond equal sides and complete lists; `constraints` may name forms, as in `generate`, and `ties` is
+    the rule for markets that have some.
     """
     one_of(expected, Expected, "expectation")
     if callable(name):
@@ -60,6 +62,8 @@ def lemma(
     def define(test: Test) -> Lemma:
         own = name or test.__name__.replace("_", "-")
         statement = " ".join((inspect.getdoc(test) or own).split())
-        return Lemma(own, statement, expected, test, Features(unequal, incomplete, capacities, start, forms), largest)
+        return Lemma(
+            own, statement, expected, test, Features(unequal, incomplete, capacities, start, forms, ties), largest
+        )
 
     return define

@@ -14,6 +14,7 @@ from constraints.formats.json import Value, as_object
 from constraints.formats.results import from_json
 from constraints.market import Market
 from constraints.market.marriage import Matching
+from constraints.market.ties import Rule
 from constraints.spec import Spec
 from solvers.api import solve
 from verify.answers.claims import verify
@@ -53,6 +54,7 @@ def audit(
     constraints: bool = False,
     capacities: bool = False,
     forms: Sequence[str] = CLASSIC_FORMS,
+    ties: str | None = None,
     examples: int = 200,
     max_size: int = 6,
     seed: int = 0,
@@ -63,6 +65,7 @@ def audit(
 
     A command reads the JSON market and prints `{"matching": …}`. A function is given that market as a dict, or
     as keywords if it has parameters `men` and `women`; it returns the matching, or None for no solution.
+    With `ties`, lists have inner lists and the market has that rule. Under `weak`, any solution is right.
     """
     if isinstance(subject, str):
         raise InputError("a command is a list of words", hint='For example: ["python", "mine.py"].')
@@ -70,7 +73,14 @@ def audit(
         raise InputError(f"the time-out for a run is a number of seconds above 0, not {timeout}")
     if not 1 <= max_size <= _LARGEST:
         raise InputError(f"the largest size is from 1 to {_LARGEST}, not {max_size}")
-    features = Features(unequal, incomplete, capacities, start, forms if constraints else ())
+    features = Features(
+        unequal,
+        incomplete,
+        capacities,
+        start,
+        forms if constraints else (),
+        None if ties is None else str(Rule.parse(ties)),
+    )
     if callable(subject):
         check_signature(subject, _question(Spec(Market({}, {})), features))
     runner = Function(subject, timeout) if callable(subject) else Program(subject, timeout)
@@ -90,7 +100,8 @@ def audit(
             if fails(spec):
                 shrink(spec, fails, features.freedom)
                 spec, failure = failures[-1]
-                expected = solve(spec, conflict=False).matching
+                found = solve(spec, conflict=False)
+                expected = found.witnesses[0] if found.witnesses else found.matching
                 return replace(failure, tried=tried, seed=seed, counterexample=llp.write(spec), expected=expected)
             if progress:
                 progress(tried, examples)
@@ -103,6 +114,7 @@ def _question(spec: Spec, features: Features) -> dict[str, Any]:
     asked = {
         "start": (features.start, dict(zip(men.names, spec.start_vector(), strict=True))),
         "constraints": (features.forms, [statement.text for statement in spec.statements]),
+        "ties": (features.ties, features.ties),
         "capacities": (features.capacities, dict(zip(women.names, women.capacities.tolist(), strict=True))),
     }
     return as_object(Spec(spec.market)) | {key: value for key, (wanted, value) in asked.items() if wanted}
@@ -119,10 +131,10 @@ def _judge(spec: Spec, reply: str | Mishap) -> Audit | None:
         if "matching" not in fields:
             raise InputError('there is no key "matching"')
         claim = from_json(fields["matching"], spec.market)
+        judgement = verify(spec, claim, any=spec.ties == "weak")
     except InputError as error:
         message = f'Its output is unreadable: {error.cause}. It should print just {{"matching": …}}.'
         return Audit("failed", 0, 0, "unreadable", message, actual=shown)
-    judgement = verify(spec, claim)
     if judgement.status == "unknown":
         raise Undecided(judgement.summary)
     return None if judgement.right else Audit("failed", 0, 0, "wrong", str(judgement), actual=shown)

@@ -8,7 +8,7 @@ from typing import Literal
 from constraints.errors import one_of
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec, as_spec
+from constraints.spec import Spec, posed
 from verify.reports.hasse import COLOURS, DASHED, Diagram, diagram_of
 from verify.reports.svg import to_svg
 
@@ -22,10 +22,12 @@ class Picture:
     text: str
 
 
-def draw(spec: Spec | Market, format: PictureFormat = "svg", *, timeout: float | None = None) -> Picture:
+def draw(
+    spec: Spec | Market, format: PictureFormat = "svg", *, ties: str | None = None, timeout: float | None = None
+) -> Picture:
     """The Hasse diagram or, past 64 stable matchings, the rotation poset. Raises Undecided if the time runs out."""
     one_of(format, PictureFormat, "picture format")
-    diagram = diagram_of(as_spec(spec), Deadline(timeout))
+    diagram = diagram_of(posed(spec, ties=ties), Deadline(timeout))
     return Picture(diagram.kind, " ".join(diagram.caption), (to_svg if format == "svg" else _to_dot)(diagram))
 
 

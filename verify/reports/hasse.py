@@ -6,15 +6,18 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal
 
+from constraints.errors import InputError, Undecided
 from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.dispatch import answer
 from solvers.lattice.order import lower
+from solvers.lattice.recount import listed_by_solver
 from solvers.lattice.rotations import Poset
 
 MOST_MATCHINGS = 64
 _MOST_LABELLED_MEN = 12
+_MOST_WITH_TIES = 2_000
 
 Mark = Literal["solution", "excluded", "least", "witness", "meet", "rotation", "applied"]
 LEGEND: dict[Mark, str] = {
@@ -61,8 +64,26 @@ class Diagram:
 
 
 def diagram_of(spec: Spec, deadline: Deadline) -> Diagram:
+    if spec.market.has_ties:
+        return hasse_with_ties(spec, deadline)
     poset = Poset(spec.market, deadline)
     return hasse(spec, poset) or _rotations(spec, poset, deadline)
+
+
+def hasse_with_ties(spec: Spec, deadline: Deadline) -> Diagram:
+    """A node for each vector. Raises Undecided if there are too many."""
+    by_vector: dict[Vector, Marriage] = {}
+    for marriage in listed_by_solver(spec.bare(), deadline, _MOST_WITH_TIES):
+        if marriage.vector not in by_vector or spec.is_solution(marriage):
+            by_vector[marriage.vector] = marriage
+    if not by_vector:
+        raise InputError(f"there is nothing to draw: the market has no {spec.stable} matching")
+    if len(by_vector) > MOST_MATCHINGS:
+        raise Undecided(f"there are more than {MOST_MATCHINGS} vectors to draw")
+    vectors = list(by_vector)
+    below = [{i for i, other in enumerate(vectors[:j]) if lower(other, own) == other} for j, own in enumerate(vectors)]
+    covered = [sorted(own.difference(*(below[i] for i in own))) for own in below]
+    return _diagram(spec, list(by_vector.values()), covered, f"of {spec.stable} matchings")
 
 
 def hasse(spec: Spec, poset: Poset) -> Diagram | None:
@@ -79,19 +100,27 @@ def hasse(spec: Spec, poset: Poset) -> Diagram | None:
         if len(sets) > MOST_MATCHINGS:
             return None
     marriages = [Marriage(spec.market, poset.vector(applied)) for applied in sets]
+    return _diagram(spec, marriages, [covered[applied] for applied in sets])
+
+
+def _diagram(spec: Spec, marriages: list[Marriage], covered: list[list[int]], vectors_of: str | None = None) -> Diagram:
     marks = _marks([marriage.vector for marriage in marriages if spec.is_solution(marriage)])
     men = spec.market.men
-    moving = [m for m in range(len(men)) if len(men) <= _MOST_LABELLED_MEN or poset.chains[0][m].rotations]
+    moving = [
+        m for m in range(len(men)) if len(men) <= _MOST_LABELLED_MEN or len({each.vector[m] for each in marriages}) > 1
+    ]
     shown = len(moving) <= _MOST_LABELLED_MEN
     nodes = []
-    for marriage, applied in zip(marriages, sets, strict=True):
+    for marriage, below in zip(marriages, covered, strict=True):
         vector, matching = marriage.vector, marriage.matching
         label = " ".join(str(vector[m]) for m in moving) if shown and moving else f"Σ {sum(vector)}"
         couples = _some([f"{men.names[m]}: {matching[men.names[m]] or 'single'}" for m in moving], "\n", 30)
-        nodes.append(Node(label, couples, marks.get(vector, "excluded"), tuple(covered[applied])))
+        nodes.append(Node(label, couples, marks.get(vector, "excluded"), tuple(below)))
     labels = f"the regrets of {_some([men.names[m] for m in moving], ', ', 12)}" if shown and moving else None
+    plural = "s" * (len(nodes) > 1)
+    what = f"vector{plural} {vectors_of}" if vectors_of else f"stable matching{plural}"
     caption = (
-        f"{len(sets)} stable matching{'s' * (len(sets) > 1)}, best for the {men.word} at the bottom.",
+        f"{len(nodes)} {what}, best for the {men.word} at the bottom.",
         f"Labels are {labels or f'the sums of the regrets of the {men.word}'}.",
     )
     return Diagram("hasse", caption, tuple(nodes))

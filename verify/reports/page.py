@@ -11,23 +11,24 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment, StrictUndefined
 
-from constraints.errors import Undecided
+from constraints.errors import InputError, Undecided
 from constraints.market import MEN, WOMEN, Market, Side
 from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec, as_spec
+from constraints.spec import Spec, posed
 from solvers.dispatch import answer
 from solvers.lattice.rotations import Poset
 from verify.answers.crosscheck import Checked
 from verify.answers.explanation import conflict_of
 from verify.certificate.format import fingerprint
-from verify.reports.hasse import hasse
+from verify.reports.hasse import hasse, hasse_with_ties
 from verify.reports.svg import to_svg
 from verify.reports.verdict import CHECK_NAMES, established, one_sided_listings
 
 _MOST_BARS = 10
 _MOST_LISTINGS = 200
 _LARGEST_DRAWN = 1_000_000
+_LARGEST_DRAWN_WITH_TIES = 200
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class _Bar:
 
 def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, timeout: float | None = None) -> str:
     """The page for `checked = check(spec, greatest=greatest)`. Extras that the time does not allow are left out."""
-    spec, deadline = as_spec(spec), Deadline(timeout)
+    spec, deadline = posed(spec, ties=checked.ties), Deadline(timeout)
     greatest = greatest or checked.status.endswith("greatest")
     market = spec.market
     marriages = [Marriage.of(market, each) for each in checked.witnesses or [checked.matching] if each is not None]
@@ -52,6 +53,7 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
         men=market.men,
         women=market.women,
         checked=checked,
+        draw=_draw(spec, single),
         sentence=established(checked.status, spec, greatest, checked.objective, checked=True),
         check_names=CHECK_NAMES,
         one_sided=one_sided,
@@ -66,6 +68,23 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
     )
 
 
+def _draw(spec: Spec, marriage: Marriage | None) -> list[tuple[Side, list[tuple[str, object, str]]]]:
+    """For each side that is tied in someone's list, a row for each person: name, number or list, and hash."""
+    rule = spec.rule
+    if not (rule and rule.seed and spec.is_drawn):
+        return []
+    tables: list[tuple[Side, list[tuple[str, object, str]]]] = []
+    couples = [(man, woman) for man, woman in marriage.matching.items() if woman] if marriage else []
+    for side, (people, others) in enumerate((spec.given.sides, spec.given.sides[::-1])):
+        if others.ranks is not None and rule.kind == "lottery":
+            numbered = zip(people.names, rule.numbers(people).tolist(), strict=True)
+            tables.append((people, [(name, number, rule.ticket(name, "").hex()) for name, number in numbered]))
+        elif others.ranks is not None:
+            pairs = ((couple[side], couple[1 - side]) for couple in couples)
+            tables.append((people, [(name, owner, rule.ticket(name, owner).hex()) for name, owner in pairs]))
+    return tables
+
+
 def _couples(marriage: Marriage) -> list[tuple[Any, ...]]:
     columns = (marriage.matching.items(), marriage.vector, marriage.standings.tolist())
     return [(*couple, regret, standing) for couple, regret, standing in zip(*columns, strict=True)]
@@ -73,7 +92,7 @@ def _couples(marriage: Marriage) -> list[tuple[Any, ...]]:
 
 def _bars(side: Side, regrets: Vector) -> list[_Bar]:
     values = np.array(regrets, np.int64)
-    unfilled = values > side.lengths
+    unfilled = values > side.last_ranks
     placed = values[~unfilled & (values > 0)]
     step = max(1, -(-int(placed.max(initial=0)) // _MOST_BARS))
     bars = [
@@ -86,7 +105,9 @@ def _bars(side: Side, regrets: Vector) -> list[_Bar]:
 
 def _cost(spec: Spec, marriage: Marriage, greatest: bool, deadline: Deadline) -> dict[str, Any] | None:
     try:
-        free = Marriage(spec.market, answer(Spec(spec.market), greatest, deadline).vectors[0])
+        if spec.notion == "weak":  # There is seldom a least matching to compare with.
+            return None
+        free = Marriage(spec.market, answer(spec.bare(), greatest, deadline).vectors[0])
     except Undecided:
         return None
     sides = []
@@ -100,11 +121,12 @@ def _cost(spec: Spec, marriage: Marriage, greatest: bool, deadline: Deadline) ->
 
 
 def _lattice(spec: Spec, greatest: bool, deadline: Deadline) -> str | None:
-    if len(spec.market.men.entries) > _LARGEST_DRAWN:
+    if len(spec.market.men.entries) > (_LARGEST_DRAWN_WITH_TIES if spec.market.has_ties else _LARGEST_DRAWN):
         return None
     bounded = spec.adding(spec.start_bounds(greatest)).starting({})
     try:
-        diagram = hasse(bounded, Poset(spec.market, deadline))
-    except Undecided:
+        is_tied = spec.market.has_ties
+        diagram = hasse_with_ties(bounded, deadline) if is_tied else hasse(bounded, Poset(spec.market, deadline))
+    except (Undecided, InputError):
         return None
     return to_svg(diagram) if diagram else None

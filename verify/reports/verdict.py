@@ -17,9 +17,13 @@ def established(status: str, spec: Spec, greatest: bool, objective: int | None =
     if status == "disagreement":
         return DISAGREEMENT
     if status == "unknown":
-        return "Unknown: nothing is confirmed." if checked else "Unknown: no answer was found."
+        return (
+            "Unknown: nothing is confirmed."
+            if checked
+            else f"Unknown: no {'answer' if objective is None else 'optimum'} was found."
+        )
     end, side, beyond = ("greatest", "below", "above") if greatest else ("least", "above", "below")
-    what = "stable matching" + f" at or {side} the start" * bool(spec.start)
+    what = f"{spec.stable} matching" + f" at or {side} the start" * bool(spec.start)
     if spec.statements:
         what += f" that meets the constraint{'s' * (len(spec.statements) > 1)}"
     claim = {
@@ -28,7 +32,14 @@ def established(status: str, spec: Spec, greatest: bool, objective: int | None =
         end: f"this is the {end} {what}",
         f"no-{end}": f"there is no {end} {what}, since no solution lies {beyond} either of these two",
     }[status]
+    if spec.is_drawn:
+        as_given = {"infeasible": "", f"no-{end}": ". Both are weakly stable as given"}
+        claim += f", with the ties broken {_how(spec)}" + as_given.get(status, ". It is weakly stable as given")
     return f"Confirmed: {claim}." if checked else f"{claim[0].upper()}{claim[1:]}."
+
+
+def _how(spec: Spec) -> str:
+    return "as-written" if spec.ties == "as-written" else f"by {spec.ties}"
 
 
 def one_sided_listings(market: Market, most: int) -> tuple[int, list[tuple[str, str]]]:

@@ -9,7 +9,8 @@ from dataclasses import replace
 from functools import partial
 
 from constraints.errors import InputError, InputWarning, Place, suggestion
-from constraints.formats.draft import Cell, Draft, Row, tie, whole_number
+from constraints.formats import written_list
+from constraints.formats.draft import Cell, Draft, Row, whole_number
 from constraints.formats.tables.cells import Record, Sheet
 from constraints.formats.tables.layout import (
     BLANKS,
@@ -111,28 +112,30 @@ def _quick(layout: Layout, record: Record) -> list[str]:
     return [cell for column in layout.choices if (cell := record[column])]
 
 
-def _in_order(layout: Layout, record: Record, others: Directory) -> list[Cell]:
-    cells = []
+def _in_order(layout: Layout, record: Record, others: Directory) -> list[list[Cell]]:
+    ties = []
     for cell in map(record.cell, layout.choices):
         if cell.text and others.candidates(cell.text):
-            cells.append(cell)
+            ties.append([cell])
+        elif "(" in cell.text and (layout.one_cell_lists or cell.text[0] == "("):
+            ties += written_list.careful(cell.text, 0, lambda _, cell=cell: cell.locate(), others)  # type: ignore[misc]
         elif cell.text not in BLANKS:
-            bare = cell.text.strip("()[]{}")
+            bare = cell.text.strip("[]{}")
             parts = [part for part in _SEPARATORS.split(bare) if part]
             if len(parts) == 1 and all(map(others.candidates, bare.split())):
                 parts = bare.split()
-            if layout.one_cell_lists and not re.search(r"[(\[{=/]", cell.text):
-                cells += [Cell(part, cell.locate) for part in parts]
-            elif len(parts) > 1 and all(others.candidates(part.strip("()[]{}")) for part in parts):
-                raise tie(record[layout.name], cell.text, cell.locate())
+            if layout.one_cell_lists and not re.search(r"[\[{=/]", cell.text):
+                ties += [[Cell(part, cell.locate)] for part in parts]
+            elif len(parts) > 1 and all(map(others.candidates, parts)) and not layout.one_cell_lists:
+                ties.append([Cell(part, cell.locate) for part in parts])
             else:
-                cells.append(cell)
-    return cells
+                ties.append([cell])
+    return ties
 
 
-def _by_rank(layout: Layout, record: Record, _: Directory) -> list[Cell]:
+def _by_rank(layout: Layout, record: Record, _: Directory) -> list[list[Cell]]:
     owner = record[layout.name]
-    ranked: dict[int, Cell] = {}
+    ranked: dict[int, list[Cell]] = {}
     for column in layout.choices:
         cell = record.cell(column)
         if cell.text in BLANKS:
@@ -144,17 +147,16 @@ def _by_rank(layout: Layout, record: Record, _: Directory) -> list[Cell]:
         if rank == 0:
             cause = "a rank of 0 is ambiguous: it could be the first choice, or no choice"
             raise InputError(cause, cell.locate(), "Rank from 1, and leave the cell empty for someone unlisted.")
-        if rank in ranked:
-            raise tie(owner, f"{ranked[rank].text} and {other.text} both have rank {rank}", cell.locate())
-        ranked[rank] = other
+        ranked.setdefault(rank, []).append(other)
     return [ranked[rank] for rank in sorted(ranked)]
 
 
 def rows_of(market: Market) -> list[list[object]]:
     """One table with a `side` column."""
-    longest = max(int(side.lengths.max(initial=0)) for side in market.sides)
+    longest = max(int(side.last_ranks.max(initial=0)) for side in market.sides)
     rows: list[list[object]] = [["side", "name", "capacity", *(f"choice {k + 1}" for k in range(longest))]]
     for side in market.sides:
         for name, seats in zip(side.names, side.capacities.tolist(), strict=True):
-            rows.append([side.singular, name, seats if side is market.women else "", *side[name]])
+            choices = (entry if isinstance(entry, str) else written_list.tie_as_text(entry) for entry in side[name])
+            rows.append([side.singular, name, seats if side is market.women else "", *choices])
     return rows

@@ -113,6 +113,8 @@ class Conditions(ABC):
             case t.Scale(factor, term):
                 inner = self.number(term)
                 return Bounded(factor * inner.expression, *sorted((factor * inner.low, factor * inner.high)))
+            case t.Indicator(condition):
+                return Bounded(self.literal(condition), 0, 1)
             case t.Abs(term):
                 inner = self.number(term)
                 return self._extreme("max", [inner, Bounded(-inner.expression, -inner.high, -inner.low)])

@@ -81,7 +81,7 @@ class Marked(Bounds):
         self._leaders, self._receivers = self.market.sides[hints.lead], self.market.sides[1 - hints.lead]
         self._ahead = _Scale(self._leaders, hints.leaders - np.array([[0], [1], [0]]), (0, _LATE), self._bulk)
         self._behind = _Scale(self._receivers, hints.receivers, (_LATE, -1), self._bulk)
-        self._tied = self._leaders.ranks is not None or self._receivers.ranks is not None
+        self._tied = self.market.has_ties
         self._empty: dict[int, Literal] = {}
 
         # The columns describe each acceptable pair that the leader's marks reach.

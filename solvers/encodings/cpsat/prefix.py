@@ -166,7 +166,7 @@ class Prefix(Bounds):
         self.model.add_bool_or(he_is_content, she_loses)
         several_seats = self.market.women.capacities[pair.people[WOMEN]] > 1
         self.model.add_bool_or(she_is_content, he_loses, *[pair.chosen] * bool(several_seats))
-        if self.notion == "super" and any(side.ranks is not None for side in self.market.sides):
+        if self.notion == "super" and self.market.has_ties:
             self.model.add_bool_or(he_loses, she_loses, pair.chosen)
 
     def _meaning_of_open(self) -> None:
@@ -203,6 +203,10 @@ class Prefix(Bounds):
     def single(self, side: int, person: int) -> Literal:
         load = self._load(side, person)
         return ~load if self.market.sides[side].capacities[person] == 1 else self.in_domain(load, "==")
+
+    def suggest(self, wives: list[int]) -> None:
+        for pair in self._pairs:
+            self.model.add_hint(pair.chosen, wives[pair.people[MEN]] == pair.people[WOMEN])
 
     def reader(self) -> Callable[[Any], Vector]:
         """A way from the values of the variables, in a solution in which `open` is false, to the men's positions."""

@@ -18,6 +18,11 @@ PROPAGATE = {
 }
 """Parameters for queries that propagation mostly settles, where preprocessing takes longer than the search."""
 
+RELAX: dict[str, Any] = {"linearization_level": 2}
+"""Parameters for queries that turn on counting, which the linear relaxation does well."""
+
+_WINDING_UP = 0.3
+
 
 def run(model: cp_model.CpModel, deadline: Deadline, **parameters: Any) -> cp_model.CpSolver | None:
     """The solver that holds the model's (optimal) solution, or None if it has been shown to have none."""
@@ -25,6 +30,16 @@ def run(model: cp_model.CpModel, deadline: Deadline, **parameters: Any) -> cp_mo
     status = deadline.run(lambda: solver.solve(model), solver.stop_search)
     _require_a_proof(solver, status, model)
     return solver if status == cp_model.OPTIMAL else None
+
+
+def strive(model: cp_model.CpModel, deadline: Deadline) -> tuple[cp_model.CpSolver, Any]:
+    """Optimizes until the deadline, and gives the status then."""
+    remaining = deadline.remaining
+    solver = _solver(RELAX if remaining is None else RELAX | {"max_time_in_seconds": remaining})
+    status = deadline.extended(_WINDING_UP).run(lambda: solver.solve(model), solver.stop_search)
+    if status == cp_model.MODEL_INVALID:
+        _require_a_proof(solver, status, model)
+    return solver, status
 
 
 def visit(model: cp_model.CpModel, deadline: Deadline, wants_more: Callable[[Any], bool]) -> None:

@@ -6,13 +6,14 @@ from typing import Protocol
 
 from constraints.language import tree as t
 from constraints.market import MEN, WOMEN, Market
-from solvers.encodings.smt.script import join
+from solvers.encodings.smt.script import Script, join
 
 
 class Regrets(Protocol):
     """The terms that a condition is written in."""
 
     market: Market
+    script: Script
 
     def at_least(self, side: int, person: int, k: int) -> str: ...
     def regret(self, side: int, person: int) -> str: ...
@@ -28,6 +29,10 @@ def formula(node: t.Condition, regrets: Regrets) -> str:
             else:
                 positive = regrets.at_least(side, person, k if sign in (">=", "<") else k + 1)
             return positive if sign in ("==", ">=", ">") else f"(not {positive})"
+        case t.Compare("<=" | "<" | ">=" | ">" as sign, t.Add(terms), t.Const(k)) if _are_indicators(terms):
+            counted = [(1, formula(term.condition, regrets)) for term in terms if isinstance(term, t.Indicator)]
+            few = regrets.script.at_most(k if sign in ("<=", ">") else k - 1, counted)
+            return few if sign in ("<=", "<") else f"(not {few})"
         case t.Compare(sign, left, right):
             relation = {"==": "=", "!=": "distinct"}.get(sign, sign)
             return f"({relation} {_term(left, regrets)} {_term(right, regrets)})"
@@ -46,6 +51,10 @@ def formula(node: t.Condition, regrets: Regrets) -> str:
     raise TypeError(node)
 
 
+def _are_indicators(terms: tuple[t.Number, ...]) -> bool:
+    return all(isinstance(term, t.Indicator) for term in terms)
+
+
 def _term(node: t.Number, regrets: Regrets) -> str:
     match node:
         case t.Const(value):
@@ -56,6 +65,8 @@ def _term(node: t.Number, regrets: Regrets) -> str:
             return join("+", (_term(term, regrets) for term in terms))
         case t.Scale(factor, term):
             return f"(* {_term(t.Const(factor), regrets)} {_term(term, regrets)})"
+        case t.Indicator(condition):
+            return f"(ite {formula(condition, regrets)} 1 0)"
         case t.Abs(term):
             return f"(abs {_term(term, regrets)})"
         case t.Extreme(kind, terms):

@@ -18,7 +18,8 @@ def is_solution(problem: Problem, positions: Vector) -> bool:
     men, places = problem.market.men, np.array(positions, np.int64)
     if places.shape != men.lengths.shape or not ((places >= 1) & (places <= men.lengths + 1)).all():
         return False
-    script, fixed = Script(problem.deadline), _Fixed(problem, places)
+    fixed = _Fixed(problem, places)
+    script = fixed.script
     for family in (fixed.partners_are_listed, fixed.partners_have_seats, fixed.nobody_blocks):
         script.require_all(dict.fromkeys(family()))
     script.require_all(formula(requirement, fixed) for requirement in problem.requirements)
@@ -27,7 +28,7 @@ def is_solution(problem: Problem, positions: Vector) -> bool:
 
 class _Fixed:
     def __init__(self, problem: Problem, places: Ints) -> None:
-        self.market, self._notion = problem.market, problem.notion
+        self.market, self._notion, self.script = problem.market, problem.notion, Script(problem.deadline)
         men, women = self.market.sides
         self._his = men.ranks_at(np.arange(len(men)), places)
         man, position, self._woman = men.prefixes(men.counts_within(np.arange(len(men)), self._his))

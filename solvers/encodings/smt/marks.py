@@ -68,7 +68,7 @@ class Marked(Thresholds):
     def __init__(self, problem: Problem, hints: Hints, portable: bool = False) -> None:
         self._clauses = script = Numbered(problem.deadline, portable)
         super().__init__(script, problem.market, problem.notion)
-        self._lead, self._is_tied = hints.lead, any(side.ranks is not None for side in problem.market.sides)
+        self._lead, self._is_tied = hints.lead, problem.market.has_ties
         self._leaders, self._receivers = problem.market.sides[hints.lead], problem.market.sides[1 - hints.lead]
         everyone = np.arange(len(self._leaders))
         first_choices = np.stack([everyone, np.ones_like(everyone), np.zeros_like(everyone)])

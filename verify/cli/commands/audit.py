@@ -6,7 +6,7 @@ from typer import Argument, Option
 from constraints.errors import InputError, suggestion
 from verify.cli import user_code
 from verify.cli.exits import NO, YES
-from verify.cli.options import Examples, Forms, Json, Seed, words
+from verify.cli.options import Examples, Forms, Json, Seed, Ties, words
 from verify.cli.terminal import emit, indented, progress, to_json
 from verify.reports.verdict import counted
 
@@ -23,6 +23,7 @@ def command(
     constraints: Annotated[bool, Option("--constraints", help="Give constraints.")] = False,
     capacities: Annotated[bool, Option("--capacities", help="Give capacities.")] = False,
     forms: Forms = "ordering,equality,forbid",
+    ties: Ties = None,
     examples: Examples = 200,
     max_size: Annotated[int, Option(metavar="N", help="The most people on a side.")] = 6,
     seed: Seed = 0,
@@ -48,6 +49,7 @@ def command(
             constraints=constraints,
             capacities=capacities,
             forms=words(forms),
+            ties=ties,
             examples=examples,
             max_size=max_size,
             seed=seed,

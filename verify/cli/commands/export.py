@@ -21,15 +21,22 @@ def command(
     timeout: Timeout = None,
     as_json: Json = False,
 ) -> int:
-    """Convert a spec, or write the cross-check's query."""
+    """Convert a spec, or write the cross-check's query.
+
+    With --ties and a rule that breaks ties, it writes the lists as drawn.
+    """
     if to not in _FORMATS:
         raise InputError(f"unknown format {to}", hint=suggestion(to, _FORMATS) or f"Choose from {', '.join(_FORMATS)}.")
-    spec, text = inputs.spec(start, output), None
+    spec, text = inputs.as_given(start, output), None
     if to in WRITTEN and output:
-        save(spec, output, format=to)
+        save(spec, output, format=to, ties=inputs.ties)
     else:
         query: Any = to
-        text = dumps(spec, to) if to in WRITTEN else export_query(spec, query, greatest=greatest, timeout=timeout)
+        text = (
+            dumps(spec, to, ties=inputs.ties)
+            if to in WRITTEN
+            else export_query(spec, query, greatest=greatest, timeout=timeout)
+        )
         if output:
             write_file(output, text)
         elif not as_json:

@@ -4,7 +4,7 @@ from typer import Argument, Option
 
 from constraints.formats.catalogue import dumps, save
 from verify.cli.exits import YES
-from verify.cli.options import Forms, Json, Output, Seed, words
+from verify.cli.options import Forms, Json, Output, Seed, Ties, words
 from verify.cli.terminal import emit, write_data
 from verify.instances.families import Family
 from verify.instances.generate import generate
@@ -20,6 +20,8 @@ def command(
     constraints: Annotated[int, Option(metavar="N", help="Add this many random linear constraints.")] = 0,
     forms: Forms = "ordering,equality,forbid",
     satisfiable: Annotated[bool, Option("--satisfiable", help="Make sure that there is a solution.")] = False,
+    tie_density: Annotated[float, Option(metavar="P", help="The chance that an entry ties with the one before.")] = 0,
+    ties: Ties = None,
     output: Output = None,
     as_json: Json = False,
 ) -> int:
@@ -35,6 +37,8 @@ def command(
         constraints=constraints,
         forms=words(forms),
         satisfiable=satisfiable,
+        tie_density=tie_density,
+        ties=ties,
     )
     if output:
         save(spec, output)

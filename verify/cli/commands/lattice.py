@@ -40,7 +40,7 @@ def command(
     if check:
         found |= _checked(dict.fromkeys(SOLVERS, Confirmation("unknown", "there was no count to check")))
     try:
-        found["rotations"] = len(lattice.rotations)
+        found["rotations"] = None if spec.market.has_ties else len(lattice.rotations)
         if picture:
             drawn = draw(spec, _FORMATS[Path(picture).suffix.lower()], timeout=deadline.remaining)
             write_file(picture, drawn.text)
@@ -49,9 +49,9 @@ def command(
         opening = "], " if listing else opening
         found["count"] = _stream(lattice, as_json) if listing else lattice.count()
         sys.set_int_max_str_digits(0)
-        lines.append(
-            f"{counted(found['count'], 'solution')}. The market has {counted(found['rotations'], 'rotation')}."
-        )
+        market = f"The market has {counted(found['rotations'] or 0, 'rotation')}."
+        listed = f"CP-SAT listed the {spec.stable} matchings."
+        lines.append(f"{counted(found['count'], 'solution')}. {listed if spec.market.has_ties else market}")
         if check:
             outcomes = recount(spec, found["count"], deadline)
             found |= _checked(outcomes)

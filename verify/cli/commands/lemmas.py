@@ -12,7 +12,7 @@ from constraints.errors import InputError, Place
 from constraints.formats.files import write_file
 from verify.cli import user_code
 from verify.cli.exits import NO, UNDECIDED, YES
-from verify.cli.options import Examples, Inputs, Json, Seed, Timeout
+from verify.cli.options import Examples, Inputs, Json, Seed, Ties, Timeout
 from verify.cli.terminal import emit, indented, progress
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ def command(
     prove: Annotated[bool, Option("--prove", help="Prove with symbolic preferences, for all sizes.")] = False,
     size: Annotated[int | None, Option(metavar="N", help="With --prove: for every market of this size.")] = None,
     spec: Annotated[str | None, Option(metavar="FILE", help="Try this one market, however large.")] = None,
+    ties: Ties = None,
     file: Annotated[str | None, Option(metavar="FILE.py", help="Try the lemmas that this file defines.")] = None,
     output: Annotated[
         str | None, Option("-o", "--output", metavar="DIR", help="Write each counterexample here as a spec.")
@@ -42,10 +43,18 @@ def command(
     if file and not own:
         raise InputError("this file defines no lemma", Place(file), "Put @lemma() above a function.")
     chosen = [own.get(name) or own.get(name.replace("_", "-"), name) for name in names or own]
-    market = None if spec is None else Inputs(spec).spec()
+    market = None if spec is None else Inputs(spec, ties=ties).spec()
     with progress("lemmas") as tell, redirect_stdout(sys.stderr):
         found = run_lemmas(
-            chosen, examples=examples, seed=seed, prove=prove, size=size, spec=market, timeout=timeout, progress=tell
+            chosen,
+            examples=examples,
+            seed=seed,
+            prove=prove,
+            size=size,
+            spec=market,
+            ties=ties,
+            timeout=timeout,
+            progress=tell,
         )
     against = sum(result.status not in (result.expected, "unknown") for result in found)
     unknown = sum(result.status == "unknown" for result in found)

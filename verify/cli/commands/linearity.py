@@ -22,7 +22,11 @@ def command(inputs: Inputs, timeout: Timeout = None, as_json: Json = False) -> i
     has_market = any(file is not None for file in (inputs.file, inputs.men, inputs.women))
     if not has_market and not inputs.extra:
         raise InputError("give a SPEC, or a constraint with -c")
-    report = linearity(inputs.spec() if has_market else [Source(c, "-c") for c in inputs.extra or ()], timeout=timeout)
+    report = linearity(
+        inputs.spec() if has_market else [Source(c, "-c") for c in inputs.extra or ()],
+        ties=inputs.ties,
+        timeout=timeout,
+    )
     data = {
         "constraints": list(map(_as_object, report.constraints)),
         "together": report.together,

@@ -44,6 +44,8 @@ def command(
 
     def lines() -> Iterator[str]:
         yield str(judgement)
+        if spec.given.has_ties and judgement.stability:
+            yield f"In the market as given, the strongest stability that it has is {judgement.stability}."
         if judgement.better is not None:
             yield from ("", "That solution:", *couples(spec.market, judgement.better))
 

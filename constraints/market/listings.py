@@ -1,0 +1,123 @@
+"""People's lists as they are given, with ties and `*`, gathered into the two sides of a market."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Mapping, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from constraints import limits
+from constraints.errors import InputError
+from constraints.market.names import look_up
+from constraints.market.side import Side, entry_type
+from constraints.runtime.jit import Ints
+
+STAR = "*"
+"""Everyone else who lists this person, tied. If someone has that name, it is that person."""
+
+EVERYONE_ELSE = -1
+
+Entry = str | Sequence[str]
+"""A name, or a tie."""
+
+
+class Listing(NamedTuple):
+    """People by number, and the size of each tie if the list is not strict."""
+
+    numbers: Sequence[int]
+    sizes: Sequence[int] | None = None
+
+
+def exact_listing(entries: Sequence[Any], index: Mapping[str, int]) -> Listing | None:
+    """The quick way, for a list whose names are all spelled as in `index`."""
+    try:
+        return Listing(look_up(index, entries))
+    except (KeyError, TypeError):
+        ties = [entry if type(entry) in (list, tuple) else (entry,) for entry in entries]
+    try:
+        return Listing(look_up(index, list(chain.from_iterable(ties))), [len(tie) for tie in ties if tie])
+    except (KeyError, TypeError):
+        return None
+
+
+class Lists:
+    """One side's lists, which are added in the order of `names`."""
+
+    def __init__(self, word: str, names: tuple[str, ...], others: tuple[str, ...]) -> None:
+        self.word, self.names, self.others = word, names, others
+        self._type = entry_type(len(names), len(others))
+        self._packed, self._offsets = bytearray(), [0]
+        self._sizes: list[Sequence[int] | None] = []
+
+    def add(self, listing: Listing) -> None:
+        self._offsets.append(self._offsets[-1] + len(listing.numbers))
+        limits.require(self._offsets[-1], limits.ENTRIES, "list entries")
+        self._packed += struct.pack(f"{len(listing.numbers)}{self._type.char}", *listing.numbers)
+        self._sizes.append(listing.sizes)
+
+    def side(self, capacities: Ints | None = None) -> Side:
+        """It may still hold EVERYONE_ELSE."""
+        offsets, entries, ranks = np.array(self._offsets, np.int64), np.frombuffer(self._packed, self._type), None
+        if any(self._sizes):
+            opens = np.ones(len(entries), bool)
+            for first, sizes in zip(self._offsets, self._sizes, strict=False):
+                for size in sizes or ():
+                    if size > 1:
+                        opens[first + 1 : first + size] = False
+                    first += size
+            ranks = ranks_from(opens, offsets, self._type)
+        return Side(self.word, self.names, self.others, offsets, entries, capacities, ranks)
+
+
+def ranks_from(opens: np.typing.NDArray[np.bool_], offsets: Ints, dtype: np.dtype[Any]) -> Ints:
+    """Each entry's rank, given which entries open a tie. The first of each list must."""
+    total = np.concatenate([[0], np.cumsum(opens)])
+    ranks: Ints = (total[1:] - np.repeat(total[offsets[:-1]], np.diff(offsets))).astype(dtype)
+    return ranks
+
+
+def with_stars_filled(men: Side, women: Side) -> tuple[Side, Side]:
+    """Puts in the place of each EVERYONE_ELSE those whom it stands for, in the order of their own side."""
+    starred = [_owners(side)[side.entries < 0] if side.entries.min(initial=0) < 0 else None for side in (men, women)]
+    his, hers = starred
+    if his is not None and hers is not None:
+        _refuse_two_stars(men, women, his, hers)
+    return men if his is None else _filled(men, women, his), women if hers is None else _filled(women, men, hers)
+
+
+def _owners(side: Side) -> Ints:
+    return np.repeat(np.arange(len(side)), side.lengths)
+
+
+def _refuse_two_stars(men: Side, women: Side, his: Ints, hers: Ints) -> None:
+    """Where two people could list each other only through their stars, each star waits on the other."""
+    has_star = np.isin(np.arange(len(men)), his)
+    for woman in hers.tolist():
+        unsettled = has_star.copy()
+        unsettled[women.row(woman)[women.row(woman) >= 0]] = False
+        unsettled[np.searchsorted(men.offsets, (men.entries == woman).nonzero()[0], "right") - 1] = False
+        if unsettled.any():
+            both = f"{men.names[int(unsettled.argmax())]} and {women.names[woman]}"
+            hint = "* is everyone else who lists that person. Name one of the two in the other's list."
+            raise InputError(f"this is ambiguous: {both} could list each other only through *", hint=hint)
+
+
+def _filled(side: Side, other: Side, starred: Ints) -> Side:
+    owners, listers = _owners(side), _owners(other)
+    wanted = (other.entries >= 0) & np.isin(other.entries, starred)
+    width, named = len(other), side.entries >= 0
+    pairs = other.entries[wanted].astype(np.int64) * width + listers[wanted]
+    pairs = np.sort(pairs[~np.isin(pairs, (owners * width + side.entries)[named])])
+    copies = np.where(named, 1, np.bincount(pairs // width, minlength=len(side))[owners])
+    limits.require(int(copies.sum()), limits.ENTRIES, "list entries")
+    ranks = np.arange(len(owners)) if side.ranks is None else side.ranks
+    entries, owners, ranks = (np.repeat(column, copies) for column in (side.entries, owners, ranks))
+    entries[entries < 0] = pairs % width
+    opens = (np.diff(owners, prepend=-1) != 0) | (np.diff(ranks, prepend=-1) != 0)
+    offsets = np.searchsorted(owners, np.arange(len(side) + 1)).astype(np.int64)
+    return Side(
+        side.word, side.names, side.others, offsets, entries, side.capacities, ranks_from(opens, offsets, entries.dtype)
+    )
