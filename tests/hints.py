@@ -14,7 +14,8 @@ def hints(temper, spec, greatest, random):
     lead = int(greatest)
     sides = spec.market.sides[lead], spec.market.sides[1 - lead]
     if temper in ("engine", "shuffled"):
-        (own,) = hints_for(spec, greatest, Deadline())
+        # Under weak stability the marks of a super-stable run are the likeliest to mislead.
+        own = hints_for(spec.under("super") if spec.notion == "weak" else spec, greatest, Deadline())[-1]
         if temper == "shuffled":
             own = own._replace(leaders=_retimed(own.leaders, random), receivers=_retimed(own.receivers, random))
         return own._replace(count_seats=own.count_seats or temper == "shuffled")

@@ -120,7 +120,7 @@ class Draft:
         index = {STAR: EVERYONE_ELSE} | others.exact
         for name, row in people.items():
             listing = exact_listing(row.quick(), index)
-            is_doubtful = listing and listing.sizes and others.bracketed  # The brackets may be in names.
+            is_doubtful = listing and listing.ties and others.bracketed  # The brackets may be in names.
             if listing is None or is_doubtful or len(set(listing.numbers)) < len(listing.numbers):
                 listing = self._careful_list(name, row, others)
             lists.add(listing)
@@ -148,7 +148,7 @@ class Draft:
                 except InputError as error:
                     self.faults.add(InputError(error.cause, cell.locate(), error.hint or _hint_for(cell.text)))
             sizes.append(len(numbers) - before)
-        return Listing(list(numbers), [size for size in sizes if size])
+        return Listing.of(list(numbers), sizes)
 
     def _numbers(self, pairs: list[tuple[Cell, Cell]], people: Directory, what: str) -> dict[int, tuple[int, Cell]]:
         found: dict[int, tuple[int, Cell]] = {}

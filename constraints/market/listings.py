@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Mapping, Sequence
-from itertools import chain
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import accumulate, chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,22 +26,31 @@ Entry = str | Sequence[str]
 
 
 class Listing(NamedTuple):
-    """People by number, and the size of each tie if the list is not strict."""
+    """People by number, and the slice of them that each tie takes."""
 
     numbers: Sequence[int]
-    sizes: Sequence[int] | None = None
+    ties: Sequence[tuple[int, int]] = ()
+
+    @classmethod
+    def of(cls, numbers: Sequence[int], sizes: Iterable[int]) -> Listing:
+        return cls(numbers, [(a, b) for a, b in pairwise(accumulate(sizes, initial=0)) if b - a > 1])
 
 
 def exact_listing(entries: Sequence[Any], index: Mapping[str, int]) -> Listing | None:
     """The quick way, for a list whose names are all spelled as in `index`."""
-    try:
+    with suppress(KeyError, TypeError):
         return Listing(look_up(index, entries))
-    except (KeyError, TypeError):
-        ties = [entry if type(entry) in (list, tuple) else (entry,) for entry in entries]
-    try:
-        return Listing(look_up(index, list(chain.from_iterable(ties))), [len(tie) for tie in ties if tie])
-    except (KeyError, TypeError):
-        return None
+    names: list[Any] = []
+    ties = []
+    for entry in entries:
+        if type(entry) is str or type(entry) not in (list, tuple):
+            names.append(entry)
+        elif entry:
+            ties.append((len(names), len(names) + len(entry)))
+            names += entry
+    with suppress(KeyError, TypeError):
+        return Listing(look_up(index, names), ties)
+    return None
 
 
 class Lists:
@@ -50,25 +60,24 @@ class Lists:
         self.word, self.names, self.others = word, names, others
         self._type = entry_type(len(names), len(others))
         self._packed, self._offsets = bytearray(), [0]
-        self._sizes: list[Sequence[int] | None] = []
+        self._ties: list[Sequence[tuple[int, int]]] = []
 
     def add(self, listing: Listing) -> None:
         self._offsets.append(self._offsets[-1] + len(listing.numbers))
         limits.require(self._offsets[-1], limits.ENTRIES, "list entries")
         self._packed += struct.pack(f"{len(listing.numbers)}{self._type.char}", *listing.numbers)
-        self._sizes.append(listing.sizes)
+        self._ties.append(listing.ties)
 
     def side(self, capacities: Ints | None = None) -> Side:
         """It may still hold EVERYONE_ELSE."""
         offsets, entries, ranks = np.array(self._offsets, np.int64), np.frombuffer(self._packed, self._type), None
-        if any(self._sizes):
-            opens = np.ones(len(entries), bool)
-            for first, sizes in zip(self._offsets, self._sizes, strict=False):
-                for size in sizes or ():
-                    if size > 1:
-                        opens[first + 1 : first + size] = False
-                    first += size
-            ranks = ranks_from(opens, offsets, self._type)
+        if any(self._ties):
+            ends = np.fromiter(chain.from_iterable(chain.from_iterable(self._ties)), np.int64).reshape(-1, 2)
+            ends += np.repeat(offsets[:-1], list(map(len, self._ties)))[:, np.newaxis]
+            inside = np.zeros(len(entries) + 1, np.int8)
+            inside[ends[:, 0] + 1] += 1
+            inside[ends[:, 1]] -= 1
+            ranks = ranks_from(inside[:-1].cumsum(dtype=np.int8) == 0, offsets, self._type)
         return Side(self.word, self.names, self.others, offsets, entries, capacities, ranks)
 
 

@@ -100,7 +100,7 @@ class Market:
 
     def _check_lists(self) -> None:
         size = len(self.men.entries) + len(self.women.entries)
-        first_bad = _first_bad_entry.sized(size // 2)
+        first_bad = _first_bad_entry.sized(size)
         arguments = [(side.offsets, side.entries, np.full(len(side.others), -1, np.int32)) for side in self.sides]
         for side, bad in zip(self.sides, both(lambda side: first_bad(*arguments[side]), size), strict=True):
             if bad >= 0:
@@ -222,7 +222,7 @@ def _listing(row: Sequence[Any], others: Directory) -> Listing:
         numbers.append(EVERYONE_ELSE if entry == STAR and STAR not in others.exact else others.find(entry))
     if numbers.count(EVERYONE_ELSE) > 1:
         raise InputError(f"duplicate entry: {STAR} is there twice")
-    return Listing(numbers, [len(tie) for tie in ties if len(tie)])
+    return Listing.of(numbers, map(len, ties))
 
 
 def _seats(women: Directory, capacities: Mapping[str, int]) -> Ints:

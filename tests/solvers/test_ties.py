@@ -7,12 +7,12 @@ from hashlib import sha256
 from pathlib import Path
 
 import pytest
-from algmatch import HospitalResidentsProblemWithTies
 
 from constraints import InputError, Market, Spec, dumps, loads
 from solvers import Lattice, meet, solve
 from tests import cases
 from tests.oracle import Case
+from tests.peers import as_numbers, by_algmatch
 from verify import check, generate
 
 NOTIONS = ["super", "strong", "weak"]
@@ -89,21 +89,6 @@ def test_a_hospital_keeps_the_resident_whom_no_other_wants():
     assert result.matching["a"] == "h1"
 
 
-def by_algmatch(market, notion):
-    def numbers(row):
-        return [int(e[1:]) if isinstance(e, str) else [int(name[1:]) for name in e] for e in row]
-
-    given = {
-        "residents": {int(m[1:]): numbers(row) for m, row in market.men.items()},
-        "hospitals": {
-            int(w[1:]): {"capacity": market.capacities.get(w, 1), "preferences": numbers(row)}
-            for w, row in market.women.items()
-        },
-    }
-    found = HospitalResidentsProblemWithTies(dictionary=given, stability_type=notion).get_stable_matching()
-    return found and {f"m{r[1:]}": f"w{h[1:]}" if h else None for r, h in found["resident_sided"].items()}
-
-
 @pytest.mark.parametrize("notion", ["super", "strong"])
 def test_algmatch_agrees(notion):
     exists = Counter()
@@ -111,7 +96,7 @@ def test_algmatch_agrees(notion):
         size, capacity = ((12, 12), 1) if seed % 2 else ((18, 6), 3)
         market = generate("uniform", size, length=4, capacity=capacity, tie_density=0.1, seed=seed).market
         case = Case(*(json.loads(dumps(market, "json"))[word] for word in market.words))
-        ours, theirs = solve(market, ties=notion), by_algmatch(market, notion)
+        ours, theirs = solve(market, ties=notion), by_algmatch(as_numbers(market), notion)
         assert ours.vector == (theirs and case.vector(theirs)), seed
         exists[bool(theirs)] += 1
     assert min(exists[True], exists[False]) >= 8

@@ -84,7 +84,7 @@ def _is_solution(search: Search, vector: Vector, question: t.Condition = ANYTHIN
 
 
 def _as_given(search: Search) -> str:
-    return " for this draw, and weakly stable as given" * search.spec.is_drawn
+    return " for this draw (and weakly stable as given)" * search.spec.is_drawn
 
 
 def _unless(other: Vector | None, finding: str) -> Confirmation:

@@ -12,7 +12,7 @@ from constraints.runtime.jit import Ints
 from solvers.encodings.cpsat.fixed import is_solution
 from solvers.encodings.cpsat.marks import Marked
 from solvers.encodings.cpsat.prefix import Prefix
-from solvers.encodings.cpsat.solver import PROPAGATE, RELAX, run, visit
+from solvers.encodings.cpsat.solver import PROPAGATE, counting, run, visit
 from solvers.encodings.givens import Ceilings, Problem
 
 __all__ = ["Encoding", "Marked", "is_solution"]
@@ -24,7 +24,7 @@ class Encoding:
     def __init__(self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings) -> None:
         self._deadline = deadline = problem.deadline
         self._prefix = Prefix(cp_model.CpModel(), problem.market, problem.notion, deadline, lead, depths, ceilings)
-        self._tactics = PROPAGATE if problem.notion == "super" else RELAX
+        self._tactics = PROPAGATE if problem.notion == "super" else counting(self._prefix.model)
         self._read = self._prefix.reader()
         for requirement in problem.requirements:
             deadline.check()

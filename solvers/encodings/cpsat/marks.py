@@ -148,9 +148,8 @@ class Marked(Bounds):
         scale, seats = self._behind, self._receivers.capacities[self._behind.owner]
         listed = scale.by_time(self._whom, self._ahead.time[self._waiting], -1)
         real = scale.bound < self._receivers.highest[scale.owner]
-        rows = (real[listed] & (self._waits != ~self._bulk.true) & (self._place <= scale.bound[listed] + 1)).nonzero()[
-            0
-        ]
+        timely = real[listed] & (scale.time[listed] > self._ahead.time[self._waiting])
+        rows = (timely & (self._waits != ~self._bulk.true) & (self._place <= scale.bound[listed] + 1)).nonzero()[0]
         listed, carried = listed[rows], real & ((seats > 1) | self._tied)
 
         def listed_within(extra: int) -> Ints:

@@ -18,10 +18,17 @@ PROPAGATE = {
 }
 """Parameters for queries that propagation mostly settles, where preprocessing takes longer than the search."""
 
-RELAX: dict[str, Any] = {"linearization_level": 2}
-"""Parameters for queries that turn on counting, which the linear relaxation does well."""
-
+_PORTFOLIO_FROM = 2_000
 _WINDING_UP = 0.3
+
+
+def counting(model: cp_model.CpModel) -> dict[str, Any]:
+    """Parameters for queries that turn on counting, which the linear relaxation does well.
+
+    A large model gets several strategies. They take turns, so that each run finds the same solution.
+    """
+    is_large = len(model.proto.variables) >= _PORTFOLIO_FROM
+    return {"linearization_level": 2} | ({"num_workers": 4, "interleave_search": True} if is_large else {})
 
 
 def run(model: cp_model.CpModel, deadline: Deadline, **parameters: Any) -> cp_model.CpSolver | None:
@@ -35,7 +42,7 @@ def run(model: cp_model.CpModel, deadline: Deadline, **parameters: Any) -> cp_mo
 def strive(model: cp_model.CpModel, deadline: Deadline) -> tuple[cp_model.CpSolver, Any]:
     """Optimizes until the deadline, and gives the status then."""
     remaining = deadline.remaining
-    solver = _solver(RELAX if remaining is None else RELAX | {"max_time_in_seconds": remaining})
+    solver = _solver(counting(model) | ({} if remaining is None else {"max_time_in_seconds": remaining}))
     status = deadline.extended(_WINDING_UP).run(lambda: solver.solve(model), solver.stop_search)
     if status == cp_model.MODEL_INVALID:
         _require_a_proof(solver, status, model)

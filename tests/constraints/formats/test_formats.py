@@ -24,6 +24,7 @@ from constraints import (
     woman,
 )
 from constraints.formats.files import write_file
+from constraints.spec import posed
 from tests import cases
 
 PLAIN = Market({"m1": ["w2", "w1"], "m2": ["w1", "w2"]}, {"w1": ["m1", "m2"], "w2": ["m2", "m1"]})
@@ -119,14 +120,14 @@ def test_a_format_that_loses_something_says_so():
         ("men:\n a: x\nwomen:\n x: a\nconstrants:\n single(a)\n", 6, "expected a name, a colon"),
         ('{"men": {"a": [],\n"a": []}, "women": {}}', 2, "duplicate entry"),
         ("3\n1 1\n", 1, "promises 6 lists"),
-        ("# llp format 2\nmen:\nwomen:\n", 1, "Upgrade"),
+        ("# llp format 3\nmen:\nwomen:\n", 1, "Upgrade"),
         ("market: nowhere.llp\n", 1, "there is no file"),
     ],
 )
 def test_a_fault_names_its_file_and_line(text, line, said, write):
     file = write("market.txt", text)
     with pytest.raises(InputError) as raised:
-        load(file)
+        posed(load(file))
     assert f"{file}:{line}" in str(raised.value)
     assert said in str(raised.value)
 

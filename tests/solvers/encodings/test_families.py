@@ -22,8 +22,9 @@ PACKAGES = ["smt", "cpsat"]
 def trials():
     """A spec, whether the women lead, one stable matching's positions, and a problem that only it solves."""
     found = []
-    for seed in range(90):
-        case = cases.case(seed, "bare", start=False)
+    for seed in range(100):
+        notion = (None, "super", None, "weak", "strong")[seed % 5]
+        case = cases.tied(seed + 1, notion, start=False) if notion else cases.case(seed, "bare", start=False)
         spec = cases.spec_of(case)
         for number, matching in enumerate(case.stable[:3]):
             facts = [f"regret({who}) == {k}" for who, k in case.regrets(matching).items()]
@@ -78,6 +79,9 @@ TOO_STRONG = {
         ("_seats_demanded", "counts[receiver] < seats[receiver]", "counts[receiver] <= seats[receiver]"),
         ("_seats_offered", "listed.sum()", "listed.sum() - by_list.sum()"),
         ("_has_no_partner", "(=> {name}", "(=> true"),
+        ("_list_pairs", 'self.notion == "weak"', "False"),
+        ("_hold", 'self.notion == "super"', "True"),
+        ("_lose_forbidden_pairs", "(distinct ", "(= "),
     ],
     "cpsat.marks.Marked": [
         ("_order", "~scale.within[lower], scale.within[lower + 1]", "scale.within[lower], ~scale.within[lower + 1]"),
@@ -89,6 +93,8 @@ TOO_STRONG = {
         ("_any_so_far", "found[at + before], ", ""),
         ("_seats", "<= offered", "< offered"),
         ("_held", "[:seats]", "[: seats + 1]"),
+        ("_hold", 'self.notion == "super"', "True"),
+        ("_use_named_couples", "= literal.index", "= ~literal.index"),
     ],
     "smt.prefix.Prefix": [
         ("_order", "(or {here} (not {past}))", "(= {here} {past})"),
@@ -96,6 +102,8 @@ TOO_STRONG = {
         ("_one_seat", "person, k + 1", "person, k"),
         ("_many_seats", "at_most(seats, ", "at_most(seats - 1, "),
         ("_many_seats", "{free} {beyond} {full}", "{free} {full}"),
+        ("_partners", "(=> {self._pairs", "(= {self._pairs"),
+        ("_nobody_blocks", 'self.notion == "weak"', "False"),
         ("_open", "self._depths[i] + 1", "self._depths[i] + 2"),
         ("_ceiling", "[person]) + 1", "[person])"),
         ("_seat_count", "at_most(limit,", "at_most(limit - 1,"),
@@ -106,6 +114,8 @@ TOO_STRONG = {
         ("_partners_add_up", ".only_enforce_if(~self.open)", ""),
         ("_whoever_waits_takes_a_seat", "+ waiting", "+ 2 * waiting"),
         ("_stability", "add_bool_or(he_is_content, she_loses)", "add_bool_or(he_loses, she_loses)"),
+        ("_stability", 'self.notion == "super" and', ""),
+        ("_whoever_waits_takes_a_seat", 'and self.notion != "weak"', ""),
         ("_meaning_of_open", "add_bool_and(filled).only_enforce_if(~self.open)", "add_bool_and(filled)"),
         ("_within_the_ceilings", "person, top)", "person, top - 1)"),
         ("_same_couples", "men == women", "men > women"),

@@ -21,14 +21,22 @@ def test_a_claim_is_confirmed_just_if_it_is_true_whatever_the_hints(solver, grea
     monkeypatch.setattr(search, "_FIRST_DEPTH", 0)
     verdicts, random = Counter(), np.random.default_rng(0)
     for seed in range(77):
-        case = cases.case(seed, ("linear", "arbitrary", "split", "bare", "linear")[seed % 5], greatest)
+        kind, notion = (
+            ("linear", "arbitrary", "split", "bare", "linear")[seed % 5],
+            (None, "super", "strong", None, "weak", None)[seed % 6],
+        )
+        case = cases.tied(seed, notion, kind, greatest) if notion else cases.case(seed // 2, kind, greatest)
         spec, temper = cases.spec_of(case), (*TEMPERS, None)[seed % 7]
-        for claim in [[], *([case.vector(each)] for each in case.stable[:5] + case.matchings[:2])]:
+        for matchings in [[], *([each] for each in case.stable[:4] + case.matchings[:2])]:
+            claim, solutions = list(map(case.positions, matchings)), case.solutions(greatest)
+            is_true = list(map(case.vector, matchings)) == case.extremes(greatest) and all(
+                m in solutions for m in matchings
+            )
             given = [hints(temper, spec, greatest, random)] if temper else []
             verdict = confirm(Search(spec, solver, greatest, Deadline(), given), claim).verdict
-            assert verdict == ("confirmed" if claim == case.extremes(greatest) else "refuted"), (seed, claim)
+            assert verdict == ("confirmed" if is_true else "refuted"), (seed, claim)
             verdicts[temper, verdict] += 1
-    assert len(verdicts) == 14 and min(verdicts.values()) >= 5
+    assert len(verdicts) == 14 and min(verdicts.values()) >= 3
 
 
 @pytest.fixture
