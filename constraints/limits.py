@@ -20,10 +20,13 @@ NESTING = 100
 """Levels in one expression. Every consumer of the tree recurses, and this keeps them off the stack's end."""
 
 INTEGER = 10**15
-"""The size of a constant, and of any value that a comparison can reach. 64 bits hold it with room to spare."""
+"""The size of a constant, and of any value that a side of a comparison can reach. 64 bits hold it with ease."""
 
 EXPANSION = 10_000_000
 """Nodes in a spec's constraints once their quantifiers are written out."""
+
+FILTERED = 50_000_000
+"""People whom one constraint's filters are asked about, in all."""
 
 
 def require(amount: int, limit: int, what: str) -> None:

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
 
-from constraints import limits
-from constraints.errors import Faults, InputError, Place
+from constraints.errors import Faults, InputError, InputWarning, Place
 from constraints.language import tree as t
 from constraints.language.evaluate import holds
-from constraints.language.resolve import conjuncts, expanded_size, person_of, resolve
+from constraints.language.known import person_of
+from constraints.language.resolve import Resolver, conjuncts
 from constraints.language.source import Source
 from constraints.market import MEN, Market
 from constraints.market.marriage import Marriage, Notion, Vector
-from constraints.market.names import check_name
+from constraints.market.names import SIDE_OF_WORD, check_name
 from constraints.market.ties import Rule, needs_a_rule
+from constraints.market.traits import Traits, traits_of
 
 Start = Sequence[int] | Mapping[str, int]
+Constraint = t.Condition | str | Source
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,12 @@ class Statement:
     condition: t.Condition
     source: Source | None
     clauses: tuple[t.Condition, ...]
+    terms: int
+    is_folded: bool
+
+    @property
+    def uses_rank(self) -> bool:
+        return any(isinstance(node, t.Rank) for node in t.walk(self.condition))
 
     @property
     def text(self) -> str:
@@ -47,7 +56,8 @@ class Spec:
 
     `start` is where the search begins: a position for each man, or for some men by name. The least
     solution is sought at or above it, and the greatest at or below it. `ties` says what ties mean: super,
-    strong, weak, as-written, lottery:SEED or lotteries:SEED.
+    strong, weak, as-written, lottery:SEED or lotteries:SEED. `groups` are named lists of people, and `attributes` has
+    each person's values by title. Constraints can use both.
     """
 
     def __init__(
@@ -57,6 +67,8 @@ class Spec:
         start: Start | None = None,
         *,
         ties: str | None = None,
+        groups: Mapping[str, Iterable[str]] | None = None,
+        attributes: Mapping[str, Mapping[str, object]] | None = None,
     ) -> None:
         if not isinstance(market, Market):
             raise InputError(f"expected a Market, not {type(market).__name__}")
@@ -65,7 +77,8 @@ class Spec:
         """The market as given, of which `market` may be a draw."""
         self.rule = None if ties is None else Rule.parse(ties)
         self.first_tie: Place | None = None
-        self.statements = _statements(market, constraints)
+        self.traits = traits_of(market, groups or {}, attributes or {}) if groups or attributes else Traits()
+        self.statements = _statements(self, constraints)
         self.start = self._checked(start)
         """The start position of each man who has one, by name."""
 
@@ -93,19 +106,27 @@ class Spec:
         words = {"super": "super-stable", "strong": "strongly stable", "weak": "weakly stable"}
         return words[self.notion] if self.market.has_ties else "stable"
 
-    @cached_property
+    @property
     def terms(self) -> int:
         """The nodes in the constraints, once their quantifiers are written out."""
-        return sum(expanded_size(statement.condition, self.market) for statement in self.statements)
+        return sum(statement.terms for statement in self.statements)
+
+    @property
+    def traits_in_use(self) -> Traits:
+        """The groups and attributes that the constraints name. Only they are part of what the spec means."""
+        nodes = [node for condition in self.constraints for node in t.walk(condition)]
+        named = (node.group for node in nodes if isinstance(node, t.Aggregate | t.Quantified | t.Member))
+        groups = {group for group in named if isinstance(group, str) and group not in SIDE_OF_WORD}
+        return self.traits.only(groups, {node.title for node in nodes if isinstance(node, t.Attribute)})
 
     @property
     def size(self) -> int:
         """The people, list entries and terms, as a measure of the work that the spec makes."""
         return self.terms + sum(len(side) + len(side.entries) for side in self.market.sides)
 
-    def adding(self, constraints: Iterable[t.Condition | str | Source]) -> Spec:
+    def adding(self, constraints: Constraint | Iterable[Constraint]) -> Spec:
         """This spec with more constraints."""
-        return self._with((*self.statements, *_statements(self.market, constraints)), self.start)
+        return self._with((*self.statements, *_statements(self, constraints)), self.start)
 
     def keeping(self, numbers: Iterable[int]) -> Spec:
         """This spec with only some of its constraints, numbered from 0."""
@@ -125,7 +146,7 @@ class Spec:
             return self
         spec = self._with(self.statements, self.start)
         spec.market, spec.rule = self.given, Rule.parse(ties)
-        return spec.starting(self.start)
+        return spec._with_ranks_anew().starting(self.start)
 
     @cached_property
     def drawn(self) -> Spec:
@@ -133,7 +154,32 @@ class Spec:
         spec = self._with(self.statements, self.start)
         if self.rule and not self.rule.notion and self.market.has_ties:
             spec.market = self.rule.broken(self.market)
+        return spec._with_ranks_anew()
+
+    def as_drawn(self) -> Spec:
+        """This spec, as if its lists had been given as they now are, with no rule for ties."""
+        spec = self._with(self.statements, self.start)
+        spec.given, spec.rule = self.market, None
         return spec
+
+    def _with_ranks_anew(self) -> Spec:
+        """`rank` counts in the lists that are solved, which a draw changes."""
+        if self.given.has_ties:
+            anew = (
+                _statements(self, each.source or each.condition)[0] if each.uses_rank else each
+                for each in self.statements
+            )
+            self.statements = tuple(anew)
+        return self
+
+    def written_out(self) -> Spec:
+        """This spec with no quantifier folded, which is how certificates of version 1 number its clauses."""
+        given = [each.source or each.condition for each in self.statements]
+        return self._with(_statements(self, given, fold=False), self.start) if self.is_folded else self
+
+    @property
+    def is_folded(self) -> bool:
+        return any(statement.is_folded for statement in self.statements)
 
     def _checked(self, start: Start | None) -> dict[str, int]:
         men = self.market.men
@@ -157,6 +203,7 @@ class Spec:
         spec = Spec(self.market)
         spec.statements, spec.start = statements, start
         spec.given, spec.rule, spec.first_tie = self.given, self.rule, self.first_tie
+        spec.traits = self.traits
         return spec
 
     def start_vector(self, greatest: bool = False) -> Vector:
@@ -185,7 +232,10 @@ class Spec:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Spec):
             return False
-        return all(getattr(self, part) == getattr(other, part) for part in ("market", "constraints", "start", "rule"))
+        mine, theirs = (
+            (s.market, s.constraints, s.start, s.rule, s.traits_in_use.as_data(s.market)) for s in (self, other)
+        )
+        return mine == theirs
 
     def __hash__(self) -> int:
         return hash((self.market, self.constraints))
@@ -216,12 +266,13 @@ def parse(text: str) -> t.Condition:
     return read_constraint(text)[0]
 
 
-def evaluate(constraint: t.Condition | str, market: Market, matching: Mapping[str, str | None]) -> bool:
-    """Whether the constraint holds in a matching, which need not be stable."""
-    marriage = Marriage.of(market, matching)
+def evaluate(constraint: t.Condition | str, market: Market | Spec, matching: Mapping[str, str | None]) -> bool:
+    """Whether the constraint holds in a matching, which need not be stable. A spec lends its groups and attributes."""
+    spec = as_spec(market).bare().drawn
+    marriage = Marriage.of(spec.market, matching)
     if flaws := marriage.flaws():
         raise InputError(f"this is not a matching: {flaws[0]}")
-    return holds(Spec(market, [constraint]).statements[0].resolved, marriage)
+    return holds(spec.adding(constraint).statements[0].resolved, marriage)
 
 
 def read_constraint(given: t.Condition | str | Source) -> tuple[t.Condition, Source | None]:
@@ -239,21 +290,24 @@ def read_constraint(given: t.Condition | str | Source) -> tuple[t.Condition, Sou
     return condition, source
 
 
-def _statements(market: Market, constraints: Iterable[t.Condition | str | Source]) -> tuple[Statement, ...]:
-    if isinstance(constraints, t.Condition | str | Source):
-        constraints = [constraints]
-    faults = Faults()
-    statements = []
-    size = 0
-    for given in constraints:
+def _statements(spec: Spec, constraints: Constraint | Iterable[Constraint], fold: bool = True) -> tuple[Statement, ...]:
+    faults, statements, size = Faults(), [], 0
+    for given in [constraints] if isinstance(constraints, Constraint) else constraints:
         source = None
         try:
             condition, source = read_constraint(given)
-            grown = size + expanded_size(condition, market)
-            limits.require(grown, limits.EXPANSION, "terms once the quantifiers are written out")
-            size = grown
-            statements.append(Statement(condition, source, tuple(conjuncts(resolve(condition, market, source)))))
+            resolver = Resolver(spec.market, spec.traits, source, size, fold)
+            clauses = tuple(conjuncts(resolver.resolved(condition)))
+            statements.append(Statement(condition, source, clauses, resolver.size - size, resolver.has_folded))
+            size = resolver.size
         except InputError as error:
             faults.add(error.placed(source.place() if source else None))
+            continue
+        awaits_a_draw = spec.market.has_ties and not (spec.rule and spec.rule.notion)
+        for loop in [] if awaits_a_draw and statements[-1].uses_rank else resolver.known.barren():
+            place = resolver.known.place(loop.at)
+            warnings.warn(
+                f"{f'{place}: ' if place else ''}the filter `{loop.where}` keeps nobody", InputWarning, stacklevel=3
+            )
     faults.raise_any()
     return tuple(statements)

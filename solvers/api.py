@@ -17,6 +17,7 @@ from solvers.optimum import Optimum, optimum
 from solvers.predicates.plan import NO_LATTICE
 from solvers.predicates.proposals import Forbidden
 from solvers.trace import narration
+from solvers.trace.placement import fixed_placement
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,9 @@ def result_of(found: Answer, conflict: bool, deadline: Deadline) -> Result:
     if not conflict:
         return result
     try:
-        return replace(result, conflict=tuple(found.spec.statements[i].text for i in minimal_conflict(found, deadline)))
+        culprits = found.spec.keeping(minimal_conflict(found, deadline))
+        note = " ".join(filter(None, [result.note, fixed_placement(culprits, deadline)])) or None
+        return replace(result, conflict=tuple(each.text for each in culprits.statements), note=note)
     except Undecided as error:
         return replace(result, note=f"No minimal conflict was found: {error}.")
 

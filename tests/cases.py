@@ -13,7 +13,14 @@ SHAPES = ("square", "more men", "more women", "incomplete", "capacities", "ragge
 
 def spec_of(case):
     market = Market(case.men, case.women, case.capacities)
-    return Spec(market, [text for text, _ in case.constraints], case.start, ties=case.ties)
+    return Spec(
+        market,
+        [text for text, _ in case.constraints],
+        case.start,
+        ties=case.ties,
+        groups=case.groups,
+        attributes=case.attributes,
+    )
 
 
 def irving_leather(n):

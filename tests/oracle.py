@@ -8,6 +8,13 @@ from functools import cached_property
 from itertools import product
 
 
+class Someone(str):
+    def __new__(cls, name, attributes):
+        someone = super().__new__(cls, name)
+        vars(someone).update(attributes)
+        return someone
+
+
 @dataclass
 class Case:
     """`constraints` are pairs: the toolkit's text, and Python text with the same meaning.
@@ -21,6 +28,8 @@ class Case:
     constraints: list = field(default_factory=list)
     start: dict = field(default_factory=dict)
     ties: str | None = None
+    groups: dict = field(default_factory=dict)
+    attributes: dict = field(default_factory=dict)
 
     @cached_property
     def ranks(self):
@@ -74,14 +83,20 @@ class Case:
         return [matching for matching in self.matchings if not self.blocking(matching)]
 
     def holds(self, python, matching):
-        names = {name: name for name in (*self.men, *self.women)} | {
-            "men": list(self.men),
-            "women": list(self.women),
-            "regret": self.regrets(matching).__getitem__,
-            "married": lambda m, w: matching[m] == w,
-            "forbid": lambda m, w: matching[m] != w,
-            "single": lambda p: not matching[p] if p in matching else p not in matching.values(),
-        }
+        people = {name: Someone(name, self.attributes.get(name, {})) for name in (*self.men, *self.women)}
+        groups = self.groups | {"men": self.men, "women": self.women}
+        names = (
+            people
+            | {group: [people[name] for name in members] for group, members in groups.items()}
+            | {
+                "count": lambda *counted: sum(counted if isinstance(counted[0], bool) else counted[0]),
+                "rank": lambda a, b: self.ranks[a].get(b, self.ranks[a][None]),
+                "regret": self.regrets(matching).__getitem__,
+                "married": lambda m, w: matching[m] == w,
+                "forbid": lambda m, w: matching[m] != w,
+                "single": lambda p: not matching[p] if p in matching else p not in matching.values(),
+            }
+        )
         return eval(python, names)  # Only text that the tests themselves wrote.
 
     def solutions(self, greatest=False):

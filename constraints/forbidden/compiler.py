@@ -7,20 +7,28 @@ market with these people and capacities. What does not may be linear all the sam
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
+from typing import cast
 
-from constraints.forbidden.levels import Form, Levels, Peak, total
+from constraints.forbidden.levels import Form, Levels, Peak, Reached, peak, total
 from constraints.forbidden.one_person import exclude, subject, tabulate
 from constraints.forbidden.rules import MOST_RULES, ORDERING, Linear, NotLinear, Rule, ceiling, every, some
 from constraints.language import tree as t
 
-_NEGATED: dict[t.Operator, t.Operator] = {"<=": ">", "<": ">=", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
 _MOST_SPLITS = 40
 _COPIED_TERMS = 8
+_ZERO, _ONE = Form(0), Form(1)
+_NOT_BY_REGRETS = "does not follow from the regrets, since several matchings can share them"
 
 
 def compile_clause(condition: t.Condition, levels: Levels) -> Linear:
     """The rules for `condition`. Raises NotLinear, naming the smallest part that no rule fits."""
     return _Compiler(levels).condition(condition, True)
+
+
+def form_of(node: t.Number, levels: Levels) -> Form:
+    """Raises NotLinear for the count of a condition that neither rises nor falls."""
+    return _Compiler(levels).form(node)
 
 
 class _Compiler:
@@ -35,7 +43,7 @@ class _Compiler:
                 case t.Not(part):
                     return self.condition(part, not wanted)
                 case t.Compare(operator, left, right):
-                    return self.comparison(t.Compare(operator if wanted else _NEGATED[operator], left, right))
+                    return self.comparison(t.Compare(operator if wanted else t.NEGATED[operator], left, right))
                 case t.Married(t.Person() as man, t.Person() as woman):
                     return self.married(man, woman, wanted)
                 case t.Single(t.Person() as person):
@@ -52,7 +60,7 @@ class _Compiler:
 
     def married(self, man: t.Person, woman: t.Person, wanted: bool) -> Linear:
         if self.levels.notion != "super":
-            raise NotLinear("does not follow from the regrets, since several matchings can share them")
+            raise NotLinear(_NOT_BY_REGRETS)
         if self.levels.market.has_ties:
             return tabulate(t.Married(man, woman) if wanted else t.Not(t.Married(man, woman)), man, self.levels)
         best, worst = self.levels.regrets(man)
@@ -73,8 +81,65 @@ class _Compiler:
             ]
         return compiled[0] if len(compiled) == 1 else some(compiled)
 
+    def form(self, node: t.Number) -> Form:
+        match node:
+            case t.Const(value):
+                return Form(value)
+            case t.Regret(t.Person() as person):
+                return Form(0, {person: self.levels.sign(person)})
+            case t.Add(terms):
+                return total(map(self.form, terms))
+            case t.Scale(factor, term):
+                return self.form(term).times(factor)
+            case t.Abs(term):
+                inner = self.form(term)
+                return peak("max", [inner, inner.times(-1)])
+            case t.Extreme(kind, terms, said):
+                return peak(kind, map(self.form, terms), said)
+            case t.Indicator(condition):
+                return self.indicator(condition)
+        raise TypeError(node)
+
+    def indicator(self, condition: t.Condition) -> Form:
+        """A condition *rises* if its negation pushes nobody: it then holds just once one of the negation's guards is
+        above 0. If instead its negation rises, it falls."""
+        match self.plain(condition):
+            case t.Compare("<=" | "<" | ">=" | ">" as sign, t.Regret(t.Person() as who), t.Const(k)):
+                high, least = (
+                    sign in (">=", ">"),
+                    k + (sign in (">", "<=")),
+                )  # It is `regret >= least`, or its negation.
+                leads = self.levels.sign(who) > 0
+                key = Reached(who, least if leads else 1 - least)
+                return Form(0, {key: 1}) if high == leads else Form(1, {key: -1})
+        for rises in (True, False):
+            budget = self.budget
+            with suppress(NotLinear):
+                ceilings = self.condition(condition, not rises)
+                if not ceilings.pushed:
+                    self.budget = budget  # Each term of a count is a rule only for a moment.
+                    reached = peak("max", [_ZERO, *(rule.guard or _ONE for rule in ceilings.rules)])
+                    met = peak("min", [_ONE, reached], t.Indicator(condition if rises else t.Not(condition)))
+                    return met if rises else met.times(-1).shifted(1)
+        raise NotLinear("counts a condition that neither stays true nor stays false as the search goes on")
+
+    def plain(self, node: t.Condition) -> t.Condition:
+        """As a threshold, if it is one in disguise."""
+        match node:
+            case t.Compare("==" | "!=" as sign, t.Regret(t.Person() as who), t.Const(1)) if self.levels.regrets(who)[0]:
+                return t.Compare("<=" if sign == "==" else ">", node.left, node.right)  # Nothing is better than first.
+            case t.Single(t.Person() as who) if self.levels.has_one_seat(who):
+                return t.Compare(">=", t.Regret(who), t.Const(self.levels.regrets(who)[1]))
+        return node
+
     def comparison(self, node: t.Compare) -> Linear:
-        excess = total([self.levels.form(node.left), self.levels.form(node.right).times(-1)])
+        node = cast(t.Compare, self.plain(node))
+        try:
+            excess = total([self.form(node.left), self.form(node.right).times(-1)])
+        except NotLinear:
+            if person := subject([node], self.levels):
+                return self.tabulated(node, person)
+            raise
         shortfall = excess.times(-1)
         sides = {
             "<=": [excess],
@@ -85,31 +150,44 @@ class _Compiler:
             "!=": [excess.shifted(1), shortfall.shifted(1)],
         }[node.operator]
         if not all(form.rising for form in sides) and (person := subject([node], self.levels)):
-            return tabulate(node, person, self.levels)
+            return self.tabulated(node, person)
         parts = [self.at_most_zero(form, _MOST_SPLITS) for form in sides]
         return some(parts) if node.operator == "!=" else every(parts)
+
+    def tabulated(self, node: t.Compare, person: t.Person) -> Linear:
+        if self.levels.notion != "super" and any(isinstance(each, t.Married) for each in t.walk(node)):
+            raise NotLinear(_NOT_BY_REGRETS)
+        return tabulate(node, person, self.levels)
 
     def at_most_zero(self, form: Form, splits: int) -> Linear:
         self.budget -= 1
         if self.budget < 0 or splits < 0:
             raise NotLinear("multiplies out to too many rules")
-        mixed = next((i for i, peak in enumerate(form.peaks) if not peak.rising), None)
+        mixed = next((i for i, each in enumerate(form.peaks) if not each.rising), None)
         if mixed is not None:
-            peak = form.peaks[mixed]
+            if sum(not each.rising for each in form.peaks) > _MOST_SPLITS:
+                raise NotLinear("can be mended by moving any of many, so nobody is forbidden")
+            split = form.peaks[mixed]
             rest = Form(form.constant, form.weights, form.peaks[:mixed] + form.peaks[mixed + 1 :])
             if rest.rising and len(rest.weights) + len(rest.peaks) > _COPIED_TERMS:
                 rest = Form(peaks=(Peak("max", (rest,)),))  # One long sum that all the options share.
-            parts = [self.at_most_zero(total([rest, option]), splits - 1) for option in peak.options]
-            return every(parts) if peak.kind == "max" else some(parts)
-        falling = [person for person, weight in form.weights.items() if weight < 0]
+            self.budget += len(split.options) * (splits == _MOST_SPLITS)  # One split is no multiplying out.
+            parts = [self.at_most_zero(total([rest, option]), splits - 1) for option in split.options]
+            return every(parts) if split.kind == "max" else some(parts)
+        falling = [each for each, weight in form.weights.items() if weight < 0]
         if not falling:
             return ceiling(form)
-        if len(falling) > 1:
-            names = f"{falling[0].name} or {falling[1].name}"
-            raise NotLinear(f"can be mended by moving {names}, so nobody is forbidden")
-        person = falling[0]
-        demand = Form(form.constant, {who: w for who, w in form.weights.items() if w > 0}, form.peaks)
-        return Linear((Rule(None, person, -form.weights[person], demand),), frozenset(falling), ORDERING)
+        person, *others = dict.fromkeys(each if isinstance(each, t.Person) else each.person for each in falling)
+        if others:
+            raise NotLinear(f"can be mended by moving {person.name} or {others[0].name}, so nobody is forbidden")
+        if (last := next((each for each in falling if isinstance(each, Reached)), None)) is not None:
+            # Either it holds without this threshold's help, or with it and the threshold is reached.
+            without = Form(form.constant, {each: w for each, w in form.weights.items() if each != last}, form.peaks)
+            helped = self.at_most_zero(without.shifted(form.weights[last]), splits - 1)
+            reached = Linear((Rule(None, person, 1, Form(last.level)),), frozenset([person]), ORDERING)
+            return every([helped, some([self.at_most_zero(without, splits - 1), reached])])
+        demand = Form(form.constant, {each: w for each, w in form.weights.items() if w > 0}, form.peaks)
+        return Linear((Rule(None, person, -form.weights[person], demand),), frozenset([person]), ORDERING)
 
 
 def _junction(node: t.Condition, wanted: bool) -> tuple[bool, list[tuple[t.Condition, bool]]]:

@@ -23,7 +23,23 @@ class Advance:
     sentence: str
 
 
-def describe(rule: Rule, levels: Levels) -> Advance:
+def describe(rule: Rule, levels: Levels, clause: t.Condition) -> Advance:
+    """A rule that comes from a sum or an `any` over a group is told by its clause, which names the group."""
+    if _spans_a_group(clause):
+        broken = show(
+            t.Compare(t.NEGATED[clause.operator], clause.left, clause.right)
+            if isinstance(clause, t.Compare)
+            else t.Not(clause)
+        )
+        if rule.person is None:
+            return Advance(None, broken, None, f"There is no solution once {broken}")
+        name = rule.person.name
+        return Advance(
+            name,
+            broken,
+            "the next regret at which it can hold",
+            f"{name} is forbidden when {broken} whatever the others do, and moves on",
+        )
     reached = [_positive(rule.guard, levels)] if rule.guard else []
     person = rule.person
     if person is None or (rule.demand.fixed and rule.demand.constant > rule.scale * levels.span(person)[1]):
@@ -46,13 +62,19 @@ def describe(rule: Rule, levels: Levels) -> Advance:
     return Advance(person.name, when, to, f"{person.name} is forbidden when {when}, and {action}")
 
 
+def _spans_a_group(node: t.Node) -> bool:
+    if isinstance(node, t.Add | t.Or | t.Extreme) and node.said is not None:
+        return not isinstance(node, t.Extreme)
+    return any(map(_spans_a_group, t.children(node)))
+
+
 def _positive(form: Form, levels: Levels) -> t.Condition:
     """`form > 0` as a condition on regrets."""
-    if len(form.peaks) == 1 and not form.weights:
+    if len(form.peaks) == 1 and not form.weights and form.peaks[0].said is None:
         parts = [_positive(option.shifted(form.constant), levels) for option in form.peaks[0].options]
         return t.conjunction(parts) if form.peaks[0].kind == "min" else t.disjunction(parts)
     varying = form.shifted(-form.constant)
-    if form.weights and all(levels.sign(person) < 0 for person in form.weights):
+    if form.weights and all(isinstance(each, t.Person) and levels.sign(each) < 0 for each in form.weights):
         return t.Compare("<=", levels.number(varying.times(-1)), t.Const(form.constant - 1))
     return t.Compare(">=", levels.number(varying), t.Const(1 - form.constant))
 

@@ -10,17 +10,26 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from constraints.language import tree as t
 from constraints.market import Market
 from constraints.market.marriage import Notion
 
 
+class Reached(NamedTuple):
+    """1 once the person's level is at least this, and 0 before. A count is a sum of these."""
+
+    person: t.Person
+    level: int
+
+
 @dataclass(frozen=True, eq=False)
 class Peak:
     kind: Literal["min", "max"]
     options: tuple[Form, ...]
+    said: t.Number | None = None
+    """The same number in the user's words, if they are shorter."""
 
     @cached_property
     def rising(self) -> bool:
@@ -34,16 +43,17 @@ class Peak:
         # Each abs uses its argument twice. Sharing multiples keeps nested ones from doubling at each level.
         if factor not in self._multiples:
             kind = self.kind if factor > 0 else "min" if self.kind == "max" else "max"
-            self._multiples[factor] = Peak(kind, tuple(option.times(factor) for option in self.options))
+            said = None if self.said is None else t.scale(factor, self.said)
+            self._multiples[factor] = Peak(kind, tuple(option.times(factor) for option in self.options), said)
         return self._multiples[factor]
 
 
 @dataclass(frozen=True, eq=False)
 class Form:
-    """A constant, plus multiples of levels, plus minima and maxima of forms."""
+    """A constant, plus multiples of levels and of thresholds reached, plus minima and maxima of forms."""
 
     constant: int = 0
-    weights: Mapping[t.Person, int] = field(default_factory=dict)
+    weights: Mapping[t.Person | Reached, int] = field(default_factory=dict)
     peaks: tuple[Peak, ...] = ()
 
     @property
@@ -66,7 +76,7 @@ class Form:
 
 def total(forms: Iterable[Form]) -> Form:
     constant = 0
-    weights: dict[t.Person, int] = {}
+    weights: dict[t.Person | Reached, int] = {}
     peaks: list[Peak] = []
     for form in forms:
         constant += form.constant
@@ -76,11 +86,11 @@ def total(forms: Iterable[Form]) -> Form:
     return Form(constant, {person: weight for person, weight in weights.items() if weight}, tuple(peaks))
 
 
-def peak(kind: Literal["min", "max"], options: Iterable[Form]) -> Form:
+def peak(kind: Literal["min", "max"], options: Iterable[Form], said: t.Number | None = None) -> Form:
     options = tuple(options)
     if all(option.fixed for option in options):
         return Form((min if kind == "min" else max)(option.constant for option in options))
-    return options[0] if len(options) == 1 else Form(peaks=(Peak(kind, options),))
+    return options[0] if len(options) == 1 else Form(peaks=(Peak(kind, options, said),))
 
 
 @dataclass(frozen=True)
@@ -107,25 +117,14 @@ class Levels:
     def has_one_seat(self, person: t.Person) -> bool:
         return bool(self.market.sides[person.side].capacities[person.index] == 1)
 
-    def form(self, node: t.Number) -> Form:
-        match node:
-            case t.Const(value):
-                return Form(value)
-            case t.Regret(t.Person() as person):
-                return Form(0, {person: self.sign(person)})
-            case t.Add(terms):
-                return total(map(self.form, terms))
-            case t.Scale(factor, term):
-                return self.form(term).times(factor)
-            case t.Abs(term):
-                inner = self.form(term)
-                return peak("max", [inner, inner.times(-1)])
-            case t.Extreme(kind, terms):
-                return peak(kind, map(self.form, terms))
-        raise TypeError(node)
-
     def number(self, form: Form) -> t.Number:
         """The form in terms of regrets again, for display."""
-        terms = [t.scale(weight * self.sign(who), t.Regret(who)) for who, weight in form.weights.items()]
-        terms += [t.extreme(each.kind, map(self.number, each.options)) for each in form.peaks]
+        terms = [t.scale(weight, self._shown(each)) for each, weight in form.weights.items()]
+        terms += [each.said or t.extreme(each.kind, map(self.number, each.options)) for each in form.peaks]
         return t.add([*terms, t.Const(form.constant)])
+
+    def _shown(self, each: t.Person | Reached) -> t.Number:
+        if isinstance(each, t.Person):
+            return t.scale(self.sign(each), t.Regret(each))
+        sign = self.sign(each.person)
+        return t.Indicator(t.Compare(">=" if sign > 0 else "<=", t.Regret(each.person), t.Const(sign * each.level)))

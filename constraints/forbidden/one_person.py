@@ -5,7 +5,7 @@ With ties that holds under super-stability, where a pair are partners just if ea
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import reduce
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from constraints.forbidden.levels import Form, Levels, peak
 from constraints.forbidden.rules import ONE_PERSON, Linear, Rule
 from constraints.language import tree as t
-from constraints.language.resolve import person_of
+from constraints.language.known import person_of
 from constraints.runtime.jit import Ints
 
 _SIGNS: dict[str, np.ufunc] = {
@@ -94,12 +94,15 @@ def exclude(person: t.Person, ranges: Iterable[tuple[int, int]], levels: Levels)
 def _holds(node: t.Condition, person: t.Person, trial: _Trial, levels: Levels) -> NDArray[np.bool_]:
     regrets = trial.regrets
 
+    def counted(condition: t.Condition) -> Ints:
+        return _holds(condition, person, trial, levels).astype(np.int64)
+
     def each(parts: Iterable[t.Condition]) -> Iterable[NDArray[np.bool_]]:
         return (_holds(part, person, trial, levels) for part in parts)
 
     match node:
         case t.Compare(sign, left, right):
-            return np.asarray(_SIGNS[sign](_value(left, regrets), _value(right, regrets)))
+            return np.asarray(_SIGNS[sign](_value(left, regrets, counted), _value(right, regrets, counted)))
         case t.Married(t.Person() as man, t.Person() as woman):
             market, other = levels.market, woman if person == man else man
             if market.has_ties and not market.sides[other.side].position(other.index, person.index):
@@ -118,18 +121,22 @@ def _holds(node: t.Condition, person: t.Person, trial: _Trial, levels: Levels) -
     raise TypeError(node)
 
 
-def _value(node: t.Number, regrets: Ints) -> Any:
+def _value(node: t.Number, regrets: Ints, counted: Callable[[t.Condition], Ints]) -> Any:
     match node:
         case t.Const(value):
             return np.full_like(regrets, value)
         case t.Regret():
             return regrets
         case t.Add(terms):
-            return sum((_value(term, regrets) for term in terms), np.zeros_like(regrets))
+            return sum((_value(term, regrets, counted) for term in terms), np.zeros_like(regrets))
         case t.Scale(factor, term):
-            return factor * _value(term, regrets)
+            return factor * _value(term, regrets, counted)
+        case t.Indicator(condition):
+            return counted(condition)
         case t.Abs(term):
-            return np.abs(_value(term, regrets))
+            return np.abs(_value(term, regrets, counted))
         case t.Extreme(kind, terms):
-            return reduce(np.minimum if kind == "min" else np.maximum, (_value(term, regrets) for term in terms))
+            return reduce(
+                np.minimum if kind == "min" else np.maximum, (_value(term, regrets, counted) for term in terms)
+            )
     raise TypeError(node)

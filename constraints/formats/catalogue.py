@@ -60,7 +60,7 @@ def _to_write(problem: Spec | Market, ties: str | None) -> Spec:
     spec = as_spec(problem).under(ties)
     if ties is None or (spec.rule and spec.rule.notion):
         return spec
-    return Spec(spec.drawn.market, [each.source or each.condition for each in spec.statements], spec.start)
+    return spec.drawn.as_drawn()
 
 
 def _written(spec: Spec, format: str) -> str | bytes:

@@ -14,11 +14,13 @@ import numpy as np
 
 from constraints import limits
 from constraints.errors import Faults, InputError, Place
+from constraints.language import tree as t
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.listings import EVERYONE_ELSE, STAR, Entry, Listing, Lists, exact_listing, with_stars_filled
 from constraints.market.market import assemble, check_capacity
-from constraints.market.names import VOCABULARIES, Directory, check_name, tidy
+from constraints.market.names import SIDE_OF_WORD, VOCABULARIES, Directory, check_name, tidy
+from constraints.market.traits import Gathering, Traits
 from constraints.spec import Spec
 
 Locate = Callable[[], Place]
@@ -50,6 +52,9 @@ class Draft:
     start: list[tuple[Cell, Cell]] = field(default_factory=list)
     constraints: list[Source] = field(default_factory=list)
     ties: Cell | None = None
+    groups: list[tuple[Cell, Sequence[Cell]]] = field(default_factory=list)
+    attributes: list[tuple[Cell, Cell, object]] = field(default_factory=list)
+    """A person, a title and a value."""
     faults: Faults = field(default_factory=Faults)
 
     def spec(self) -> Spec:
@@ -65,6 +70,7 @@ class Draft:
                 spec.starting({market.men.names[man]: position})
             except InputError as error:
                 self.faults.add(error.placed(cell.locate()))
+        spec.traits = self._traits(market)
         try:
             spec = spec.adding(self.constraints)
         except InputError as error:
@@ -72,6 +78,24 @@ class Draft:
         self.faults.raise_any()
         spec.first_tie = self._first_tie(market)
         return spec.starting({market.men.names[man]: position for man, (position, _) in start.items()})
+
+    def _traits(self, market: Market) -> Traits:
+        gathering = Gathering(market)
+
+        def attempt(step: Callable[..., None], cell: Cell, *arguments: object) -> bool:
+            try:
+                step(*arguments)
+            except InputError as error:
+                self.faults.add(error.placed(cell.locate()))
+                return False
+            return True
+
+        for group, members in self.groups:
+            for member in members if attempt(gathering.group, group, group.text) else ():
+                attempt(gathering.member, member, group.text, member.text)
+        for name, title, value in self.attributes:
+            attempt(gathering.attribute, name, name.text, title.text, value)
+        return gathering.traits()
 
     def _first_tie(self, market: Market) -> Place | None:
         for side, rows in zip(market.sides, self.rows, strict=True):
@@ -181,4 +205,11 @@ def whole_number(cell: Cell, what: str) -> int:
 
 def version_for(spec: Spec) -> int:
     """The oldest version of the spec and JSON formats that can hold it."""
-    return 2 if spec.ties or spec.market.has_ties else 1
+    nodes = (node for condition in spec.constraints for node in t.walk(condition))
+    return 2 if spec.ties or spec.market.has_ties or any(map(_is_new, nodes)) else 1
+
+
+def _is_new(node: t.Node) -> bool:
+    if isinstance(node, t.Aggregate | t.Quantified):
+        return node.where is not None or (isinstance(node.group, str) and node.group not in SIDE_OF_WORD)
+    return isinstance(node, t.Known | t.Member | t.Indicator)

@@ -20,7 +20,7 @@ from constraints.spec import Spec
 
 VERSION = 2
 
-_KEYS = (*SIDE_OF_WORD, "capacities", "start", "constraints", "ties", "format_version")
+_KEYS = (*SIDE_OF_WORD, "capacities", "start", "constraints", "ties", "groups", "attributes", "format_version")
 _GAP = re.compile(r"[\s,:]*")
 
 
@@ -111,6 +111,11 @@ def read(text: str, file: str) -> Draft:
             continue
         elif word == "ties":
             draft.ties = value.cell()
+        elif word == "groups":
+            draft.groups = [(name, [each.cell() for each in row.items("a group")]) for name, row in value.members(word)]
+        elif word == "attributes":
+            people = ((name, own.members(f"the attributes of {name.text}")) for name, own in value.members(word))
+            draft.attributes = [(name, title, each.data) for name, own in people for title, each in own]
         elif word == "constraints":
             items = enumerate(value.items(word), 1)
             draft.constraints += [Source(item.cell().text, f"{file}, constraint {i}") for i, item in items]
@@ -138,12 +143,15 @@ def _careful(owner: str, row: Value, _: Directory) -> list[list[Cell]]:
 
 
 def as_object(spec: Spec, words: tuple[str, str] = ("men", "women")) -> dict[str, Any]:
-    """The spec as plain data. `capacities`, `start`, `constraints` and `ties` are there only if it has any."""
+    """The spec as plain data. Keys other than the sides' are there only if it has anything for them."""
     lists = (
         {name: [e if isinstance(e, str) else list(e) for e in row] for name, row in side.items()}
         for side in spec.market.sides
     )
+    groups, attributes = spec.traits_in_use.as_data(spec.market)
     extras = {
+        "groups": groups,
+        "attributes": attributes,
         "capacities": spec.market.capacities,
         "start": spec.start,
         "constraints": [statement.text for statement in spec.statements],
@@ -154,7 +162,7 @@ def as_object(spec: Spec, words: tuple[str, str] = ("men", "women")) -> dict[str
 
 def write(spec: Spec) -> str:
     """A line for each person, which keeps large files readable and their errors easy to find."""
-    dump = partial(json.dumps, ensure_ascii=False)
+    dump = partial(json.dumps, ensure_ascii=False, default=float)
     parts = [f'  "format_version": {version_for(spec)}']
     for key, value in as_object(spec, spec.market.words).items():
         if isinstance(value, str):

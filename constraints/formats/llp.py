@@ -7,9 +7,10 @@ import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
+from typing import cast
 
 from constraints.errors import InputError, InputWarning, Place, suggestion
-from constraints.formats import written_list
+from constraints.formats import written_list, written_traits
 from constraints.formats.draft import Cell, Draft, Row, version_for
 from constraints.formats.files import check_version
 from constraints.language.printer import show_name
@@ -22,9 +23,11 @@ from constraints.market.ties import Rule
 from constraints.spec import Spec
 
 VERSION = 2
-"""Version 2 adds ties. A spec that needs none of it is written as version 1."""
+"""Version 2 adds ties, groups and attributes. A spec that needs none of it is written as version 1."""
 
 _SECTIONS = (*SIDE_OF_WORD, "capacities", "start", "constraints")
+_TRAITS = ("groups", "attributes")
+_TRAITS_HEADER = re.compile(rf"\s*({'|'.join(_TRAITS)})\s*:\s*(?:#.*)?$", re.IGNORECASE | re.ASCII)
 _HEADER = re.compile(rf"\s*({'|'.join(_SECTIONS)})\s*:\s*(?:#.*)?$", re.IGNORECASE | re.ASCII)
 _INCLUDE = re.compile(rf"\s*market\s*:\s*({QUOTED}|[^#]*)", re.IGNORECASE)
 _VERSION = re.compile(r"#\s*llp format (\d{1,9})\s*$")
@@ -57,7 +60,26 @@ class _Lines:
 
 
 def read(text: str, file: str, include: Include) -> Draft:
-    """`include` reads the file that a `market:` line names."""
+    """`include` reads the file that a `market:` line names.
+
+    In version 1, `groups:` after a side's section is a person. With no format line, it is read so if it can be.
+    """
+    as_people: list[Place] = []
+    try:
+        draft = _read(text, file, include, as_people)
+        if as_people:
+            draft.spec()
+    except InputError:
+        if not as_people:
+            raise
+        return _read(text, file, include, None)
+    if as_people:
+        message = f"{as_people[0]}: read as a person. If it begins a section, start the file with # llp format 2"
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return draft
+
+
+def _read(text: str, file: str, include: Include, as_people: list[Place] | None) -> Draft:
     draft = Draft()
     seen: dict[int | str, Place] = {}
     section: int | str | None = None
@@ -73,7 +95,10 @@ def read(text: str, file: str, include: Include) -> Draft:
         if first == len(line) or line[first] == "#":
             if section is None and (version := _VERSION.match(line, first)):
                 check_version(declared := int(version[1]), VERSION, place)
-        elif header := _HEADER.match(line):
+        elif _TRAITS_HEADER.match(line) and isinstance(section, int) and declared == 1 and as_people is not None:
+            as_people.append(place)
+            _add_entry(draft, section, cast(re.Match[str], _ENTRY.match(line)), lines, number)
+        elif header := _HEADER.match(line) or _TRAITS_HEADER.match(line):
             word = header[1].lower()
             section = SIDE_OF_WORD.get(word, word)
             if isinstance(section, int):
@@ -154,6 +179,13 @@ def _add_entry(draft: Draft, section: int | str, entry: re.Match[str], lines: _L
         where = (lines, number, entry.end())
         draft.rows[section].append(Row(name, partial(_quick, *where), partial(_careful, *where)))
         return
+    if section in _TRAITS:
+        where_next = (entry.string, entry.end(), lambda offset: lines.place(number, offset + 1))
+        if section == "groups":
+            draft.groups.append((name, written_traits.members(*where_next)))
+        else:
+            draft.attributes += [(name, *setting) for setting in written_traits.settings(*where_next)]
+        return
     rest = entry.string[entry.end() :]
     value = Cell(rest.partition("#")[0], partial(lines.place, number, len(entry.string) - len(rest.lstrip()) + 1))
     (draft.capacities if section == "capacities" else draft.start).append((name, value))
@@ -172,7 +204,7 @@ def _stray(line: str, place: Place, section: int | str | None) -> InputError:
     if section is None:
         return InputError("syntax error: expected a section such as men:", place, near or "A comment starts with #.")
     hint = "Constraints go under constraints:." if "(" in line else near
-    what = "a list" if isinstance(section, int) else "a number"
+    what = "a list" if isinstance(section, int) or section in _TRAITS else "a number"
     return InputError(f"syntax error: expected a name, a colon and {what}", place, hint)
 
 
@@ -196,6 +228,9 @@ def _completed(draft: Draft, included: Draft | None, seen: dict[int | str, Place
         warnings.warn(message, InputWarning, stacklevel=2)
     included.start, included.constraints = draft.start, draft.constraints
     included.ties = draft.ties or included.ties
+    regrouped = {name.text for name, _ in draft.groups}
+    included.groups = [group for group in included.groups if group[0].text not in regrouped] + draft.groups
+    included.attributes += draft.attributes
     return included
 
 
@@ -217,10 +252,11 @@ def write(spec: Spec) -> str:
     for title, numbers in (("capacities", market.capacities), ("start", spec.start)):
         if numbers:
             lines += [f"{title}:", *(f"  {_spelled(name)}: {number}" for name, number in numbers.items())]
+    lines += written_traits.written(spec, _spelled)
     if spec.statements:
         lines += ["constraints:", *(f"  {statement.text}" for statement in spec.statements)]
     return "\n".join(lines) + "\n"
 
 
 def _spelled(name: str) -> str:
-    return quote(name) if name.lower() in (*_SECTIONS, "market", "ties") else show_name(name)
+    return quote(name) if name.lower() in (*_SECTIONS, *_TRAITS, "market", "ties") else show_name(name)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 
 from constraints.language import tree as t
-from constraints.language.resolve import person_of
+from constraints.language.known import person_of
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
 
@@ -16,6 +16,7 @@ Range = tuple[int, int]
 Truth = bool | None
 
 MOST_PIECES = 200_000
+_REMEMBERED_FROM = 30
 
 
 class EmptyBox(Exception):
@@ -34,6 +35,8 @@ class Box:
     has_nobody: Callable[[t.Person], Truth]
     rank: Callable[[t.Person, t.Person], int]
     overrides: Mapping[t.Person, Range] = field(default_factory=dict)
+    memory: dict[int, tuple[Range, dict[t.Person, list[t.Number]]]] | None = None
+    """If the ranges only ever narrow, this may keep the bounds of each long min and max. They are then not tight."""
 
     @classmethod
     def of(cls, market: Market, ranges: Callable[[t.Person], Range], has_nobody: Callable[[t.Person], Truth]) -> Box:
@@ -130,23 +133,45 @@ def bounds(node: t.Number, box: Box) -> Range:
     high = low
     spans = [(weight, box.range_of(person)) for person, weight in weights.items()]
     for factor, term in others:
-        if isinstance(term, t.Abs):
+        if isinstance(term, t.Indicator):
+            spans.append((factor, {True: (1, 1), False: (0, 0), None: (0, 1)}[truth(term.condition, box)]))
+        elif isinstance(term, t.Abs):
             a, b = bounds(term.term, box)
             spans.append((factor, (max(a, -b, 0), max(-a, b))))
         else:
-            pick = min if term.kind == "min" else max
-            lows, highs = zip(*(bounds(option, box) for option in term.terms), strict=True)
-            spans.append((factor, (pick(lows), pick(highs))))
+            is_remembered = box.memory is not None and len(term.terms) >= _REMEMBERED_FROM
+            spans.append((factor, (_remembered if is_remembered else _extreme)(term, box)))
     for factor, (a, b) in spans:
         low, high = low + min(factor * a, factor * b), high + max(factor * a, factor * b)
     return low, high
 
 
-def gather(node: t.Number) -> tuple[int, dict[t.Person, int], list[tuple[int, t.Abs | t.Extreme]]]:
+def _extreme(node: t.Extreme, box: Box) -> Range:
+    pick = min if node.kind == "min" else max
+    lows, highs = zip(*(bounds(option, box) for option in node.terms), strict=True)
+    return pick(lows), pick(highs)
+
+
+def _remembered(node: t.Extreme, box: Box) -> Range:
+    """Bounds that held in a wider box still hold. Each term also bounds a min from above, and a max from below."""
+    assert box.memory is not None
+    if id(node) not in box.memory:
+        terms_of: dict[t.Person, list[t.Number]] = {}
+        for term in node.terms:
+            for person in t.people(term):
+                terms_of.setdefault(person, []).append(term)
+        box.memory[id(node)] = _extreme(node, replace(box, overrides={})), terms_of
+    (low, high), terms_of = box.memory[id(node)]
+    for a, b in (bounds(term, box) for person in box.overrides for term in terms_of.get(person, ())):
+        low, high = (low, min(high, b)) if node.kind == "min" else (max(low, a), high)
+    return low, high
+
+
+def gather(node: t.Number) -> tuple[int, dict[t.Person, int], list[tuple[int, t.Abs | t.Extreme | t.Indicator]]]:
     """A number as a constant, a weight for each person, and multiples of other terms."""
     constant = 0
     weights: dict[t.Person, int] = {}
-    others: list[tuple[int, t.Abs | t.Extreme]] = []
+    others: list[tuple[int, t.Abs | t.Extreme | t.Indicator]] = []
     pending = [(1, node)]
     while pending:
         factor, term = pending.pop()
@@ -159,7 +184,7 @@ def gather(node: t.Number) -> tuple[int, dict[t.Person, int], list[tuple[int, t.
                 pending += [(factor, inner) for inner in terms]
             case t.Scale(inner_factor, inner):
                 pending.append((factor * inner_factor, inner))
-            case t.Abs() | t.Extreme():
+            case t.Abs() | t.Extreme() | t.Indicator():
                 others.append((factor, term))
             case _:
                 raise TypeError(term)

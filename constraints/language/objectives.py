@@ -10,7 +10,7 @@ from typing import Literal
 
 from constraints.errors import one_of
 from constraints.language import tree as t
-from constraints.language.resolve import person_of
+from constraints.language.known import person_of
 from constraints.market import MEN, WOMEN, Market
 
 Objective = Literal["egalitarian", "min-regret", "sex-equal", "balanced", "size"]

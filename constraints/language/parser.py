@@ -7,7 +7,9 @@ not a list of tokens.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
+from fractions import Fraction
+from functools import cache, lru_cache
+from itertools import pairwise
 from typing import Literal, cast
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
@@ -25,15 +27,19 @@ _GRAMMAR = r"""
 ?disjunction: conjunction ("or" conjunction)*
 ?conjunction: negation ("and" negation)*
 ?negation: comparison | NOT negation
-?comparison: sum (COMPARE sum)*
+?comparison: sum (COMPARE sum)* | sum NOT? "in" group -> member
 ?sum: product (SIGN product)*
 ?product: signed (STAR signed)*
 ?signed: atom | SIGN signed
-?atom: NUMBER | NAME | QUOTED | "(" start ")" | NAME "(" items ")" -> call | NAME "(" start loop+ ")" -> over
+?atom: NUMBER | name | QUOTED | "(" start ")" | NAME "(" items ")" -> call | NAME "(" start loop+ ")" -> over
+     | atom "." name -> attribute | atom "[" QUOTED "]" -> attribute
+?name: NAME | IF
 items: (start ("," start)* ","?)?
-loop: "for" NAME "in" (NAME | "[" items "]")
+loop: "for" name "in" group (IF start)*
+?group: name | QUOTED | "[" items "]"
 
 NOT: "not"
+IF: "if"
 COMPARE: /<=|>=|==|!=|[<>≤≥≠]/
 SIGN: /[-+−–]/
 STAR: /[*×]/
@@ -43,7 +49,8 @@ QUOTED: /quoted/
 %ignore /\s+|#[^\n]*/
 """
 
-_FUNCTIONS = ("regret", "married", "forbid", "single", "abs", "min", "max", "sum", "all", "any")
+_FUNCTIONS = ("regret", "married", "forbid", "single", "abs", "min", "max", "sum", "all", "any", "count", "rank")
+_MOST_DIGITS = 40
 _OPERATORS = {"≤": "<=", "≥": ">=", "≠": "!="}
 _HINTS = {
     "=": "Write == to compare.",
@@ -53,12 +60,13 @@ _HINTS = {
     "/": "There is no division: multiply the other side.",
     '"': "The quote is not closed.",
 }
-_COUNTING = "To count those who miss their first choice, sum min(regret(m), 2) - 1."
+_COUNTING = "To count, write count(regret(m) >= 2 for m in men)."
 
 Syntax = Tree[Token] | Token
 Value = t.Node | t.Who
 
 
+@lru_cache(maxsize=32)  # Searches for a counterexample put one text to many markets.
 def parse_source(source: Source) -> t.Condition:
     if place := source.bracket_past(2 * limits.NESTING):
         raise t.too_deep().placed(place)
@@ -89,15 +97,17 @@ def _unexpected(source: Source, error: UnexpectedToken) -> InputError:
         return InputError("syntax error: the constraint ends too early", source.place(token.end_pos), hint)
     hint = None
     if token == "if":
-        hint = "There are no filters. Name the people, as in: for m in [Peter, Paul]."
+        hint = "A filter follows a for, as in: for s in students if s.age > 10. Elsewhere, write implies."
     elif token.type == "NAME":
-        hint = suggestion(token, ["and", "or", "implies", "for", "in"])
+        hint = suggestion(token, ["and", "or", "implies", "for", "in", "if"])
         hint = hint or 'A name with a space in it needs quotes, as in "Mary Ann".'
     return InputError(f"syntax error: unexpected {token.value!r}", source.place(token.start_pos), hint)
 
 
 def _start(syntax: Syntax) -> int | None:
     while isinstance(syntax, Tree):
+        if not syntax.children:
+            return None
         syntax = syntax.children[0]
     return syntax.start_pos
 
@@ -116,10 +126,16 @@ class _Reader:
         if isinstance(value, t.Condition):
             return value
         found = "a name" if isinstance(value, t.Who) else "a number"
+        if isinstance(value, t.Attribute):
+            raise self.fault(
+                syntax, "expected a condition, found an attribute", 'Compare it, as in s.sibling == "yes".'
+            )
         raise self.fault(syntax, f"expected a condition, found {found}", "For example: regret(Peter) <= 2.")
 
     def number(self, syntax: Syntax, bound: frozenset[str], depth: int) -> t.Number:
-        value = self.value(syntax, bound, depth)
+        return self.as_number(self.value(syntax, bound, depth), syntax)
+
+    def as_number(self, value: Value, syntax: Syntax) -> t.Number:
         if isinstance(value, t.Who):
             raise self.fault(syntax, "expected a number, found a name", "A person's regret is regret(name).")
         if isinstance(value, t.Condition):
@@ -150,7 +166,8 @@ class _Reader:
         if token.type == "NUMBER":
             whole, _, fraction = token.partition(".")
             if fraction.strip("0"):
-                raise InputError(f"{token} is not a whole number", hint="Multiply both sides to clear it.")
+                limits.require(len(token), _MOST_DIGITS, "digits")
+                return t.Datum(Fraction(token), token.start_pos)
             if fraction == "000" and len(whole) <= 3:
                 raise InputError(f"{token} is ambiguous: it could mean thousands", hint="Write it with digits alone.")
             return t.constant(int(whole.lstrip("0")[:20] or "0"))
@@ -177,16 +194,45 @@ class _Reader:
                 return self.call(cast(Token, parts[0]), _items(parts[1]), bound, depth)
             case "over":
                 return self.over(cast(Token, parts[0]), parts[1], parts[2:], bound, depth)
+            case "attribute":
+                title = cast(Token, parts[1])
+                text = unquote(title) if title.type == "QUOTED" else str(title)
+                return t.Attribute(self.who(parts[0], bound, depth), text, title.start_pos)
+            case "member":
+                member = self.member(parts[0], parts[-1], bound, depth)
+                return member if len(parts) == 2 else t.Not(member)
+            case "comparison":
+                operands = pairwise((self.value(part, bound, depth), part) for part in parts[::2])
+                signs = (cast(t.Operator, _OPERATORS.get(sign, sign)) for sign in map(str, parts[1::2]))
+                return t.conjunction(self.comparison(sign, *pair) for sign, pair in zip(signs, operands, strict=True))
         terms = [self.number(part, bound, depth) for part in parts[::2]]
         steps = list(zip(map(str, parts[1::2]), terms, terms[1:], strict=False))
-        if syntax.data == "comparison":
-            return t.conjunction(t.compare(cast(t.Operator, _OPERATORS.get(s, s)), a, b) for s, a, b in steps)
         if syntax.data == "sum":
             return t.add([terms[0], *(t.scale(1 if sign == "+" else -1, term) for sign, _, term in steps)])
         product = terms[0]
         for term in terms[1:]:
             product = t.multiply(product, term)
         return product
+
+    def comparison(self, sign: t.Operator, left: tuple[Value, Syntax], right: tuple[Value, Syntax]) -> t.Condition:
+        """Beside an attribute, a name that is not a variable is text."""
+
+        def operand(value: Value, syntax: Syntax, other: Value) -> t.Number:
+            if isinstance(value, t.Name) and value.side is None and isinstance(other, t.Attribute):
+                return t.Datum(value.text, value.at)
+            if isinstance(value, t.Who) and isinstance(other, t.Who | t.Attribute) and sign in ("==", "!="):
+                return t.Identity(value)
+            return self.as_number(value, syntax)
+
+        return t.compare(sign, operand(*left, right[0]), operand(*right, left[0]))
+
+    def member(self, one: Syntax, among: Syntax, bound: frozenset[str], depth: int) -> t.Condition:
+        value = self.value(one, bound, depth)
+        if isinstance(value, t.Who) or isinstance(among, Token):
+            return t.Member(self.who(one, bound, depth), self.group(among, bound, depth), _start(among))
+        return t.disjunction(
+            self.comparison("==", (value, one), (self.value(each, bound, depth), each)) for each in among.children
+        )
 
     def call(self, function: Token, arguments: Sequence[Syntax], bound: frozenset[str], depth: int) -> Value:
         name = function.lower()
@@ -203,6 +249,10 @@ class _Reader:
             case "married" | "forbid":
                 pair = t.Married(*[self.who(each, bound, depth) for each in exactly(2, "two people")])
                 return pair if name == "married" else t.Not(pair)
+            case "rank":
+                return t.Rank(*[self.who(each, bound, depth) for each in exactly(2, "two people")])
+            case "count":
+                return t.add([t.Indicator(self.condition(each, bound, depth)) for each in arguments])
             case "abs":
                 return t.absolute(self.number(exactly(1, "one number")[0], bound, depth))
             case "sum":
@@ -222,33 +272,33 @@ class _Reader:
 
     def over(self, function: Token, body: Syntax, loops: Sequence[Syntax], bound: frozenset[str], depth: int) -> Value:
         kind = function.lower()
-        if kind not in ("all", "any", "sum", "min", "max"):
-            raise InputError(f"{function} cannot range over people", hint="Use all, any, sum, min or max.")
+        if kind not in ("all", "any", "sum", "min", "max", "count"):
+            raise InputError(f"{function} cannot range over people", hint="Use all, any, count, sum, min or max.")
         ranges = []
         for loop in loops:
-            variable, group = _items(loop)
-            ranges.append((str(variable), self.group(group, bound, depth)))
+            variable, group, *filters = _items(loop)
+            people = self.group(group, bound, depth)
             bound |= {str(variable)}
             depth += 1
             if depth > 2 * limits.NESTING:
                 raise t.too_deep()
+            where = t.conjunction(self.condition(each, bound, depth) for each in filters[1::2]) if filters else None
+            ranges.append((str(variable), people, where, _start(group)))
         if kind in ("all", "any"):
             condition = self.condition(body, bound, depth)
             for each in reversed(ranges):
                 condition = t.Quantified(cast(Literal["all", "any"], kind), condition, *each)
             return condition
-        number = self.number(body, bound, depth)
+        number = t.Indicator(self.condition(body, bound, depth)) if kind == "count" else self.number(body, bound, depth)
         for each in reversed(ranges):
-            number = t.Aggregate(cast(Literal["sum", "min", "max"], kind), number, *each)
+            number = t.Aggregate(cast(Literal["sum", "min", "max"], kind.replace("count", "sum")), number, *each)
         return number
 
     def group(self, syntax: Syntax, bound: frozenset[str], depth: int) -> t.Group:
         if isinstance(syntax, Tree):
             return tuple(self.who(each, bound, depth) for each in syntax.children)
-        if syntax.lower() not in SIDE_OF_WORD:
-            hint = suggestion(syntax, SIDE_OF_WORD) or "Write men, women or a list such as [Peter, Paul]."
-            raise self.fault(syntax, f"unknown group {syntax}", hint)
-        return syntax.lower()
+        name = unquote(syntax) if syntax.type == "QUOTED" else str(syntax)
+        return name.lower() if name.lower() in SIDE_OF_WORD else name
 
 
 def _items(syntax: Syntax) -> list[Syntax]:

@@ -1,36 +1,30 @@
-"""Ties a tree to a market: looks up names and writes out quantifiers, and simplifies nothing.
+"""Ties a tree to a market: looks up names, writes out quantifiers, and works out what is known already.
 
 The engine and all its checkers read the result, so this is trusted code and stays plain.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+from typing import cast
 
 from constraints import limits
-from constraints.errors import InputError, Place, suggestion
+from constraints.errors import InputError
+from constraints.language import folding
 from constraints.language import tree as t
+from constraints.language.known import Knowledge, Loop, Scope
+from constraints.language.printer import show
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN, Market
-from constraints.market.names import SIDE_OF_WORD
+from constraints.market.traits import Traits, as_decimal
 
-Scope = Mapping[str, t.Person]
-
-
-def expanded_size(node: t.Node, market: Market, sizes: dict[int, int] | None = None) -> int:
-    """How many nodes `resolve` would make. A subtree that Python code shares is measured once."""
-    sizes = {} if sizes is None else sizes
-    if id(node) not in sizes:
-        inner = sum(expanded_size(child, market, sizes) for child in t.children(node))
-        if isinstance(node, t.Aggregate | t.Quantified):
-            group = node.group
-            inner *= len(market.sides[SIDE_OF_WORD[group]] if isinstance(group, str) else group)
-        sizes[id(node)] = 1 + inner
-    return sizes[id(node)]
+_TERMS = "terms once the quantifiers are written out"
 
 
-def resolve(condition: t.Condition, market: Market, source: Source | None = None) -> t.Condition:
-    return _Resolver(market, source).condition(condition, {})
+def resolve(condition: t.Condition, market: Market) -> t.Condition:
+    return Resolver(market, Traits()).resolved(condition)
 
 
 def conjuncts(condition: t.Condition) -> Iterator[t.Condition]:
@@ -41,127 +35,174 @@ def conjuncts(condition: t.Condition) -> Iterator[t.Condition]:
         yield condition
 
 
-def person_of(market: Market, side: int, index: int) -> t.Person:
-    return t.Person(side, index, market.sides[side].names[index])
+class Resolver:
+    """Serves one constraint. `size` counts on from the nodes that the spec has so far."""
 
+    def __init__(
+        self, market: Market, traits: Traits, source: Source | None = None, size: int = 0, fold: bool = True
+    ) -> None:
+        self.known, self.size, self._fold = Knowledge(market, traits, source), size, fold
+        self.has_folded = False
+        self._least_sizes: dict[int, int] = {}
+        self._shapes: dict[int, tuple[t.Node, bool, bool]] = {}
+        self._folded = cache(folding.folded)
 
-def find_person(market: Market, name: str, side: int | None = None) -> t.Person:
-    """The one person whom `name` can mean, on `side` if that is given."""
-    if side is not None:
-        return person_of(market, side, market.sides[side].directory.find(name))
-    sides = [s for s in (MEN, WOMEN) if name in market.sides[s]]
-    sides = sides or [s for s in (MEN, WOMEN) if market.sides[s].directory.candidates(name)]
-    if len(sides) == 2:
-        his, hers = (each.singular for each in market.sides)
-        raise InputError(f"{name} is on both sides", hint=f'Write {his}("{name}") or {hers}("{name}").')
-    if not sides:
-        raise InputError(f"unknown name: {name}", hint=suggestion(name, [*market.men, *market.women]))
-    return find_person(market, name, sides[0])
+    def resolved(self, condition: t.Condition) -> t.Condition:
+        limits.require(self.size + self._least_size(condition), limits.EXPANSION, _TERMS)
+        for node in t.walk(condition) if self._shape(condition)[1] else ():  # Also where no loop will go.
+            if isinstance(node, t.Attribute | t.Member):
+                self.known.reader(node)
+            elif isinstance(node, Loop) and isinstance(node.group, str):
+                self.known.people(node.group, {}, node.at)
+        return self._condition(condition, {})
 
+    def _least_size(self, node: t.Node) -> int:
+        """How many nodes it makes at the least, to refuse it in good time. A shared subtree is measured once."""
+        if id(node) not in self._least_sizes:
+            size = sum(map(self._least_size, t.children(node)))
+            if isinstance(node, Loop) and node.where is None:
+                count = len(self.known.people(node.group, {}, node.at) if isinstance(node.group, str) else node.group)
+                size = size + count if self._may_fold(node) else size * count
+            self._least_sizes[id(node)] = 1 + size
+        return self._least_sizes[id(node)]
 
-class _Resolver:
-    def __init__(self, market: Market, source: Source | None) -> None:
-        self.market = market
-        self.source = source
+    def _may_fold(self, node: t.Node) -> bool:
+        return (
+            self._fold
+            and isinstance(node, t.Quantified)
+            and isinstance(node.body, t.Quantified)
+            and bool(self._folded(node))
+        )
 
-    def condition(self, node: t.Condition, scope: Scope) -> t.Condition:
+    def _shape(self, node: t.Node) -> tuple[t.Node, bool, bool]:
+        """The node; whether it has anything to look up in the traits or lists; and whether it has the matching."""
+        if id(node) not in self._shapes:
+            inner = [self._shape(child) for child in t.children(node)]
+            looks_up = isinstance(node, t.Known | t.Member) or any(each[1] for each in inner)
+            self._shapes[id(node)] = (
+                node,
+                looks_up,
+                isinstance(node, t.Regret | t.Married | t.Single) or any(each[2] for each in inner),
+            )
+        return self._shapes[id(node)]
+
+    def _is_known(self, node: t.Node) -> bool:
+        _, looks_up, has_matching = self._shape(node)
+        return looks_up and not has_matching
+
+    def _condition(self, node: t.Condition, scope: Scope) -> t.Condition:
+        self.size += 1
+        if self._is_known(node):
+            return t.And(()) if self.known.reader(node)(scope) else t.Or(())
         match node:
             case t.Compare(operator, left, right):
-                left, right = self.number(left, scope), self.number(right, scope)
-                if self.reach(left) + self.reach(right) > limits.INTEGER:
+                left, right = self._number(left, scope), self._number(right, scope)
+                if max(self._reach(left), self._reach(right)) > limits.INTEGER:
                     raise InputError(f"the numbers here can grow too large: the limit is {limits.INTEGER:,}")
                 return t.Compare(operator, left, right)
             case t.Married(man, woman):
-                return t.Married(self.who(man, scope, MEN), self.who(woman, scope, WOMEN))
+                return t.Married(self.known.who(man, scope, MEN), self.known.who(woman, scope, WOMEN))
             case t.Single(who):
-                return t.Single(self.who(who, scope))
+                return t.Single(self.known.who(who, scope))
             case t.Not(part):
-                return t.Not(self.condition(part, scope))
+                return t.Not(self._condition(part, scope))
             case t.And(parts) | t.Or(parts):
-                return type(node)(tuple([self.condition(part, scope) for part in parts]))
+                return self._junction(type(node), parts, scope)
             case t.Implies(premise, conclusion):
-                return t.Implies(self.condition(premise, scope), self.condition(conclusion, scope))
-            case t.Quantified(kind, body):
-                parts = tuple([self.condition(body, inner) for inner in self.scopes(node, scope)])
-                return t.And(parts) if kind == "all" else t.Or(parts)
+                if self._is_known(premise):
+                    return self._condition(conclusion, scope) if self.known.reader(premise)(scope) else t.And(())
+                return t.Implies(self._condition(premise, scope), self._condition(conclusion, scope))
+            case t.Quantified():
+                return self._quantified(node, scope)
         raise TypeError(node)
 
-    def number(self, node: t.Number, scope: Scope) -> t.Number:
+    def _junction(self, kind: type[t.And | t.Or], parts: tuple[t.Condition, ...], scope: Scope) -> t.Condition:
+        """A known part that settles it guards those after it, as in a filter."""
+        found = []
+        for part in parts:
+            if not self._is_known(part):
+                found.append(self._condition(part, scope))
+            elif self.known.reader(part)(scope) == (kind is t.Or):
+                return t.And(()) if kind is t.Or else t.Or(())
+        return kind(tuple(found))
+
+    def _quantified(self, node: t.Quantified, scope: Scope) -> t.Condition:
+        scopes, inner = self.known.scopes(node, scope), node.body
+        may_fold = scopes and self._may_fold(node)
+        if may_fold and len(scopes) * len(self.known.scopes(cast(t.Quantified, inner), scope)) >= folding.FOLDED_FROM:
+            self.has_folded = True
+            return t.And(tuple([self._condition(each, scope) for each in self._folded(node) or ()]))
+        parts = []
+        for each in scopes:
+            parts.append(self._condition(node.body, each))
+            limits.require(self.size, limits.EXPANSION, _TERMS)
+        return t.And(tuple(parts)) if node.kind == "all" else t.Or(tuple(parts), None if scope else node)
+
+    def _number(self, node: t.Number, scope: Scope) -> t.Number:
+        self.size += 1
+        if self._is_known(node):
+            return t.constant(self._whole(node, scope))
         match node:
             case t.Const():
                 return node
             case t.Regret(who):
-                return t.Regret(self.who(who, scope))
+                return t.Regret(self.known.who(who, scope))
             case t.Add(terms):
-                return t.Add(tuple([self.number(term, scope) for term in terms]))
+                return t.Add(tuple([self._number(term, scope) for term in terms]))
             case t.Scale(factor, term):
-                return t.Scale(factor, self.number(term, scope))
+                return t.Scale(factor, self._number(term, scope))
+            case t.Product(known, term):
+                return t.Scale(t.constant(self._whole(known, scope)).value, self._number(term, scope))
             case t.Indicator(condition):
-                return t.Indicator(self.condition(condition, scope))
+                return t.Indicator(self._condition(condition, scope))
             case t.Abs(term):
-                return t.Abs(self.number(term, scope))
+                return t.Abs(self._number(term, scope))
             case t.Extreme(kind, terms):
-                return t.Extreme(kind, tuple([self.number(term, scope) for term in terms]))
-            case t.Aggregate(how, body):
-                terms = tuple([self.number(body, inner) for inner in self.scopes(node, scope)])
+                return t.Extreme(kind, tuple([self._number(term, scope) for term in terms]))
+            case t.Aggregate(how):
+                terms, said = tuple(self._aggregated(node, scope)), None if scope else node
                 if how == "sum":
-                    return t.Add(terms)
+                    return t.Add(terms, said)
                 if not terms:
-                    raise InputError(f"the {how} over nobody has no value")
-                return t.Extreme(how, terms)
+                    raise InputError(f"the {how} over nobody has no value", self.known.place(node.at))
+                return t.Extreme(how, terms, said)
+        raise TypeError(node)
 
-    def reach(self, node: t.Number) -> int:
+    def _aggregated(self, node: t.Aggregate, scope: Scope) -> Iterator[t.Number]:
+        """Several `for` clauses make one list of terms."""
+        for inner in self.known.scopes(node, scope):
+            if isinstance(node.body, t.Aggregate) and node.body.kind == node.kind:
+                yield from self._aggregated(node.body, inner)
+            else:
+                yield self._number(node.body, inner)
+            limits.require(self.size, limits.EXPANSION, _TERMS)
+
+    def _whole(self, node: t.Number, scope: Scope) -> int:
+        value: int | Fraction = self.known.number(node)(scope)
+        if value.denominator != 1:
+            what = (
+                as_decimal(value) if isinstance(node, t.Datum) else f"{show(node)}, which is {as_decimal(value)} here,"
+            )
+            raise InputError(
+                f"{what} is not a whole number", self.known.place_of(node), "Multiply both sides to clear it."
+            )
+        return int(value)
+
+    def _reach(self, node: t.Number) -> int:
         """A bound on the size of the value, and of every value on the way to it."""
         match node:
             case t.Const(value):
                 return abs(value)
             case t.Regret(t.Person(side)):
-                return len(self.market.sides[side].others) + 1
+                return len(self.known.market.sides[side].others) + 1
+            case t.Indicator():
+                return 1
             case t.Add(terms):
-                return sum(map(self.reach, terms))
+                return sum(map(self._reach, terms))
             case t.Scale(factor, term):
-                return max(1, abs(factor)) * self.reach(term)
+                return max(1, abs(factor)) * self._reach(term)
             case t.Abs(term):
-                return self.reach(term)
+                return self._reach(term)
             case t.Extreme(_, terms):
-                return max(map(self.reach, terms))
+                return max(map(self._reach, terms))
         raise TypeError(node)
-
-    def scopes(self, node: t.Aggregate | t.Quantified, scope: Scope) -> list[Scope]:
-        if isinstance(node.group, str):
-            side = SIDE_OF_WORD[node.group]
-            members = [t.Person(side, i, name) for i, name in enumerate(self.market.sides[side].names)]
-        else:
-            members = [self.who(who, scope) for who in node.group]
-        return [{**scope, node.variable: member} for member in members]
-
-    def who(self, who: t.Who, scope: Scope, side: int | None = None) -> t.Person:
-        try:
-            found = self.look_up(who, scope, side)
-        except InputError as error:
-            raise error.placed(self.place(who)) from None
-        if side is not None and found.side != side:
-            sides = self.market.sides
-            raise InputError(
-                f"{found.name} is not among the {sides[side].word}",
-                self.place(who),
-                f"A pair is written with the {sides[MEN].singular} first and the {sides[WOMEN].singular} second.",
-            )
-        return found
-
-    def look_up(self, who: t.Who, scope: Scope, side: int | None) -> t.Person:
-        match who:
-            case t.Variable(text):
-                if text not in scope:
-                    raise InputError(f"the variable {text} is used outside its quantifier")
-                return scope[text]
-            case t.Person(own, _, text) | t.Name(text, int(own)):
-                return find_person(self.market, text, own)
-            case _:
-                expected = side is not None and self.market.sides[side].directory.candidates(who.text)
-                return find_person(self.market, who.text, side if expected else None)
-
-    def place(self, who: t.Who) -> Place | None:
-        if self.source is None or isinstance(who, t.Person):
-            return None
-        return self.source.place(who.at)

@@ -1,14 +1,16 @@
 """The expression tree. Nodes are immutable and compare by structure.
 
-A tree as written names people by `Name` and `Variable`. A *resolved* tree has only `Person` and no
-`Aggregate` or `Quantified`; solvers and checkers read resolved trees. The functions here build nodes in one
-normal form, so that text and Python give equal trees and printing loses nothing.
+A tree as written names people by `Name` and `Variable`. A *resolved* tree has only `Person`, no `Aggregate` or
+`Quantified`, and nothing `Known`; solvers and checkers read resolved trees. There, a node that was a quantifier keeps
+it as `said`, which is the short way to show it. The functions here build nodes in one normal form, so that text and
+Python give equal trees and printing loses nothing.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import singledispatch
 from typing import Any, Literal, NoReturn
 
@@ -16,6 +18,7 @@ from constraints import limits
 from constraints.errors import InputError
 
 Operator = Literal["<=", "<", "==", "!=", ">=", ">"]
+NEGATED: dict[Operator, Operator] = {"<=": ">", "<": ">=", "==": "!=", "!=": "==", ">=": "<", ">": "<="}
 MIRRORED: dict[Operator, Operator] = {"<=": ">=", "<": ">", "==": "==", "!=": "!=", ">=": "<=", ">": "<"}
 
 
@@ -36,16 +39,17 @@ class Variable:
 
 @dataclass(frozen=True, slots=True)
 class Person:
-    """A person of a particular market."""
+    """A person of a particular market. The name is `shared` if someone on the other side has it too."""
 
     side: int
     index: int
     name: str = field(compare=False)
+    shared: bool = field(default=False, compare=False)
 
 
 Who = Name | Variable | Person
 Group = str | tuple[Who, ...]
-"""What a quantifier ranges over: the word for a side, or some people."""
+"""What a quantifier ranges over: the word for a side, the name of a group, or some people."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +65,7 @@ class Regret:
 @dataclass(frozen=True, slots=True)
 class Add:
     terms: tuple[Number, ...]
+    said: Aggregate | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +83,7 @@ class Abs:
 class Extreme:
     kind: Literal["min", "max"]
     terms: tuple[Number, ...]
+    said: Aggregate | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,9 +99,50 @@ class Aggregate:
     body: Number
     variable: str
     group: Group
+    where: Condition | None = None
+    at: int | None = field(default=None, compare=False, repr=False)
 
 
-Number = Const | Regret | Add | Scale | Abs | Extreme | Indicator | Aggregate
+@dataclass(frozen=True, slots=True)
+class Attribute:
+    who: Who
+    title: str
+    at: int | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Rank:
+    """The rank of `other` in the list of `who`, or the regret of `who` when single."""
+
+    who: Who
+    other: Who
+
+
+@dataclass(frozen=True, slots=True)
+class Datum:
+    """A text or a number that is not whole, to compare with an attribute."""
+
+    value: str | Fraction
+    at: int | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    """A person, to compare with another."""
+
+    who: Who
+
+
+@dataclass(frozen=True, slots=True)
+class Product:
+    """`factor` does not depend on the matching."""
+
+    factor: Number
+    term: Number
+
+
+Known = Attribute | Rank | Datum | Identity
+Number = Const | Regret | Add | Scale | Abs | Extreme | Indicator | Aggregate | Product | Known
 
 
 @singledispatch
@@ -152,6 +199,13 @@ class Single(Condition):
 
 
 @dataclass(frozen=True, slots=True)
+class Member(Condition):
+    who: Who
+    group: Group
+    at: int | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
 class Not(Condition):
     part: Condition
 
@@ -164,6 +218,7 @@ class And(Condition):
 @dataclass(frozen=True, slots=True)
 class Or(Condition):
     parts: tuple[Condition, ...]
+    said: Quantified | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -178,6 +233,8 @@ class Quantified(Condition):
     body: Condition
     variable: str
     group: Group
+    where: Condition | None = None
+    at: int | None = field(default=None, compare=False, repr=False)
 
 
 Node = Number | Condition
@@ -208,6 +265,8 @@ def add(terms: Iterable[Number]) -> Number:
 def scale(factor: int, term: Number) -> Number:
     if isinstance(term, Const):
         return constant(factor * term.value)
+    if isinstance(term, Datum) and factor == -1 and not isinstance(term.value, str):
+        return Datum(-term.value, term.at)
     if isinstance(term, Scale):
         factor, term = factor * term.factor, term.term
     return term if factor == 1 else Scale(constant(factor).value, term)
@@ -218,6 +277,8 @@ def multiply(left: Number, right: Number) -> Number:
         return scale(left.value, right)
     if isinstance(right, Const):
         return scale(right.value, left)
+    if is_known(left) or is_known(right):
+        return Product(left, right) if is_known(left) else Product(right, left)
     raise InputError("one side of * must be a constant")
 
 
@@ -237,7 +298,7 @@ def extreme(kind: Literal["min", "max"], terms: Iterable[Number]) -> Number:
 
 def compare(operator: Operator, left: Number, right: Number) -> Compare:
     """A comparison with any lone constant on the right, which is where Python's reflection puts it."""
-    if isinstance(left, Const) and not isinstance(right, Const):
+    if isinstance(left, Const | Datum) and not isinstance(right, Const | Datum):
         return Compare(MIRRORED[operator], right, left)
     return Compare(operator, left, right)
 
@@ -254,7 +315,7 @@ def disjunction(parts: Iterable[Condition]) -> Condition:
 
 def children(node: Node) -> tuple[Node, ...]:
     match node:
-        case Compare(_, left, right):
+        case Compare(_, left, right) | Product(left, right):
             return left, right
         case Add(terms) | Extreme(_, terms):
             return terms
@@ -267,7 +328,7 @@ def children(node: Node) -> tuple[Node, ...]:
         case Implies(premise, conclusion):
             return premise, conclusion
         case Aggregate() | Quantified():
-            return (node.body,)
+            return (node.body,) if node.where is None else (node.body, node.where)
     return ()
 
 
@@ -299,12 +360,31 @@ def mentioned(node: Node) -> Iterator[Who]:
     """Everyone whom the tree names, with repeats."""
     for inner in walk(node):
         match inner:
-            case Regret(who) | Single(who):
+            case Regret(who) | Single(who) | Attribute(who) | Identity(who) | Member(who):
                 yield who
-            case Married(man, woman):
-                yield from (man, woman)
-            case Aggregate() | Quantified() if not isinstance(inner.group, str):
-                yield from inner.group
+            case Married(first, second) | Rank(first, second):
+                yield from (first, second)
+        if isinstance(inner, Aggregate | Quantified | Member) and not isinstance(inner.group, str):
+            yield from inner.group
+
+
+def is_known(node: Node) -> bool:
+    """Whether its value is known before the matching is."""
+    return not any(isinstance(inner, Regret | Married | Single) for inner in walk(node))
+
+
+def variables(node: Node | None) -> set[str]:
+    """The variables that the tree uses and does not bind."""
+    if node is None:
+        return set()
+    inner = children(node)
+    if not inner:
+        return {who.text for who in mentioned(node) if isinstance(who, Variable)}
+    found = set().union(*map(variables, inner))
+    if isinstance(node, Aggregate | Quantified):
+        found -= {node.variable}
+        found |= {who.text for who in node.group if isinstance(who, Variable)}
+    return found
 
 
 def person(who: Who) -> Person:

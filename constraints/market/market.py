@@ -7,6 +7,7 @@ anyone twice. Lists are kept as the user wrote them, one-sided entries included,
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from itertools import chain
 from numbers import Integral
 from typing import Any
@@ -127,6 +128,12 @@ class Market:
     @property
     def words(self) -> tuple[str, str]:
         return self.men.word, self.women.word
+
+    @cached_property
+    def shared_names(self) -> frozenset[str]:
+        """The names that are used on both sides."""
+        fewer, more = sorted((side.names for side in self.sides), key=len)
+        return frozenset(fewer).intersection(more)
 
     @property
     def has_ties(self) -> bool:

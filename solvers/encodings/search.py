@@ -18,7 +18,7 @@ import numpy as np
 
 from constraints import limits
 from constraints.language import tree as t
-from constraints.language.resolve import person_of
+from constraints.language.known import person_of
 from constraints.market import MEN, WOMEN
 from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.children import Worker

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from constraints.forbidden.levels import Form, Levels, Peak
+from constraints.forbidden.levels import Form, Levels, Peak, Reached
 from constraints.forbidden.rules import Rule
 from constraints.language.tree import Person
 from constraints.runtime.jit import Ints
-from solvers.llp.kernels import LEVEL, MAX, MIN, NOBODY, RULE, SUM, Circuit
+from solvers.llp.kernels import LEVEL, MAX, MIN, NOBODY, RULE, STEP, SUM, Circuit
 
 
 def number_of(person: Person | None, levels: Levels) -> int:
@@ -83,7 +83,12 @@ class Wiring:
     def _value(self, node: int) -> int:
         return self._nodes[node][1]
 
-    def _level(self, person: Person) -> int:
+    def _level(self, person: Person | Reached) -> int:
+        if isinstance(person, Reached):
+            level = self._level(person.person)
+            node = self._node(STEP, self._value(level) >= person.level, level, person.level)
+            self._edges.append((level, node, 0))
+            return node
         number = number_of(person, self._levels)
         if self._leaves[number] == NOBODY:
             self._leaves[number] = self._node(LEVEL, self._levels.span(person)[0], number)

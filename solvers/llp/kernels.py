@@ -21,7 +21,7 @@ SLACK, ENDING, LOGGED, FALLEN, ROUND, FIRST_WAITING, WAITING, FIRST_QUEUED, QUEU
 # The values of the ENDING cell.
 OPEN, DEAD_END, NO_SEATS = range(3)
 # The kinds of node in a circuit.
-LEVEL, SUM, MIN, MAX, RULE = range(5)
+LEVEL, SUM, MIN, MAX, RULE, STEP = range(6)
 
 REJECTED = -1
 """The reason for an advance that stability forces. Other reasons are the numbers of predicates."""
@@ -79,7 +79,7 @@ class Circuit(NamedTuple):
 
     kinds: Ints
     lefts: Ints  # A LEVEL's person; a RULE's guard.
-    rights: Ints  # A RULE's demand.
+    rights: Ints  # A RULE's demand; the value at which a STEP goes from 0 to 1.
     edge_offsets: Ints
     parents: Ints
     weights: Ints
@@ -347,6 +347,8 @@ def _wake(lists: Lists, state: State, circuit: Circuit, log: Log) -> None:
         value = state.levels[left] if left < len(state.levels) else -state.bars[left - len(state.levels)]
     elif kind == SUM:
         value = circuit.totals[node]
+    elif kind == STEP:
+        value = 1 if circuit.values[left] >= right else 0
     elif kind == MIN:
         value = min(circuit.values[left], circuit.values[right])
     else:

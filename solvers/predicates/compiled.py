@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,7 +10,7 @@ from constraints.forbidden.describe import Advance, describe
 from constraints.forbidden.rules import CONJUNCTION
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, posed
-from solvers.predicates.plan import Predicate, make_plan
+from solvers.predicates.plan import Plan, Predicate, make_plan
 
 JOINTLY = "taken with the constraints that share its people, "
 
@@ -43,11 +44,15 @@ def compile_spec(
         alone = [predicate for predicate in predicates if len(predicate.statements) == 1]
         if len({clause for predicate in alone for clause in predicate.clauses}) == len(statement.clauses):
             predicates = alone
-        rules = [rule for predicate in predicates for rule in predicate.rules or ()]
-        advances = tuple(describe(rule, plan.levels) for rule in rules)
+        advances = tuple(advance for predicate in predicates for advance in _advances(predicate, plan))
         how: Literal["rules", "derived"] = "derived" if any(p.rules is None for p in predicates) else "rules"
         compiled.append(Compiled(statement.text, statement.line, how, basis_of(predicates), advances))
     return tuple(compiled)
+
+
+def _advances(predicate: Predicate, plan: Plan) -> Iterable[Advance]:
+    clause = plan.condition(predicate.clauses)
+    return dict.fromkeys(describe(rule, plan.levels, clause) for rule in predicate.rules or ())
 
 
 def basis_of(predicates: list[Predicate]) -> str:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from constraints.forbidden.compiler import compile_clause
 from constraints.forbidden.levels import Levels
@@ -19,6 +20,7 @@ from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 
 BY_Z3 = "Z3 shows that the regret vectors satisfying it are closed under {}"
+_MOST_DERIVED = 20_000
 NO_LATTICE = "weakly stable matchings form no lattice"
 
 Clause = tuple[int, int]
@@ -90,6 +92,8 @@ def _derive(plan: Plan, clauses: tuple[Clause, ...], worker: Worker, deadline: D
     from solvers.predicates.points import closure_query, is_unsatisfiable
 
     lead, market, condition = plan.levels.lead, plan.spec.market, plan.condition(clauses)
+    if sum(1 for _ in islice(t.walk(condition), _MOST_DERIVED + 1)) > _MOST_DERIVED:
+        return False
     readings = [condition]
     if market.has_ties and names_a_couple(condition):
         if plan.spec.notion != "super":

@@ -5,6 +5,7 @@ This is the engine's own reading of a tree. It shares nothing with the encoding 
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -15,11 +16,11 @@ from constraints.language import tree as t
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
 
-EFFORT = 30_000_000
+EFFORT = 10_000_000
 """Z3's count of steps for one closure query. Unlike a time limit, it gives each run the same verdict."""
 
-PATIENCE = 10
-"""Seconds for one closure query all the same: on huge coefficients, a few steps can take minutes."""
+LONGEST_QUERY = 200_000
+"""Characters. Z3's steps cost more as a query grows, so a longer one is not tried."""
 
 
 def formula(node: t.Node, regret: Callable[[t.Person], str], atom: Callable[[t.Married | t.Single], str]) -> str:
@@ -37,6 +38,8 @@ def formula(node: t.Node, regret: Callable[[t.Person], str], atom: Callable[[t.M
             return f"(+ 0 {joined})"
         case t.Scale(factor):
             return f"(* {numeral(factor)} {joined})"
+        case t.Indicator():
+            return f"(ite {joined} 1 0)"
         case t.Abs():
             return f"(abs {joined})"
         case t.Extreme(kind):
@@ -142,10 +145,16 @@ def position_symbol(pair: t.Married) -> str:
     return f"{symbol('position', t.person(pair.man))}_{t.person(pair.woman).index}"
 
 
+def effort_for(query: list[str]) -> int:
+    """Large numbers make each of Z3's steps slower, and the search longer, so they get fewer steps."""
+    digits = max((len(number) for line in query for number in re.findall(r"(?<= )\d+", line)), default=1)
+    return EFFORT // max(1, digits - 2) ** 3
+
+
 def is_unsatisfiable(query: list[str], deadline: Deadline) -> bool:
-    """Whether Z3 shows, within EFFORT and PATIENCE, that the query has no model."""
+    """Whether Z3 shows, within its effort, that the query has no model. No clock but the user's plays a part."""
     try:
-        return not Points(query, EFFORT).exist(deadline.within(PATIENCE))
+        return sum(map(len, query)) <= LONGEST_QUERY and not Points(query, effort_for(query)).exist(deadline)
     except Undecided:
         deadline.check()
         return False

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from constraints.language.resolve import person_of
+from constraints.language.known import person_of
 from constraints.market import MEN, WOMEN, Market
 from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline

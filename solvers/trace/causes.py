@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
-from constraints.language.resolve import person_of
+from constraints.language.known import person_of
 from constraints.language.tree import Person
 from constraints.market import MEN, WOMEN
 from constraints.spec import Spec

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from constraints.language import tree as t
 from constraints.language.intervals import Box, Range, is_false_throughout
-from constraints.language.resolve import person_of
+from constraints.language.known import person_of
 from constraints.market import MEN
 from constraints.runtime.deadline import Deadline
 from solvers.llp.run import Run

@@ -5,10 +5,10 @@ import platform
 import subprocess
 import sys
 
-from tests.benchmarks import checking, scaling, solving, ties
+from tests.benchmarks import checking, language, scaling, solving, ties
 from tests.benchmarks.measuring import BENCHMARKS
 
-MODULES = (solving, checking, ties, scaling)
+MODULES = (solving, checking, ties, language, scaling)
 
 if sys.argv[1:2] == ["--here"]:
     BENCHMARKS[sys.argv[2]]()

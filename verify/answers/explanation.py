@@ -8,7 +8,7 @@ from typing import Literal
 
 from constraints.errors import InputError, Undecided
 from constraints.language import tree as t
-from constraints.language.resolve import find_person
+from constraints.language.known import find_person
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
@@ -20,6 +20,7 @@ from solvers.lattice.lattice import Lattice
 from solvers.lattice.recount import listed_by_solver
 from solvers.predicates.plan import make_plan
 from solvers.predicates.runner import Runner
+from solvers.trace.placement import fixed_placement
 from solvers.trace.relevance import Reasons
 
 _MOST_CASES = 200
@@ -60,7 +61,9 @@ def explain(
     try:
         found = answer(spec, False, deadline, record=True)
         if not found.vectors:
-            return why_none(spec.keeping(minimal_conflict(found, deadline)), False, deadline)
+            conflict = spec.keeping(minimal_conflict(found, deadline))
+            told, plainly = why_none(conflict, False, deadline), fixed_placement(conflict, deadline)
+            return replace(told, steps=(*told.steps, plainly)) if plainly else told
         if pair is None:
             return Explanation("feasible", "There is a solution. Name two people to ask why they are apart.")
         return _why_apart(found, *pair, deadline)

@@ -18,14 +18,15 @@ strictly better. So if a leader too many has reached her, she does better than t
 from __future__ import annotations
 
 import heapq
-from dataclasses import dataclass
-from typing import Literal
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 
 from constraints.errors import InputError, Undecided
 from constraints.language import tree as t
-from constraints.language.intervals import Box, is_false_throughout
+from constraints.language.intervals import Box, EmptyBox, is_false_throughout, truth
 from constraints.market import MEN, WOMEN
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
@@ -50,7 +51,7 @@ def replay(spec: Spec, certificate: Certificate, deadline: Deadline) -> Replay:
         deadline.check()
         if spec.notion != "super":
             raise _Invalid("with ties, a certificate can speak only of super-stability")
-        ranges = _Ranges(spec, certificate, deadline)
+        ranges = _Ranges(spec if certificate.folded else spec.written_out(), certificate, deadline)
         for number, step in enumerate(certificate.steps, 1):
             at = f"step {number}"
             deadline.check()
@@ -80,6 +81,7 @@ class _Ranges:
         (self.high if certificate.greatest else self.low)[MEN] = list(spec.start_vector(certificate.greatest))
         self.seats: list[list[int]] = [side.capacities.tolist() for side in market.sides]
         self.lengths: list[list[int]] = [side.last_ranks.tolist() for side in market.sides]
+        self.memory: dict[int, Any] = {}
         self.empty = False
         self.overrun = False
         """Whether a tie has left some receiver with no regret at all. No further step is then needed."""
@@ -174,6 +176,11 @@ class _Ranges:
         if not all(1 <= i <= len(statements) and 1 <= j <= len(statements[i - 1].clauses) for i, j in step.clauses):
             raise _Invalid("the spec has no such clause")
         condition = t.And(tuple(statements[i - 1].clauses[j - 1] for i, j in step.clauses))
+        for _ in range(2):  # First by what is remembered of long terms, then with that brought up to date.
+            with suppress(EmptyBox):
+                if truth(condition, replace(box, memory=self.memory)) is False:
+                    return
+            self.memory.clear()
         false = is_false_throughout(condition, box, self.deadline, first)
         if false is None:
             raise Undecided("its constraint takes too many cases to check")

@@ -14,7 +14,8 @@ from constraints.formats.json import Value
 from constraints.market.marriage import Vector
 from constraints.spec import Spec
 
-VERSION = 1
+VERSION = 2
+"""Version 2 numbers clauses with large quantifiers folded. It is written only if some were."""
 
 _KIND = "llp-certificate"
 _SIDES = ("man", "woman")
@@ -42,6 +43,7 @@ class Certificate:
     greatest: bool
     vector: Vector | None
     steps: tuple[Advance, ...]
+    folded: bool = False
 
     def save(self, file: File) -> None:
         write_file(file, self.dumps())
@@ -49,7 +51,7 @@ class Certificate:
     def dumps(self) -> str:
         head = {
             "format": _KIND,
-            "format_version": VERSION,
+            "format_version": VERSION if self.folded else 1,
             "spec": self.spec,
             "direction": "greatest" if self.greatest else "least",
             "vector": self.vector,
@@ -83,11 +85,13 @@ class Certificate:
         vector = fields["vector"].data
         steps = tuple(map(_as_step, fields["steps"].items("the steps")))
         greatest = fields["direction"].data == "greatest"
-        return cls(fields["spec"].data, greatest, None if vector is None else tuple(vector), steps)
+        folded = fields["format_version"].data > 1
+        return cls(fields["spec"].data, greatest, None if vector is None else tuple(vector), steps, folded)
 
 
 def fingerprint(spec: Spec) -> str:
-    """A hash of what the spec means: its people, lists, capacities, constraints and start, in order.
+    """A hash of what the spec means: its people, lists, capacities, constraints and start, in order,
+    and the groups and attributes in use.
 
     After a lottery the lists are those drawn.
     Comments, layout and the file's format do not count. Stored certificates depend on every detail of this.
@@ -97,7 +101,9 @@ def fingerprint(spec: Spec) -> str:
     ranks = [side.ranks for side in (men, women) if side.ranks is not None]
     if ranks:
         described.append([spec.ties, men.ranks is None, women.ranks is None])
-    digest = hashlib.sha256(json.dumps(described).encode())
+    if any(traits := spec.traits_in_use.as_data(spec.market)):
+        described.append(traits)
+    digest = hashlib.sha256(json.dumps(described, sort_keys=True, default=lambda number: [str(number)]).encode())
     for array in (men.lengths, women.lengths, women.capacities, men.entries, women.entries, *ranks):
         for at in range(0, len(array), 1 << 20):
             digest.update(array[at : at + (1 << 20)].astype("<i4").data)

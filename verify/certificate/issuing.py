@@ -52,4 +52,4 @@ def certificate_of(found: Answer, bound: bool = True) -> Certificate | None:
     if found.run.out_of_seats:
         steps.append(Advance("seats"))
     spec = fingerprint(found.spec) if bound else ""
-    return Certificate(spec, found.greatest, next(iter(found.vectors), None), tuple(steps))
+    return Certificate(spec, found.greatest, next(iter(found.vectors), None), tuple(steps), found.spec.is_folded)

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
 from constraints.errors import InputError, InputWarning
-from constraints.forbidden.compiler import compile_clause
+from constraints.forbidden.compiler import compile_clause, form_of
 from constraints.forbidden.levels import Levels
 from constraints.forbidden.rules import NotLinear
 from constraints.language import tree as t
@@ -22,8 +23,9 @@ from constraints.market import MEN, WOMEN, Market
 from constraints.market.names import SIDE_OF_WORD
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
-from solvers.predicates.plan import BY_Z3
+from solvers.predicates.plan import BY_Z3, names_a_couple
 from solvers.predicates.points import closure_query, is_unsatisfiable
+from verify.closure.pair_facts import stable_pair_facts
 
 Cast = tuple[list[str], list[str]]
 """The men and the women whom some constraints name."""
@@ -53,6 +55,8 @@ def blank_market(cast: Cast) -> Market:
 
 def prove_closed(condition: t.Condition, cast: Cast, join: bool, deadline: Deadline) -> str | None:
     """The reason why it is closed in every market that has these people, if one is found."""
+    if any(isinstance(node, t.Known | t.Member) for node in _outside_filters(condition)):
+        return None
     writer = _StandIns(cast, WOMEN if join else MEN)
     try:
         plain = writer.condition(condition, True, {})
@@ -62,7 +66,10 @@ def prove_closed(condition: t.Condition, cast: Cast, join: bool, deadline: Deadl
     resolved = Spec(market, [plain]).statements[0].resolved
 
     def by_z3(part: t.Condition) -> str | None:
-        closed = is_unsatisfiable(closure_query(part, market, writer.lead, bounded=False), deadline)
+        closed = is_unsatisfiable(
+            closure_query(part, market, writer.lead, bounded=False) + stable_pair_facts(part, writer.cast == cast),
+            deadline,
+        )
         return BY_Z3.format("join" if join else "meet") if closed else None
 
     def reason(part: t.Condition) -> str | None:
@@ -78,7 +85,14 @@ def prove_closed(condition: t.Condition, cast: Cast, join: bool, deadline: Deadl
     else:
         return None
     hers = any(isinstance(n, t.Regret | t.Single) and t.person(n.who).side == WOMEN for n in t.walk(resolved))
-    return f"{found}, where each woman has one seat" if hers else found
+    by_couples = names_a_couple(resolved) and "Z3" in found
+    return f"{found}, where each woman has one seat" if hers or by_couples else found
+
+
+def _outside_filters(node: t.Node) -> Iterator[t.Node]:
+    yield node
+    for child in (node.body,) if isinstance(node, t.Aggregate | t.Quantified) else t.children(node):
+        yield from _outside_filters(child)
 
 
 class _StandIns:
@@ -100,7 +114,10 @@ class _StandIns:
         return Levels(blank_market(self.cast), self.lead)
 
     def members(self, node: t.Aggregate | t.Quantified, scope: dict[str, t.Who]) -> list[dict[str, t.Who]]:
+        """A filter is left out. That is sound over a side, where a stand-in covers any number of people, even none."""
         group = node.group
+        if node.where is not None and not isinstance(group, str):
+            raise NotLinear("has no stand-in")
         people = [self.fresh(SIDE_OF_WORD[group])] if isinstance(group, str) else [_who(p, scope) for p in group]
         return [{**scope, node.variable: who} for who in people]
 
@@ -144,6 +161,10 @@ class _StandIns:
                 return replace(node, terms=tuple(self.number(term, scope) for term in terms))
             case t.Scale(_, term) | t.Abs(term):
                 return replace(node, term=self.number(term, scope))
+            case t.Indicator(condition):
+                if any(isinstance(each, t.Quantified) and isinstance(each.group, str) for each in t.walk(condition)):
+                    raise NotLinear("has no stand-in")  # Those for conditions depend on which value is wanted.
+                return t.Indicator(self.condition(condition, True, scope))
             case t.Aggregate(kind, body, variable, group):
                 scopes = self.members(node, scope)
                 terms = tuple(self.number(body, inner) for inner in scopes)
@@ -157,7 +178,7 @@ class _StandIns:
         resolved = t.children(resolve(t.Compare("<=", instance, t.Const(0)), levels.market))[0]
         assert not isinstance(resolved, t.Condition)
         for sign, keeps_meets in ((1, "min"), (-1, "max")):
-            if levels.form(resolved).times(sign).rising:
+            if form_of(resolved, levels).times(sign).rising:
                 # The least of everyone's rising terms is, at a meet, exactly the smaller of its two values.
                 if kind == keeps_meets and set(t.mentioned(instance)) == {member}:
                     return instance

@@ -153,6 +153,8 @@ class _InMarket:
 
     def prove(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure | None:
         plan = make_plan(self.spec.keeping(numbers), join, deadline)
+        if any(statement.uses_rank for statement in plan.spec.statements):  # Other lists would give other constants.
+            return None if plan.refusals else Closure("here", f"with this market's ranks, {basis_of(plan.predicates)}")
         if plan.refusals and self.spec.notion == "strong" and all(map(_is_about_one_man, plan.spec.requirements())):
             return Closure("always", _ONE_MAN)
         return None if plan.refusals else Closure("always", basis_of(plan.predicates).removeprefix(JOINTLY))

@@ -8,7 +8,7 @@ from itertools import groupby, product
 from math import prod
 
 from constraints.errors import Undecided
-from constraints.language.resolve import find_person
+from constraints.language.known import find_person
 from constraints.market.marriage import Marriage, Matching, Vector
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, posed

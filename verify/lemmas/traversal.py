@@ -8,7 +8,7 @@ from itertools import pairwise, permutations
 
 from constraints.language import tree as t
 from constraints.language.evaluate import holds
-from constraints.language.resolve import person_of
+from constraints.language.known import person_of
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.marriage import Vector
 from constraints.spec import Spec

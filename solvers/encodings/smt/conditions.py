@@ -69,6 +69,12 @@ def _term(node: t.Number, regrets: Regrets) -> str:
             return f"(ite {formula(condition, regrets)} 1 0)"
         case t.Abs(term):
             return f"(abs {_term(term, regrets)})"
+        case t.Extreme(kind, terms) if people := _many_short_lists(terms, regrets.market):
+            # A regret is the number of thresholds that it reaches. Z3 follows those far better than a tree of choices.
+            highest = max(int(regrets.market.sides[who.side].highest[who.index]) for who in people)
+            reached = ((regrets.at_least(who.side, who.index, k) for who in people) for k in range(1, highest + 1))
+            steps = (f"(ite {join('or' if kind == 'max' else 'and', each)} 1 0)" for each in reached)
+            return join("+", steps)
         case t.Extreme(kind, terms):
             layer = [_term(term, regrets) for term in terms]
             while len(layer) > 1:
@@ -76,6 +82,13 @@ def _term(node: t.Number, regrets: Regrets) -> str:
                 layer = chosen + layer[2 * len(chosen) :]
             return layer[0]
     raise TypeError(node)
+
+
+def _many_short_lists(terms: tuple[t.Number, ...], market: Market) -> list[t.Person]:
+    """The people, if the terms are just regrets and there are ten times as many as any has values."""
+    people = [t.person(term.who) for term in terms if isinstance(term, t.Regret)]
+    is_short = all(10 * market.sides[who.side].highest[who.index] <= len(terms) for who in people)
+    return people if is_short and len(people) == len(terms) else []
 
 
 def choose(kind: str, a: str, b: str) -> str:

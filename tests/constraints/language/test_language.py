@@ -85,7 +85,7 @@ def test_python_cannot_drop_a_constraint_silently(slip):
         ("regret(Peter) <= 1.5", 18, "not a whole number"),
         ("regret(Peter)", 1, "expected a condition"),
         ("all(single(m) for m in mne)", 24, "Did you mean men?"),
-        ("__import__('os').system('true')", 17, "syntax error"),
+        ("__import__('os').system('true')", 24, "syntax error"),
     ],
 )
 def test_a_fault_gets_a_caret_and_a_hint(text, column, said):

@@ -1,11 +1,15 @@
 import re
 from collections import Counter
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 
-from constraints import Market, Spec, loads
+from constraints import Market, Spec, load, loads
+from constraints.runtime import deadline
 from solvers import Proposals, solve
-from tests import cases
+from solvers.predicates import points
+from tests import cases, kinds
 from tests.oracle import Case
 from tests.processes import SPECS
 from verify import check_forbidden, generate, linearity
@@ -127,3 +131,24 @@ def test_a_sound_predicate_runs_in_solve():
     assert check_forbidden(forbidden, "regret(m1) < regret(m3)", market).sound
     case.constraints = [("", "regret(m1) < regret(m3)")]
     assert [solve(market, forbidden=forbidden).vector] == case.extremes() == [(1, 1, 2, 2)]
+
+
+def test_random_constraints_over_four_people_get_true_verdicts():
+    seen = Counter(kinds.checked_verdict(seed) for seed in range(30))
+    assert seen.keys() == {"always", "not-linear"} and min(seen.values()) >= 5
+
+
+def test_a_first_choice_for_someone_is_linear():
+    assert linearity("any(regret(m) == 1 for m in men)").together == "always"
+    assert linearity("count(regret(m) >= 3 for m in men if m != m1) <= 10").together == "always"
+    assert linearity("count(regret(m) >= 2 for m in men) >= 1").together == "not-linear"
+
+
+def test_only_the_resource_limit_decides_whether_a_predicate_is_derived(monkeypatch):
+    spec = load(SPECS / "market.llp").adding(["regret(Peter) != regret(Paul)", "regret(Peter) <= regret(Paul)"])
+    ticks = count(step=1000.0)
+    monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
+    derived = solve(spec)
+    monkeypatch.setattr(points, "EFFORT", 1)
+    starved = solve(spec)
+    assert (derived.algorithm, starved.algorithm, starved.status) == ("llp", "z3", derived.status)

@@ -1,0 +1,315 @@
+"""What is known before the matching is: who a name means, who is in a group, attributes and ranks.
+
+A part of a tree that does not depend on the matching becomes a function of the bound variables, since a filter
+may be asked about a million people. The engine and all its checkers rely on this, so it is trusted code.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from constraints import limits
+from constraints.errors import InputError, Place
+from constraints.language import tree as t
+from constraints.language.evaluate import COMPARISONS
+from constraints.language.printer import show
+from constraints.language.source import Source
+from constraints.market import MEN, WOMEN, Market
+from constraints.market.names import SIDE_OF_WORD, tidy
+from constraints.market.traits import Traits, as_decimal, member_named
+
+Scope = Mapping[str, t.Person]
+Reader = Callable[[Scope], Any]
+Loop = t.Aggregate | t.Quantified
+
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d.*")
+_NUMBERS = (int, Fraction)
+_NUMERIC = "A column holds numbers only if all its filled cells do. Text goes in quotes, and a number does not."
+
+
+def person_of(market: Market, side: int, index: int) -> t.Person:
+    name = market.sides[side].names[index]
+    return t.Person(side, index, name, name in market.shared_names)
+
+
+def find_person(market: Market, name: str, side: int | None = None) -> t.Person:
+    """The one person whom `name` can mean, on `side` if that is given."""
+    return person_of(market, *member_named(market, name, side))
+
+
+class Knowledge:
+    """Serves one constraint, whose `source` gives the places of errors."""
+
+    def __init__(self, market: Market, traits: Traits, source: Source | None) -> None:
+        self.market, self._traits, self._source = market, traits, source
+        self._kept: Counter[int] = Counter()
+        self._asked = 0
+        self._readers: dict[int, tuple[t.Node, Reader]] = {}
+        self._loops: dict[int, tuple[Loop, Callable[[Scope], Sequence[t.Person]]]] = {}
+        self._named, self._group, self._ranks = cache(self._look_up), cache(self._everyone_in), _Ranks(market)
+
+    def place(self, at: int | None) -> Place | None:
+        return self._source.place(at) if self._source else None
+
+    def who(self, who: t.Who, scope: Scope, side: int | None = None) -> t.Person:
+        try:
+            found = scope[who.text] if isinstance(who, t.Variable) else self._named(who, side)
+        except KeyError:
+            raise InputError(f"the variable {getattr(who, 'text', '')} is used outside its quantifier") from None
+        except InputError as error:
+            raise error.placed(self.place(getattr(who, "at", None))) from None
+        if side is not None and found.side != side:
+            his, hers = (each.singular for each in self.market.sides)
+            hint = f"A pair is written with the {his} first and the {hers} second."
+            cause = f"{found.name} is not among the {self.market.sides[side].word}"
+            raise InputError(cause, self.place(getattr(who, "at", None)), hint)
+        return found
+
+    def _look_up(self, who: t.Name | t.Person, side: int | None) -> t.Person:
+        if isinstance(who, t.Person) or who.side is not None:
+            return find_person(self.market, who.name if isinstance(who, t.Person) else who.text, who.side)
+        expected = side is not None and self.market.sides[side].directory.candidates(who.text)
+        return find_person(self.market, who.text, side if expected else None)
+
+    def people(self, group: t.Group, scope: Scope, at: int | None) -> Sequence[t.Person]:
+        if not isinstance(group, str):
+            return [self.who(who, scope) for who in group]
+        try:
+            return self._group(group)
+        except InputError as error:
+            raise error.placed(self.place(at)) from None
+
+    def _everyone_in(self, group: str) -> list[t.Person]:
+        if group in SIDE_OF_WORD:
+            side, shared = SIDE_OF_WORD[group], self.market.shared_names
+            return [t.Person(side, i, name, name in shared) for i, name in enumerate(self.market.sides[side].names)]
+        return [person_of(self.market, *member) for member in self._traits.groups[self._traits.group_name(group)]]
+
+    def scopes(self, loop: Loop, scope: Scope) -> list[Scope]:
+        """The scope with each person whom the loop takes."""
+        if loop.where is None:
+            return [{**scope, loop.variable: member} for member in self.people(loop.group, scope, loop.at)]
+        if id(loop) not in self._loops:
+            self._loops[id(loop)] = loop, self._candidates(loop, loop.where)
+        keeps, candidates, inner = self.reader(loop.where), self._loops[id(loop)][1](scope), dict(scope)
+        self._asked += len(candidates)
+        limits.require(self._asked, limits.FILTERED, "people for the filters to try")
+        kept: list[Scope] = []
+        for inner[loop.variable] in candidates:
+            if keeps(inner):
+                kept.append(dict(inner))
+        self._kept[id(loop)] += len(kept)
+        return kept
+
+    def barren(self) -> list[Loop]:
+        """The loops whose filter has been asked, and has never kept anyone."""
+        return [self._loops[key][0] for key, count in self._kept.items() if not count]
+
+    def _candidates(self, loop: Loop, where: t.Condition) -> Callable[[Scope], Sequence[t.Person]]:
+        """A filter that opens with `a.family == b.family` need only try those who have the same value."""
+        match where.parts[0] if isinstance(where, t.And) and where.parts else where:
+            case t.Compare("==", t.Attribute() as first, t.Attribute() as second) if isinstance(loop.group, str):
+                own, other = (first, second) if first.who == t.Variable(loop.variable) else (second, first)
+                if t.variables(own) == {loop.variable} and loop.variable not in t.variables(other):
+                    alike: dict[object, list[t.Person]] = {}
+                    everyone, mine, theirs = self.people(loop.group, {}, loop.at), self.reader(own), self.reader(other)
+                    for person in everyone:
+                        alike.setdefault(mine({loop.variable: person}), []).append(person)
+                    kinds = {isinstance(value, str) for value in alike}
+                    return lambda scope: (
+                        alike.get(key, ()) if kinds == {isinstance(key := theirs(scope), str)} else everyone
+                    )
+        return lambda scope: self.people(loop.group, scope, loop.at)
+
+    def reader(self, node: t.Node) -> Reader:
+        if id(node) not in self._readers:
+            self._readers[id(node)] = node, self._compiled(node)
+        return self._readers[id(node)][1]
+
+    def _compiled(self, node: t.Node) -> Reader:
+        match node:
+            case t.Const(value) | t.Datum(value):
+                tidied = tidy(value) if isinstance(value, str) else value
+                return lambda _: tidied
+            case t.Identity(who):
+                return lambda scope: self.who(who, scope)
+            case t.Attribute():
+                return self._attribute(node, may_be_blank=False)
+            case t.Rank(who, other):
+                return lambda scope: self._rank(self.who(who, scope), other, scope)
+            case t.Member(who, str(group)):
+                members = {(each.side, each.index) for each in self.people(group, {}, node.at)}
+                return lambda scope: ((person := self.who(who, scope)).side, person.index) in members
+            case t.Member(who, group):
+                return lambda scope: self.who(who, scope) in self.people(group, scope, node.at)
+            case t.Compare():
+                return self._comparison(node)
+            case t.Aggregate() | t.Quantified():
+                body = self.reader(node.body) if isinstance(node, t.Quantified) else self.number(node.body)
+                return lambda scope: _gathered(node.kind, [body(inner) for inner in self.scopes(node, scope)])
+            case t.Regret() | t.Married() | t.Single():
+                place = self.place(getattr(next(t.mentioned(node)), "at", None))
+                hint = "A filter may use groups, attributes and rank. Move this in front of the for, with implies."
+                raise InputError(f"a filter cannot depend on the matching, as {show(node)} does", place, hint)
+        is_logic = isinstance(node, t.Condition | t.Indicator)
+        return _combined(node, [(self.reader if is_logic else self.number)(child) for child in t.children(node)])
+
+    def number(self, node: t.Node) -> Reader:
+        read = self.reader(node)
+
+        def checked(scope: Scope) -> Any:
+            if not isinstance(value := read(scope), _NUMBERS):
+                raise InputError(
+                    f"expected a number, but {self._told(node, value, scope)}", self.place_of(node), _NUMERIC
+                )
+            return value
+
+        return checked if isinstance(node, t.Known) else read
+
+    def _attribute(self, node: t.Attribute, may_be_blank: bool) -> Reader:
+        try:
+            titles = [self._traits.title(side, node.title) for side in (MEN, WOMEN)]
+            if not any(titles):
+                raise self._traits.no_such_attribute(node.title, (MEN, WOMEN), " and ".join(self.market.words))
+        except InputError as error:
+            raise error.placed(self.place(node.at)) from None
+        columns = [title and self._traits.columns[side][title].values for side, title in enumerate(titles)]
+
+        def read(scope: Scope) -> Any:
+            person = self.who(node.who, scope)
+            if (column := columns[person.side]) is None:
+                error = self._traits.no_such_attribute(node.title, [person.side], self.market.words[person.side])
+                raise error.placed(self.place(node.at))
+            if (value := column[person.index]) is None and not may_be_blank:
+                hint = f'Fill it in, or put this first: {show(node)} != "".'
+                raise InputError(f"{person.name} has no value for {node.title}", self.place(node.at), hint)
+            return "" if value is None else value
+
+        return read
+
+    def _comparison(self, node: t.Compare) -> Reader:
+        """Like is compared only with like. An attribute may also be compared with a person, by name, or with ""."""
+        holds, is_order = COMPARISONS[node.operator], node.operator not in ("==", "!=")
+        if isinstance(node.left, t.Attribute) and node.right == t.Datum("") and not is_order:
+            read = self._attribute(node.left, may_be_blank=True)
+            return lambda scope: holds(read(scope), "")
+        left, right = self.reader(node.left), self.reader(node.right)
+
+        def compared(scope: Scope) -> Any:
+            a, b = left(scope), right(scope)
+            if (type(a) in _NUMBERS and type(b) in _NUMBERS) or (type(a) is type(b) and not is_order):
+                return holds(a, b)
+            if isinstance(a, t.Person) != isinstance(b, t.Person) and not is_order:
+                return holds(*(self._as_name(each, a if isinstance(a, t.Person) else b) for each in (a, b)))
+            if all(isinstance(each, str) and _ISO_DATE.fullmatch(each) for each in (a, b)):
+                return holds(a, b)
+            told = f"{self._told(node.left, a, scope)}, and {self._told(node.right, b, scope)}"
+            if type(a) is type(b):
+                raise InputError(
+                    f"these have no order: {told}", self.place_of(node), "Use == or !=. Dates as 2027-01-31 have one."
+                )
+            raise InputError(f"text cannot be compared with a number: {told}", self.place_of(node), _NUMERIC)
+
+        return compared
+
+    def _as_name(self, value: Any, beside: t.Person) -> t.Person | None:
+        if isinstance(value, t.Person):
+            return value
+        found = self.market.sides[beside.side].directory.candidates(
+            value if isinstance(value, str) else as_decimal(value)
+        )
+        return person_of(self.market, beside.side, found[0]) if len(found) == 1 else None
+
+    def _told(self, node: t.Node, value: Any, scope: Scope) -> str:
+        what = f"the {node.title} of {self.who(node.who, scope).name}" if isinstance(node, t.Attribute) else show(node)
+        if isinstance(value, t.Person):
+            return f"{what} is a person"
+        if isinstance(node, t.Const | t.Datum):
+            return f"{what} is {'text' if isinstance(value, str) else 'a number'}"
+        return (
+            f"{what} is the text {value!r:.60}"
+            if isinstance(value, str)
+            else f"{what} is the number {as_decimal(value)}"
+        )
+
+    def place_of(self, node: t.Node) -> Place | None:
+        return self.place(next((each.at for each in t.walk(node) if isinstance(each, t.Attribute | t.Datum)), None))
+
+    def _rank(self, owner: t.Person, other: t.Who, scope: Scope) -> int:
+        listed = self.who(other, scope, None if isinstance(other, t.Variable) else self._side_for(other, owner))
+        if listed.side == owner.side:
+            cause = f"rank takes someone from each side, but {owner.name} and {listed.name} are on one"
+            raise InputError(cause, self.place(getattr(other, "at", None)))
+        return self._ranks.of(owner, listed.index)
+
+    def _side_for(self, other: t.Who, owner: t.Person) -> int | None:
+        return (
+            1 - owner.side
+            if isinstance(other, t.Name) and other.side is None and other.text in self.market.shared_names
+            else None
+        )
+
+
+class _Ranks:
+    """Indexes a list once it has been asked about twice running."""
+
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        self._last: t.Person | None = None
+        self._indexed: dict[t.Person, dict[int, int]] = {}
+
+    def of(self, owner: t.Person, other: int) -> int:
+        side, again, self._last = self._market.sides[owner.side], owner is self._last, owner
+        if again and owner not in self._indexed:
+            row = side.row(owner.index).tolist()
+            ranks = (
+                range(1, len(row) + 1)
+                if side.ranks is None
+                else side.ranks[side.offsets[owner.index] :][: len(row)].tolist()
+            )
+            self._indexed = {owner: dict(zip(row, ranks, strict=True))}
+        found = self._indexed[owner].get(other) if owner in self._indexed else side.rank(owner.index, other)
+        return found or int(side.last_ranks[owner.index]) + 1
+
+
+def _gathered(kind: str, values: list[Any]) -> Any:
+    if kind in ("min", "max") and not values:
+        raise InputError(f"the {kind} over nobody has no value")
+    functions: dict[str, Callable[[list[Any]], Any]] = {"all": all, "any": any, "sum": sum, "min": min, "max": max}
+    return functions[kind](values)
+
+
+def _combined(node: t.Node, parts: list[Reader]) -> Reader:
+    """`and`, `or` and `implies` stop early, so that an earlier part can guard a later one."""
+    match node:
+        case t.And() | t.Or():
+            decisive = isinstance(node, t.Or)
+
+            def junction(scope: Scope) -> bool:
+                for part in parts:
+                    if part(scope) == decisive:
+                        return decisive
+                return not decisive
+
+            return junction
+        case t.Not():
+            return lambda scope: not parts[0](scope)
+        case t.Implies():
+            return lambda scope: not parts[0](scope) or parts[1](scope)
+        case t.Indicator():
+            return lambda scope: int(parts[0](scope))
+        case t.Scale(factor):
+            return lambda scope: factor * parts[0](scope)
+        case t.Product():
+            return lambda scope: parts[0](scope) * parts[1](scope)
+        case t.Abs():
+            return lambda scope: abs(parts[0](scope))
+        case t.Add() | t.Extreme():
+            kind = node.kind if isinstance(node, t.Extreme) else "sum"
+            return lambda scope: _gathered(kind, [part(scope) for part in parts])
+    raise TypeError(node)
