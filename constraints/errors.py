@@ -14,6 +14,7 @@ from typing import get_args
 
 _SHOWN = 100
 _COMPARED = 20_000
+_LONGEST_CAUSE = 500
 
 
 class LLPError(Exception):
@@ -67,6 +68,8 @@ class InputError(LLPError, ValueError):
     """Input that cannot be used: the cause, where it stands and, if there is one, a way to mend it."""
 
     def __init__(self, cause: str, place: Place | None = None, hint: str | None = None) -> None:
+        # Both may quote a file, whose text must neither start a line of its own nor run on for pages.
+        cause, hint = clipped(cause.replace("\n", "\\n"), _LONGEST_CAUSE), hint and clipped(hint, 4 * _LONGEST_CAUSE)
         super().__init__(cause, place, hint)
         self.cause = cause
         self.place = place
@@ -146,7 +149,7 @@ def raised_by_user(error: BaseException, what: str) -> InputError:
 
 def suggestion(word: str, known: Iterable[str]) -> str | None:
     """A "did you mean" hint, if one of `known` is spelled nearly like `word`."""
-    folded = {name.casefold(): name for name in islice(known, _COMPARED)}
+    folded = {name.casefold(): name for name in islice(known, _COMPARED) if len(name) <= 2 * _SHOWN}
     near = get_close_matches(word[:_SHOWN].casefold(), folded, n=1)
     return f"Did you mean {folded[near[0]]}?" if near else None
 
@@ -156,6 +159,11 @@ def one_of(value: object, choices: object, what: str) -> None:
     if value not in get_args(choices):
         hint = suggestion(str(value), get_args(choices)) or f"Choose from {', '.join(get_args(choices))}."
         raise InputError(f"unknown {what} {value}", hint=hint)
+
+
+def clipped(text: str, most: int) -> str:
+    """The text, without its middle if it is longer than `most`."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-(most // 2) + 1 :]}"
 
 
 def display_width(text: str) -> int:

@@ -65,7 +65,7 @@ def solve(
     """The least solution, or the greatest, or one that is best by an objective.
 
     Constraints that the LLP engine cannot take go to Z3, and the result's note says so. `seed` drives the
-    stale schedule and `threads` serve the rounds schedule. `forbidden(G, j)` adds a predicate of your own.
+    stale schedule, and `threads` has no effect. `forbidden(G, j)` adds a predicate of your own.
     `conflict=False` skips the search for a minimal conflict. After `timeout` seconds the status is unknown.
     """
     spec, deadline = posed(spec, start, ties), Deadline(timeout)
@@ -84,7 +84,7 @@ def solve(
     try:
         if optimize:
             return result_of_optimum(spec, optimum(spec, optimize, deadline, algorithm == "cpsat"), conflict, deadline)
-        found = answer(spec, greatest, deadline, algorithm, Schedule(schedule, seed, threads), trace, forbidden)
+        found = answer(spec, greatest, deadline, algorithm, Schedule(schedule, seed), trace, forbidden)
     except Undecided as error:
         return Result("unknown", "cpsat" if optimize else algorithm, note=f"Undecided: {error}.", ties=rule_of(spec))
     result = result_of(found, conflict and not forbidden, deadline)

@@ -79,6 +79,6 @@ def test_the_public_surface_is_the_recorded_one(llp):
 
 def test_a_folder_with_a_setting_that_this_release_lacks_is_refused(tmp_path):
     manifest = shutil.copytree(FIRST / "experiment", tmp_path / "experiment") / "manifest.json"
-    manifest.write_text(manifest.read_text().replace('"settings": {', '"settings": {"ties": null,'))
-    with pytest.raises(InputError, match="other settings: ties"):
+    manifest.write_text(manifest.read_text().replace('"settings": {', '"settings": {"colour": null,'))
+    with pytest.raises(InputError, match="other settings: colour"):
         run_experiment(FIRST / "experiment.toml", manifest.parent, workers=1)

@@ -4,7 +4,12 @@ Each name is imported when it is first used, since Hypothesis and the solvers ar
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
+
+for _name in ("constraints", "solvers"):
+    if (_spec := find_spec(_name)) and _spec.submodule_search_locations is None:
+        raise ImportError(f"{_spec.origin} hides llp-toolkit's own package `{_name}`. Rename it.", name=_name)
 
 if TYPE_CHECKING:
     from verify.answers.claims import Judgement, assert_least, verify, verify_certificate

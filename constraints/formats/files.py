@@ -6,6 +6,7 @@ import codecs
 import os
 import re
 import shutil
+import threading
 import unicodedata
 import warnings
 from collections.abc import Iterator
@@ -32,6 +33,9 @@ _LATIN_PAGES = ("cp1252", "cp1250", "cp1257", "mac_roman", "cp850")
 _OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950")
 _INVISIBLE = "\ufeff\u200b\u2060\u200e\u200f"
 _ODD_SPACES = "\u00a0\u2007\u2009\u202f\u3000"
+WRITING = threading.Lock()
+"""Held while a file is half written. Whoever ends the process abruptly waits for it."""
+
 _READ: ContextVar[set[str] | None] = ContextVar("files read", default=None)
 
 
@@ -154,6 +158,7 @@ def write_file(file: File, content: str | bytes) -> None:
             return
         target = Path(os.path.realpath(file))
         draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
+        WRITING.acquire()
         try:
             with open(draft, "xb") as stream:
                 stream.write(data)
@@ -163,6 +168,7 @@ def write_file(file: File, content: str | bytes) -> None:
                 shutil.copymode(target, draft)
             os.replace(draft, target)
         finally:
+            WRITING.release()
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write this file: {_reason(error)}", Place(str(file))) from None

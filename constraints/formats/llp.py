@@ -34,6 +34,10 @@ _VERSION = re.compile(r"#\s*llp format (\d{1,9})\s*$")
 _INDENT = re.compile(r"\s*")
 _RULE = re.compile(rf"\s*ties\s*:\s*({QUOTED}|[^#]*)", re.IGNORECASE | re.ASCII)
 _ENTRY = re.compile(rf"\s*({QUOTED}|[^:#]*)\s*:")
+_LL_PROGRAM = re.compile(
+    r"\s*(?://|/\*|(?:public |class |import |package |program |input\b|var |int\b|boolean\b|forbidden\b|ensure\b))"
+)
+_A_SPEC = "A spec has the sections men: and women:, with lines such as Peter: Ann, Bea, and then constraints:."
 HEADERS = re.compile(rf"(?im)^[ \t]*(?:{'|'.join(_SECTIONS)})[ \t]*:[ \t]*(?:#|$)")
 INCLUDES = re.compile(r"(?im)^[ \t]*market[ \t]*:")
 
@@ -202,7 +206,11 @@ def _careful(lines: _Lines, number: int, start: int, others: Directory) -> list[
 def _stray(line: str, place: Place, section: int | str | None) -> InputError:
     near = suggestion(line.partition(":")[0].strip() + ":", [f"{word}:" for word in _SECTIONS])
     if section is None:
-        return InputError("syntax error: expected a section such as men:", place, near or "A comment starts with #.")
+        if _LL_PROGRAM.match(line):
+            return InputError("this looks like a program in Garg's LL language, and not a spec", place, _A_SPEC)
+        return InputError(
+            "syntax error: expected a section such as men:", place, near or f"{_A_SPEC} A comment starts with #."
+        )
     hint = "Constraints go under constraints:." if "(" in line else near
     what = "a list" if isinstance(section, int) or section in _TRAITS else "a number"
     return InputError(f"syntax error: expected a name, a colon and {what}", place, hint)

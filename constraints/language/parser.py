@@ -69,7 +69,7 @@ Value = t.Node | t.Who
 @lru_cache(maxsize=32)  # Searches for a counterexample put one text to many markets.
 def parse_source(source: Source) -> t.Condition:
     if place := source.bracket_past(2 * limits.NESTING):
-        raise t.too_deep().placed(place)
+        raise InputError(f"these brackets are nested too deeply: the limit is {2 * limits.NESTING}", place)
     try:
         syntax = _parser().parse(source.text)
     except UnexpectedCharacters as error:

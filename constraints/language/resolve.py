@@ -19,6 +19,7 @@ from constraints.language.printer import show
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.traits import Traits, as_decimal
+from constraints.runtime.deadline import READING_GRACE, Deadline
 
 _TERMS = "terms once the quantifiers are written out"
 
@@ -42,7 +43,7 @@ class Resolver:
         self, market: Market, traits: Traits, source: Source | None = None, size: int = 0, fold: bool = True
     ) -> None:
         self.known, self.size, self._fold = Knowledge(market, traits, source), size, fold
-        self.has_folded = False
+        self.has_folded, self._deadline = False, Deadline.ambient(READING_GRACE)
         self._least_sizes: dict[int, int] = {}
         self._shapes: dict[int, tuple[t.Node, bool, bool]] = {}
         self._folded = cache(folding.folded)
@@ -65,6 +66,10 @@ class Resolver:
                 size = size + count if self._may_fold(node) else size * count
             self._least_sizes[id(node)] = 1 + size
         return self._least_sizes[id(node)]
+
+    def _check_limits(self) -> None:
+        limits.require(self.size, limits.EXPANSION, _TERMS)
+        self._deadline.check()
 
     def _may_fold(self, node: t.Node) -> bool:
         return (
@@ -135,7 +140,7 @@ class Resolver:
         parts = []
         for each in scopes:
             parts.append(self._condition(node.body, each))
-            limits.require(self.size, limits.EXPANSION, _TERMS)
+            self._check_limits()
         return t.And(tuple(parts)) if node.kind == "all" else t.Or(tuple(parts), None if scope else node)
 
     def _number(self, node: t.Number, scope: Scope) -> t.Number:
@@ -175,7 +180,7 @@ class Resolver:
                 yield from self._aggregated(node.body, inner)
             else:
                 yield self._number(node.body, inner)
-            limits.require(self.size, limits.EXPANSION, _TERMS)
+            self._check_limits()
 
     def _whole(self, node: t.Number, scope: Scope) -> int:
         value: int | Fraction = self.known.number(node)(scope)

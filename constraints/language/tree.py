@@ -409,4 +409,6 @@ def check_nesting(node: Node) -> None:
 
 
 def too_deep() -> InputError:
-    return InputError(f"this expression is nested too deeply: the limit is {limits.NESTING} levels")
+    return InputError(
+        f"this expression is nested too deeply: the limit is {limits.NESTING} operations within each other"
+    )

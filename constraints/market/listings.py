@@ -14,6 +14,7 @@ from constraints import limits
 from constraints.errors import InputError
 from constraints.market.names import look_up
 from constraints.market.side import Side, entry_type
+from constraints.runtime.deadline import READING_GRACE, Deadline
 from constraints.runtime.jit import Ints
 
 STAR = "*"
@@ -59,10 +60,12 @@ class Lists:
     def __init__(self, word: str, names: tuple[str, ...], others: tuple[str, ...]) -> None:
         self.word, self.names, self.others = word, names, others
         self._type = entry_type(len(names), len(others))
+        self._deadline = Deadline.ambient(READING_GRACE)
         self._packed, self._offsets = bytearray(), [0]
         self._ties: list[Sequence[tuple[int, int]]] = []
 
     def add(self, listing: Listing) -> None:
+        self._deadline.check()
         self._offsets.append(self._offsets[-1] + len(listing.numbers))
         limits.require(self._offsets[-1], limits.ENTRIES, "list entries")
         self._packed += struct.pack(f"{len(listing.numbers)}{self._type.char}", *listing.numbers)

@@ -6,13 +6,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_LISTENER: ContextVar[Callable[[str], None]] = ContextVar("listener", default=lambda _: None)
+Listener = Callable[[str, bool], None]
+"""Hears a text, and whether it is news that should stay. Other texts replace each other, until an empty one."""
+
+_LISTENER: ContextVar[Listener] = ContextVar("listener", default=lambda *_: None)
 _CURRENT: ContextVar[str] = ContextVar("activity", default="")
 
 
 @contextmanager
-def listening(listener: Callable[[str], None]) -> Iterator[None]:
-    """`listener` hears of each change of activity. The empty text means that nothing is awaited."""
+def listening(listener: Listener) -> Iterator[None]:
     token = _LISTENER.set(listener)
     try:
         yield
@@ -24,8 +26,13 @@ def listening(listener: Callable[[str], None]) -> Iterator[None]:
 def activity(text: str) -> Iterator[None]:
     token = _CURRENT.set(text)
     try:
-        _LISTENER.get()(text)
+        _LISTENER.get()(text, False)
         yield
     finally:
         _CURRENT.reset(token)
-        _LISTENER.get()(_CURRENT.get())
+        _LISTENER.get()(_CURRENT.get(), False)
+
+
+def announce(news: str) -> None:
+    _LISTENER.get()(news, True)
+    _LISTENER.get()(_CURRENT.get(), False)

@@ -5,35 +5,53 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 from constraints.errors import InputError, Undecided
 
 T = TypeVar("T")
 
+READING_GRACE = 0.5
+"""Seconds for which reading may run over, so that a small spec is read, and its faults told, whatever the limit."""
+
+_AMBIENT_END: ContextVar[float] = ContextVar("ambient deadline", default=math.inf)
+
 
 class Deadline:
-    """The moment `seconds` from now, or never."""
+    """The moment `seconds` from now, or the ambient deadline if that is sooner; or never."""
 
     def __init__(self, seconds: float | None = None) -> None:
         if seconds is not None and not seconds >= 0:
             raise InputError(f"a time-out is a number of seconds, at least 0, not {seconds}")
-        self._end = math.inf if seconds is None else time.monotonic() + seconds
+        self._end = math.inf if seconds is None else min(time.monotonic() + seconds, _AMBIENT_END.get())
+
+    @classmethod
+    def ambient(cls, grace: float = 0) -> Deadline:
+        """That of the innermost `applied`, for work that is too far down to be handed one."""
+        deadline = cls()
+        deadline._end = _AMBIENT_END.get() + grace
+        return deadline
+
+    @contextmanager
+    def applied(self) -> Iterator[None]:
+        token = _AMBIENT_END.set(min(self._end, _AMBIENT_END.get()))
+        try:
+            yield
+        finally:
+            _AMBIENT_END.reset(token)
 
     @property
     def remaining(self) -> float | None:
         return None if self._end == math.inf else max(0.0, self._end - time.monotonic())
 
-    def within(self, seconds: float) -> Deadline:
-        """The earlier of this deadline and `seconds` from now."""
-        remaining = self.remaining
-        return Deadline(seconds if remaining is None else min(seconds, remaining))
-
     def extended(self, seconds: float) -> Deadline:
         """`seconds` after this deadline, or after now if it has passed."""
-        remaining = self.remaining
-        return Deadline(None if remaining is None else remaining + seconds)
+        later = Deadline()
+        later._end = max(self._end, time.monotonic()) + seconds
+        return later
 
     def __reduce__(self) -> tuple[type[Deadline], tuple[float | None]]:
         return Deadline, (self.remaining,)  # Another process's clock may start elsewhere.

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -18,7 +19,7 @@ def both(half: Callable[[int], T], size: int) -> tuple[T, T]:
     if size < THREADS_FROM or os.environ.get("LLP_THREADS") == "1" or _cores() < 2:
         return half(0), half(1)
     with ThreadPoolExecutor(1) as pool:
-        second = pool.submit(half, 1)
+        second = pool.submit(copy_context().run, half, 1)
         return half(0), second.result()
 
 

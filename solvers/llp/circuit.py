@@ -9,6 +9,7 @@ import numpy as np
 from constraints.forbidden.levels import Form, Levels, Peak, Reached
 from constraints.forbidden.rules import Rule
 from constraints.language.tree import Person
+from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 from solvers.llp.kernels import LEVEL, MAX, MIN, NOBODY, RULE, STEP, SUM, Circuit
 
@@ -29,10 +30,16 @@ class Wiring:
         self._edges: list[tuple[int, int, int]] = []
         self._made: dict[Form | Peak | int, int] = {}
         self._leaves = np.full(sum(map(len, levels.market.sides)), NOBODY, np.int64)
+        self.rules: list[list[int]] = [[] for _ in predicates]
+        """Each predicate's RULE nodes."""
+        deadline = Deadline.ambient()
         for number, rules in enumerate(predicates):
             for rule in rules:
+                deadline.check()
                 guard, demand = self._form(rule.guard or Form(1)), self._form(rule.demand)
-                self._node(RULE, 0, guard, demand, number_of(rule.person, levels), rule.scale, number)
+                self.rules[number].append(
+                    self._node(RULE, 0, guard, demand, number_of(rule.person, levels), rule.scale, number)
+                )
         nodes = np.array(self._nodes, np.int64).reshape(-1, 7).T.copy()
         edges = np.array(self._edges, np.int64).reshape(-1, 3)
         self._columns = nodes

@@ -54,8 +54,17 @@ class Engine:
         if enabled is not None:
             switches[:-1] = enabled
         run = Run(self._levels, self._lists, self._wiring.fresh(switches), self._start, record)
+        return self._settled(run, schedule or Schedule(), deadline, adviser)
+
+    def resume(self, settled: Run, predicates: Sequence[int], deadline: Deadline, adviser: Adviser) -> Run:
+        """A copy of a settled run, with more predicates switched on."""
+        run = settled.fork()
+        run.switch_on(predicates, [node for predicate in predicates for node in self._wiring.rules[predicate]])
+        return self._settled(run, Schedule(), deadline, adviser)
+
+    def _settled(self, run: Run, schedule: Schedule, deadline: Deadline, adviser: Adviser | None) -> Run:
         while True:
-            (schedule or Schedule()).settle(run, deadline)
+            schedule.settle(run, deadline)
             if run.thin_crowds():
                 continue
             demands = adviser(run) if adviser and run.feasible else ()

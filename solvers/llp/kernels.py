@@ -107,7 +107,6 @@ class Frontier(NamedTuple):
     who: Ints
     to: Ints
     why: Ints
-    standings: Ints
 
 
 @inlined
@@ -435,26 +434,13 @@ def run_sequentially(lists: Lists, state: State, circuit: Circuit, log: Log) -> 
 
 
 @inlined
-def _look(lists: Lists, frontier: Frontier, first: int, end: int) -> None:
-    for i in range(first, end):
-        frontier.standings[i] = _standing(lists, frontier.who[i], frontier.to[i])
-
-
-@inlined
 def _move(lists: Lists, state: State, circuit: Circuit, log: Log, frontier: Frontier) -> None:
     for i in range(state.counters[MOVING]):
         leader, level = frontier.who[i], frontier.to[i]
-        _walk(lists, state, circuit, leader, level - 1)
-        _land(lists, state, circuit, leader, level, frontier.standings[i])
+        _walk(lists, state, circuit, leader, level)
         _record(state, log, leader, level, frontier.why[i])
     state.counters[MOVING] = 0
     state.counters[ROUND] += 1
-
-
-@Kernel
-def look(lists: Lists, frontier: Frontier, first: int, end: int) -> None:
-    """Finds where part of the frontier stands with its next receivers. Threads can share this out."""
-    _look(lists, frontier, first, end)
 
 
 @Kernel
@@ -464,10 +450,10 @@ def move(lists: Lists, state: State, circuit: Circuit, log: Log, frontier: Front
 
 
 @Kernel
-def run_rounds(lists: Lists, state: State, circuit: Circuit, log: Log, frontier: Frontier, wide: int) -> bool:
+def run_rounds(lists: Lists, state: State, circuit: Circuit, log: Log, frontier: Frontier, pause: bool) -> bool:
     """Advances all forbidden leaders at once, round by round. False means unfinished.
 
-    A round of `wide` leaders or more is left in the frontier, with MOVING set, for `look` and `move`.
+    With `pause`, a round is left in the frontier, with MOVING set, for `move`.
     """
     for _ in range(len(log.who)):
         if not _is_open(state):
@@ -488,8 +474,7 @@ def run_rounds(lists: Lists, state: State, circuit: Circuit, log: Log, frontier:
                     moving += 1
                     _wait(state, leader)
             state.counters[MOVING] = moving
-            if moving == 0 or moving >= wide:
+            if moving == 0 or pause:
                 return moving == 0
-            _look(lists, frontier, 0, moving)
             _move(lists, state, circuit, log, frontier)
     return False

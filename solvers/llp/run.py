@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -61,8 +62,8 @@ class Run:
         self._rows = np.empty((4, min(_LOG_ROWS, 64 + self.size) + 2 * len(leaders)), np.int32)
         self.log = k.Log(*self._rows)
         self._kept: list[Ints] | None = [] if record else None
-        self.used = np.zeros(len(circuit.enabled) + 2, bool)
-        """Which predicates have moved anyone. The last two cells stand for CROWDED and REJECTED."""
+        self.used: dict[int, None] = {}
+        """The reasons for which anyone has moved, in the order in which they first did."""
         men = np.array(start, np.int64)
         first = (men, self.state.bars.copy()) if levels.lead == MEN else (leaders.lowest.copy(), men)
         k.begin.sized(self.size)(*self.arrays[:3], *first)
@@ -78,13 +79,28 @@ class Run:
     def flush(self) -> None:
         """Empties the kernels' log."""
         rows = self._rows[:, : self.state.counters[k.LOGGED]]
-        self.used[rows[2]] = True
+        self.used.update(dict.fromkeys(rows[2][rows[2] != k.REJECTED].tolist()))
         if self._kept is not None and rows.size:
             self._kept.append(rows.copy())
         if fallen := self.state.counters[k.FALLEN]:
             self._falls.append(self.state.falls[:fallen].reshape(-1, 3).T + np.array([[0], [0], [self._logged]]))
         self._logged += rows.shape[1]
         self.state.counters[[k.LOGGED, k.FALLEN]] = 0
+
+    def fork(self) -> Run:
+        """A run that goes on from this settled one, and records nothing."""
+        other = copy(self)
+        other.state = k.State(*(array.copy() for array in self.state._replace(falls=self.state.falls[:0])))
+        changing = ("values", "totals", "queue", "is_queued", "enabled")
+        other.circuit = self.circuit._replace(**{name: getattr(self.circuit, name).copy() for name in changing})
+        other.used, other._kept = {}, None
+        return other
+
+    def switch_on(self, predicates: Sequence[int], rules: Sequence[int]) -> None:
+        """Wakes the predicates' rules, in a run that has settled."""
+        self.circuit.enabled[list(predicates)] = 1
+        self.circuit.queue[: len(rules)], self.circuit.is_queued[list(rules)] = rules, 1
+        self.state.counters[k.FIRST_QUEUED], self.state.counters[k.QUEUED] = 0, len(rules)
 
     def require(self, person: Person | None, level: int, why: int) -> None:
         k.require.sized(self.size)(*self.arrays, number_of(person, self.levels), level, why)
@@ -160,6 +176,6 @@ class Run:
 
     def first_crowding(self) -> int | None:
         """The time, as in `history`, of the first step whose reason is CROWDED."""
-        if not self.used[k.CROWDED]:
+        if k.CROWDED not in self.used:
             return None
         return 2 * int((np.concatenate([rows[2] for rows in self._kept or [self._rows]]) == k.CROWDED).argmax()) + 2

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import deque
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Literal
 
@@ -16,8 +15,6 @@ from solvers.llp.run import Run
 
 ScheduleName = Literal["sequential", "rounds", "stale"]
 
-WIDE_ROUND = 20_000
-"""A round with fewer leaders takes less time than handing it to threads does."""
 
 LONGEST_DELAY = 4
 """How many rounds old a view can be in the stale schedule."""
@@ -27,14 +24,13 @@ LONGEST_DELAY = 4
 class Schedule:
     name: ScheduleName = "sequential"
     seed: int = 0
-    threads: int = 1
 
     def settle(self, run: Run, deadline: Deadline) -> None:
         """Advances until nobody is forbidden, or there is no solution."""
         if self.name == "sequential":
             _sequential(run, deadline)
         elif self.name == "rounds":
-            _rounds(run, self.threads, deadline)
+            _next_round(run, _frontier(run), False, deadline)
         else:
             _stale(run, np.random.default_rng([self.seed, run.rounds]), deadline)
 
@@ -47,32 +43,19 @@ def _sequential(run: Run, deadline: Deadline) -> None:
         run.flush()
 
 
-def _next_round(run: Run, frontier: k.Frontier, wide: int, deadline: Deadline) -> int:
-    """Plays narrow rounds until a wide one is in the frontier. Gives its width, or 0 at the end."""
+def _next_round(run: Run, frontier: k.Frontier, pause: bool, deadline: Deadline) -> int:
+    """Plays rounds to the end or, with `pause`, until one is in the frontier. Gives its width, or 0 at the end."""
     while True:
         deadline.check()
         run.flush()
-        done = k.run_rounds.sized(run.size)(*run.arrays, frontier, wide)
+        done = k.run_rounds.sized(run.size)(*run.arrays, frontier, pause)
         run.flush()
         if done or run.state.counters[k.MOVING]:
             return int(run.state.counters[k.MOVING])
 
 
 def _frontier(run: Run) -> k.Frontier:
-    return k.Frontier(*np.zeros((4, len(run.state.levels)), np.int64))
-
-
-def _rounds(run: Run, threads: int, deadline: Deadline) -> None:
-    frontier, look = _frontier(run), k.look.sized(run.size)
-    wide = WIDE_ROUND if threads > 1 else len(run.state.levels) + 1
-    with ThreadPoolExecutor(max(1, threads - 1)) as pool:
-        while width := _next_round(run, frontier, wide, deadline):
-            cuts = [width * i // threads for i in range(threads + 1)]
-            shares = [pool.submit(look, run.lists, frontier, cuts[i], cuts[i + 1]) for i in range(1, threads)]
-            look(run.lists, frontier, 0, cuts[1])
-            for share in shares:
-                share.result()
-            k.move.sized(run.size)(*run.arrays, frontier)
+    return k.Frontier(*np.zeros((3, len(run.state.levels)), np.int64))
 
 
 def _stale(run: Run, random: np.random.Generator, deadline: Deadline) -> None:
@@ -83,7 +66,7 @@ def _stale(run: Run, random: np.random.Generator, deadline: Deadline) -> None:
     """
     state, frontier = run.state, _frontier(run)
     views: deque[k.State] = deque(maxlen=LONGEST_DELAY + 1)
-    while width := _next_round(run, frontier, 1, deadline):
+    while width := _next_round(run, frontier, True, deadline):
         watched = ("levels", "holds", "needs", "reasons", "bars", "is_waiting")
         views.appendleft(state._replace(**{name: getattr(state, name).copy() for name in watched}))
         asked = frontier.who[:width].copy()
@@ -91,11 +74,10 @@ def _stale(run: Run, random: np.random.Generator, deadline: Deadline) -> None:
         moving = 0
         for delay, view in enumerate(views):
             who, to, why = _moves_in_view(run, view, asked[delays == delay])
-            for column, values in zip(frontier, (who, to, why), strict=False):
+            for column, values in zip(frontier, (who, to, why), strict=True):
                 column[moving : moving + len(who)] = values
             moving += len(who)
         state.counters[k.MOVING] = moving
-        k.look.sized(run.size)(run.lists, frontier, 0, moving)
         k.move.sized(run.size)(*run.arrays, frontier)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -25,13 +25,16 @@ class Runner:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        start = plan.spec.start_vector(plan.levels.lead == WOMEN)
-        self._engine = Engine(plan.levels, [predicate.rules or () for predicate in plan.predicates], start)
         self._derived = {
             i: plan.condition(each.clauses) for i, each in enumerate(plan.predicates) if each.rules is None
         }
         if plan.spec.market.has_ties:
             self._derived = {i: by_regrets(each, plan.spec.market) for i, each in self._derived.items()}
+
+    @cached_property
+    def _engine(self) -> Engine:
+        start = self.plan.spec.start_vector(self.plan.levels.lead == WOMEN)
+        return Engine(self.plan.levels, [predicate.rules or () for predicate in self.plan.predicates], start)
 
     @cached_property
     def _owners(self) -> Ints:
@@ -54,8 +57,22 @@ class Runner:
                 self._own_demands(run, forbidden) if forbidden else []
             )
 
-        with worker_for(self.plan.spec, deadline) as worker:
+        with worker_for(self.plan.spec, deadline) as worker, deadline.applied():
             return self._engine.run(deadline, schedule, record=record, enabled=enabled, adviser=adviser)
+
+    def adding(self, settled: Run, statements: Iterable[int], worker: Worker, deadline: Deadline) -> Run:
+        """A copy of a feasible run, taken on with more constraints. No solution lies behind it."""
+        predicates = [number for statement in statements for number in self._predicates_of.get(statement, ())]
+        return self._engine.resume(
+            settled, predicates, deadline, lambda run: self._derived_demands(run, worker, deadline)
+        )
+
+    @cached_property
+    def _predicates_of(self) -> dict[int, list[int]]:
+        found: dict[int, list[int]] = {}
+        for number, owner in enumerate(self._owners.tolist()):
+            found.setdefault(owner, []).append(number)
+        return found
 
     def _derived_demands(self, run: Run, worker: Worker, deadline: Deadline) -> list[Demand]:
         if not self._derived:

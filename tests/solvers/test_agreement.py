@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from constraints import InputError, Market, Spec
 from constraints.runtime import jit
 from solvers import solve
-from solvers.llp import schedules
 from tests import cases
 from tests.oracle import Case
 from verify import generate
@@ -66,6 +65,11 @@ def test_the_classical_algorithms():
     assert len(statuses) == 3 and min(statuses.values()) >= 30
 
 
+def test_threads_are_still_accepted():
+    spec = cases.spec_of(cases.irving_leather(4))
+    assert solve(spec, schedule="rounds", threads=3) == solve(spec, schedule="rounds")
+
+
 @pytest.mark.parametrize(
     ("algorithm", "options"),
     [("gale-shapley", {"start": [2, 1]}), ("gale-shapley", {"greatest": True}), ("alpha", {"greatest": True})],
@@ -104,13 +108,6 @@ def test_a_trace_skips_no_solution(seed, schedule):
     vectors = [moment.vector for moment in result.trace] + case.extremes()
     assert all(map(cases.below, vectors, vectors[1:]))
     assert all(move.why.endswith(".") for moment in result.trace for move in moment.moves)
-
-
-def test_threads_play_the_same_rounds(monkeypatch):
-    monkeypatch.setattr(schedules, "WIDE_ROUND", 4)
-    spec = generate("uniform", 300, constraints=20, satisfiable=True, seed=1)
-    one, three = (solve(spec, schedule="rounds", threads=threads) for threads in (1, 3))
-    assert one == three and one.vector == solve(spec).vector and one.advances > one.rounds > 1
 
 
 @pytest.mark.parametrize("n", [4, 30])

@@ -42,6 +42,8 @@ class Explanation:
     summary: str
     conflict: tuple[Cited, ...] = ()
     steps: tuple[str, ...] = ()
+    short: str | None = None
+    """What the two can see for themselves in the least solution, if that is enough."""
 
 
 def explain(
@@ -66,7 +68,8 @@ def explain(
             return replace(told, steps=(*told.steps, plainly)) if plainly else told
         if pair is None:
             return Explanation("feasible", "There is a solution. Name two people to ask why they are apart.")
-        return _why_apart(found, *pair, deadline)
+        told = _why_apart(found, *pair, deadline)
+        return replace(told, short=_in_short(found, *pair)) if told.status == "apart" else told
     except Undecided as error:
         return Explanation("unknown", f"Undecided: {error}.")
 
@@ -138,6 +141,23 @@ def _state(who: t.Person, marriage: Marriage) -> str:
     """With ties, a regret does not say who the partner is."""
     partner = f" ({marriage.matching[who.name] or 'single'})" if marriage.market.has_ties and who.side == MEN else ""
     return f"regret({who.name}) = {marriage.regrets[who.side][who.index]}{partner}"
+
+
+def _in_short(found: Answer, man: t.Person, woman: t.Person) -> str | None:
+    men, women = found.spec.market.sides
+    least, standing = Marriage(found.spec.market, found.vectors[0]), women.rank(woman.index, man.index)
+    last, seats = least.regrets[WOMEN][woman.index], int(women.capacities[woman.index])
+    if (
+        len(found.vectors) > 1
+        or not 0 < men.rank(man.index, woman.index) <= least.vector[man.index]
+        or not 0 < last < standing
+    ):
+        return None
+    taken = "Its one seat goes to" if seats == 1 else f"The last admitted to its {seats:,} seats is"
+    drawn = ", after the ties are broken" * found.spec.is_drawn
+    if women.word == "women" and seats == 1:
+        return f"{woman.name} has a partner whom she ranks {last:,}, and ranks {man.name} {standing:,}{drawn}."
+    return f"{woman.name} is full. {taken} number {last:,}, and it ranks {man.name} number {standing:,}{drawn}."
 
 
 def _why_apart(found: Answer, man: t.Person, woman: t.Person, deadline: Deadline) -> Explanation:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from verify.cli.exits import guarded
+from verify.cli.helptext import Grouped
 
 COMMANDS = (
     *("solve", "check", "compile", "linearity", "verify", "explain", "audit"),
@@ -29,8 +30,9 @@ def run(arguments: list[str]) -> None:
         Exit codes: 0 found or holds, 1 a definite no, 2 bad input, 3 undecided, 4 a bug in the toolkit.
         """
 
+    is_named = bool(set(arguments[:1]) & set(COMMANDS))
     app = typer.Typer(
-        add_completion=False,
+        add_completion=not is_named,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
@@ -38,6 +40,6 @@ def run(arguments: list[str]) -> None:
     )
     app.callback()(root)
     # Loading only the command in hand keeps a small run short.
-    for name in arguments[:1] if set(arguments[:1]) & set(COMMANDS) else COMMANDS:
-        app.command(name)(guarded(import_module(f"verify.cli.commands.{name}").command))
+    for name in arguments[:1] if is_named else COMMANDS:
+        app.command(name, cls=Grouped)(guarded(import_module(f"verify.cli.commands.{name}").command, name))
     app(arguments, prog_name="llp")

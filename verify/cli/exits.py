@@ -1,51 +1,108 @@
 """How a command ends: its exit code, and what becomes of errors and warnings. No traceback reaches the user."""
 
-import io
 import os
 import sys
+import threading
 import warnings
-from collections.abc import Callable
-from functools import wraps
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial, wraps
+from typing import Any, NoReturn
 
-from constraints.errors import Disagreement, InputError, InputWarning, Undecided
+from constraints.errors import Disagreement, InputError, InputWarning, Undecided, clipped
+from constraints.formats.files import WRITING
+from constraints.formats.results import VERSION
 from constraints.runtime.children import is_for_want_of_memory
+from constraints.runtime.deadline import Deadline
+from constraints.runtime.jit import is_compiling
+from solvers.api import Result
 from verify.cli.interrupts import INTERRUPTED, was_interrupted
-from verify.cli.terminal import emit, showing_activity
+from verify.cli.streams import begun, guarded_streams
+from verify.cli.terminal import as_dict, emit
 
 YES, NO, BAD_INPUT, UNDECIDED, BUG = range(5)
 _CLOSED_PIPE = 141
+_OVERTIME = 1.5
+
+Blank = dict[str, Any] | None
+"""None if JSON is not wanted."""
+
+_RESULT = {"format_version": VERSION, **as_dict(Result("unknown", "llp"))}
+_UNCHECKED = dict.fromkeys(("certificate", "z3", "cpsat"), "unknown")
+_BLANKS: dict[str, dict[str, Any]] = {
+    "solve": _RESULT,
+    "check": _RESULT | {"checks": _UNCHECKED, "findings": dict.fromkeys(_UNCHECKED, "there was no answer to check")},
+    "verify": {"summary": "Undecided.", "reasons": [], "blocking_pairs": [], "violated": [], "better": None},
+    "explain": {"summary": "Undecided.", "conflict": [], "lines": [], "steps": []},
+    "lattice": {"count": None, "rotations": None, "picture": None},
+    "linearity": {"constraints": [], "together": "unknown", "conjunction": None},
+}
+"""The rest of a command's JSON when it ends before its own work can say `unknown`."""
 
 
-def guarded(command: Callable[..., int]) -> Callable[..., None]:
+def guarded(command: Callable[..., int], name: str) -> Callable[..., None]:
+    """The option `timeout` is for the whole command, reading included, except that an audit's is for each run."""
+
     @wraps(command)
     def run(**options: Any) -> None:
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="backslashreplace")
-        with warnings.catch_warnings(), showing_activity():
+        with warnings.catch_warnings(), guarded_streams():
             warnings.simplefilter("default", InputWarning)
-            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
-            sys.exit(_code(command, options))
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"warning: {clipped(str(message), 2000)}", file=sys.stderr
+            )
+            blank = _BLANKS.get(name, {}) if options.get("as_json") else None
+            code = _code(partial(command, **options), None if name == "audit" else options.get("timeout"), blank)
+            if is_compiling():  # The interpreter cannot be shut down cleanly under the compiler.
+                _leave(code)
+            sys.exit(code)
 
     return run
 
 
-def _code(command: Callable[..., int], options: dict[str, Any]) -> int:
+@contextmanager
+def _time_limit(seconds: float | None, blank: Blank) -> Iterator[None]:
+    """The work watches the deadline itself. Should some part of it not, a timer ends the command as unknown."""
+
+    def give_up() -> None:
+        with WRITING:
+            if not begun.is_set():
+                _leave(_reported(Undecided("the time ran out"), blank))
+
+    with Deadline(seconds).applied():
+        timer = threading.Timer(min((seconds or 0) + _OVERTIME, threading.TIMEOUT_MAX), give_up)
+        timer.daemon = True
+        if seconds is not None:
+            timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+
+
+def _leave(code: int) -> NoReturn:
+    with suppress(OSError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+    os._exit(code)
+
+
+def _code(command: Callable[[], int], timeout: float | None, blank: Blank) -> int:
     try:
-        code = command(**options)
+        with _time_limit(timeout, blank):
+            code = command()
         sys.stdout.flush()
     except Exception as error:
-        return INTERRUPTED if was_interrupted() else _reported(error, options.get("as_json", False))
+        return INTERRUPTED if was_interrupted() else _reported(error, blank)
     return code
 
 
-def _reported(error: Exception, as_json: bool) -> int:
+def _reported(error: Exception, blank: Blank) -> int:
+    as_json = blank is not None
     if isinstance(error, InputError):
         return _fail(f"error: {error}", BAD_INPUT)
     if isinstance(error, Undecided) or is_for_want_of_memory(error):
         note = f"Undecided: {error if isinstance(error, Undecided) else 'the memory ran out'}."
-        emit(as_json, {"status": "unknown", "note": note}, [note])
+        emit(as_json, {**(blank or {}), "status": "unknown", "note": note}, [note])
         return UNDECIDED
     if isinstance(error, BrokenPipeError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -19,6 +19,7 @@ from constraints.language.source import Source
 from constraints.market import Market
 from constraints.market.ties import RULES, Rule
 from constraints.spec import Spec, posed
+from verify.cli.streams import abbreviate
 from verify.reports.verdict import one_sided_listings
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
@@ -80,6 +81,7 @@ class Inputs:
         with files_read() as read:
             spec = self._load()
         _protect(read, outputs)
+        abbreviate((*spec.market.men, *spec.market.women))
         _warn_of_one_sided(spec.market)
         spec = spec.adding(Source(text, "-c") for text in self.extra or ())
         return (spec if start is None else spec.starting({})).under(self.ties).starting(_positions(start))

@@ -95,11 +95,11 @@ def answer_lines(result: Result, spec: Spec, greatest: bool, deadline: Deadline)
 
 
 def explanation_lines(explanation: Explanation, most: int | None = None) -> Iterator[str]:
-    yield explanation.summary
+    yield from filter(None, (explanation.short, explanation.summary))
     yield from (f"  {cited(each.text, each.line)}" for each in explanation.conflict)
     steps = list(enumerate(explanation.steps, 1))
     if steps:
         yield "Why:"
     if most and len(steps) > most:
-        yield f"  … after {len(steps) - most:,} earlier steps, which `llp explain` shows:"
+        yield f"  … after {len(steps) - most:,} earlier steps, which `llp explain --chain` shows:"
     yield from (f"  {number}. {step}" for number, step in steps[-(most or len(steps)) :])

@@ -1,15 +1,16 @@
 """Plain text for people and JSON for programs, on standard output; progress on standard error."""
 
 import json
-import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
 
-from constraints.errors import display_width
-from constraints.runtime.activity import listening
+from constraints.errors import clipped, display_width
+from verify.cli.streams import abbreviated, begun, escaped, raw
+
+_WIDEST = 160
 
 
 def emit(as_json: bool, data: object, lines: Iterable[str]) -> None:
@@ -17,7 +18,7 @@ def emit(as_json: bool, data: object, lines: Iterable[str]) -> None:
     if as_json:
         print(to_json(data))
     else:
-        sys.stdout.writelines(f"{line}\n" for line in lines)
+        sys.stdout.writelines(f"{abbreviated(line)}\n" for line in lines)
 
 
 def to_json(data: object) -> str:
@@ -30,12 +31,14 @@ def as_dict(result: Any) -> dict[str, Any]:
 
 def write_data(text: str) -> None:
     """A file's content, which is UTF-8 whatever the terminal is."""
+    begun.set()
     sys.stdout.flush()
-    sys.stdout.buffer.write(text.encode())
+    sys.stdout.buffer.write((escaped(text) if sys.stdout.isatty() else text).encode())
 
 
 def table(rows: Sequence[Sequence[object]], indent: str = "") -> Iterator[str]:
-    """Columns that hold a number are set to the right."""
+    """Columns that hold a number are set to the right. A very long cell loses its middle."""
+    rows = [[clipped(abbreviated(cell), _WIDEST) if isinstance(cell, str) else cell for cell in row] for row in rows]
     widths = [max(display_width(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
     right = [any(type(cell) is int for cell in column) for column in zip(*rows, strict=True)]
     for row in rows:
@@ -60,7 +63,14 @@ def progress(what: str) -> Iterator[Callable[[int, int], None]]:
         from rich.progress import MofNCompleteColumn, Progress
 
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        with Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
+        with Progress(
+            *columns,
+            console=Console(file=raw(sys.stderr)),
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+            auto_refresh=False,
+        ) as bar:
             task = bar.add_task(what, total=None)
             yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
         return
@@ -70,14 +80,3 @@ def progress(what: str) -> Iterator[Callable[[int, int], None]]:
             print(f"{done}/{total} {what}", file=sys.stderr, flush=True)
 
     yield tell
-
-
-@contextmanager
-def showing_activity() -> Iterator[None]:
-    """On a terminal, one line says what is being waited for, and is gone before anything else is printed."""
-
-    def show(text: str) -> None:
-        print(f"\r\x1b[K{text}{'...' * bool(text)}\r", end="", file=sys.stderr, flush=True)
-
-    with listening(show if sys.stderr.isatty() and os.environ.get("TERM") != "dumb" else lambda _: None):
-        yield

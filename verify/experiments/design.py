@@ -6,21 +6,28 @@ import re
 import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import product
+from glob import glob
+from itertools import chain, product
 from math import prod
+from pathlib import Path
 from typing import Any, Literal
 
 from constraints import limits
 from constraints.errors import Faults, InputError, Place, one_of, suggestion
+from constraints.formats.catalogue import load
 from constraints.formats.files import File, check_version, read_text
+from constraints.market.ties import Rule
+from constraints.spec import Spec
 from solvers.dispatch import Algorithm
 from solvers.llp.schedules import ScheduleName
-from verify.experiments.trial import COLUMNS, Measure, Trial
+from verify.certificate.format import fingerprint
+from verify.experiments.own_measure import OwnMeasure
+from verify.experiments.trial import COLUMNS, FACTORS, Measure, Trial, columns_of
 from verify.instances.families import Family
 from verify.instances.generate import sizes_of
 from verify.instances.random_constraints import CLASSIC_FORMS, FORMS
 
-VERSION = 1
+VERSION = 2
 _MOST_TRIALS = 1_000_000
 
 AXES = {
@@ -33,8 +40,16 @@ AXES = {
     "constraints": "constraints",
     "algorithms": "algorithm",
     "schedules": "schedule",
+    "markets": "market",
+    "tie_densities": "tie_density",
+    "ties": "ties",
 }
 """Each key that spans the grid, and its column in the results."""
+
+FURTHER: dict[str, Any] = {"markets": [None], "tie_densities": [0.0], "ties": [None], "tied": "both"}
+"""Keys that are among the settings only if the file gives them, with their values otherwise."""
+
+_GENERATING = ("families", "sizes", "extra_women", "lengths", "capacities", "dispersions", "tie_densities", "tied")
 
 Reference = Literal["n", "ln n", "n / ln n", "n ln n", "n^2"]
 
@@ -54,18 +69,35 @@ class Design:
     title: str
     settings: dict[str, Any]
     plots: tuple[Plot, ...]
+    measures: tuple[str | OwnMeasure, ...]
+    specs: dict[str, Spec | InputError]
+    """The markets from files, by their paths from the experiment's folder."""
+
+    @property
+    def factors(self) -> tuple[str, ...]:
+        further = [AXES[key] for key in FURTHER if key in self.settings and key in AXES]
+        unused = {AXES.get(key) for key in _GENERATING} - {"men"} if self.specs else set()
+        return tuple(name for name in (*FACTORS, *further) if name not in unused)
 
     def trials(self) -> list[Trial]:
-        s = self.settings
-        grid = [s[key] for key in AXES if key != "schedules"]
-        schedules: dict[str, list[ScheduleName]] = {"llp": s["schedules"]}
-        shared = (s["satisfiable"], tuple(s["forms"]), tuple(s["measures"]), s["timeout"])
-        return [
-            Trial(family, m, w + extra, w + extra - m, length, seats, phi, count, algorithm, schedule, seed, *shared)
-            for family, (m, w), extra, length, seats, phi, count, algorithm in product(*grid)
-            for schedule in schedules.get(algorithm, ["sequential"])
-            for seed in s["seeds"]
-        ]
+        s = FURTHER | self.settings
+        shared = {
+            "satisfiable": s["satisfiable"],
+            "forms": tuple(s["forms"]),
+            "timeout": s["timeout"],
+            "tied": s["tied"],
+        }
+        shared |= {"measures": self.measures, "factors": self.factors}
+        keys, trials = [key for key in AXES if key != "schedules"], []
+        for values in product(*(s[key] for key in keys)):
+            point = {AXES[key]: value for key, value in zip(keys, values, strict=True)}
+            spec = self.specs.get(point["market"])
+            men, women = map(len, spec.market.sides) if isinstance(spec, Spec) else point["men"]
+            women += point["extra_women"]
+            point |= {"men": men, "women": women, "extra_women": women - men, "spec": spec}
+            schedules: list[ScheduleName] = s["schedules"] if point["algorithm"] == "llp" else ["sequential"]
+            trials += [Trial(**point, **shared, schedule=each, seed=seed) for each in schedules for seed in s["seeds"]]
+        return trials
 
 
 def _among(choices: object, what: str) -> Callable[[Any], Any]:
@@ -119,6 +151,31 @@ def _seeds(given: Any) -> list[int]:
     return _each(_count)(given)
 
 
+def _rule(value: Any) -> Any:
+    return value if value in ("lottery", "lotteries") else str(Rule.parse(value))
+
+
+def _measure(value: Any) -> Any:
+    return value if isinstance(value, str) and ".py:" in value else _among(Measure, "measure")(value)
+
+
+def _files(patterns: list[str], folder: Path) -> list[str]:
+    found: dict[str, None] = {}
+    for pattern in patterns:
+        matched = [name for name in glob(pattern, root_dir=folder, recursive=True) if (folder / name).is_file()]
+        if not matched:
+            raise InputError(f"no file matches {pattern}", hint="Paths start from this file's folder.")
+        found |= dict.fromkeys(sorted(Path(name).as_posix() for name in matched))
+    return list(found)
+
+
+def _read_market(file: Path) -> Spec | InputError:
+    try:
+        return load(file)
+    except InputError as error:
+        return error
+
+
 _READERS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "families": (_each(_among(Family, "family")), ["uniform"]),
     "sizes": (_each(lambda size: list(sizes_of(size if isinstance(size, str) else _count(size)))), None),
@@ -132,8 +189,12 @@ _READERS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "seeds": (_seeds, list(range(10))),
     "satisfiable": (_of_type(bool, "true or false"), False),
     "forms": (_each(_among(Literal[FORMS], "form of constraint")), list(CLASSIC_FORMS)),
-    "measures": (_each(_among(Measure, "measure")), ["feasible", "regrets", "advances", "time"]),
+    "measures": (_each(_measure), ["feasible", "regrets", "advances", "time"]),
     "timeout": (_number(1e9), None),
+    "markets": (_each(_of_type(str, "a pattern of files")), None),
+    "tie_densities": (_each(_number(1)), None),
+    "ties": (_each(_rule), None),
+    "tied": (_among(Literal["both", "men", "women"], "side"), None),
 }
 
 
@@ -168,19 +229,46 @@ def read_design(file: File) -> Design:
     check_version(table.pop("format_version", VERSION), VERSION, locate("format_version"))
     layout = {"title": (_of_type(str, "text"), ""), "plots": (_each(_of_type(dict, "a table [[plots]]")), [])}
     settings = read(table, _READERS | layout)
-    if "sizes" not in table:
-        faults.add(InputError("an experiment needs sizes", Place(str(file)), "For example: sizes = [10, 100]."))
+    if "sizes" not in table and "markets" not in table:
+        faults.add(
+            InputError("an experiment needs sizes, or markets", Place(str(file)), "For example: sizes = [10, 100].")
+        )
+    for key in (key for key in _GENERATING if key in table and "markets" in table):
+        faults.add(InputError(f"{key} is for generated markets, and does not go with markets", locate(key)))
+    if any(settings["tie_densities"] or ()) and "ties" not in table:
+        faults.add(
+            InputError("tie_densities needs ties", locate("tie_densities"), 'For example: ties = ["super", "lottery"].')
+        )
     faults.raise_any()
+    settings, folder = (
+        {key: value for key, value in settings.items() if key in table or key not in FURTHER},
+        Path(file).parent,
+    )
+    try:
+        if "markets" in table:
+            settings |= {"markets": _files(settings["markets"], folder), "sizes": [[0, 0]]}
+            settings["seeds"] = settings["seeds"] if "seeds" in table else [0]
+    except InputError as error:
+        raise error.placed(locate("markets")) from None
+    try:
+        measures = tuple(each if each in COLUMNS else OwnMeasure.load(each, folder) for each in settings["measures"])
+    except InputError as error:
+        raise error.placed(locate("measures")) from None
+    taken = [*FACTORS, *AXES.values(), "seed", "outcome", "error", *chain.from_iterable(COLUMNS.values())]
+    for own in (each for each in measures if isinstance(each, OwnMeasure)):
+        if own.name in taken:
+            raise InputError(f"there is a column {own.name} already", locate("measures"), "Rename the function.")
+        taken.append(own.name)
     if "schedules" not in table and "rounds" in settings["measures"]:
         settings["schedules"] = ["rounds"]
     try:
-        limits.require(prod(len(settings[key]) for key in (*AXES, "seeds")), _MOST_TRIALS, "trials")
+        limits.require(prod(len(settings.get(key, [0])) for key in (*AXES, "seeds")), _MOST_TRIALS, "trials")
     except InputError as error:
         raise error.placed(Place(str(file))) from None
-    measured = tuple(column for measure in settings["measures"] for column in COLUMNS[measure] if column != "check")
-    x = next((AXES[key] for key in ("sizes", *AXES) if len(settings[key]) > 1), "men")
+    measured = tuple(column for measure in measures for column in columns_of(measure) if column != "check")
+    x = next((AXES[key] for key in ("sizes", *AXES) if len(settings.get(key, ())) > 1), "men")
     plot_readers = {
-        "x": (_among(Literal[(*AXES.values(), "women")], "axis"), x),
+        "x": (_among(Literal[(*(AXES[key] for key in AXES if key in settings), "women")], "axis"), x),
         "y": (_each(_among(Literal[measured], "measured column")), measured[:1]),
         "log": (_among(Literal["", "x", "y", "xy"], "choice of logarithmic axes"), ""),
         "references": (_each(_among(Reference, "reference curve")), []),
@@ -188,4 +276,8 @@ def read_design(file: File) -> Design:
     chosen = [read(each, plot_readers) for each in settings.pop("plots")]
     faults.raise_any()
     plots = [Plot(each["x"], tuple(each["y"]), each["log"], tuple(each["references"])) for each in chosen if each["y"]]
-    return Design(settings.pop("title"), settings, tuple(plots or (Plot(x, (column,)) for column in measured)))
+    specs = {name: _read_market(folder / name) for name in settings.get("markets", ())}
+    if specs:  # A folder's rows must all be of the same files.
+        settings["hashes"] = {name: fingerprint(spec) for name, spec in specs.items() if isinstance(spec, Spec)}
+    drawn = tuple(plots or (Plot(x, (column,)) for column in measured))
+    return Design(settings.pop("title"), settings, drawn, measures, specs)

@@ -1,7 +1,7 @@
 """An experiment's folder: a manifest, and a journal with a line for each finished trial.
 
-The journal is only ever appended to. A line cut short by a kill is ignored, and a trial's first row is the one
-that counts, so no row is lost or doubled.
+The journal is only ever appended to. A line cut short by a kill is ignored. Of a trial's rows the first that is ok
+counts, or else the last, so no row is lost or doubled. A row is known by its trial's settings, so the grid may grow.
 """
 
 from __future__ import annotations
@@ -15,18 +15,20 @@ from typing import Any
 
 from constraints.errors import InputError, Place
 from constraints.formats.files import File, check_version, read_bytes, read_text, write_file
-from verify.experiments.design import Design
-from verify.experiments.trial import Row
+from verify.experiments.design import AXES, FURTHER, Design
+from verify.experiments.trial import Row, key_of
 
-VERSION = 1
+VERSION = 2
+"""Version 1 knew a row by its number in the grid, and counted the first. It is written as long as that is right."""
 
+_FIRST_MEASURES = ("feasible", "regrets", "advances", "rounds", "solutions", "time", "check")
 _KIND = "llp-experiment"
 _PACKAGES = ("llp-toolkit", "numpy", "numba", "z3-solver", "ortools")
 _OWN = ("journal.jsonl", "results.csv", "summary.csv")
 
 
 class Folder:
-    def __init__(self, directory: File, design: Design) -> None:
+    def __init__(self, directory: File, design: Design, retry: bool = False) -> None:
         self.path = Path(directory)
         self._journal = self.path / _OWN[0]
         try:
@@ -34,10 +36,17 @@ class Folder:
         except OSError as error:
             raise InputError(f"cannot make this folder: {str(error.strerror).lower()}", Place(str(directory))) from None
         manifest = self.path / "manifest.json"
+        is_new = design.settings.keys() & FURTHER or any(each not in _FIRST_MEASURES for each in design.measures)
+        self._version = VERSION if retry or is_new else 1
         earlier = self._environments(manifest, design)
         now = {"python": platform.python_version(), **{package: version(package) for package in _PACKAGES}}
         environments = earlier if now in earlier else [*earlier, now]
-        content = {"format": _KIND, "format_version": VERSION, "settings": design.settings, "versions": environments}
+        content = {
+            "format": _KIND,
+            "format_version": self._version,
+            "settings": design.settings,
+            "versions": environments,
+        }
         write_file(manifest, json.dumps(content, indent=2) + "\n")
 
     def _environments(self, manifest: Path, design: Design) -> list[Any]:
@@ -58,19 +67,22 @@ class Folder:
             raise InputError("this is not an experiment's manifest", place, hint)
         check_version(content.get("format_version"), VERSION, place)
         stored = content["settings"] if isinstance(content.get("settings"), dict) else {}
-        if stored != design.settings:
-            differ = [key for key in design.settings | stored if stored.get(key, ...) != design.settings.get(key, ...)]
+        if differ := [key for key in design.settings | stored if not _extends(key, design.settings, stored)]:
+            hint = "A folder can gain seeds, and values on an axis. For other changes, give another folder."
             raise InputError(f"this folder holds an experiment with other settings: {', '.join(differ)}", place, hint)
+        if stored != design.settings or content["format_version"] > 1:
+            self._version = VERSION
         return list(content["versions"])
 
-    def rows(self) -> dict[int, Row]:
-        found: dict[int, Row] = {}
+    def rows(self) -> dict[str, Row]:
+        found: dict[str, Row] = {}
         for line in read_bytes(self._journal).splitlines() if self._journal.exists() else ():
             try:
-                entry = json.loads(line)
-                found.setdefault(int(entry["trial"]), dict(entry["row"]))
+                row = dict(json.loads(line)["row"])
             except (ValueError, TypeError, KeyError):
                 continue
+            if found.get(key_of(row), {}).get("outcome") != "ok":
+                found[key_of(row)] = row
         return found
 
     def record(self, number: int, row: Row) -> None:
@@ -83,3 +95,13 @@ class Folder:
                 os.fsync(stream.fileno())
         except OSError as error:
             raise InputError(f"cannot write this file: {error.strerror}", Place(str(self._journal))) from None
+
+
+def _extends(key: str, settings: dict[str, Any], stored: dict[str, Any]) -> bool:
+    """Whether the rows that were made under the stored value stand under the new one."""
+    new, old = ((FURTHER | each).get(key, ...) for each in (settings, stored))
+    if key == "hashes" and isinstance(old, dict) and isinstance(new, dict):
+        return all(new.get(name) == value for name, value in old.items())
+    if key in (*AXES, "seeds") and isinstance(old, list) and isinstance(new, list):
+        return set(map(repr, old)) <= set(map(repr, new))
+    return bool(new == old or key == "timeout")

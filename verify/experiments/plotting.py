@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from verify.experiments.design import Plot
-from verify.experiments.trial import FACTORS, Row
+from verify.experiments.trial import FACTORS, FURTHER_FACTORS, Row
 
 _CURVES: dict[str, Callable[[float], float]] = {
     "n": lambda n: n,
@@ -28,9 +28,12 @@ _SETTINGS: Any = {"svg.hashsalt": "llp", "svg.fonttype": "none", "axes.spines.to
 def plot(title: str, design: Plot, summary: Sequence[Row]) -> str:
     points = [row for row in summary if row["measure"] in design.y and row["n"]]
     tied = {"women", design.x, *(["extra_women"] if design.x == "women" else [])}
-    if design.x == "women" and len({row["extra_women"] for row in points}) == 1:
+    if design.x == "women" and len({row.get("extra_women") for row in points}) == 1:
         tied.add("men")
-    varying = [name for name in FACTORS if name not in tied and len({row[name] for row in points}) > 1]
+    if design.x == "market":
+        tied.add("men")
+    factors = (name for name in (*FACTORS, *FURTHER_FACTORS) if name not in tied)
+    varying = [name for name in factors if len({row.get(name) for row in points}) > 1]
     series: dict[tuple[str, str], list[Row]] = {}
     for row in points:
         words = [row[name] if isinstance(row[name], str) else f"{name} {row[name]}" for name in varying]
@@ -42,7 +45,10 @@ def plot(title: str, design: Plot, summary: Sequence[Row]) -> str:
         numeric = all(isinstance(row[design.x], int | float) for row in points)
         for (group, measure), rows in series.items():
             rows = sorted(rows, key=lambda row: row[design.x]) if numeric else rows
-            x, mean = [row[design.x] if numeric else str(row[design.x]) for row in rows], [row["mean"] for row in rows]
+            x, mean = (
+                [row[design.x] if numeric else _plain(str(row[design.x])) for row in rows],
+                [row["mean"] for row in rows],
+            )
             low, high = ([row["mean"] if row[end] is None else row[end] for row in rows] for end in ("low", "high"))
             label = _spaced(", ".join(filter(None, [group, measure * (len(design.y) > 1 or not group)])))
             colour = f"C{colours.index(group or measure) % 10}"
@@ -57,7 +63,7 @@ def plot(title: str, design: Plot, summary: Sequence[Row]) -> str:
             axes.plot(sizes, [_CURVES[name](n) for n in sizes], dashes, color="0.35", linewidth=1, label=name)
         if numeric and "x" in design.log and sizes:
             axes.set_xscale("log")
-        elif numeric and design.x != "dispersion":
+        elif numeric and design.x not in ("dispersion", "tie_density"):
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         if "y" in design.log and any(row["mean"] > 0 for row in points):
             axes.set_yscale("log")
@@ -71,4 +77,8 @@ def plot(title: str, design: Plot, summary: Sequence[Row]) -> str:
 
 
 def _spaced(name: str) -> str:
-    return name.replace("_", " ")
+    return _plain(name.replace("_", " "))
+
+
+def _plain(text: str) -> str:
+    return text.replace("$", r"\$")

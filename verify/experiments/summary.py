@@ -7,25 +7,25 @@ from collections.abc import Sequence
 from functools import cache
 from statistics import NormalDist, fmean, stdev
 
-from verify.experiments.trial import FACTORS, Row
+from verify.experiments.trial import Row
 
 SHARES = ("feasible", "confirmed")
 
 _Z = NormalDist().inv_cdf(0.975)
 
 
-def summarise(rows: Sequence[Row], columns: Sequence[str]) -> list[Row]:
+def summarise(rows: Sequence[Row], factors: Sequence[str], columns: Sequence[str]) -> list[Row]:
     """A row for each grid point and measured column. `n` of its `trials` had a value."""
     groups: dict[tuple[object, ...], list[Row]] = {}
     for row in rows:
-        groups.setdefault(tuple(row[factor] for factor in FACTORS), []).append(row)
+        groups.setdefault(tuple(row[factor] for factor in factors), []).append(row)
     summary = []
     for point, own in groups.items():
         for column in columns:
             values = [_as_float(row[column]) for row in own if row[column] is not None]
             counts = {"measure": column, "trials": len(own), "n": len(values)}
             estimate = dict(zip(("mean", "low", "high"), _estimate(values, column in SHARES), strict=True))
-            summary.append(dict(zip(FACTORS, point, strict=True)) | counts | estimate)
+            summary.append(dict(zip(factors, point, strict=True)) | counts | estimate)
     return summary
 
 

@@ -11,11 +11,12 @@ from pathlib import Path
 from constraints.errors import InputError, InputWarning
 from constraints.formats.files import File, write_file
 from constraints.formats.tables.cells import write_csv
+from verify.experiments.cluster import on_cluster
 from verify.experiments.design import Design, read_design
 from verify.experiments.folder import Folder
 from verify.experiments.summary import summarise
-from verify.experiments.trial import COLUMNS, Row
-from verify.experiments.workers import in_processes, in_this_process, on_cluster
+from verify.experiments.trial import FURTHER_FACTORS, Row, Trial, columns_of, key_of
+from verify.experiments.workers import in_processes, in_this_process
 from verify.instances.sampling import Progress
 
 
@@ -35,15 +36,19 @@ def run_experiment(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
+    retry: bool = False,
     progress: Progress | None = None,
 ) -> Experiment:
-    """Trials run in this process, in `workers` processes, or on the Dask cluster of `scheduler`."""
+    """Trials run in this process, in `workers` processes, or on the Dask cluster of `scheduler`.
+
+    Those that the folder has are not run again, unless they failed or timed out and `retry` is given.
+    """
     if workers is not None and (scheduler or not 1 <= workers <= 1024):
         raise InputError("give from 1 to 1024 workers, or a scheduler")
     design = read_design(file)
-    trials, folder = design.trials(), Folder(directory, design)
-    done = folder.rows()
-    left = {n: trial for n, trial in enumerate(trials) if done.get(n, {}).keys() != trial.row("").keys()}
+    trials, folder = design.trials(), Folder(directory, design, retry)
+    done = _done(trials, folder.rows(), retry)
+    left = {number: trial for number, trial in enumerate(trials) if number not in done}
     if left:
         local = in_processes(left, min(workers, len(left))) if workers else in_this_process(left)
         with closing(on_cluster(left, scheduler) if scheduler else local) as results:
@@ -53,13 +58,22 @@ def run_experiment(
                 if progress:
                     progress(count, len(trials))
     rows = [done[number] for number in range(len(trials))]
-    columns = [column for measure in design.settings["measures"] for column in COLUMNS[measure] if column != "check"]
-    summary = summarise(rows, columns)
+    columns = [column for measure in design.measures for column in columns_of(measure) if column != "check"]
+    summary = summarise(rows, design.factors, columns)
     files = {"results.csv": _table(rows), "summary.csv": _table(summary), **_plots(design, summary)}
     for name, content in files.items():
         write_file(folder.path / name, content)
     paths = tuple(folder.path / name for name in (*files, "manifest.json"))
     return Experiment(tuple(rows), tuple(summary), len(trials) - len(left), paths)
+
+
+def _done(trials: list[Trial], stored: dict[str, Row], retry: bool) -> dict[int, Row]:
+    done = {}
+    for number, blank in enumerate(trial.row("") for trial in trials):
+        row = FURTHER_FACTORS | stored.get(key_of(blank), {})
+        if blank.keys() <= row.keys() and not (retry and row["outcome"] != "ok"):
+            done[number] = {column: row[column] for column in blank}
+    return done
 
 
 def _table(rows: list[Row]) -> str:

@@ -1,27 +1,34 @@
-"""One trial: a generated spec, solved and measured. Timings aside, its row depends on nothing but the trial."""
+"""One trial: a spec is made, solved and measured. Timings aside, its row depends on nothing but the trial."""
 
 from __future__ import annotations
 
+import json
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from random import Random
 from statistics import fmean
 from typing import Any, Literal
+
+import numpy as np
 
 from constraints.errors import InputError, Undecided
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import COMPILE_FROM
+from constraints.spec import Spec, posed
+from solvers.api import result_of
 from solvers.dispatch import Algorithm, answer
 from solvers.encodings.panel import Panel, overall
 from solvers.lattice.lattice import Lattice
 from solvers.llp.schedules import Schedule, ScheduleName
 from verify.answers.judges import judge
+from verify.experiments.own_measure import OwnMeasure
 from verify.instances.families import Family
-from verify.instances.generate import generate
+from verify.instances.generate import generate, with_constraints
 
-Measure = Literal["feasible", "regrets", "advances", "rounds", "solutions", "time", "check"]
+Measure = Literal["feasible", "regrets", "advances", "rounds", "solutions", "time", "check", "placed", "first_choice"]
 COLUMNS: dict[str, tuple[str, ...]] = {
     "feasible": ("feasible",),
     "regrets": ("men_regret", "women_regret"),
@@ -30,18 +37,31 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "solutions": ("solutions",),
     "time": ("seconds",),
     "check": ("check", "confirmed"),
+    "placed": ("placed",),
+    "first_choice": ("first_choice",),
 }
 FACTORS = (
     *("family", "men", "women", "extra_women", "length", "capacity", "dispersion"),
     *("constraints", "algorithm", "schedule"),
 )
+FURTHER_FACTORS: dict[str, object] = {"market": None, "tie_density": 0.0, "ties": None}
+"""These are columns only in an experiment that uses them. Elsewhere they have these values."""
 
 Row = dict[str, Any]
 
 
+def columns_of(measure: str | OwnMeasure) -> tuple[str, ...]:
+    return COLUMNS[measure] if isinstance(measure, str) else (measure.name,)
+
+
+def key_of(row: Row) -> str:
+    """What tells a row's trial from any other, wherever it stands in the grid."""
+    return json.dumps([(FURTHER_FACTORS | row).get(name) for name in (*FACTORS, *FURTHER_FACTORS, "seed")])
+
+
 @dataclass(frozen=True)
 class Trial:
-    family: Family
+    family: Family | None
     men: int
     women: int
     extra_women: int
@@ -54,13 +74,20 @@ class Trial:
     seed: int
     satisfiable: bool
     forms: tuple[str, ...]
-    measures: tuple[str, ...]
+    measures: tuple[str | OwnMeasure, ...]
     timeout: float | None
+    tie_density: float
+    ties: str | None
+    tied: str
+    market: str | None
+    spec: Spec | InputError | None
+    """What the file named by `market` holds, or why it cannot be read."""
+    factors: tuple[str, ...]
 
     def row(self, outcome: str, error: str | None = None, **measured: Any) -> Row:
-        columns = (column for measure in self.measures for column in COLUMNS[measure])
+        columns = (column for measure in self.measures for column in columns_of(measure))
         return {
-            **{name: getattr(self, name) for name in (*FACTORS, "seed")},
+            **{name: getattr(self, name) for name in (*self.factors, "seed")},
             "outcome": outcome,
             **{column: measured.get(column) for column in columns},
             "error": error,
@@ -81,9 +108,22 @@ def run_trial(trial: Trial) -> Row:
     return trial.row("ok", **measured)
 
 
-def _measurements(trial: Trial) -> Iterator[Row]:
+def _spec(trial: Trial) -> Spec:
+    ties = f"{trial.ties}:{trial.seed}" if trial.ties in ("lottery", "lotteries") else trial.ties
+    if isinstance(trial.spec, InputError):
+        raise InputError(str(trial.spec).partition("\n")[0])
+    if trial.spec is not None:
+        return with_constraints(
+            trial.spec.under(ties), trial.constraints, Random(trial.seed), trial.forms, trial.satisfiable
+        )
     options = ("seed", "length", "capacity", "dispersion", "constraints", "forms", "satisfiable")
-    spec = generate(trial.family, (trial.men, trial.women), **{name: getattr(trial, name) for name in options})
+    his, hers = (trial.tie_density * (trial.tied in ("both", side)) for side in ("men", "women"))
+    given = {name: getattr(trial, name) for name in options}
+    return generate(trial.family or "uniform", (trial.men, trial.women), tie_density=(his, hers), ties=ties, **given)
+
+
+def _measurements(trial: Trial) -> Iterator[Row]:
+    spec = posed(_spec(trial))
     schedule, checking = Schedule(trial.schedule, trial.seed), "check" in trial.measures
     if "time" in trial.measures:
         _warm_up(trial.algorithm, trial.schedule, 4 * len(spec.market.men.entries) >= COMPILE_FROM)
@@ -95,13 +135,19 @@ def _measurements(trial: Trial) -> Iterator[Row]:
     if found.run and trial.schedule != "sequential":
         yield {"rounds": found.run.rounds}
     if found.vectors:
-        yield dict(zip(COLUMNS["regrets"], map(fmean, Marriage(spec.market, found.vectors[0]).regrets), strict=True))
+        marriage = Marriage(spec.market, found.vectors[0])
+        yield {column: fmean(own or [0]) for column, own in zip(COLUMNS["regrets"], marriage.regrets, strict=True)}
+        firsts = (np.array(marriage.in_market(spec.given).vector) == 1) & (marriage.wives >= 0)
+        yield {"placed": int(marriage.loads.sum()), "first_choice": int(firsts.sum())}
     if "solutions" in trial.measures:
         yield {"solutions": Lattice(spec, timeout=deadline.remaining).count()}
     if checking:
         with Panel(spec, False, deadline) as panel:
             verdict = overall(judge(found, panel, deadline))
         yield {"check": verdict, "confirmed": int(verdict == "confirmed")}
+    for measure in trial.measures:
+        if isinstance(measure, OwnMeasure):
+            yield {measure.name: measure.of(spec, result_of(found, False, deadline))}
 
 
 @cache

@@ -1,4 +1,4 @@
-"""Runs trials here, in local processes or on a Dask cluster, and gives each one's row once, as it is ready."""
+"""Runs trials here or in local processes, and gives each one's row once, as it is ready."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from itertools import islice
 from typing import Any
 
 from constraints.errors import InputError
@@ -19,8 +18,7 @@ from verify.experiments.trial import Row, Trial, run_trial
 
 Rows = Generator[tuple[int, Row]]
 
-_DIED = "the worker process died"
-_IN_FLIGHT = 256
+DIED = "the worker process died"
 
 
 def in_this_process(trials: dict[int, Trial]) -> Rows:
@@ -37,7 +35,7 @@ def in_processes(trials: dict[int, Trial], workers: int) -> Rows:
         while suspects:
             culprits: deque[int] = deque()
             yield from _until_broken(trials, suspects, culprits, 1, 1)
-            yield from ((number, trials[number].row("failed", _DIED)) for number in culprits)
+            yield from ((number, trials[number].row("failed", DIED)) for number in culprits)
 
 
 def _until_broken(trials: dict[int, Trial], waiting: deque[int], lost: deque[int], workers: int, window: int) -> Rows:
@@ -78,36 +76,3 @@ def _hold(lifeline: Any) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
-
-
-def on_cluster(trials: dict[int, Trial], address: str) -> Rows:
-    """Dask runs a lost worker's trials again elsewhere, and gives up on one that keeps killing workers."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("a scheduler needs Dask", hint="Install llp-toolkit with its `cluster` extra.") from None
-    try:
-        client = distributed.Client(address, timeout=10)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    waiting, numbers, ready = iter(trials), {}, distributed.as_completed()
-
-    def submit(count: int) -> None:
-        for number in islice(waiting, count):
-            future = client.submit(run_trial, trials[number], pure=False)
-            numbers[future.key] = number
-            ready.add(future)
-
-    with client:
-        submit(_IN_FLIGHT)
-        for future in ready:
-            number = numbers.pop(future.key)
-            try:
-                row = future.result()
-            except distributed.KilledWorker:
-                row = trials[number].row("failed", _DIED)
-            except Exception as error:
-                hint = "Each worker needs llp-toolkit installed. The same command resumes the experiment."
-                raise InputError(f"the cluster could not run a trial: {error!r}", hint=hint) from None
-            yield number, row
-            submit(1)

@@ -34,21 +34,22 @@ def generate(
     constraints: int = 0,
     forms: Sequence[str] = CLASSIC_FORMS,
     satisfiable: bool = False,
-    tie_density: float = 0,
+    tie_density: float | tuple[float, float] = 0,
     ties: str | None = None,
 ) -> Spec:
     """`size` is n, (men, women) or "5x7". With a `length`, men list that many and women list those who list them.
 
     `dispersion` is Mallows's φ, from 0 (one common order) to 1 (uniform). With `satisfiable`, one stable
     matching is picked first and every constraint holds in it. Each entry is tied to the one before it with the
-    chance `tie_density`, and `ties` is the spec's rule.
+    chance `tie_density`, which may be a pair for the two sides, and `ties` is the spec's rule.
     """
     one_of(family, Family, "family")
     sizes = sizes_of(size)
     for what, count in (("seed", seed), ("length", length or 0), ("number of constraints", constraints)):
         if count < 0:
             raise InputError(f"the {what} is at least 0, not {count}")
-    for what, share in (("dispersion", dispersion), ("tie density", tie_density)):
+    densities = tie_density if isinstance(tie_density, tuple) else (tie_density, tie_density)
+    for what, share in (("dispersion", dispersion), *(("tie density", each) for each in densities)):
         if not 0 <= share <= 1:
             raise InputError(f"the {what} is from 0 to 1, not {share}")
     check_capacity("each woman", capacity)
@@ -57,7 +58,11 @@ def generate(
     limits.require(constraints, limits.EXPANSION // 10, "constraints")
     taste = TASTES[family](Recipe(sizes, dispersion, np.random.default_rng(seed)))
     market, rng = _market(taste, sizes, length, capacity), Random(seed)
-    spec = Spec(with_ties(market, (tie_density, tie_density), np.random.default_rng([seed, 1])), ties=ties)
+    spec = Spec(with_ties(market, densities, np.random.default_rng([seed, 1])), ties=ties)
+    return with_constraints(spec, constraints, rng, forms, satisfiable)
+
+
+def with_constraints(spec: Spec, constraints: int, rng: Random, forms: Sequence[str], satisfiable: bool) -> Spec:
     planted = random_solution(spec, rng) if satisfiable and constraints else None
     if satisfiable and constraints and planted is None:
         raise InputError(

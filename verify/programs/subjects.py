@@ -6,6 +6,7 @@ import inspect
 import json
 import multiprocessing
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -116,13 +117,20 @@ class Function:
         return reply
 
     def _start(self) -> tuple[BaseProcess, Connection]:
-        # Forking lets the function be a closure or a lambda.
-        context: Any = multiprocessing.get_context("spawn" if sys.platform == "win32" else "fork")
+        # Forking lets the function be a closure or a lambda, but only on Linux is it safe unasked.
+        method = multiprocessing.get_start_method(allow_none=True) or ("fork" if sys.platform == "linux" else "spawn")
+        context: Any = multiprocessing.get_context(method)
         ours, theirs = context.Pipe()
         process = context.Process(target=_serve, args=(self._function, theirs, ours))
-        process.start()
-        theirs.close()
-        ours.recv()
+        try:
+            process.start()
+            theirs.close()
+            ours.recv()
+        except (pickle.PicklingError, AttributeError, TypeError, EOFError) as error:
+            hint = (
+                'Define it at the top level of a module. In a script, put the call under `if __name__ == "__main__":`.'
+            )
+            raise InputError(f"the function cannot be sent to a new process: {error!r}", hint=hint) from None
         return process, ours
 
     def close(self) -> None:

@@ -38,7 +38,7 @@ def _to_dot(diagram: Diagram) -> str:
         fill, outline, ink = COLOURS[node.mark]
         attributes = {
             "label": node.label + (f"\n{node.mark}" if node.mark in ("least", "witness", "meet") else ""),
-            "tooltip": node.tooltip,
+            "tooltip": node.tooltip.replace("\\", "\\\\"),  # Graphviz reads a tooltip's escapes twice.
             "class": node.mark,
             "style": "rounded,filled" + ",dashed" * (node.mark in DASHED),
             "fillcolor": fill,

@@ -55,33 +55,46 @@ def _are_indicators(terms: tuple[t.Number, ...]) -> bool:
     return all(isinstance(term, t.Indicator) for term in terms)
 
 
-def _term(node: t.Number, regrets: Regrets) -> str:
+def _term(node: t.Number, regrets: Regrets, factor: int = 1) -> str:
+    """`factor` times the number. It is carried to the leaves, since QF_LIA has no other products, and no `abs`."""
     match node:
         case t.Const(value):
-            return str(value) if value >= 0 else f"(- {-value})"
+            return _numeral(factor * value)
         case t.Regret(t.Person(side, person)):
-            return regrets.regret(side, person)
+            return (
+                regrets.regret(side, person)
+                if factor == 1
+                else f"(* {_numeral(factor)} {regrets.regret(side, person)})"
+            )
         case t.Add(terms):
-            return join("+", (_term(term, regrets) for term in terms))
-        case t.Scale(factor, term):
-            return f"(* {_term(t.Const(factor), regrets)} {_term(term, regrets)})"
+            return join("+", (_term(term, regrets, factor) for term in terms))
+        case t.Scale(inner, term):
+            return _term(term, regrets, factor * inner)
         case t.Indicator(condition):
-            return f"(ite {formula(condition, regrets)} 1 0)"
+            return f"(ite {formula(condition, regrets)} {_numeral(factor)} 0)"
         case t.Abs(term):
-            return f"(abs {_term(term, regrets)})"
+            return f"(let ((p {_term(term, regrets, factor)})) (ite ({'<' if factor > 0 else '>'} p 0) (- 0 p) p))"
         case t.Extreme(kind, terms) if people := _many_short_lists(terms, regrets.market):
             # A regret is the number of thresholds that it reaches. Z3 follows those far better than a tree of choices.
             highest = max(int(regrets.market.sides[who.side].highest[who.index]) for who in people)
             reached = ((regrets.at_least(who.side, who.index, k) for who in people) for k in range(1, highest + 1))
-            steps = (f"(ite {join('or' if kind == 'max' else 'and', each)} 1 0)" for each in reached)
-            return join("+", steps)
+            return join(
+                "+", (f"(ite {join('or' if kind == 'max' else 'and', each)} {_numeral(factor)} 0)" for each in reached)
+            )
         case t.Extreme(kind, terms):
-            layer = [_term(term, regrets) for term in terms]
+            layer, best = (
+                [_term(term, regrets, factor) for term in terms],
+                "max" if (kind == "max") == (factor > 0) else "min",
+            )
             while len(layer) > 1:
-                chosen = [choose(kind, a, b) for a, b in zip(layer[::2], layer[1::2], strict=False)]
+                chosen = [choose(best, a, b) for a, b in zip(layer[::2], layer[1::2], strict=False)]
                 layer = chosen + layer[2 * len(chosen) :]
             return layer[0]
     raise TypeError(node)
+
+
+def _numeral(value: int) -> str:
+    return str(value) if value >= 0 else f"(- {-value})"
 
 
 def _many_short_lists(terms: tuple[t.Number, ...], market: Market) -> list[t.Person]:

@@ -1,4 +1,6 @@
 import csv
+import os
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -18,6 +20,9 @@ EXAMPLES = {
     "unequal.llp": ("least", [1, 1]),
     "no-solution.llp": ("infeasible", None),
     "no-least.llp": ("no-least", None),
+    "judges.llp": ("least", [1, 1]),
+    "school/lottery.llp": ("least", [3, 2, 1, 1, 1, 1]),
+    "school/siblings.llp": ("least", [1, 1, 2, 2]),
     "rounds.llp": ("least", [1] * 6),
     "school/admissions.llp": ("least", [2, 1, 2, 1, 1, 2, 1, 1]),
 }
@@ -199,7 +204,7 @@ def test_linearity_with_no_market_names_the_capacity_that_it_assumes(llp):
             ["explain", "--men", "specs/school/students.csv", "--women", "specs/school/schools.csv", "Chen"],
             "two people",
         ),
-        (["solve", ORDERING, "-c", "all(single(m) for m in men if m)"], "no filters"),
+        (["solve", ORDERING, "-c", "all(single(m) for m in men) if m"], "A filter follows a for"),
         (["audit", "--function", "specs.audit.matching_adapter:marriage", "--start"], "men, women, start"),
         (["audit", "--max-size", "0", "--", "true"], "from 1 to 30"),
         (["lemmas", "--file", "bare.py"], "bare.py:2"),
@@ -232,3 +237,22 @@ def test_an_audit_reaches_larger_markets_on_request(llp, write):
     )
     options = ("audit", "--function", "small.py:run", "--examples", 40)
     assert (llp(*options).code, llp(*options, "--max-size", 12).code) == (0, 1)
+
+
+def test_help_is_grouped_and_ends_with_an_example_that_runs(llp):
+    for command in COMMANDS:
+        shown = llp(command, "--help").out
+        titles = [
+            line for line in shown.splitlines() if line in ("Input:", "Search:", "Output:", "Example:", "Options:")
+        ]
+        assert titles[0] == "Input:" and titles[-2:] == ["Output:", "Example:"] and "Options:" not in titles
+        if command != "experiment":  # That one's own test runs it with fewer seeds.
+            assert llp(*shlex.split(shown.splitlines()[-1])[1:]).code == (command == "linearity")
+
+
+def test_the_shell_can_complete_commands_and_options():
+    def offered(line):
+        asking = {"_LLP_COMPLETE": "complete_bash", "COMP_WORDS": line, "COMP_CWORD": str(line.count(" "))}
+        return subprocess.run(LLP, env=os.environ | asking, capture_output=True, text=True).stdout.split()
+
+    assert (offered("llp ver"), offered("llp check --gr")) == (["verify"], ["--greatest"])

@@ -12,18 +12,22 @@ import pytest
 from constraints import InputError
 from tests.processes import LLP, SPECS, is_gone, wait_until
 from verify import run_experiment
+from verify.experiments import cluster
 from verify.experiments.design import read_design
 from verify.experiments.summary import _estimate, t_quantile
 from verify.experiments.workers import in_processes
 
 GRID = """
+ties = ["lottery"]
+tie_densities = [0.3]
 families = ["uniform", "mallows"]
 sizes = [6, "9x10"]
 constraints = [0, 2]
 algorithms = ["llp", "cpsat"]
 seeds = 10
-measures = ["feasible", "regrets", "advances", "rounds", "solutions", "time", "check"]
+measures = ["feasible", "regrets", "advances", "rounds", "solutions", "time", "check", "mine.py:total"]
 """
+MINE = "def total(spec, result):\n    return sum(result.vector or ())\n"
 
 
 def rows(folder):
@@ -40,6 +44,7 @@ def journal(folder):
 def reference(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reference")
     (folder / "grid.toml").write_text(GRID)
+    (folder / "mine.py").write_text(MINE)
     run_experiment(folder / "grid.toml", folder)
     return folder
 
@@ -50,7 +55,7 @@ def test_what_a_run_leaves(reference):
     assert {(row["feasible"], row["solutions"] == "0") for row in found} == {("0", True), ("1", False)}
     manifest = json.loads((reference / "manifest.json").read_text())
     assert manifest["settings"]["seeds"] == list(range(10)) and "z3-solver" in manifest["versions"][0]
-    assert len(list(reference.glob("*.svg"))) == 9
+    assert len(list(reference.glob("*.svg"))) == 10
 
 
 def test_a_killed_run_resumes_with_no_row_lost_or_doubled(reference, tmp_path):
@@ -67,32 +72,6 @@ def test_a_killed_run_resumes_with_no_row_lost_or_doubled(reference, tmp_path):
     assert 20 <= resumed["resumed"] == done < 160
     assert rows(tmp_path) == rows(reference)
     assert len(journal(tmp_path)) == 161
-
-
-def test_a_dask_cluster_that_loses_a_worker_gives_the_same_rows(reference, tmp_path):
-    def start(*arguments):
-        process = stack.enter_context(subprocess.Popen(arguments, cwd=tmp_path, stderr=subprocess.DEVNULL))
-        stack.callback(process.kill)
-        return process
-
-    from distributed import Client
-
-    dask, note, out = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json", tmp_path / "out"
-    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    with ExitStack() as stack:
-        start(*dask, "scheduler", *loopback, "--port", "0", "--scheduler-file", note)
-        wait_until(lambda: note.exists() and note.read_text().rstrip().endswith("}"))
-        address = json.loads(note.read_text())["address"]
-        workers = [start(*dask, "worker", address, *loopback, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        with Client(address) as client:
-            client.wait_for_workers(2, timeout=120)
-        run = start(*LLP, "experiment", reference / "grid.toml", "-o", out, "--scheduler", address)
-        wait_until(lambda: len(journal(out)) >= 20)
-        workers[0].kill()
-        assert len(journal(out)) < 160
-        assert run.wait(timeout=300) == 0
-    assert rows(out) == rows(reference)
-    assert len(journal(out)) == 160
 
 
 def test_failed_and_timed_out_trials_are_rows_too(write, tmp_path):
@@ -127,8 +106,9 @@ def test_a_trial_that_kills_its_worker_fails_alone(write):
 
 
 def test_a_folder_is_not_mixed_with_another_experiment(reference, write):
+    write("mine.py", MINE)
     with pytest.raises(InputError, match="other settings"):
-        run_experiment(write("a.toml", GRID.replace("seeds = 10", "seeds = 11")), reference)
+        run_experiment(write("a.toml", GRID.replace("seeds = 10", "seeds = 9")), reference)
     with pytest.raises(InputError, match="in the way"):
         run_experiment(reference / "grid.toml", write("results.csv", "mine").parent)
 
@@ -141,7 +121,7 @@ def test_a_folder_is_not_mixed_with_another_experiment(reference, write):
         ("sizes = [4\nseeds = 2", "a.toml:2:1: syntax error"),
         ("seeds = 2", "needs sizes"),
         ('sizes = 4\n[[plots]]\ny = "rounds"', "a.toml:3: unknown measured column"),
-        ("sizes = 4\nformat_version = 2", "Upgrade"),
+        ("sizes = 4\nformat_version = 3", "Upgrade"),
     ],
 )
 def test_a_faulty_file(text, said, write):
@@ -190,3 +170,111 @@ def test_rounds_beat_work(llp):
 def test_constraints_lower_the_chance_of_a_solution(llp):
     means = bundled(llp, "feasibility", "feasible", "men", "constraints")
     assert means["30", "0"] == 1 > means["30", "4"] > means["30", "16"]
+
+
+class Cluster(ExitStack):
+    """A real scheduler and its workers, on this machine."""
+
+    def __init__(self, folder):
+        super().__init__()
+        self.folder, note = folder, folder / "scheduler.json"
+        self.scheduler = self.dask("scheduler", "--port", "0", "--scheduler-file", note)
+        wait_until(lambda: note.exists() and note.read_text().rstrip().endswith("}"))
+        self.address = json.loads(note.read_text())["address"]
+
+    def start(self, *arguments, **options):
+        process = self.enter_context(
+            subprocess.Popen(arguments, **{"cwd": self.folder, "stderr": subprocess.DEVNULL, **options})
+        )
+        self.callback(process.kill)
+        return process
+
+    def dask(self, *arguments, **options):
+        loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        return self.start(sys.executable, "-m", "dask", *arguments, *loopback, **options)
+
+    def worker(self, **options):
+        return self.dask("worker", self.address, "--nthreads", "1", "--no-nanny", **options)
+
+
+def test_a_dask_cluster_that_loses_a_worker_and_then_its_scheduler(reference, tmp_path):
+    out = tmp_path / "out"
+    with Cluster(tmp_path) as dask:
+        command = [*LLP, "experiment", reference / "grid.toml", "-o", out, "--scheduler", dask.address]
+        run = dask.start(*command, stderr=subprocess.PIPE, text=True)
+        assert "for a worker to join" in run.stderr.readline()
+        workers = [dask.worker() for _ in range(2)]
+        wait_until(lambda: len(journal(out)) >= 20)
+        workers[0].kill()
+        wait_until(lambda: len(journal(out)) >= 60)
+        dask.scheduler.kill()
+        said = run.communicate(timeout=120)[1]
+    assert run.returncode == 2 and "scheduler has gone" in said and "Traceback" not in said
+    assert 60 <= run_experiment(reference / "grid.toml", out).resumed < 160
+    assert rows(out) == rows(reference) and len(journal(out)) == 160
+
+
+def test_a_cluster_that_cannot_do_the_work_is_refused(write, tmp_path, monkeypatch):
+    file = write("a.toml", "sizes = 4")
+    (bare := tmp_path / "bare").mkdir()
+    (bare / "verify.py").write_text("")  # To a worker that starts here, the toolkit is as good as missing.
+    with Cluster(tmp_path) as dask:
+        monkeypatch.setattr(cluster, "PATIENCE", 0)
+        with pytest.raises(InputError, match="has had no worker"):
+            run_experiment(file, tmp_path / "out", scheduler=dask.address)
+        monkeypatch.setattr(cluster, "PATIENCE", 60)
+        dask.worker(cwd=bare)
+        with pytest.raises(InputError, match=r"(?s)the worker .* lacks llp-toolkit.*The scheduler and every worker"):
+            run_experiment(file, tmp_path / "out", scheduler=dask.address)
+        with pytest.raises(InputError, match="certificates"):
+            run_experiment(file, tmp_path / "out", scheduler=dask.address.replace("tcp", "tls"))
+
+
+def test_a_folder_grows_and_retries(write, tmp_path, llp):
+    write(
+        "flaky.py",
+        "import os\ndef luck(spec, result):\n    return 1 / (len(spec.market.men) != 4 or os.path.exists('mended'))",
+    )
+    text = 'sizes = [4, 6]\nseeds = 2\nmeasures = ["placed", "flaky.py:luck"]'
+    first = llp("experiment", write("a.toml", text), "-o", "out", "--workers", 1).out.splitlines()
+    assert "2 ok, 2 failed" in first[-2] and "the measure luck raised ZeroDivisionError" in first[-1]
+    write("mended", "")
+    grown = write("a.toml", text.replace("[4, 6]", "[3, 4, 6]").replace("= 2", "= 3"))
+    extended, retried = run_experiment(grown, "out"), run_experiment(grown, "out", retry=True)
+    assert (extended.resumed, [row["outcome"] for row in extended.rows].count("failed"), retried.resumed) == (4, 2, 7)
+    assert retried.rows == run_experiment(grown, "afresh").rows == run_experiment(grown, "out").rows
+
+
+def test_markets_from_files(write, tmp_path):
+    (tmp_path / "data").mkdir()
+    for name in ("school/lottery", "ordering"):
+        write(
+            f"data/{Path(name).name}.llp",
+            (SPECS / f"{name}.llp").read_text().replace("market.llp", str(SPECS / "market.llp")),
+        )
+    write("data/broken.llp", "men:")
+    file = write("a.toml", 'markets = ["data/*.llp"]\nties = ["as-written"]\nmeasures = ["placed", "first_choice"]')
+    found = [
+        (row["market"], row["outcome"], row["placed"], row["first_choice"])
+        for row in run_experiment(file, tmp_path / "out").rows
+    ]
+    assert found == [
+        ("data/broken.llp", "failed", None, None),
+        ("data/lottery.llp", "ok", 6, 4),
+        ("data/ordering.llp", "ok", 4, 1),
+    ]
+    write("data/third.llp", "men:\n a: x\nwomen:\n x: a")
+    assert run_experiment(file, tmp_path / "out").resumed == 3
+    write("data/third.llp", "men:\n a:\nwomen:\n x: a")
+    with pytest.raises(InputError, match="other settings: hashes"):
+        run_experiment(file, tmp_path / "out")
+
+
+def test_one_lottery_gives_more_first_choices(llp):
+    means = bundled(llp, "lotteries", "first_choice", "capacity", "ties")
+    assert means["18", "lottery"] > 2 * means["18", "lotteries"] and means["22", "lottery"] > means["22", "lotteries"]
+
+
+def test_ties_leave_few_markets_super_stable(llp):
+    means = bundled(llp, "existence", "feasible", "men", "tie_density", "ties")
+    assert means["30", "0.0", "super"] == 1 == means["30", "1.0", "strong"] and means["30", "0.5", "super"] == 0

@@ -1,10 +1,10 @@
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from constraints.errors import InputError, suggestion
-from verify.cli import user_code
+from constraints.errors import InputError
+from verify import user_code
 from verify.cli.exits import NO, YES
 from verify.cli.options import Examples, Forms, Json, Seed, Ties, words
 from verify.cli.terminal import emit, indented, progress, to_json
@@ -39,7 +39,7 @@ def command(
 
     if program and function:
         raise InputError("give a command or --function, not both")
-    subject = _function(function) if function else program or []
+    subject = user_code.NamedFunction(function) if function else program or []
     with progress("markets") as tell:
         found = audit(
             subject,
@@ -60,18 +60,6 @@ def command(
     return YES if found.status == "passed" else NO
 
 
-def _function(path: str) -> Callable[..., object]:
-    module, _, name = path.rpartition(":")
-    if not module or not name:
-        raise InputError(f"write the function as module:name or file.py:name, not {path}")
-    names = user_code.namespace(module)
-    found = names.get(name)
-    if not callable(found):
-        raise InputError(f"{module} has no function {name}", hint=suggestion(name, names))
-    function: Callable[..., object] = found
-    return function
-
-
 def _lines(found: "Audit", max_size: int) -> Iterator[str]:
     if found.status == "passed":
         markets = f"{counted(found.tried, 'generated market')} of up to {max_size} a side"
@@ -82,5 +70,10 @@ def _lines(found: "Audit", max_size: int) -> Iterator[str]:
     yield from (*indented(found.counterexample or ""), "")
     yield f"Expected: {to_json({'matching': found.expected})}"
     if found.actual:
-        yield f"Actual:   {found.actual}"
-    yield from (found.message or "", f"The same options with --seed {found.seed} replay it.")
+        yield f"Actual:   {_quoted(found.actual)}"
+    yield from (_quoted(found.message or ""), f"The same options with --seed {found.seed} replay it.")
+
+
+def _quoted(text: str) -> str:
+    """No line of the program's own can pass for one of ours."""
+    return text.replace("\n  ", "\n").replace("\n", "\n  ")

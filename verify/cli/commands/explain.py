@@ -1,7 +1,7 @@
 from dataclasses import replace
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from constraints.errors import InputError
 from verify.answers.explanation import explain
@@ -10,11 +10,14 @@ from verify.cli.options import Inputs, Json, Start, Timeout, reads_spec
 from verify.cli.result_views import explanation_lines
 from verify.cli.terminal import as_dict, emit
 
+_MOST_STEPS = 12
+
 
 @reads_spec
 def command(
     inputs: Inputs,
     names: Annotated[list[str] | None, Argument(metavar="[MAN WOMAN]", help="Why are these two apart?")] = None,
+    chain: Annotated[bool, Option("--chain", help="Give the whole chain of reasons, however long.")] = False,
     start: Start = None,
     timeout: Timeout = None,
     as_json: Json = False,
@@ -28,5 +31,5 @@ def command(
     explanation = explain(inputs.spec(start), *names, timeout=timeout)
     cited = explanation.conflict
     conflict = {"conflict": [each.text for each in cited], "lines": [each.line for each in cited]}
-    emit(as_json, as_dict(explanation) | conflict, explanation_lines(explanation))
+    emit(as_json, as_dict(explanation) | conflict, explanation_lines(explanation, None if chain else _MOST_STEPS))
     return {"infeasible": NO, "unknown": UNDECIDED}.get(explanation.status, YES)

@@ -13,6 +13,7 @@ from solvers.lattice.lattice import Lattice
 from solvers.lattice.recount import recount
 from verify.cli.exits import BUG, NO, UNDECIDED, YES
 from verify.cli.options import Inputs, Json, Start, Timeout, reads_spec
+from verify.cli.streams import abbreviated
 from verify.cli.terminal import table, to_json
 from verify.reports.drawing import draw
 from verify.reports.verdict import DISAGREEMENT, counted
@@ -83,5 +84,5 @@ def _stream(lattice: Lattice, as_json: bool) -> int:
         if as_json:
             write(", " * (count > 1) + to_json(matching))
         else:
-            write(", ".join([f"{man}: {woman or 'single'}" for man, woman in matching.items()]) + "\n")
+            write(abbreviated(", ".join([f"{man}: {woman or 'single'}" for man, woman in matching.items()])) + "\n")
     return count

@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from constraints.errors import InputError, Place
 from constraints.formats.files import write_file
-from verify.cli import user_code
+from verify import user_code
 from verify.cli.exits import NO, UNDECIDED, YES
 from verify.cli.options import Examples, Inputs, Json, Seed, Ties, Timeout
 from verify.cli.terminal import emit, indented, progress

@@ -23,7 +23,7 @@ def command(
     algorithm: Annotated[str, choice("--algorithm", ", ".join(get_args(Algorithm)))] = "llp",
     schedule: Annotated[str, choice("--schedule", ", ".join(get_args(ScheduleName)))] = "sequential",
     seed: Seed = 0,
-    threads: Annotated[int, Option(metavar="N", help="Threads for the rounds schedule.")] = 1,
+    threads: Annotated[int, Option(metavar="N", help="Has no effect.")] = 1,
     trace: Annotated[bool, Option("--trace", help="Show who is forbidden at each step, and why.")] = False,
     optimize: Optimize = None,
     certificate: Annotated[str | None, Option(metavar="FILE", help="Write evidence for `llp verify`.")] = None,
