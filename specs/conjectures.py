@@ -3,7 +3,7 @@
 from verify import lemma
 
 
-@lemma(unequal=True, incomplete=True)
+@lemma(unequal=True, incomplete=True, symmetric=True)
 def least_has_smallest_sum(case):
     """No stable matching gives the men a smaller total regret than the least one does."""
     sums = [sum(case.vector(matching)) for matching in case.stable]

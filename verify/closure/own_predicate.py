@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import chain
 from math import prod
 from typing import Literal
 
@@ -23,6 +24,7 @@ from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.predicates.proposals import Forbidden, Proposals
+from verify.instances.exhaustion import Exhaustion
 from verify.instances.sampling import Features, sample
 from verify.instances.shrinking import shrink
 
@@ -52,6 +54,8 @@ class PredicateCheck(NoTruthValue):
     complete: bool | None
     markets: int
     flaws: tuple[Flaw, ...]
+    exhausted: str | None = None
+    """Which markets were all tried, in words."""
 
 
 def check_forbidden(
@@ -65,19 +69,21 @@ def check_forbidden(
     examples: int = 60,
     seed: int = 0,
     timeout: float | None = None,
+    exhaust: int | None = None,
 ) -> PredicateCheck:
-    """Tries every proposal vector of `market`, or of generated markets with up to 4 people a side.
+    """Tries every proposal vector of `market`; or of each small market, and then of generated ones of up to 4 a side.
 
     `predicate` is a function of G, or a constraint. The lattice includes the position past the end of a
-    list unless the lists are complete and there is a seat for every man.
+    list unless the lists are complete and there is a seat for every man. `exhaust` is the most small markets to try.
     """
     if market and market.has_ties:
         raise InputError("a forbidden predicate is about strict lists")
     deadline = Deadline(timeout)
     features = Features(unequal, incomplete, capacities)
-    specs = [Spec(market)] if market else sample(features, examples, seed, 4)
+    small = Exhaustion(features, "costly", 0 if market else exhaust)
+    specs = [Spec(market)] if market else chain(small, sample(features, examples, seed, 4))
     flaws: dict[str, Flaw] = {}
-    tried, finished = 0, True
+    tried, skipped, finished = 0, 0, True
 
     def examine(spec: Spec) -> dict[str, Flaw] | None:
         try:
@@ -90,9 +96,10 @@ def check_forbidden(
             return None
 
     try:
-        for spec in specs:
+        for number, spec in enumerate(specs):
             found = examine(spec)
             tried += found is not None
+            skipped += found is None and number < small.total
             for kind in sorted((found or {}).keys() - flaws.keys()):
                 flaws[kind] = (found or {})[kind]
                 if market is None:
@@ -103,7 +110,10 @@ def check_forbidden(
     sound, complete = (
         False if kind in flaws else (finished and tried > 0) or None for kind in ("unsound", "incomplete")
     )
-    return PredicateCheck(sound, complete, tried, tuple(flaws.values()))
+    exhausted = small.words() if skipped < small.total else None
+    if exhausted and skipped:
+        exhausted += f". That leaves out {skipped:,} that lack someone whom the functions name"
+    return PredicateCheck(sound, complete, tried, tuple(flaws.values()), exhausted)
 
 
 def _as_function(predicate: Predicate, market: Market) -> Callable[[Proposals], bool]:

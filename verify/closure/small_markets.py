@@ -1,7 +1,7 @@
 """Looks for a small market in which a constraint is not closed. Finding none proves nothing.
 
-First come random markets with many stable matchings. They miss constraints with large constants, so then a
-market is built round two regret vectors that Z3 has found.
+First come all the smallest markets with incomparable stable matchings, and random ones with many. They miss
+constraints with large constants, so then a market is built round two regret vectors that Z3 has found.
 """
 
 from __future__ import annotations
@@ -24,6 +24,7 @@ from solvers.predicates.points import EFFORT, Points, closure_query, position_sy
 from verify.closure.any_market import Cast, blank_market
 from verify.closure.one_market import Pairs, bare_search
 from verify.closure.witness import Witness, witness_of
+from verify.instances.enumeration import side_by_side
 from verify.instances.rich_lists import rich_lists
 from verify.instances.shrinking import Freedom, shrink
 
@@ -76,6 +77,8 @@ def _random_markets(cast: Cast) -> Iterator[Market]:
             [*names, *islice(_extras([*cast[MEN], *cast[WOMEN]], letter), size - len(names))]
             for names, letter in zip(cast, "mw", strict=True)
         )
+        if size == 4:
+            yield from side_by_side(complete=False, names=(men, women))
         for number in range(_MARKETS_PER_SIZE):
             yield Market(*rich_lists(rng, men, women, incomplete=number % 3 == 2))
 

@@ -46,12 +46,16 @@ def random_solution(problem: Spec, rng: Random) -> Marriage | None:
     return next((Marriage(spec.market, each) for each in answer(spec, rng.random() < 0.5, Deadline()).vectors), None)
 
 
+def require_forms(forms: Sequence[str]) -> None:
+    if not forms or set(forms) - set(FORMS):
+        raise InputError(f"unknown forms of constraint: {', '.join(forms)}", hint=f"Choose from {', '.join(FORMS)}.")
+
+
 def random_constraints(
     market: Market, count: int, rng: Random, forms: Sequence[str], planted: Marriage | None = None
 ) -> list[t.Condition]:
     """`count` constraints of the given forms, all of which `planted` meets if it is given."""
-    if not forms or set(forms) - set(FORMS):
-        raise InputError(f"unknown forms of constraint: {', '.join(forms)}", hint=f"Choose from {', '.join(FORMS)}.")
+    require_forms(forms)
     if count and not (market.men and market.women):
         raise InputError("constraints need someone on each side")
     found = []

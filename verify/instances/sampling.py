@@ -36,10 +36,28 @@ class Features:
         return Freedom(self.unequal, self.incomplete)
 
 
+class Meter:
+    """Tells `progress` of each hundredth of the work, since to draw a bar takes longer than to try a small market."""
+
+    def __init__(self, progress: Progress | None, total: int) -> None:
+        self._progress, self._total, self.done = progress, total, 0
+        self._marks = sorted({-(-total * part // 100) for part in range(101)}, reverse=True)
+        self.advance(0)
+
+    def advance(self, pieces: int = 1) -> None:
+        self.done += pieces
+        while self._progress and self._marks and self._marks[-1] <= self.done:
+            self._progress(self._marks.pop(), self._total)
+
+
 def sample(features: Features, examples: int, seed: int, largest: int, usual: int = 3) -> Iterator[Spec]:
     """Exactly `examples` specs: a few tiny ones, most with `usual` to 4 a side, and some with up to `largest`."""
     if examples < 1:
         raise InputError("the number of examples is at least 1")
+    return _sample(features, examples, seed, largest, usual)
+
+
+def _sample(features: Features, examples: int, seed: int, largest: int, usual: int) -> Iterator[Spec]:
     tiny, large = examples // 8, examples // 4
     stages = [(1, 3, tiny), (usual, 4, examples - tiny - large), (4, largest, large)]
     batch = 0

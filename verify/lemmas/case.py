@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import groupby, product
+from itertools import groupby, pairwise, product
 from math import prod
 
 from constraints.errors import Undecided
 from constraints.language.resolve import find_person
+from constraints.market import Side
 from constraints.market.marriage import Marriage, Matching, Vector
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, posed
@@ -23,23 +24,24 @@ class Instance:
         self.spec = posed(spec)
         self.market = self.spec.market
         self._deadline = deadline or Deadline()
+        self._given: dict[tuple[tuple[str, str | None], ...], Marriage] = {}
 
     @property
     def stable(self) -> list[Matching]:
         """Every stable matching, in the sense of the rule for ties. Any least is first, and any greatest last."""
-        return [marriage.matching for marriage in self._marriages.values()]
+        return [self._matching(marriage) for marriage in self._marriages.values()]
 
     @property
     def solutions(self) -> list[Matching]:
         """The stable matchings that meet the spec's constraints and start."""
-        return [marriage.matching for marriage in self._marriages.values() if self.spec.is_solution(marriage)]
+        return [self._matching(each) for each in self._marriages.values() if self.spec.is_solution(each)]
 
     def vector(self, matching: Matching) -> Vector:
-        return Marriage.of(self.market, matching).vector
+        return self._marriage(matching).vector
 
     def regret(self, matching: Matching, name: str) -> int:
         person = find_person(self.market, name)
-        return Marriage.of(self.market, matching).regrets[person.side][person.index]
+        return self._marriage(matching).regrets[person.side][person.index]
 
     def vectors(self) -> Iterator[Vector]:
         """The whole proposal lattice, including the position past the end of each list."""
@@ -47,6 +49,15 @@ class Instance:
         for vector in product(*(range(1, highest + 1) for highest in self.market.men.highest.tolist())):
             self._deadline.check()
             yield vector
+
+    def _matching(self, marriage: Marriage) -> Matching:
+        matching = marriage.matching
+        self._given[tuple(matching.items())] = marriage
+        return matching
+
+    def _marriage(self, matching: Matching) -> Marriage:
+        """Most matchings that a lemma asks about are those that it was given, which need not be read again."""
+        return self._given.get(tuple(matching.items())) or Marriage.of(self.market, matching)
 
     def _require_small(self) -> None:
         if len(self.market.men) > 100 or prod((self.market.men.lengths + 1).tolist()) > _MOST_VECTORS:
@@ -56,25 +67,29 @@ class Instance:
     def _marriages(self) -> dict[Vector, Marriage]:
         self._require_small()
         men, women = self.market.sides
-        lists = [men.row(man).tolist() for man in range(len(men))]
-        ranks = [{man: women.rank(w, man) for man in women.row(w).tolist()} for w in range(len(women))]
-        seats = women.capacities.tolist()
+        lists, standings, seats = ranks(men), ranks(women), women.capacities.tolist()
+        ties = [
+            [
+                [(k, w, standings[w][man]) for k, (w, _) in tie if man in standings[w]]
+                for _, tie in groupby(enumerate(row.items(), 1), lambda entry: entry[1][1])
+            ]
+            for man, row in enumerate(lists)
+        ]
 
         def extend(vector: Vector, held: dict[int, list[int]], passed: dict[int, list[int]]) -> Iterator[Vector]:
             """`held` and `passed` are, for each woman, her ranks of her partners and of those who prefer her."""
             self._deadline.check()
             if any(w in held and min(ahead) < max(held[w]) for w, ahead in passed.items()):
                 return
-            if (man := len(vector)) == len(men):
+            if (man := len(vector)) == len(lists):
                 if all(len(held.get(w, ())) == seats[w] for w in passed):
                     yield vector
                 return
-            for _, entries in groupby(enumerate(lists[man], 1), lambda entry: men.rank(man, entry[1])):
-                tie = [(k, w) for k, w in entries if man in ranks[w]]
-                for k, w in tie:
+            for tie in ties[man]:
+                for k, w, rank in tie:
                     if len(held.get(w, ())) < seats[w]:
-                        yield from extend((*vector, k), {**held, w: [*held.get(w, ()), ranks[w][man]]}, passed)
-                passed = passed | {w: [*passed.get(w, ()), ranks[w][man]] for _, w in tie}
+                        yield from extend((*vector, k), {**held, w: [*held.get(w, ()), rank]}, passed)
+                passed = passed | {w: [*passed.get(w, ()), rank] for _, w, rank in tie}
             yield from extend((*vector, len(lists[man]) + 1), held, passed)
 
         found = [Marriage(self.market, positions) for positions in extend((), {}, {})]
@@ -86,3 +101,11 @@ class Instance:
 def marriages(instance: Instance) -> dict[Vector, Marriage]:
     """The stable matchings by the men's positions, for the catalogue's own lemmas."""
     return instance._marriages
+
+
+def ranks(side: Side) -> list[dict[int, int]]:
+    """For each person, the rank of everyone in their list, in its order."""
+    entries, spans = side.entries.tolist(), pairwise(side.offsets.tolist())
+    if side.ranks is None:
+        return [{other: rank for rank, other in enumerate(entries[a:b], 1)} for a, b in spans]
+    return [dict(zip(entries[a:b], side.ranks[a:b].tolist(), strict=True)) for a, b in spans]

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
+from pathlib import Path
 from typing import Literal
 
-from constraints.errors import Disagreement, InputError, LLPError, NoTruthValue, Undecided, raised_by_user, suggestion
+from constraints.errors import InputError, NoTruthValue, Undecided, suggestion
+from constraints.formats.files import write_file
 from constraints.formats.llp import write
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, posed
-from solvers.encodings.search import SOLVERS, worker_for
+from solvers.encodings.search import SOLVERS
 from solvers.predicates.plan import make_plan
-from verify.closure.one_market import bare_search
-from verify.instances.sampling import Progress, sample
-from verify.instances.shrinking import shrink
-from verify.lemmas import structure, tied, traversal
-from verify.lemmas.case import Instance
-from verify.lemmas.lemma import Expected, Lemma, Refutation
-from verify.lemmas.pair_search import COUNTING, PairSearch
-from verify.lemmas.proofs import proving
+from verify.instances.sampling import Meter, Progress
+from verify.lemmas import marks, structure, tied, traversal
+from verify.lemmas.lemma import Expected, Lemma
+from verify.lemmas.pair_search import COUNTING
+from verify.lemmas.proofs import bounded, proving
+from verify.lemmas.trials import CLOSURES, Trial
 
 CATALOGUE = {
     each.name: each
@@ -47,9 +49,10 @@ CATALOGUE = {
         tied.strong_closure,
         tied.weak_meet_closure,
         tied.weak_same_size,
+        marks.skip_sound,
+        marks.hold_sound,
     )
 }
-_CLOSURES = (structure.meet_closure, structure.join_closure)
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,13 @@ class LemmaResult(NoTruthValue):
     """For each solver, the markets in which it found no violating pair."""
     assumptions: tuple[str, ...] = ()
     guards: tuple[str, ...] = ()
+    exhausted: str | None = None
+    """Which markets were all tried, in words."""
+    provers: dict[str, str] = field(default_factory=dict)
+    """For each prover, `confirmed` if it confirmed every step of the proof, and otherwise `unknown`."""
+    scope: tuple[str, ...] = ()
+    """Those of `unequal`, `incomplete` and `capacities` that the proof covers."""
+    steps: tuple[str, ...] = ()
 
 
 def run_lemmas(
@@ -84,46 +94,66 @@ def run_lemmas(
     ties: str | None = None,
     timeout: float | None = None,
     progress: Progress | None = None,
+    exhaust: int | None = None,
+    output: str | Path | None = None,
 ) -> tuple[LemmaResult, ...]:
-    """Tries lemmas on generated markets, or on the one market of `spec`; or proves them, for one `size` or all.
+    """Tries lemmas on every small market and then on generated ones, or on the one market of `spec`; or proves them.
 
-    With no lemmas named, it takes all those that the method suits.
+    With no lemmas named, it takes all those that the method suits. A proof is for one `size` or for all. `exhaust`
+    is the most small cases to try. The folder `output` gets each counterexample, and each step of a proof.
     """
     deadline = Deadline(timeout)
-    if size is not None and not (prove and 1 <= size <= proving.LARGEST):
-        raise InputError(f"a size goes with a proof, and is from 1 to {proving.LARGEST}")
+    if size is not None and not (prove and 1 <= size <= bounded.LARGEST):
+        raise InputError(f"a size goes with a proof, and is from 1 to {bounded.LARGEST}")
     if prove and spec is not None:
         raise InputError("a proof is about all markets, so it takes no spec")
-    chosen = [_find(each) for each in ([lemmas] if isinstance(lemmas, str | Lemma) else lemmas)]
-    suited = [each for each in CATALOGUE.values() if not prove or proving.has_proof(each.name, size)]
-    spec = None if spec is None else posed(spec, ties=ties)
+    if exhaust is not None and spec is not None:
+        raise InputError("a spec is the one market to try, so there are no small cases to exhaust")
     if ties is not None and spec is None:
         raise InputError("a rule for ties goes with a spec", hint="Each lemma has its own rule, or none.")
-    with_rule = [
-        each for each in CATALOGUE.values() if spec and spec.market.has_ties and each.features.ties == spec.ties
+    spec = None if spec is None else posed(spec, ties=ties)
+    chosen = [_find(each) for each in ([lemmas] if isinstance(lemmas, str | Lemma) else lemmas)]
+    chosen = chosen or _suited(prove, size, spec)
+    trials = [
+        None if prove and _has_proof(lemma, size) else Trial(lemma, spec, examples, seed, exhaust, deadline)
+        for lemma in chosen
     ]
-    chosen = chosen or (suited if spec is None else with_rule or list(_CLOSURES))
-    results = []
-    for done, lemma in enumerate(chosen):
-        if progress:
-            progress(done, len(chosen))
-        if prove and lemma in CATALOGUE.values() and proving.has_proof(lemma.name, size):
-            results.append(_proved(lemma, size, deadline))
-            continue
-        if spec is not None and (misfit := _outside_hypotheses(lemma, spec, deadline)):
-            finding = f"It says nothing of this spec, which has {misfit}."
-            results.append(LemmaResult(lemma.name, lemma.statement, lemma.expected, finding=finding))
-            continue
-        usual = (
-            4 if lemma.test.__module__ in (structure.__name__, tied.__name__) else 3
-        )  # Smaller lattices are all chains.
-        specs = [spec] if spec else sample(lemma.features, examples, seed, lemma.largest, usual)
-        result = _sampled(lemma, specs, spec is None, deadline)
-        if prove and result.status == "holds":
-            kind = "for all sizes; give a size" if lemma.name in proving.ROUTES else "of this"
-            result = replace(result, status="unknown", finding=f"There is no proof {kind}. {result.finding}")
+    by_markets = not prove and spec is None
+    shares = [trial.total if trial and by_markets else 1 for trial in trials]
+    meter, panel, results = Meter(progress, sum(shares)), proving.Panel(deadline), []
+    for lemma, trial, end in zip(chosen, trials, accumulate(shares), strict=True):
+        result = LemmaResult(lemma.name, lemma.statement, lemma.expected)
+        if trial is None:
+            result = _proved(result, size, panel, deadline, output)
+        elif spec is not None and (misfit := _outside_hypotheses(lemma, spec, deadline)):
+            result = replace(result, finding=f"It says nothing of this spec, which has {misfit}.")
+        else:
+            result = _sampled(result, trial, meter if by_markets else Meter(None, 1))
+            if prove and result.status == "holds":
+                kind = "for all sizes; give a size" if _has_proof(lemma, 1) else "of this"
+                result = replace(result, status="unknown", finding=f"There is no proof {kind}. {result.finding}")
+        if result.counterexample:
+            _save(output, lemma.name, "llp", result.counterexample)
         results.append(result)
+        meter.advance(end - meter.done)
     return tuple(results)
+
+
+def _suited(prove: bool, size: int | None, spec: Spec | None) -> list[Lemma]:
+    if spec is None:
+        return [each for each in CATALOGUE.values() if not prove or _has_proof(each, size)]
+    with_rule = [each for each in CATALOGUE.values() if spec.market.has_ties and each.features.ties == spec.ties]
+    return with_rule or list(CLOSURES)
+
+
+def _has_proof(lemma: Lemma, size: int | None) -> bool:
+    return lemma in CATALOGUE.values() and proving.has_proof(lemma.name, size)
+
+
+def _save(folder: str | Path | None, name: str, ending: str, text: str) -> None:
+    if folder:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        write_file(Path(folder, re.sub(r"[^\w-]", "-", name) + f".{ending}"), text)
 
 
 def _find(given: str | Lemma) -> Lemma:
@@ -160,90 +190,49 @@ def _is_known_linear(spec: Spec, deadline: Deadline) -> bool:
         return False
 
 
-def _proved(lemma: Lemma, size: int | None, deadline: Deadline) -> LemmaResult:
-    blank = LemmaResult(lemma.name, lemma.statement, lemma.expected, method="bounded" if size else "unbounded")
+def _proved(
+    result: LemmaResult, size: int | None, panel: proving.Panel, deadline: Deadline, output: str | Path | None
+) -> LemmaResult:
+    result = replace(result, method="bounded" if size and result.name in bounded.ROUTES else "unbounded")
     try:
-        proof = proving.prove(lemma.name, size, deadline)
+        proof = proving.proof_of(result.name, size)
+        for ending, text in proof.files():
+            _save(output, result.name, ending, text)
+        doubts = panel.check(proof)
+        provers = {prover: "unknown" if doubt else "confirmed" for prover, doubt in doubts.items()}
+        result = replace(result, provers=provers, steps=tuple(proof.queries))
+        if any(doubts.values()):
+            raise Undecided("; ".join(dict.fromkeys(filter(None, doubts.values()))))
+        guards = proof.guards(deadline)
     except Undecided as error:
-        return replace(blank, finding=f"Not proved: {error}.")
-    return replace(
-        blank,
-        status="holds",
-        method="bounded" if proof.bounded else "unbounded",
-        finding=f"Proved for {proof.scope}{', given the assumption below' if proof.assumptions else ''}.",
-        assumptions=proof.assumptions,
-        guards=proof.guards,
-    )
+        return replace(result, finding=f"Not proved: {error}.")
+    return replace(result, status="holds", finding=f"Proved for {proof.markets}.", guards=guards, scope=proof.scope)
 
 
-def _sampled(lemma: Lemma, specs: Iterable[Spec], generated: bool, deadline: Deadline) -> LemmaResult:
-    result = LemmaResult(lemma.name, lemma.statement, lemma.expected)
+def _sampled(result: LemmaResult, trial: Trial, meter: Meter) -> LemmaResult:
     try:
-        for spec in specs:
-            outcome = _searched(lemma, spec, deadline) if lemma in _CLOSURES else _tried(lemma, spec, deadline)
-            result = replace(result, instances=result.instances + 1, nontrivial=result.nontrivial + bool(outcome))
-            if isinstance(outcome, Refutation):
-                spec, outcome = _shrunk(lemma, spec, outcome, deadline) if generated else (spec, outcome)
-                shown = write(spec.adding(outcome.constraints))
-                return replace(result, status="refuted", finding=str(outcome), counterexample=shown)
+        if found := trial.run(meter):
+            spec, refutation = found
+            shown = write(spec.adding(refutation.constraints))
+            result = replace(result, status="refuted", finding=str(refutation), counterexample=shown)
+        else:
+            result = _unrefuted(result, trial)
     except Undecided as error:
-        return replace(result, finding=f"Undecided after {result.instances} markets: {error}.")
-    if lemma in _CLOSURES:
-        result = replace(
-            result, searched=dict.fromkeys(SOLVERS, result.instances), assumptions=(COUNTING,) * (not generated)
-        )
-    if not result.nontrivial:
+        result = replace(result, finding=f"Undecided after {trial.instances} markets: {error}.")
+    return replace(result, instances=trial.instances, nontrivial=trial.nontrivial, exhausted=trial.exhausted())
+
+
+def _unrefuted(result: LemmaResult, trial: Trial) -> LemmaResult:
+    if trial.searched:
+        assumptions = (COUNTING,) * (trial.spec is not None)
+        result = replace(result, searched=dict.fromkeys(SOLVERS, trial.searched), assumptions=assumptions)
+    if not trial.nontrivial:
         return replace(result, finding="No market was non-trivial for it, so nothing was shown.")
-    tried = f"{result.instances} generated markets of up to {lemma.largest} a side, {result.nontrivial} non-trivial"
-    where = tried if generated else "this market"
-    solvers = " Z3 and CP-SAT each found no violating pair." if result.searched else ""
+    where, among = "this market", ""
+    if trial.spec is None:
+        small = trial.instances - trial.examples
+        where = f"{small:,} small cases and " * bool(small) + f"{trial.examples:,} generated markets"
+        where += f" of up to {trial.lemma.largest} a side, {trial.nontrivial:,} non-trivial"
+        among = " in the generated ones"
+    solvers = f" Z3 and CP-SAT each found no violating pair{among}." if trial.searched else ""
     return replace(result, status="holds", finding=f"No counterexample in {where}.{solvers}")
-
-
-def _tried(lemma: Lemma, spec: Spec, deadline: Deadline) -> Refutation | bool:
-    """A refutation, or whether the instance was non-trivial."""
-    deadline.check()
-    try:
-        outcome = lemma.test(Instance(spec, deadline))
-    except AssertionError as failure:
-        return failure if isinstance(failure, Refutation) else Refutation(str(failure) or "An assertion fails.")
-    except Exception as error:
-        if isinstance(error, LLPError) or lemma in CATALOGUE.values():
-            raise
-        raise raised_by_user(error, f"the lemma {lemma.name}") from error
-    if outcome is not None and outcome not in (True, False):
-        raise InputError(f"the lemma {lemma.name} must return True, False or None, not {outcome!r}")
-    return False if outcome is None else bool(outcome) or Refutation("The claim is false in this market.")
-
-
-def _searched(lemma: Lemma, spec: Spec, deadline: Deadline) -> Refutation | bool:
-    """As `_tried`, with each solver's search too. The solvers alone judge a market that is too large to list."""
-    for solver in SOLVERS:
-        with worker_for(solver, spec, deadline) as worker:
-            search = worker.keep(PairSearch, bare_search(spec, solver, deadline), solver, deadline)
-            if pair := search.call(PairSearch.violation, lemma is structure.join_closure):
-                return Refutation(f"A solver found the stable matchings {pair[0]} and {pair[1]}.")
-            if solver == "z3":
-                nontrivial = search.call(PairSearch.incomparable)
-    if len(spec.market.men) > lemma.largest:
-        return nontrivial
-    outcome = _tried(lemma, spec, deadline)
-    if isinstance(outcome, bool) and outcome != nontrivial:
-        raise Disagreement("Z3 and exhaustive search differ on whether two stable matchings are incomparable")
-    return outcome
-
-
-def _shrunk(lemma: Lemma, spec: Spec, refutation: Refutation, deadline: Deadline) -> tuple[Spec, Refutation]:
-    found = [(spec, refutation)]
-
-    def fails(smaller: Spec) -> bool:
-        try:
-            outcome = _tried(lemma, smaller, deadline)
-        except (Undecided, InputError):  # Time is up, or the lemma names someone who has gone.
-            return False
-        if isinstance(outcome, Refutation):
-            found.append((smaller, outcome))
-        return isinstance(outcome, Refutation)
-
-    shrink(spec, fails, lemma.features.freedom)
-    return found[-1]

@@ -33,6 +33,7 @@ class Lemma:
     test: Test
     features: Features
     largest: int
+    symmetric: bool = False
 
 
 def lemma(
@@ -46,13 +47,15 @@ def lemma(
     constraints: bool | Sequence[str] = False,
     largest: int = 5,
     ties: str | None = None,
+    symmetric: bool = False,
 ) -> Callable[[Test], Lemma]:
     """Makes a lemma of a function of an `Instance`. Its docstring is the statement.
 
     The function returns True where the claim holds and says something, and None where the instance is trivial
     for it. It refutes the claim by returning False or by failing an assertion. The options say what the markets
     may have beyond equal sides and complete lists; `constraints` may name forms, as in `generate`, and `ties` is
-    the rule for markets that have some.
+    the rule for markets that have some. `symmetric` says that no renaming of people can change the outcome, so that
+    each small market need be tried under only one.
     """
     one_of(expected, Expected, "expectation")
     if callable(name):
@@ -63,7 +66,13 @@ def lemma(
         own = name or test.__name__.replace("_", "-")
         statement = " ".join((inspect.getdoc(test) or own).split())
         return Lemma(
-            own, statement, expected, test, Features(unequal, incomplete, capacities, start, forms, ties), largest
+            own,
+            statement,
+            expected,
+            test,
+            Features(unequal, incomplete, capacities, start, forms, ties),
+            largest,
+            symmetric,
         )
 
     return define

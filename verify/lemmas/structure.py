@@ -31,6 +31,8 @@ def _incomparable(vectors: list[Vector]) -> list[tuple[Vector, Vector]]:
 def _blends(case: Instance, vectors: list[Vector], operation: str) -> dict[tuple[Vector, Vector], Vector]:
     """The meet or join of every pair, which must be what the definition says, and among `vectors`."""
     blend, pick = {"meet": (order.meet, min), "join": (order.join, max)}[operation]
+    if len(vectors) == 1:  # As in most small markets, of which there are thousands to try.
+        return {(vectors[0], vectors[0]): vectors[0]}
     stable, table = marriages(case), {}
     for a, b in product(vectors, repeat=2):
         table[a, b] = found = case.vector(blend(case.market, stable[a].matching, stable[b].matching))

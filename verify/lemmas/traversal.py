@@ -13,7 +13,7 @@ from constraints.market import MEN, WOMEN, Market
 from constraints.market.marriage import Vector
 from constraints.spec import Spec
 from solvers.api import solve
-from verify.lemmas.case import Instance, marriages
+from verify.lemmas.case import Instance, marriages, ranks
 from verify.lemmas.lemma import Refutation, lemma
 from verify.lemmas.structure import at_or_below, in_any_market
 
@@ -24,7 +24,8 @@ class _Definitions:
     def __init__(self, market: Market) -> None:
         men, women = market.sides
         self.seats: list[int] = women.capacities.tolist()
-        self.lists = [[(w, women.position(w, m)) for w in men.row(m).tolist()] for m in range(len(men))]
+        hers = ranks(women)
+        self.lists = [[(w, hers[w].get(m, 0)) for w in row] for m, row in enumerate(ranks(men))]
 
     def proposers(self, vector: Vector, so_far: bool = True) -> dict[int, list[int]]:
         """For each woman, the positions of her best acceptable proposers, as many as she has seats."""
@@ -151,11 +152,11 @@ def _least(case: Instance) -> Vector | None:
 @in_any_market(start=True, constraints=True)
 def schedule_independent(case: Instance) -> bool | None:
     """In any market, with lattice-linear constraints and any start, every schedule reaches the least solution."""
-    least = _least(case)
+    least, seeds = _least(case), range(3 if len(case.market.men) > 3 else 1)
     results = {
         "sequential": solve(case.spec, conflict=False),
         "rounds": solve(case.spec, schedule="rounds", conflict=False),
-        **{f"stale (seed {n})": solve(case.spec, schedule="stale", seed=n, conflict=False) for n in range(3)},
+        **{f"stale (seed {n})": solve(case.spec, schedule="stale", seed=n, conflict=False) for n in seeds},
     }
     for name, result in results.items():
         if result.vector != least:

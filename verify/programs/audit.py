@@ -1,4 +1,4 @@
-"""`audit`: tries a program on generated markets, and shrinks the first one that it fails on."""
+"""`audit`: tries a program on every small market and on generated ones, and shrinks the first that it fails on."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, Literal
 
 from constraints.errors import InputError, NoTruthValue, Undecided
@@ -18,8 +19,9 @@ from constraints.market.ties import Rule
 from constraints.spec import Spec
 from solvers.api import solve
 from verify.answers.claims import verify
+from verify.instances.exhaustion import Exhaustion
 from verify.instances.random_constraints import CLASSIC_FORMS
-from verify.instances.sampling import Features, Progress, sample
+from verify.instances.sampling import Features, Meter, Progress, sample
 from verify.instances.shrinking import shrink
 from verify.programs.subjects import Function, Mishap, Program, check_signature
 
@@ -30,7 +32,7 @@ _MOST_HANGS = 4
 
 @dataclass(frozen=True)
 class Audit(NoTruthValue):
-    """`passed` speaks only of the markets tried. The fields after `seed` describe a failure."""
+    """`passed` speaks only of the markets tried. The fields from `kind` to `actual` describe a failure."""
 
     status: Literal["passed", "failed"]
     tried: int
@@ -43,6 +45,8 @@ class Audit(NoTruthValue):
     """The least solution, or None if there is none."""
     actual: str | None = None
     """What the program printed."""
+    exhausted: str | None = None
+    """Which markets were all tried, and answered rightly, in words."""
 
 
 def audit(
@@ -60,12 +64,16 @@ def audit(
     seed: int = 0,
     timeout: float = 10,
     progress: Progress | None = None,
+    exhaust: int | None = None,
 ) -> Audit:
     """Audits a command, given as a list of words, or a function. `timeout` is for each run.
 
     A command reads the JSON market and prints `{"matching": …}`. A function is given that market as a dict, or
     as keywords if it has parameters `men` and `women`; it returns the matching, or None for no solution.
     With `ties`, lists have inner lists and the market has that rule. Under `weak`, any solution is right.
+
+    Small cases come first: at most `exhaust` of them, besides the `examples`. By default a function gets some
+    thousands. A command is slow to start, so for that they are at most a third of the `examples`.
     """
     if isinstance(subject, str):
         raise InputError("a command is a list of words", hint='For example: ["python", "mine.py"].')
@@ -83,6 +91,10 @@ def audit(
     )
     if callable(subject):
         check_signature(subject, _question(Spec(Market({}, {})), features))
+    shares = exhaust is None and not callable(subject)
+    small = Exhaustion(features, "costly", max(0, examples) // 3 if shares else exhaust, max_size)
+    total = examples if shares else examples + small.total
+    specs, meter = chain(small, sample(features, total - small.total, seed, max_size)), Meter(progress, total)
     runner = Function(subject, timeout) if callable(subject) else Program(subject, timeout)
     failures: list[tuple[Spec, Audit]] = []
 
@@ -96,16 +108,16 @@ def audit(
         return True
 
     with closing(runner):
-        for tried, spec in enumerate(sample(features, examples, seed, max_size), 1):
+        for tried, spec in enumerate(specs, 1):
             if fails(spec):
                 shrink(spec, fails, features.freedom)
                 spec, failure = failures[-1]
                 found = solve(spec, conflict=False)
                 expected = found.witnesses[0] if found.witnesses else found.matching
-                return replace(failure, tried=tried, seed=seed, counterexample=llp.write(spec), expected=expected)
-            if progress:
-                progress(tried, examples)
-    return Audit("passed", examples, seed)
+                failure = replace(failure, counterexample=llp.write(spec), expected=expected)
+                return replace(failure, tried=tried, seed=seed, exhausted=small.words())
+            meter.advance()
+    return Audit("passed", total, seed, exhausted=small.words())
 
 
 def _question(spec: Spec, features: Features) -> dict[str, Any]:

@@ -1,3 +1,4 @@
+import textwrap
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Annotated
 
@@ -25,6 +26,9 @@ def command(
     forms: Forms = "ordering,equality,forbid",
     ties: Ties = None,
     examples: Examples = 200,
+    exhaust: Annotated[
+        int | None, Option(metavar="N", help="The most small cases to try first, besides --examples.")
+    ] = None,
     max_size: Annotated[int, Option(metavar="N", help="The most people on a side.")] = 6,
     seed: Seed = 0,
     timeout: Annotated[float, Option(metavar="SECONDS", help="A run that takes longer is a hang.")] = 10,
@@ -55,6 +59,7 @@ def command(
             seed=seed,
             timeout=timeout,
             progress=tell,
+            exhaust=exhaust,
         )
     emit(as_json, found, _lines(found, max_size))
     return YES if found.status == "passed" else NO
@@ -76,6 +81,7 @@ def _lines(found: "Audit", max_size: int) -> Iterator[str]:
     if found.status == "passed":
         markets = f"{counted(found.tried, 'generated market')} of up to {max_size} a side"
         yield f"Passed: right on {markets} (seed {found.seed}). That is not a proof."
+        yield from textwrap.wrap(f"Exhausted: {found.exhausted}.", 110) if found.exhausted else ()
         return
     title = {"wrong": "a wrong answer", "unreadable": "unreadable output"}.get(found.kind or "", f"a {found.kind}")
     yield from (f"Failed: {title} on market {found.tried}, which shrinks to this spec.", "")

@@ -1,1 +1,1 @@
-"""Proofs by Z3 in which the preferences themselves are unknowns."""
+"""Proofs in which the preferences themselves are unknowns. Z3 and cvc5 must each confirm every step."""

@@ -1,118 +1,85 @@
-"""Puts a theorem to Z3, and guards against a proof that holds only because its hypotheses say too much."""
+"""Has both provers check each step of a proof. A lemma is proved only if they confirm them all and its guards hold."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
-
-import z3
+from functools import partial
 
 from constraints.errors import Disagreement, Undecided
 from constraints.runtime.deadline import Deadline
-from verify.lemmas.proofs import theorems
-from verify.lemmas.proofs.theorems import Theorem
-from verify.lemmas.proofs.worlds import Bounded, Unbounded, World, both, implies, no
+from verify.lemmas.proofs import bounded
+from verify.lemmas.proofs.claims import Claim
+from verify.lemmas.proofs.definitions import STRICT
+from verify.lemmas.proofs.guards import guard
+from verify.lemmas.proofs.kernel import Theory
+from verify.lemmas.proofs.library import library
+from verify.lemmas.proofs.provers import PROVERS, Verdict
 
-LARGEST = 12
-_GUARD_FROM = 3
-"""In smaller markets some conclusions need no hypotheses."""
-
-_EQUAL = "with equal sides, complete lists and one seat each"
-_NO_SINGLES = ", at vectors where no man is past his list"
-
-
-@dataclass(frozen=True)
-class _Route:
-    """`scope` says which markets the proof for all sizes covers, if there is one.
-
-    `extra_women` gives the shapes that a proof for one size covers. The guards use the last.
-    """
-
-    state: Callable[[Any], Theorem]
-    scope: str | None
-    extra_women: tuple[int, ...] = (0,)
-    largest: int = LARGEST
-    vectors: str = ""
-    """Which proposal vectors it covers, if it speaks of any."""
-
-
-ROUTES = {
-    "meet-closure": _Route(theorems.meet_closure, _EQUAL),
-    "join-closure": _Route(theorems.join_closure, _EQUAL),
-    "opposed-interests": _Route(theorems.opposed_interests, _EQUAL),
-    "numw-bound": _Route(theorems.numw_bound, None, (1,), vectors=_NO_SINGLES),
-    "forbidden-iff-unstable": _Route(theorems.forbidden_iff_unstable, None, (0, 1), vectors=_NO_SINGLES),
-    "stability-linear": _Route(
-        theorems.stability_linear,
-        "with complete lists, one seat each and no more men than women",
-        (0, 1),
-        vectors=_NO_SINGLES,
-    ),
-    "constraints-linear": _Route(theorems.constraints_linear, "with any lists and capacities", ()),
-    "one-last-choice": _Route(theorems.one_last_choice, None, largest=5),
-}
+_EVERY_MARKET = ("unequal", "incomplete", "capacities")
 
 
 @dataclass(frozen=True)
 class Proof:
-    bounded: bool
-    scope: str
-    assumptions: tuple[str, ...]
-    guards: tuple[str, ...]
+    """A proof that is yet to be checked. `queries` has the SMT-LIB text of each step, or of its base and its step."""
+
+    markets: str
+    scope: tuple[str, ...]
+    queries: dict[str, tuple[str, ...]]
+    guards: Callable[[Deadline], tuple[str, ...]]
+
+    def files(self) -> Iterator[tuple[str, str]]:
+        """The end of a file's name, and its text, for each query in order."""
+        for number, (step, queries) in enumerate(self.queries.items(), 1):
+            for part, query in zip(("",) if len(queries) == 1 else (".base", ".step"), queries, strict=True):
+                yield f"{number:02}.{step}{part}.smt2", query
 
 
 def has_proof(name: str, size: int | None) -> bool:
-    return name in ROUTES and (size is not None or ROUTES[name].scope is not None)
+    return name in library()[1] or (size is not None and name in bounded.ROUTES)
 
 
-def prove(name: str, size: int | None, deadline: Deadline) -> Proof:
-    """For markets of `size`, or of all sizes if that is None or costs no more. Raises Undecided."""
-    route = ROUTES[name]
-    if size is None or not route.extra_women:
-        theorem = route.state(world := Unbounded())
-        _establish(name, world, theorem, deadline)
-        guards = _guard(name, world, theorem, [world.at_most(_GUARD_FROM)], deadline)
-        return Proof(False, f"markets of every size, {route.scope}{route.vectors}", tuple(theorem.assumptions), guards)
-    if size > route.largest:
-        raise Undecided(f"this proof goes up to size {route.largest}")
-    for extra in route.extra_women:
-        _establish(name, finite := Bounded(size, size + extra), route.state(finite), deadline)
-    finite = Bounded(guarded := max(size, _GUARD_FROM), guarded + route.extra_women[-1])
-    women = " or ".join(str(size + extra) for extra in route.extra_women)
-    scope = f"every market of {size} men and {women} women, with complete lists and one seat each{route.vectors}"
-    return Proof(True, scope, (), _guard(name, finite, route.state(finite), [], deadline))
+def proof_of(name: str, size: int | None) -> Proof:
+    """For markets of `size`; or of all sizes, if that is None or there is no other proof. Raises Undecided."""
+    if size is None or name not in bounded.ROUTES:
+        theory, claims = library()
+        return proof_in(theory, claims[name])
+    markets, scope = bounded.coverage(name, size)
+    return Proof(markets, scope, bounded.queries(name, size), partial(bounded.guard, name, size))
 
 
-def _establish(name: str, world: World, theorem: Theorem, deadline: Deadline) -> None:
-    given = [*theorem.background, *theorem.needed.values()]
-    for goal, granted in (*theorem.assumptions.values(), *((part, "true") for part in theorem.conclusions)):
-        # A small model, if there is one, is found far sooner when it is asked for.
-        attempts = [[world.at_most(_GUARD_FROM)], []] if isinstance(world, Unbounded) else [[]]
-        if any(_satisfiable(world, [*given, *hints, no(goal)], deadline) for hints in attempts):
-            raise Disagreement(f"Z3 found a model against the formula for {name}")
-        given += [goal, granted]
+def proof_in(theory: Theory, claims: list[Claim]) -> Proof:
+    def guards(deadline: Deadline) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(each for claim in claims for each in guard(theory, claim, deadline)))
+
+    used = {name for claim in claims for name in theory.support(claim.name)}
+    queries = {name: fact.queries for name, fact in theory.facts.items() if name in used and fact.queries}
+    ties = "and with ties too" if used.isdisjoint(STRICT) else "but no ties"
+    markets = f"markets of every size, with unequal sides, incomplete lists and capacities, {ties}"
+    return Proof(markets, _EVERY_MARKET, queries, guards)
 
 
-def _guard(name: str, world: World, theorem: Theorem, hints: list[str], deadline: Deadline) -> tuple[str, ...]:
-    given = [*theorem.background, *(implies(*each) for each in theorem.assumptions.values()), *hints]
-    guards = {"the hypotheses are satisfiable": list(theorem.needed.values())}
-    for dropped in theorem.needed:
-        kept = [formula for hypothesis, formula in theorem.needed.items() if hypothesis != dropped]
-        guards[f'it fails without "{dropped}"'] = [*kept, no(both(*theorem.conclusions))]
-    for guard, formulas in guards.items():
-        if not _satisfiable(world, given + formulas, deadline):
-            raise Disagreement(f"the proof of {name} is vacuous: it is false that {guard}")
-    return tuple(guards)
+class Panel:
+    """The two provers. Proofs share their first steps, so it keeps what each has said of a text."""
 
+    def __init__(self, deadline: Deadline) -> None:
+        self._deadline = deadline
+        self._said: dict[tuple[str, str], Verdict] = {}
 
-def _satisfiable(world: World, formulas: list[str], deadline: Deadline) -> bool:
-    deadline.check()
-    context = z3.Context()
-    solver = z3.SolverFor("QF_FD", ctx=context) if isinstance(world, Bounded) else z3.Solver(ctx=context)
-    solver.set(ctrl_c=False)
-    solver.from_string("\n".join([*world.declarations, *(f"(assert {formula})" for formula in formulas)]))
-    answer = deadline.run(solver.check, context.interrupt)
-    if answer == z3.unknown:
-        raise Undecided(f"Z3 gave up: {solver.reason_unknown()}")
-    return bool(answer == z3.sat)
+    def check(self, proof: Proof) -> dict[str, str | None]:
+        """For each prover, why it does not confirm the proof, or None if it does."""
+        return {prover: self._doubt(prover, proof) for prover in PROVERS}
+
+    def _doubt(self, prover: str, proof: Proof) -> str | None:
+        for step, queries in proof.queries.items():
+            for query in queries:
+                try:
+                    verdict = self._said.get((prover, query)) or PROVERS[prover](query, self._deadline)
+                except Undecided as error:
+                    return str(error)
+                self._said[prover, query] = verdict
+                if verdict == "refuted":
+                    raise Disagreement(f"{prover} found a model against the step {step}")
+                if verdict == "unknown":
+                    return f"{prover} gave up on the step {step}"
+        return None

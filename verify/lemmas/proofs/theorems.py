@@ -1,25 +1,21 @@
-"""The lemmas as formulas about complete lists. A proposal vector is a relation that gives each man one woman."""
+"""The lemmas for complete lists of one size. A proposal vector is a relation that gives each man one woman."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
-from itertools import permutations
+from itertools import combinations, permutations
 
-from verify.lemmas.proofs.worlds import Bounded, Relation, Unbounded, World, both, either, implies, no, some
-
-COUNTING = "injective implies onto: with finite, equal sides, if no two men share a woman then every woman has a man"
+from verify.lemmas.proofs.worlds import Relation, World, both, either, implies, no, some
 
 
 @dataclass(frozen=True)
 class Theorem:
-    """The conclusions follow in turn from the rest, and do not once any one of the `needed` hypotheses is dropped."""
+    """The conclusion follows from the rest, and does not once any one of the `needed` hypotheses is dropped."""
 
     background: list[str]
     needed: dict[str, str]
-    conclusions: list[str]
-    assumptions: dict[str, tuple[str, str]] = field(default_factory=dict)
-    """Facts about finite sets that first-order logic cannot prove: once the first formula is shown, the second."""
+    conclusion: str
 
 
 class _Market:
@@ -78,7 +74,7 @@ class _Market:
 
     def blend(self, X: Relation, Y: Relation, by_join: bool) -> tuple[Relation, str]:
         """The meet or the join, and its definition."""
-        M = self.world.vector("join" if by_join else "meet")
+        M = self.world.relation("join" if by_join else "meet", "mw")
 
         def chosen(A: Relation, B: Relation, m: str, z: str) -> str:
             return both(A(m, z), no(self.passed(B, m, z)) if by_join else self.proposed(B, m, z))
@@ -87,60 +83,52 @@ class _Market:
 
 
 def _closure(world: World, by_join: bool) -> Theorem:
-    market, X, Y = _Market(world), world.renumbered("X"), world.vector("Y")
-    meet, definition = market.blend(X, Y, False)
+    market, X, Y = _Market(world), world.renumbered(), world.relation("Y", "mw")
+    blend, definition = market.blend(X, Y, by_join)
     background = [*market.strict, market.is_perfect(X), market.is_perfect(Y), definition]
-    goal = meet
-    if by_join:
-        goal, definition = market.blend(X, Y, True)
-        background.append(definition)
     needed = {"the first is stable": market.is_unblocked(X), "the second is stable": market.is_unblocked(Y)}
-    counting = {COUNTING: (market.is_injective(meet), market.is_onto(meet))}
-    conclusions = [market.is_vector(goal), market.is_injective(goal), market.is_unblocked(goal)]
-    if isinstance(world, Unbounded):
-        return Theorem(background, needed, conclusions, counting)
-    return Theorem(background, needed, [both(*conclusions)])
+    return Theorem(background, needed, both(market.is_vector(blend), market.is_stable(blend)))
 
 
 meet_closure, join_closure = partial(_closure, by_join=False), partial(_closure, by_join=True)
 
 
 def opposed_interests(world: World) -> Theorem:
-    market, X, Y = _Market(world), world.renumbered("X"), world.vector("Y")
+    market, X, Y = _Market(world), world.renumbered(), world.relation("Y", "mw")
     needed = {"the second is stable": market.is_unblocked(Y), "the first is below it": market.is_at_or_below(X, Y)}
     nobody_gains = world.every("mmw", lambda a, b, z: no(both(X(a, z), Y(b, z), market.she_prefers(z, a, b))))
-    return Theorem([*market.strict, market.is_perfect(X), market.is_perfect(Y)], needed, [nobody_gains])
+    return Theorem([*market.strict, market.is_perfect(X), market.is_perfect(Y)], needed, nobody_gains)
 
 
 def stability_linear(world: World) -> Theorem:
-    market, G, H = _Market(world), world.vector("G"), world.vector("H")
+    market, G, H = _Market(world), world.relation("G", "mw"), world.relation("H", "mw")
     needed = {"H is at or above G": market.is_at_or_below(G, H), "H is stable": market.is_stable(H)}
     moved = world.every("mw", lambda j, z: implies(market.is_forbidden(G, j, z), no(H(j, z))))
-    return Theorem([*market.strict, market.is_vector(G), market.is_vector(H)], needed, [moved])
+    return Theorem([*market.strict, market.is_vector(G), market.is_vector(H)], needed, moved)
 
 
-def _numw_exceeds_men(world: Bounded, market: _Market, G: Relation) -> str:
+def _numw_exceeds_men(world: World, market: _Market, G: Relation) -> str:
     asked = (some(world, "m", partial(market.proposed, G, z=z)) for z in world.people["w"])
-    return f"((_ at-least {len(world.people['m']) + 1}) {' '.join(asked)})"
+    return either(*(both(*enough) for enough in combinations(asked, len(world.people["m"]) + 1)))
 
 
-def numw_bound(world: Bounded) -> Theorem:
-    market, start, G = _Market(world), world.vector("I"), world.vector("G")
+def numw_bound(world: World) -> Theorem:
+    market, start, G = _Market(world), world.relation("I", "mw"), world.relation("G", "mw")
     needed = {"numw exceeds the men": _numw_exceeds_men(world, market, start), "G is stable": market.is_stable(G)}
     background = [*market.strict, market.is_vector(start), market.is_vector(G)]
-    return Theorem(background, needed, [no(market.is_at_or_below(start, G))])
+    return Theorem(background, needed, no(market.is_at_or_below(start, G)))
 
 
-def forbidden_iff_unstable(world: Bounded) -> Theorem:
-    market, G = _Market(world), world.vector("G")
+def forbidden_iff_unstable(world: World) -> Theorem:
+    market, G = _Market(world), world.relation("G", "mw")
     someone = some(world, "mw", partial(market.is_forbidden, G))
     needed = {"numw is at most the men": no(_numw_exceeds_men(world, market, G))}
-    return Theorem([*market.strict, market.is_vector(G)], needed, [f"(xor {someone} {market.is_stable(G)})"])
+    return Theorem([*market.strict, market.is_vector(G)], needed, f"(xor {someone} {market.is_stable(G)})")
 
 
-def one_last_choice(world: Bounded) -> Theorem:
+def one_last_choice(world: World) -> Theorem:
     """Being least speaks of every other matching, so each is written out. Any two men can be numbered first."""
-    market, X = _Market(world), world.renumbered("X")
+    market, X = _Market(world), world.renumbered()
     men, women = world.people.values()
 
     def is_not_lower(wives: tuple[str, ...]) -> str:
@@ -157,26 +145,4 @@ def one_last_choice(world: Bounded) -> Theorem:
 
     needed = {"it is the least": both(*map(is_not_lower, permutations(women)))}
     at_most_one = no(both(*map(has_last, men[:2]))) if len(men) > 1 else "true"
-    return Theorem([*market.strict, market.is_unblocked(X)], needed, [at_most_one])
-
-
-def constraints_linear(world: Unbounded) -> Theorem:
-    """Regrets are integers here, and a pair is a man at the woman's position, so any lists and capacities do."""
-    G, H, position = world.relation("G", "m", "Int"), world.relation("H", "m", "Int"), world.relation("at", "mw", "Int")
-
-    def stays_false(at_G: str, at_H: str, j: str) -> str:
-        return implies(both(no(at_G), f"(= {G(j)} {H(j)})"), no(at_H))
-
-    def ordering(sign: str, i: str, j: str) -> str:
-        fails = stays_false(f"({sign} {G(i)} {G(j)})", f"({sign} {H(i)} {H(j)})", j)
-        return implies(f"(>= {G(i)} {G(j)})", fails)
-
-    def pair(i: str, z: str) -> str:
-        return stays_false(f"(distinct {G(i)} {position(i, z)})", f"(distinct {H(i)} {position(i, z)})", i)
-
-    forms = [
-        world.every("mm", partial(ordering, "<=")),
-        world.every("mm", partial(ordering, "=")),
-        world.every("mw", pair),
-    ]
-    return Theorem([], {"H is at or above G": world.every("m", lambda m: f"(<= {G(m)} {H(m)})")}, forms)
+    return Theorem([*market.strict, market.is_unblocked(X)], needed, at_most_one)
