@@ -181,9 +181,7 @@ def side_by_side(complete: bool, names: Sequence[Sequence[str]] | None = None) -
         grooms = [men[0], partner, *(each for each in men[1:] if each != partner)]
         his = {m: [brides[i], brides[i ^ 1]] for i, m in enumerate(grooms)}
         hers = {w: [grooms[i ^ 1], grooms[i]] for i, w in enumerate(brides)}
-        yield Market(
-            *(
-                {name: lists[name] + [p for p in others if complete and p not in lists[name]] for name in own}
-                for lists, own, others in ((his, men, women), (hers, women, men))
-            )
-        )
+        if complete:
+            his = {m: row + [w for w in women if w not in row] for m, row in his.items()}
+            hers = {w: row + [m for m in men if m not in row] for w, row in hers.items()}
+        yield Market({m: his[m] for m in men}, {w: hers[w] for w in women})

@@ -8,6 +8,7 @@ from itertools import groupby, pairwise, product
 from math import prod
 
 from constraints.errors import Undecided
+from constraints.language.evaluate import holds
 from constraints.language.resolve import find_person
 from constraints.market import Side
 from constraints.market.marriage import Marriage, Matching, Vector
@@ -15,6 +16,7 @@ from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, posed
 
 _MOST_VECTORS = 10**8
+_MOST_KEPT = 15_000
 
 
 class Instance:
@@ -34,7 +36,8 @@ class Instance:
     @property
     def solutions(self) -> list[Matching]:
         """The stable matchings that meet the spec's constraints and start."""
-        return [self._matching(each) for each in self._marriages.values() if self.spec.is_solution(each)]
+        required = self.spec.requirements()
+        return [self._matching(each) for each in self._marriages.values() if all(holds(c, each) for c in required)]
 
     def vector(self, matching: Matching) -> Vector:
         return self._marriage(matching).vector
@@ -96,6 +99,23 @@ class Instance:
         if self.market.has_ties:  # Those are the weakly stable ones.
             found = sorted((each for each in found if each.is_stable(self.spec.notion)), key=lambda each: each.vector)
         return {each.positions: each for each in found}
+
+
+class Searches:
+    """Keeps the stable matchings of the small markets, which one lemma after another is tried on.
+
+    The enumerator builds each side once, so a market is known by its two sides. They are kept with it.
+    """
+
+    def __init__(self) -> None:
+        self._first: dict[tuple[int, int, str | None], Instance] = {}
+
+    def instance(self, spec: Spec, deadline: Deadline) -> Instance:
+        new = Instance(spec, deadline)
+        key = id(new.market.men), id(new.market.women), spec.ties if new.market.has_ties else None
+        first = self._first.setdefault(key, new) if len(self._first) < _MOST_KEPT else self._first.get(key, new)
+        new._marriages = first._marriages
+        return new
 
 
 def marriages(instance: Instance) -> dict[Vector, Marriage]:

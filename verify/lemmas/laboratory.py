@@ -22,7 +22,7 @@ from verify.lemmas import marks, structure, tied, traversal
 from verify.lemmas.lemma import Expected, Lemma
 from verify.lemmas.pair_search import COUNTING
 from verify.lemmas.proofs import bounded, proving
-from verify.lemmas.trials import CLOSURES, Trial
+from verify.lemmas.trials import CLOSURES, Supply, Trial
 
 CATALOGUE = {
     each.name: each
@@ -114,10 +114,8 @@ def run_lemmas(
     spec = None if spec is None else posed(spec, ties=ties)
     chosen = [_find(each) for each in ([lemmas] if isinstance(lemmas, str | Lemma) else lemmas)]
     chosen = chosen or _suited(prove, size, spec)
-    trials = [
-        None if prove and _has_proof(lemma, size) else Trial(lemma, spec, examples, seed, exhaust, deadline)
-        for lemma in chosen
-    ]
+    supply = Supply(spec, examples, seed, exhaust, deadline)
+    trials = [None if prove and _has_proof(lemma, size) else Trial(lemma, supply) for lemma in chosen]
     by_markets = not prove and spec is None
     shares = [trial.total if trial and by_markets else 1 for trial in trials]
     meter, panel, results = Meter(progress, sum(shares)), proving.Panel(deadline), []
@@ -224,14 +222,14 @@ def _sampled(result: LemmaResult, trial: Trial, meter: Meter) -> LemmaResult:
 
 def _unrefuted(result: LemmaResult, trial: Trial) -> LemmaResult:
     if trial.searched:
-        assumptions = (COUNTING,) * (trial.spec is not None)
+        assumptions = (COUNTING,) * (trial.supply.spec is not None)
         result = replace(result, searched=dict.fromkeys(SOLVERS, trial.searched), assumptions=assumptions)
     if not trial.nontrivial:
         return replace(result, finding="No market was non-trivial for it, so nothing was shown.")
     where, among = "this market", ""
-    if trial.spec is None:
-        small = trial.instances - trial.examples
-        where = f"{small:,} small cases and " * bool(small) + f"{trial.examples:,} generated markets"
+    if trial.supply.spec is None:
+        small = trial.instances - trial.supply.examples
+        where = f"{small:,} small cases and " * bool(small) + f"{trial.supply.examples:,} generated markets"
         where += f" of up to {trial.lemma.largest} a side, {trial.nontrivial:,} non-trivial"
         among = " in the generated ones"
     solvers = f" Z3 and CP-SAT each found no violating pair{among}." if trial.searched else ""

@@ -152,16 +152,17 @@ def _least(case: Instance) -> Vector | None:
 @in_any_market(start=True, constraints=True)
 def schedule_independent(case: Instance) -> bool | None:
     """In any market, with lattice-linear constraints and any start, every schedule reaches the least solution."""
-    least, seeds = _least(case), range(3 if len(case.market.men) > 3 else 1)
-    results = {
-        "sequential": solve(case.spec, conflict=False),
-        "rounds": solve(case.spec, schedule="rounds", conflict=False),
-        **{f"stale (seed {n})": solve(case.spec, schedule="stale", seed=n, conflict=False) for n in seeds},
-    }
+    least, is_small = _least(case), len(case.market.men) <= 3
+    several_move = least is not None and sum(a != b for a, b in zip(least, case.spec.start_vector(), strict=True)) > 1
+    results = {"sequential": solve(case.spec, conflict=False)}
+    if several_move or least is None or not is_small:  # Where one man alone moves, there is no order to choose.
+        results["rounds"] = solve(case.spec, schedule="rounds", conflict=False)
+        for n in range(1 if is_small else 3):
+            results[f"stale (seed {n})"] = solve(case.spec, schedule="stale", seed=n, conflict=False)
     for name, result in results.items():
         if result.vector != least:
             raise Refutation(f"The {name} schedule gives {_told(result.vector)}; the truth is {_told(least)}.")
-    return (least is not None and sum(a != b for a, b in zip(least, case.spec.start_vector(), strict=True)) > 1) or None
+    return several_move or None
 
 
 def _is_classic(market: Market, more_women: bool = False) -> bool:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from itertools import chain, islice
+from collections.abc import Iterator
+from itertools import chain, islice, tee
 
 from constraints.errors import Disagreement, InputError, LLPError, Undecided, raised_by_user
 from constraints.runtime.deadline import Deadline
@@ -11,59 +12,87 @@ from solvers.encodings.search import SOLVERS, worker_for
 from verify.closure.one_market import bare_search
 from verify.instances.enumeration import side_by_side
 from verify.instances.exhaustion import Exhaustion
-from verify.instances.sampling import Meter, sample
+from verify.instances.sampling import Features, Meter, sample
 from verify.instances.shrinking import shrink
 from verify.lemmas import structure, tied
-from verify.lemmas.case import Instance
+from verify.lemmas.case import Instance, Searches
 from verify.lemmas.lemma import Lemma, Refutation
 from verify.lemmas.pair_search import PairSearch
 
 CLOSURES = (structure.meet_closure, structure.join_closure)
+_MOST_SHARED = 1_000
+
+
+class Supply:
+    """The markets of one run: the one `spec`; or at most `exhaust` small cases, and then `examples` generated ones.
+
+    Lemmas with the same hypotheses get the same markets, which are drawn and searched once.
+    """
+
+    def __init__(self, spec: Spec | None, examples: int, seed: int, exhaust: int | None, deadline: Deadline) -> None:
+        self.spec, self.examples, self.deadline, self.searches = spec, examples, deadline, Searches()
+        self.exhaust, self._seed = exhaust if spec is None else 0, seed
+        self._drawn: dict[tuple[Features, int, int], Iterator[Spec]] = {}
+
+    def examples_for(self, lemma: Lemma) -> Iterator[Spec]:
+        if self.spec:
+            return iter([self.spec])
+        usual = 4 if lemma.test.__module__ in (structure.__name__, tied.__name__) else 3  # Below 4, only chains.
+        drawn = sample(lemma.features, self.examples, self._seed, lemma.largest, usual)
+        if self.examples <= _MOST_SHARED:
+            key = lemma.features, lemma.largest, usual
+            self._drawn[key], drawn = tee(self._drawn.get(key, drawn))
+        return drawn
 
 
 class Trial:
-    """A run on the one `spec`; or on every small case, and then on `examples` generated ones. It counts as it goes."""
+    """One lemma's run. It counts as it goes, so the counts stand if the time runs out."""
 
-    def __init__(
-        self, lemma: Lemma, spec: Spec | None, examples: int, seed: int, exhaust: int | None, deadline: Deadline
-    ) -> None:
-        self.lemma, self.spec, self.examples, self._seed, self._deadline = lemma, spec, examples, seed, deadline
+    def __init__(self, lemma: Lemma, supply: Supply) -> None:
+        self.lemma, self.supply = lemma, supply
         self.instances = self.nontrivial = self.searched = 0
-        symmetric, cases = lemma.symmetric or _is_ours(lemma), exhaust if spec is None else 0
-        self._small = Exhaustion(lemma.features, "symmetric" if symmetric else "named", cases, lemma.largest)
-        paired = islice(side_by_side(complete=True), 1 if symmetric else None) if cases != 0 else ()
-        self._paired = [Spec(market, ties=lemma.features.ties) for market in paired if lemma.largest >= 4]
-        self.total = self._small.total + len(self._paired) + examples
+        symmetric = lemma.symmetric or _is_ours(lemma)
+        self._small = Exhaustion(lemma.features, "symmetric" if symmetric else "named", supply.exhaust, lemma.largest)
+        paired = side_by_side(complete=True) if supply.exhaust != 0 and lemma.largest >= 4 else ()
+        self._paired = [Spec(market, ties=lemma.features.ties) for market in islice(paired, 1 if symmetric else None)]
+        self._examples = supply.examples_for(lemma)
+        self.total = self._small.total + len(self._paired) + supply.examples
 
     def run(self, meter: Meter) -> tuple[Spec, Refutation] | None:
-        lemma = self.lemma
-        usual = 4 if lemma.test.__module__ in (structure.__name__, tied.__name__) else 3  # Below 4, only chains.
-        later = [self.spec] if self.spec else sample(lemma.features, self.examples, self._seed, lemma.largest, usual)
-        for specs, by_solvers in ((chain(self._small, self._paired), False), (later, lemma in CLOSURES)):
-            for spec in specs:
-                outcome = (_searched if by_solvers else _tried)(lemma, spec, self._deadline)
-                self.instances += 1
-                self.nontrivial += bool(outcome)
-                self.searched += by_solvers
-                if isinstance(outcome, Refutation):
-                    return (spec, outcome) if self.spec else _shrunk(lemma, spec, outcome, self._deadline)
-                meter.advance()
+        for spec, outcome in self._outcomes():
+            self.instances += 1
+            self.nontrivial += bool(outcome)
+            if isinstance(outcome, Refutation):
+                return (spec, outcome) if self.supply.spec else _shrunk(self.lemma, spec, outcome, self.supply.deadline)
+            meter.advance()
         return None
 
     def exhausted(self) -> str | None:
         return self._small.words()
 
+    def _outcomes(self) -> Iterator[tuple[Spec, Refutation | bool]]:
+        lemma, deadline = self.lemma, self.supply.deadline
+        instance = self.supply.searches.instance if _is_ours(lemma) else Instance
+        for spec in chain(self._small, self._paired):
+            yield spec, _tried(lemma, instance(spec, deadline), deadline)
+        for spec in self._examples:
+            if lemma in CLOSURES:
+                yield spec, _searched(lemma, spec, deadline)
+                self.searched += 1
+            else:
+                yield spec, _tried(lemma, Instance(spec, deadline), deadline)
+
 
 def _is_ours(lemma: Lemma) -> bool:
     """Whether the toolkit, and no user, wrote it."""
-    return getattr(lemma.test, "__module__", "").startswith("verify.lemmas.")
+    return str(lemma.test.__module__).startswith("verify.lemmas.")
 
 
-def _tried(lemma: Lemma, spec: Spec, deadline: Deadline) -> Refutation | bool:
+def _tried(lemma: Lemma, case: Instance, deadline: Deadline) -> Refutation | bool:
     """A refutation, or whether the instance was non-trivial."""
     deadline.check()
     try:
-        outcome = lemma.test(Instance(spec, deadline))
+        outcome = lemma.test(case)
     except AssertionError as failure:
         return failure if isinstance(failure, Refutation) else Refutation(str(failure) or "An assertion fails.")
     except Exception as error:
@@ -86,7 +115,7 @@ def _searched(lemma: Lemma, spec: Spec, deadline: Deadline) -> Refutation | bool
                 nontrivial = search.call(PairSearch.incomparable)
     if len(spec.market.men) > lemma.largest:
         return nontrivial
-    outcome = _tried(lemma, spec, deadline)
+    outcome = _tried(lemma, Instance(spec, deadline), deadline)
     if isinstance(outcome, bool) and outcome != nontrivial:
         raise Disagreement("Z3 and exhaustive search differ on whether two stable matchings are incomparable")
     return outcome
@@ -97,7 +126,7 @@ def _shrunk(lemma: Lemma, spec: Spec, refutation: Refutation, deadline: Deadline
 
     def fails(smaller: Spec) -> bool:
         try:
-            outcome = _tried(lemma, smaller, deadline)
+            outcome = _tried(lemma, Instance(smaller, deadline), deadline)
         except (Undecided, InputError):  # Time is up, or the lemma names someone who has gone.
             return False
         if isinstance(outcome, Refutation):

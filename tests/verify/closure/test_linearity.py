@@ -104,8 +104,11 @@ def by_current_proposals(G, j):
 
 
 def test_the_true_predicate_passes_and_the_shortcut_is_incomplete():
-    true, shortcut = (check_forbidden(each, examples=20) for each in (by_any_proposal, by_current_proposals))
-    assert (true.sound, true.complete, true.markets) == (True, True, 20)
+    true, shortcut = (
+        check_forbidden(each, examples=20, exhaust=17) for each in (by_any_proposal, by_current_proposals)
+    )
+    assert (true.sound, true.complete, true.markets) == (True, True, 17 + 20)
+    assert true.exhausted.endswith("under every naming: with complete lists, up to 2 by 2")
     assert (shortcut.sound, shortcut.complete) == (True, False)
     (flaw,) = shortcut.flaws
     proposals = Proposals(loads(flaw.market).market, flaw.vector)
@@ -116,6 +119,7 @@ def test_the_true_predicate_passes_and_the_shortcut_is_incomplete():
 def test_forbidding_the_wrong_man_is_unsound():
     found = check_forbidden(lambda G, j: j == 0 and G[0] > G[1], "regret(m1) <= regret(m2)", examples=20)
     assert (found.sound, found.complete, found.flaws[0].man) == (False, True, "m1")
+    assert "up to 3 by 3. That leaves out 1 that" in found.exhausted
 
 
 def test_a_sound_predicate_runs_in_solve():

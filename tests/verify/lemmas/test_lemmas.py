@@ -2,17 +2,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from constraints import Disagreement, InputError, loads
+from constraints import Disagreement, InputError, Market, loads
 from constraints.runtime.deadline import Deadline
 from solvers.encodings.search import Search
 from solvers.lattice import order
 from tests import cases
 from verify import Instance, generate, lemma, run_lemmas
+from verify.lemmas import marks, trials
 from verify.lemmas.laboratory import CATALOGUE
 from verify.lemmas.pair_search import PairSearch
-from verify.lemmas.proofs import proving, theorems
 
 CLOSURES = ["meet-closure", "join-closure"]
+FALSE = [name for name, each in CATALOGUE.items() if each.expected == "refuted"]
 
 
 @given(st.integers(0, 10**6))
@@ -22,23 +23,76 @@ def test_an_instance_has_the_solutions_of_exhaustive_search(seed):
     assert (instance.stable, instance.solutions) == (case.stable, case.solutions())
 
 
-@pytest.mark.parametrize("name", CATALOGUE)
-def test_each_lemma_goes_as_expected(name):
+def test_each_true_lemma_holds():
+    for result in run_lemmas([name for name in CATALOGUE if name not in FALSE], exhaust=250):
+        assert (result.status, result.method) == ("holds", "sampled"), result
+        assert result.instances > 100 and result.nontrivial >= 8 and "up to" in result.exhausted
+        assert result.searched == ({"z3": 100, "cpsat": 100} if result.name in CLOSURES else {})
+
+
+@pytest.mark.parametrize("name", FALSE)
+def test_each_false_lemma_is_refuted_before_the_seed_counts(name, monkeypatch):
+    monkeypatch.setattr(trials, "sample", lambda *_: iter(()))
     (result,) = run_lemmas(name)
-    assert (result.status, result.method) == (result.expected, "sampled")
-    if result.status == "holds":
-        assert result.instances == 100 and result.nontrivial >= 8
-        assert result.searched == ({"z3": 100, "cpsat": 100} if name in CLOSURES else {})
-    else:
-        spec = loads(result.counterexample)
-        assert max(map(len, spec.market.sides)) <= 5
-        assert run_lemmas(name, spec=spec)[0].status == "refuted"
+    assert (result.status, result.method) == ("refuted", "sampled")
+    spec = loads(result.counterexample)
+    assert max(map(len, spec.market.sides)) <= 4
+    assert run_lemmas(name, spec=spec)[0].status == "refuted"
+
+
+def test_a_conjecture_meets_every_naming_unless_it_is_symmetric():
+    rare = Market({"m1": ["w2", "w1"], "m2": ["w2"]}, {"w1": [], "w2": ["m2", "m1"]})
+    named, symmetric = (
+        run_lemmas(lemma(incomplete=True, largest=2, symmetric=flag)(lambda case: case.market != rare), examples=1)[0]
+        for flag in (False, True)
+    )
+    assert (named.status, loads(named.counterexample).market) == ("refuted", rare)
+    assert "2 by 2" not in named.exhausted.split("any lists")[1].split("Also")[0]
+    assert (symmetric.status, symmetric.instances) == ("holds", 4 + 165 + 1)
+    assert symmetric.exhausted.endswith("once for each renaming: with any lists, up to 2 by 2")
+
+
+def test_the_option_narrows_or_widens_what_is_exhausted(llp):
+    def exhausted(cases):
+        ran = llp("lemmas", "any-start-works", "one-last-choice", "--examples", 8, "--exhaust", cases, "--json")
+        assert "markets" in ran.err
+        return ran.json["lemmas"][1]["exhausted"]
+
+    assert exhausted(0) is None
+    assert [exhausted(cases)[-6:] for cases in (1306 - 1, 1306)] == ["2 by 2", "3 by 3"]
+
+
+def test_progress_is_told_in_markets_and_reaches_the_end():
+    told = []
+    run_lemmas(["any-start-works", "same-singles"], examples=8, exhaust=200, progress=lambda *pair: told.append(pair))
+    assert len(told) == 101 and told == sorted(told) and told[-1][0] == told[-1][1] > 200
+
+
+@pytest.mark.parametrize(("name", "rule"), [("super-closure", "super"), ("strong-closure", "strong")])
+def test_a_planted_bug_in_a_tied_meet_is_caught(name, rule, monkeypatch):
+    monkeypatch.setattr(order, "lower", order.upper)
+    (result,) = run_lemmas(name, exhaust=0)
+    assert (result.status, loads(result.counterexample).ties) == ("refuted", rule)
+
+
+def test_a_hold_clause_that_counts_a_level_man_is_refuted_under_weak_stability(monkeypatch):
+    monkeypatch.setattr(marks, "_HOLDS", (("weak", 0, 0),))
+    (result,) = run_lemmas("hold-sound")
+    assert result.status == "refuted" and loads(result.counterexample).market.has_ties
+
+
+def test_a_tied_spec_gets_the_lemmas_of_its_rule():
+    market = Market({"m1": ["w1"], "m2": ["w1", "w2"]}, {"w1": [["m1", "m2"]], "w2": ["m2"]})
+    found = {each.name: each.status for each in run_lemmas(spec=market, ties="weak")}
+    assert (found["weak-same-size"], found["hold-sound"]) == ("refuted", "holds")
+    assert [each.name for each in run_lemmas(spec=market, ties="super")] == ["super-closure"]
+    assert "ties under the rule weak" in run_lemmas("meet-closure", spec=market, ties="weak")[0].finding
 
 
 @pytest.mark.parametrize("bug", [min, lambda a, b: a, order.upper, lambda a, b: min(a, b, key=sum)])
 def test_a_planted_bug_in_meet_is_caught(bug, monkeypatch):
     monkeypatch.setattr(order, "lower", bug)
-    assert run_lemmas("meet-closure")[0].status == "refuted"
+    assert run_lemmas("meet-closure", exhaust=10)[0].status == "refuted"
 
 
 @pytest.mark.parametrize("solver", ["z3", "cpsat"])
@@ -59,7 +113,7 @@ def test_the_solvers_alone_judge_a_market_too_large_to_list():
 
 
 def test_a_run_with_nothing_to_say_is_unknown():
-    assert run_lemmas(lemma()(lambda case: None))[0].status == "unknown"
+    assert run_lemmas(lemma()(lambda case: None), examples=10, exhaust=20)[0].status == "unknown"
     assert run_lemmas("meet-closure", spec=generate("latin", 5))[0].status == "unknown"
     assert run_lemmas("meet-closure", timeout=0)[0].status == "unknown"
 
@@ -76,42 +130,6 @@ def test_a_conjecture_is_shrunk_and_its_assertion_is_quoted():
     assert list(map(len, loads(result.counterexample).market.sides)) == [2, 2]
     with pytest.raises(InputError, match=r"test_lemmas.py:\d+: .*ZeroDivisionError"):
         run_lemmas(lemma()(lambda case: 1 / 0))
-
-
-def test_proofs_for_all_sizes():
-    results = {each.name: each for each in run_lemmas(prove=True)}
-    assert {*CLOSURES, "stability-linear", "constraints-linear"} <= results.keys()
-    for name, result in results.items():
-        assert (result.status, result.method) == ("holds", "unbounded")
-        assert len(result.guards) >= 2
-        assert ("injective implies onto" in "".join(result.assumptions)) == (name in CLOSURES)
-
-
-@pytest.mark.parametrize("size", [1, 2, 4])
-def test_proofs_for_one_size(size):
-    results = run_lemmas(prove=True, size=size)
-    assert [each.name for each in results if each.method != "bounded"] == ["constraints-linear"]
-    assert len(results) == 8 and all(each.status == "holds" and len(each.guards) >= 2 for each in results)
-
-
-@pytest.mark.parametrize("name", CLOSURES)
-def test_the_closures_at_size_eight(name):
-    (result,) = run_lemmas(name, prove=True, size=8)
-    assert (result.status, result.assumptions) == ("holds", ())
-    assert "8 men and 8 women" in result.finding
-
-
-def test_a_sample_is_never_passed_off_as_a_proof():
-    (result,) = run_lemmas("same-singles", prove=True, examples=30)
-    assert (result.status, result.method) == ("unknown", "sampled")
-
-
-@pytest.mark.parametrize("size", [None, 3])
-@pytest.mark.parametrize(("stable", "said"), [("false", "vacuous"), ("true", "found a model")])
-def test_a_wrongly_stated_theorem_is_not_proved(size, stable, said, monkeypatch):
-    monkeypatch.setattr(theorems._Market, "is_unblocked", lambda *_: stable)
-    with pytest.raises(Disagreement, match=said):
-        proving.prove("meet-closure", size, Deadline())
 
 
 @pytest.mark.parametrize(

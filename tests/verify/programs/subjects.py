@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+from itertools import product
 
 
 def least(market, bug=None):
@@ -38,6 +39,30 @@ def least(market, bug=None):
     if bug != "no numw" and sum(len(held(w)) for w in women) > sum(choice(m) is not None for m in men):
         return None
     return {m: choice(m) for m in men}
+
+
+def best_with_ties(market, rule=None):
+    """The solution with the least total regret, by trying every matching. It takes no start or constraints."""
+    rule, seats = rule or market["ties"], market.get("capacities", {})
+    men, women = (
+        {a: {b: k for k, tie in enumerate(row, 1) for b in ([tie] if isinstance(tie, str) else tie)} for a, row in side}
+        for side in (market["men"].items(), market["women"].items())
+    )
+    if rule == "as-written":
+        return least({"men": {m: list(men[m]) for m in men}, "women": {w: list(women[w]) for w in women}})
+
+    def is_stable(wife):
+        held = {w: [women[w][m] for m in men if wife[m] == w] for w in women}
+        hers = {w: max(held[w], default=0) if len(held[w]) == seats.get(w, 1) else 99 for w in women}
+        pairs = ((m, w) for m in men for w in men[m] if m in women[w] and w != wife[m])
+        gains = ((men[m].get(wife[m], 99) - men[m][w], hers[w] - women[w][m]) for m, w in pairs)
+        needed = ["super", "strong", "weak"].index(rule)
+        blocked = any(min(a, b) >= 0 and (a > 0) + (b > 0) >= needed for a, b in gains)
+        return not blocked and all(len(held[w]) <= seats.get(w, 1) for w in women)
+
+    choices = product(*([*(w for w in men[m] if m in women[w]), None] for m in men))
+    stable = filter(is_stable, (dict(zip(men, wives, strict=True)) for wives in choices))
+    return min(stable, key=lambda wife: sum(men[m].get(wife[m], 99) for m in men), default=None)
 
 
 if __name__ == "__main__":

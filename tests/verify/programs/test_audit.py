@@ -29,21 +29,52 @@ def test_a_correct_program_passes(llp):
     ran = llp("audit", *(f"--{flag}" for flag in EVERYTHING), "--examples", 60, "--json", "--", *PROGRAM)
     assert (ran.code, ran.json["status"], ran.json["tried"]) == (0, "passed", 60)
     assert "60/60 markets" in ran.err
-    assert audit(subjects.least, **EVERYTHING).status == "passed"
+    assert "up to 1 by 1" in ran.json["exhausted"]
+    assert audit(subjects.least, **EVERYTHING, exhaust=200).status == "passed"
+
+
+def test_a_function_gets_the_small_markets_besides_its_examples():
+    found = audit(subjects.least, examples=5)
+    assert (found.status, found.tried) == ("passed", 1 + 16 + 1300 + 5)
+    assert found.exhausted.endswith("up to 3 by 3")
+    assert audit(subjects.least, examples=5, exhaust=0).exhausted is None
+
+
+def test_a_fault_on_one_small_market_is_found_and_is_not_called_exhausted():
+    rare = {"men": {"m1": ["w2", "w1"], "m2": ["w2", "w1"]}, "women": {"w1": ["m2", "m1"], "w2": ["m2", "m1"]}}
+    found = audit(lambda market: {} if rare.items() <= market.items() else subjects.least(market), examples=1)
+    assert found.kind == "wrong" and rare.items() <= as_object(loads(found.counterexample)).items()
+    assert "every naming: with complete lists, up to 1 by 1" in found.exhausted
+
+
+@pytest.mark.parametrize("rule", ["super", "strong", "weak", "as-written"])
+def test_a_correct_program_for_ties_passes(rule):
+    kinds = {"unequal": True, "incomplete": True, "capacities": rule != "as-written"}
+    assert audit(subjects.best_with_ties, **kinds, ties=rule, examples=30, max_size=4, exhaust=150).status == "passed"
+
+
+@pytest.mark.parametrize(
+    ("rule", "taken_for"), [("super", "strong"), ("strong", "weak"), ("weak", "super"), ("lottery:1", "as-written")]
+)
+def test_a_program_for_another_rule_is_caught(rule, taken_for):
+    found = audit(lambda market: subjects.best_with_ties(market, taken_for), ties=rule)
+    spec = loads(found.counterexample)
+    assert (found.kind, spec.ties, spec.market.has_ties, len(spec.market.men)) == ("wrong", rule, True, 2)
+    assert verify(spec, found.expected, any=rule == "weak").right
 
 
 @pytest.mark.parametrize("bug", BUGS)
-@pytest.mark.parametrize("seed", range(3))
-def test_a_common_mistake_is_caught_in_a_small_market(bug, seed):
+@pytest.mark.parametrize("options", [{}, {"seed": 1, "exhaust": 0}])
+def test_a_common_mistake_is_caught_in_a_small_market(bug, options):
     def wrong(market):
         return subjects.least(market, bug)
 
-    found = audit(wrong, seed=seed, **BUGS[bug])
+    found = audit(wrong, **options, **BUGS[bug])
     assert (found.status, found.kind) == ("failed", "wrong")
     spec = loads(found.counterexample)
     assert max(map(len, spec.market.sides)) <= (3 if bug == "tables confused" else 2)
     assert verify(spec, found.expected).right and not verify(spec, wrong(as_object(spec))).right
-    assert audit(wrong, seed=seed, **BUGS[bug]) == found
+    assert audit(wrong, **options, **BUGS[bug]) == found
 
 
 def test_a_seed_gives_the_same_markets_whatever_else_is_loaded(write):

@@ -16,7 +16,6 @@ from verify.lemmas.proofs.reading import Reading, Values
 from verify.lemmas.proofs.terms import Term, free, read, sort
 
 SATISFIABLE = "the hypotheses are satisfiable"
-_MARKETS = 400
 
 
 def fails_without(hypothesis: str) -> str:
@@ -45,9 +44,9 @@ def guard(theory: Theory, claim: Claim, deadline: Deadline) -> list[str]:
 
 
 def _readings(theory: Theory) -> Iterator[Reading]:
-    small = (spec.market for spec in Exhaustion(Features(True, True, True), "symmetric", _MARKETS))
+    tiny = Exhaustion(Features(unequal=True, incomplete=True), "symmetric", largest=2)
     supposed = [theory.facts[name] for name in theory.supposed]
-    for market in chain(small, islice(side_by_side(complete=False), 1)):
+    for market in chain((spec.market for spec in tiny), islice(side_by_side(complete=False), 1)):
         reading = Reading(theory, market)
         if all(reading.value(("forall", fact.variables, fact.formula), {}) for fact in supposed):
             yield reading

@@ -6,6 +6,7 @@ and so are those of each step that it cites.
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from verify.lemmas.proofs.terms import Term, free, quantified, read, sort, write
@@ -49,7 +50,7 @@ class Theory:
         self.symbols[name] = Symbol(tuple(variables), result, None if body is None else self._term(body, scope))
 
     def fold(self, name: str, combined: str) -> None:
-        """Defines `(name S k)` over a row's first k entries: 0 at first, and then `combined` of that, a, and entry b."""
+        """Defines `(name S k)` over k entries of a row: from 0, each entry b is `combined` with the value a so far."""
         self.folds[name] = term = self._term(combined, "ab")
         self.define(f"{name} S k", "Int")
         following = _replaced(term, {"a": (name, "S", "k"), "b": ("at", "S", "k")})
@@ -74,7 +75,7 @@ class Theory:
                 raise Rejected(f"{name} has no integer variable {k}")
             cases = [[f"(= {k} 0)", f"(not {goal})"], [f"(>= {k} 0)", goal, f"(not (let (({k} (+ {k} 1))) {goal}))"]]
             claim = ("=>", (">=", k, "0"), claim)
-        given = [self._instance(fact, terms, fixed) for fact, *terms in cited]
+        given = [self._instance(fact, terms) for fact, *terms in cited]
         used = free((claim, *(term for fact, *terms in cited for term in (self.facts[fact].formula, *terms))))
         head = ["(set-logic UFLIA)", "(declare-sort Row 0)", *self._definitions(used)]
         head += [*(f"(declare-fun {each} () {sort(each)})" for each in fixed), *given]
@@ -95,13 +96,13 @@ class Theory:
             raise Rejected(f"there is already a fact {name}")
         self.facts[name] = fact
 
-    def _term(self, text: str, variables: str | list[str] | tuple[str, ...]) -> Term:
+    def _term(self, text: str, variables: Iterable[str]) -> Term:
         (term,) = read(text)
         if strangers := free(term) - {*self.symbols, *variables}:
             raise Rejected(f"{', '.join(sorted(strangers))} is not yet defined, in {text}")
         return term
 
-    def _instance(self, name: str, terms: list[Term], fixed: tuple[str, ...]) -> str:
+    def _instance(self, name: str, terms: list[Term]) -> str:
         if name not in self.facts:
             raise Rejected(f"{name} is not an earlier step")
         fact = self.facts[name]
@@ -110,19 +111,21 @@ class Theory:
         return f"; by {name}\n(assert {f'(let ({pairs}) {rest})' if terms else rest})"
 
     def _definitions(self, used: set[str]) -> list[str]:
-        lines: list[str] = []
+        """Each symbol that is used, or that those are defined by, with its equation."""
         for name, symbol in reversed(self.symbols.items()):
-            if name in used or name == "at":
-                lines = [f"(declare-fun {name} ({' '.join(map(sort, symbol.variables))}) {symbol.sort})", *lines]
             if name in used and symbol.body is not None:
-                used = used | free(symbol.body)
-                bound, left = symbol.variables, write((name, *symbol.variables) if symbol.variables else name)
-                bound, left = ((*bound, "i"), f"(at {left} i)") if symbol.sort == "Row" else (bound, left)
-                equation = f"(= {left} {write(symbol.body)})"
-                lines.insert(
-                    1, f"(assert {quantified(bound, f'(! {equation} :pattern ({left}))') if bound else equation})"
-                )
-        return lines
+                used = used | free(symbol.body) | {"at"}
+        return [line for name, symbol in self.symbols.items() if name in used for line in _declared(name, symbol)]
+
+
+def _declared(name: str, symbol: Symbol) -> Iterator[str]:
+    yield f"(declare-fun {name} ({' '.join(map(sort, symbol.variables))}) {symbol.sort})"
+    if symbol.body is not None:
+        bound, left = symbol.variables, write((name, *symbol.variables)) if symbol.variables else name
+        if symbol.sort == "Row":
+            bound, left = (*bound, "i"), f"(at {left} i)"
+        equation = f"(= {left} {write(symbol.body)})"
+        yield f"(assert {quantified(bound, f'(! {equation} :pattern ({left}))') if bound else equation})"
 
 
 def _replaced(term: Term, values: dict[str, Term]) -> Term:
