@@ -17,6 +17,7 @@ from constraints.market import MEN, Market
 from constraints.market.marriage import Marriage, Notion, Vector
 from constraints.market.names import check_name
 from constraints.market.ties import Rule, needs_a_rule
+from constraints.reading import ReadAs
 
 Start = Sequence[int] | Mapping[str, int]
 
@@ -65,6 +66,8 @@ class Spec:
         """The market as given, of which `market` may be a draw."""
         self.rule = None if ties is None else Rule.parse(ties)
         self.first_tie: Place | None = None
+        self.read_as: ReadAs | None = None
+        """How the market's tables were read, if it came from any."""
         self.statements = _statements(market, constraints)
         self.start = self._checked(start)
         """The start position of each man who has one, by name."""
@@ -157,6 +160,7 @@ class Spec:
         spec = Spec(self.market)
         spec.statements, spec.start = statements, start
         spec.given, spec.rule, spec.first_tie = self.given, self.rule, self.first_tie
+        spec.read_as = self.read_as
         return spec
 
     def start_vector(self, greatest: bool = False) -> Vector:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 from constraints.errors import InputError, NoTruthValue, Undecided, one_of
+from constraints.formats.placements import table_of
 from constraints.language.objectives import Objective
 from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching, Vector
+from constraints.reading import ReadAs
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
 from solvers.conflict import minimal_conflict
@@ -16,6 +19,7 @@ from solvers.llp.schedules import Schedule, ScheduleName
 from solvers.optimum import Optimum, optimum
 from solvers.predicates.plan import NO_LATTICE
 from solvers.predicates.proposals import Forbidden
+from solvers.summary import Summary, summary_of
 from solvers.trace import narration
 
 
@@ -43,6 +47,30 @@ class Result(NoTruthValue):
     """The rule under which the market's ties were read, if it has any."""
     bound: int | None = field(default=None, kw_only=True)
     """When the search for an optimum did not finish, a value that no solution betters."""
+    summary: Summary | None = field(default=None, kw_only=True)
+    read_as: ReadAs | None = field(default=None, kw_only=True, compare=False)
+    """How the market's tables were read, if it came from any."""
+    assumed: tuple[str, ...] = field(default=(), kw_only=True, compare=False)
+    """Each doubtful reading that was kept. The result holds only if they are right."""
+
+    def rows(self) -> list[dict[str, Any]]:
+        """A row for each man, as `-o` writes them. `pandas.DataFrame` and `polars.DataFrame` take these."""
+        if self.matching is None:
+            return []
+        if (market := vars(self).get("_market")) is None:
+            return [{"man": man, "woman": woman} for man, woman in self.matching.items()]
+        titles, *rows = table_of(market, self.matching)
+        return [dict(zip(map(str, titles), row, strict=True)) for row in rows]
+
+
+R = TypeVar("R", bound=Result)
+
+
+def about(result: R, spec: Spec) -> R:
+    """The finished result, with how its market was read."""
+    result = replace(result, read_as=spec.read_as, assumed=spec.read_as.assumed if spec.read_as else ())
+    vars(result)["_market"] = spec.market  # Not a field, since the fields are the JSON.
+    return result
 
 
 def solve(
@@ -82,10 +110,12 @@ def solve(
     )
     try:
         if optimize:
-            return result_of_optimum(spec, optimum(spec, optimize, deadline, algorithm == "cpsat"), conflict, deadline)
+            best = optimum(spec, optimize, deadline, algorithm == "cpsat")
+            return about(result_of_optimum(spec, best, conflict, deadline), spec)
         found = answer(spec, greatest, deadline, algorithm, Schedule(schedule, seed, threads), trace, forbidden)
     except Undecided as error:
-        return Result("unknown", "cpsat" if optimize else algorithm, note=f"Undecided: {error}.", ties=rule_of(spec))
+        ran = "cpsat" if optimize else algorithm
+        return about(Result("unknown", ran, note=f"Undecided: {error}.", ties=rule_of(spec)), spec)
     result = result_of(found, conflict and not forbidden, deadline)
     if found.runner and found.run and schedule != "sequential":
         result = replace(result, rounds=found.run.rounds)
@@ -93,7 +123,7 @@ def solve(
         predicates = found.runner.plan.predicates if found.runner else []
         told = narration.trace(spec, greatest, predicates, found.steps(), schedule != "sequential")
         result = replace(result, trace=told)
-    return result
+    return about(result, spec)
 
 
 _OPTIMIZES_ALONE = "optimizing is not a traversal: it takes no direction, schedule, trace or forbidden predicate"
@@ -110,7 +140,7 @@ def result_of(found: Answer, conflict: bool, deadline: Deadline) -> Result:
     marriages = [Marriage(found.spec.market, vector) for vector in found.vectors]
     result = Result(found.status, found.algorithm, note=found.note, advances=found.advances, ties=rule_of(found.spec))
     if len(marriages) == 1:
-        return replace(result, matching=marriages[0].matching, vector=marriages[0].vector)
+        return _with_marriage(result, marriages[0], found.spec)
     if marriages:
         return replace(result, witnesses=tuple(each.matching for each in marriages))
     if not conflict:
@@ -121,12 +151,16 @@ def result_of(found: Answer, conflict: bool, deadline: Deadline) -> Result:
         return replace(result, note=f"No minimal conflict was found: {error}.")
 
 
+def _with_marriage(result: Result, marriage: Marriage, spec: Spec) -> Result:
+    return replace(result, matching=marriage.matching, vector=marriage.vector, summary=summary_of(marriage, spec.given))
+
+
 def result_of_optimum(spec: Spec, best: Optimum, conflict: bool, deadline: Deadline) -> Result:
     if best.marriage is None and best.bound is None:
         return result_of(Answer(spec, False, best.algorithm, ()), conflict, deadline)
     result = Result("optimal", best.algorithm, objective=best.value, ties=rule_of(spec), bound=best.bound)
     if best.marriage:
-        result = replace(result, matching=best.marriage.matching, vector=best.marriage.vector)
+        result = _with_marriage(result, best.marriage, spec)
     if best.bound is None:
         return result
     found = f"The best found has the value {best.value}" if best.marriage else "No solution was found"

@@ -5,38 +5,108 @@ from __future__ import annotations
 import os
 import re
 import warnings
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from constraints.errors import InputError, InputWarning, Place, suggestion
 from constraints.formats import json, llp, numbered
+from constraints.formats.cautions import caution_of_one_sided, heeded
 from constraints.formats.draft import Draft
-from constraints.formats.files import WORKBOOK_MARK, File, clean, decode, read_bytes, write_file
-from constraints.formats.tables import cells, layout, shapes
-from constraints.market import MEN, WOMEN, Market
+from constraints.formats.files import File, clean, decode, is_workbook, marked, read_bytes, write_file
+from constraints.formats.request import Given, Request, beside, with_settings
+from constraints.market import Market
 from constraints.market.names import SIDE_OF_WORD, numbered_names
 from constraints.spec import Spec, as_spec
 
-READ = ("llp", "json", "glasgow", "hospitals", "csv", "tsv", "xlsx", "lists", "grid")
+READ = ("llp", "json", "glasgow", "hospitals", "csv", "tsv", "xlsx", "lists", "grid", "pairs")
 WRITTEN = ("llp", "json", "glasgow", "hospitals", "csv", "tsv", "xlsx")
-_LAYOUTS = {"lists": False, "grid": True}
+_SIDES = re.compile(rf"(?im)^[ \t]*(?:{'|'.join(SIDE_OF_WORD)})[ \t]*:[ \t]*(?:#|$)")
 
 
-def load(file: File, *, format: str | None = None, encoding: str | None = None) -> Spec:
+def load(
+    file: File,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    men_layout: str | None = None,
+    women_layout: str | None = None,
+    capacities: Given | int | None = None,
+    priority: str | None = None,
+    strict: bool = False,
+) -> Spec:
     """The spec in a file of any known format.
 
-    `format` and `encoding` override detection. For a spec with a `market:` line they describe that file.
+    The keywords are those of `load_tables`. For a spec with a `market:` line they describe that file.
     """
-    return _file(file, _known(format, READ), encoding, ()).spec()
+    return read(file, Request(format, encoding, (men_layout, women_layout), capacities, priority), strict)
 
 
-def loads(text: str, *, format: str | None = None) -> Spec:
+def loads(text: str, *, format: str | None = None, strict: bool = False) -> Spec:
     """The spec in `text`. A `market:` line is relative to the working directory."""
-    return _text(clean(text), "<text>", _known(format, READ), None, ()).spec()
+    return read_text(text, Request(format), strict)
 
 
-def load_tables(men: File, women: File, *, format: str | None = None, encoding: str | None = None) -> Spec:
-    """The market in two tables (CSV, TSV or xlsx), one for each side."""
-    return _pair((men, women), _known(format, READ), encoding).spec()
+def load_tables(
+    men: Given,
+    women: Given | None = None,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    men_layout: str | None = None,
+    women_layout: str | None = None,
+    capacities: Given | int | None = None,
+    priority: str | None = None,
+    strict: bool = False,
+) -> Spec:
+    """The market in a table for each side: a file, a frame of pandas or Polars, or a mapping.
+
+    A layout, such as "scores; capacity=Open Slots", states how to read a table; the rest is detected.
+    `capacities` is a table of them, or one for all. Women with no list rank their applicants by `priority`, such
+    as "gpa desc, applied". `strict` makes each warning an error. The spec's `read_as` says how all was read.
+    """
+    return read_sides(men, women, Request(format, encoding, (men_layout, women_layout), capacities, priority), strict)
+
+
+def read(file: File, request: Request, strict: bool) -> Spec:
+    return _spec(lambda: _file(file, request, ()), request, strict)
+
+
+def read_text(text: str, request: Request, strict: bool) -> Spec:
+    return _spec(lambda: _text(clean(text), "<text>", request, ()), request, strict)
+
+
+def read_sides(men: Given, women: Given | None, request: Request, strict: bool) -> Spec:
+    return _spec(lambda: _sides(men, women, request), request, strict)
+
+
+def _spec(drafted: Callable[[], Draft], request: Request, strict: bool) -> Spec:
+    _known(request.format, READ)
+    with heeded(strict) as cautions:
+        draft = drafted()
+        if request.needs_tables and draft.read_as is None:
+            raise InputError("a layout or a priority is for tables, and this market is not in any")
+        spec = draft.spec()
+        if strict:
+            caution_of_one_sided(spec.market)
+    if read := draft.read_as:
+        women = replace(read.women, seats=int(spec.market.women.capacities.sum()))
+        spec.read_as = replace(read, women=women, warnings=tuple(cautions))
+    return spec
+
+
+def _with_seats(draft: Draft, request: Request) -> Draft:
+    if request.capacities is not None:
+        from constraints.formats.tables import markets
+
+        markets.give_capacities(draft, request)
+    return draft
+
+
+def _sides(men: Given, women: Given | None, request: Request) -> Draft:
+    from constraints.formats.tables import markets
+
+    return _with_seats(markets.read_sides(men, women, request), request)
 
 
 def dumps(spec: Spec | Market, format: str = "llp", *, ties: str | None = None) -> str:
@@ -50,10 +120,17 @@ def dumps(spec: Spec | Market, format: str = "llp", *, ties: str | None = None) 
     return content
 
 
-def save(spec: Spec | Market, file: File, *, format: str | None = None, ties: str | None = None) -> None:
-    """Writes what `dumps` gives, in one step. The format is by default that of the file's ending, or else llp."""
+def save(
+    spec: Spec | Market, file: File, *, format: str | None = None, ties: str | None = None, bom: bool = False
+) -> None:
+    """Writes what `dumps` gives, in one step. The format is by default that of the file's ending, or else llp.
+
+    `bom` begins a CSV or TSV with the mark by which Excel knows UTF-8.
+    """
     ending = Path(file).suffix[1:].lower()
-    write_file(file, _written(_to_write(spec, ties), format or (ending if ending in WRITTEN else "llp")))
+    format = format or (ending if ending in WRITTEN else "llp")
+    content = _written(_to_write(spec, ties), format)
+    write_file(file, marked(content, format) if bom else content)
 
 
 def _to_write(problem: Spec | Market, ties: str | None) -> Spec:
@@ -79,8 +156,9 @@ def _written(spec: Spec, format: str) -> str | bytes:
         warnings.warn(f"the {format} format leaves out the {' and '.join(lost)}", InputWarning, stacklevel=3)
     if is_numbered:
         return numbered.write(market, format == "hospitals")
-    rows = shapes.rows_of(market)
-    return cells.write_workbook(rows) if format == "xlsx" else cells.write_csv(rows, "," if format == "csv" else "\t")
+    from constraints.formats.tables import markets
+
+    return markets.written(market, format)
 
 
 def _known(format: str | None, known: tuple[str, ...]) -> str | None:
@@ -90,43 +168,47 @@ def _known(format: str | None, known: tuple[str, ...]) -> str | None:
     return format
 
 
-def _file(file: File, format: str | None, encoding: str | None, parents: tuple[Path, ...]) -> Draft:
+def _file(file: File, request: Request, parents: tuple[Path, ...]) -> Draft:
     data = read_bytes(file)
-    if format == "xlsx" or data.startswith(WORKBOOK_MARK):
-        return _workbook(data, str(file), format)
-    text = decode(data, str(file), encoding)
+    if request.format == "xlsx" or is_workbook(data):
+        from constraints.formats.tables import markets
+
+        return _with_seats(markets.read_workbook(data, str(file), request), request)
+    text = decode(data, str(file), request.encoding)
     del data  # A large file's bytes would otherwise stay in memory beside its text.
-    return _text(text, str(file), format, encoding, parents)
+    return _text(text, str(file), request, parents)
 
 
-def _text(text: str, file: str, format: str | None, encoding: str | None, parents: tuple[Path, ...]) -> Draft:
+def _text(text: str, file: str, request: Request, parents: tuple[Path, ...]) -> Draft:
     def include(name: str, place: Place) -> Draft:
-        folder = Path(file).parent
+        folder, inner = Path(file).parent, replace(request, format=None) if request.format == "llp" else request
+        _known(inner.format, READ)
         if name.count(",") == 1 and not os.path.isfile(folder / name):
-            men, women = (_beside(folder, part.strip(), place) for part in name.split(","))
-            return _pair((men, women), None if format == "llp" else format, encoding)
-        path, chain = _beside(folder, name, place), (*parents, Path(file).resolve())
+            men, women = (beside(folder, part.strip(), place) for part in name.split(","))
+            return _sides(men, women, inner)
+        path, chain = beside(folder, name, place), (*parents, Path(file).resolve())
         if path.resolve() in chain or len(chain) > 20:
             raise InputError("the market: lines go round in a circle", place)
-        return _file(path, None if format == "llp" else format, encoding, chain)
+        return _file(path, inner, chain)
 
     if not text or text.isspace():
         raise InputError("this file is empty", Place(file))
-    found = format if format and not llp.INCLUDES.search(text) else _detect(text, file)
-    if found == "llp":
+    includes = llp.INCLUDES.search(text)
+    found = request.format if request.format and not includes else _detect(text, file)
+    if found == "llp" and includes and not _SIDES.search(text):
+        request, text = with_settings(request, text, file)
         return llp.read(text, file, include)
-    if found == "json":
-        return json.read(text, file)
-    if found in ("numbered", "glasgow", "hospitals"):
-        return numbered.read(text, file, None if found == "numbered" else found == "hospitals")
-    return shapes.read_single(cells.read_csv(text, file), file)
+    if found == "llp":
+        draft = llp.read(text, file, include)
+    elif found == "json":
+        draft = json.read(text, file)
+    elif found in ("numbered", "glasgow", "hospitals"):
+        draft = numbered.read(text, file, None if found == "numbered" else found == "hospitals")
+    else:
+        from constraints.formats.tables import markets
 
-
-def _beside(folder: Path, name: str, place: Place) -> Path:
-    for path in (folder / name, folder / name.replace("\\", "/")):
-        if os.path.isfile(path):
-            return path
-    raise InputError(f"there is no file {folder / name}", place, "The path starts from the spec's folder.")
+        draft = markets.read_text(text, file, request)
+    return _with_seats(draft, request)
 
 
 def _detect(text: str, file: str) -> str:
@@ -138,20 +220,3 @@ def _detect(text: str, file: str) -> str:
         return "csv"
     # A file that is in no format gets the errors of the one that its name suggests.
     return "llp" if llp.HEADERS.search(text) or llp.INCLUDES.search(text) or file.endswith(".llp") else "csv"
-
-
-def _workbook(data: bytes, file: str, format: str | None) -> Draft:
-    book = cells.read_workbook(data, file)
-    by_side = {SIDE_OF_WORD[word]: name for name in book if (word := layout.label(name)) in SIDE_OF_WORD}
-    if len(by_side) == 2:
-        draft = shapes.read_pair([book[by_side[s]] for s in (MEN, WOMEN)], [file] * 2, _LAYOUTS.get(format or ""))
-        draft.words = [layout.label(by_side[side]) for side in (MEN, WOMEN)]
-        return draft
-    return shapes.read_single(next(filter(layout.with_side_column, book.values()), []), file)
-
-
-def _pair(files: tuple[File, File], format: str | None, encoding: str | None) -> Draft:
-    if format in ("llp", "json", "glasgow", "hospitals"):
-        raise InputError(f"the {format} format holds both sides in one file")
-    read = [cells.read_table(file, encoding, side) for side, file in enumerate(files)]
-    return shapes.read_pair(read, list(map(str, files)), _LAYOUTS.get(format or ""))

@@ -14,14 +14,29 @@ import numpy as np
 
 from constraints import limits
 from constraints.errors import Faults, InputError, Place
+from constraints.formats.numbers import typed_whole
 from constraints.language.source import Source
-from constraints.market import MEN, WOMEN, Market
-from constraints.market.listings import EVERYONE_ELSE, STAR, Entry, Listing, Lists, exact_listing, with_stars_filled
+from constraints.market import MEN, WOMEN, Market, Side
+from constraints.market.listings import (
+    EVERYONE_ELSE,
+    STAR,
+    Entry,
+    Listing,
+    Lists,
+    exact_listing,
+    ranks_from,
+    with_stars_filled,
+)
 from constraints.market.market import assemble, check_capacity
 from constraints.market.names import VOCABULARIES, Directory, check_name, tidy
+from constraints.reading import ReadAs
+from constraints.runtime.jit import Ints
 from constraints.spec import Spec
 
 Locate = Callable[[], Place]
+
+_APPLICANTS = "\0"
+"""As STAR, even if someone has that name."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +66,13 @@ class Draft:
     constraints: list[Source] = field(default_factory=list)
     ties: Cell | None = None
     faults: Faults = field(default_factory=Faults)
+    columns: tuple[dict[str, Callable[[], list[str]]], dict[str, Callable[[], list[str]]]] = field(
+        default_factory=lambda: ({}, {})
+    )
+    """The further columns of each side's table, by title. Each gives its cells in the order of `rows`."""
+    priority: tuple[Ints, list[int]] | None = None
+    """A number for each man, lowest first, and the women who rank by it."""
+    read_as: ReadAs | None = None
 
     def spec(self) -> Spec:
         """The spec, or one error that lists every fault."""
@@ -97,10 +119,11 @@ class Draft:
             self._lists(people[WOMEN], Lists(women.word, hers, his), men).side(seats),
         )
         try:
-            return assemble(*with_stars_filled(*sides))
+            filled = with_stars_filled(*sides)
         except InputError as error:
             starred = int(sides[MEN].offsets.searchsorted(sides[MEN].entries.argmin(), "right")) - 1
             raise error.placed(people[MEN][his[starred]].name.locate()) from None
+        return assemble(filled[MEN], _by_priority(filled[WOMEN], *self.priority) if self.priority else filled[WOMEN])
 
     def _people(self, side: int) -> dict[str, Row]:
         limits.require(len(self.rows[side]), limits.PEOPLE, self.words[side])
@@ -117,7 +140,7 @@ class Draft:
         return people
 
     def _lists(self, people: dict[str, Row], lists: Lists, others: Directory) -> Lists:
-        index = {STAR: EVERYONE_ELSE} | others.exact
+        index = {STAR: EVERYONE_ELSE, _APPLICANTS: EVERYONE_ELSE} | others.exact
         for name, row in people.items():
             listing = exact_listing(row.quick(), index)
             is_doubtful = listing and listing.sizes and others.bracketed  # The brackets may be in names.
@@ -163,9 +186,23 @@ class Draft:
         return found
 
 
+def applicants_of(name: Cell) -> Row:
+    """Someone who ties everyone who lists her."""
+    return Row(name, lambda: [_APPLICANTS], lambda _: [[Cell(STAR, name.locate)]])
+
+
+def _by_priority(side: Side, priority: Ints, people: list[int]) -> Side:
+    """The side with those people's lists in the order of the priority."""
+    owners = np.repeat(np.arange(len(side)), side.lengths)
+    own = np.arange(len(owners)) if side.ranks is None else side.ranks
+    keys = np.where(np.isin(owners, people), priority[side.entries], own)
+    order = np.lexsort((keys, owners))
+    opens = (np.diff(owners, prepend=-1) != 0) | (np.diff(keys[order], prepend=-1) != 0)
+    ranks = ranks_from(opens, side.offsets, side.entries.dtype)
+    return Side(side.word, side.names, side.others, side.offsets, side.entries[order], side.capacities, ranks)
+
+
 def _hint_for(entry: str) -> str | None:
-    if entry.isdigit():
-        return "If this column holds numbers of seats, title it capacity."
     return "For no choice, leave it empty." if entry.lower() in ("n/a", "na", "none", "null", "#n/a") else None
 
 
@@ -176,6 +213,8 @@ def whole_number(cell: Cell, what: str) -> int:
         raise InputError(f"{what} is ambiguous: {text}", cell.locate(), "Write it with digits alone.")
     if match := re.fullmatch(r"\+?(\d{1,18})(?:[.,]0*)?", text):
         return int(match[1])
+    if (number := typed_whole(text)) is not None and number >= 0:
+        return number
     raise InputError(f"{what} must be a whole number, at least 0, not {text[:40]!r}", cell.locate())
 
 

@@ -7,7 +7,6 @@ import os
 import re
 import shutil
 import unicodedata
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -15,11 +14,12 @@ from itertools import pairwise
 from pathlib import Path
 
 from constraints import limits
-from constraints.errors import InputError, InputWarning, Place
+from constraints.errors import InputError, Place
+from constraints.formats.cautions import caution
 
 File = str | os.PathLike[str]
 
-WORKBOOK_MARK = b"PK\x03\x04"
+OLD_WORKBOOK_MARK = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -56,6 +56,17 @@ def read_bytes(file: File) -> bytes:
         raise error.placed(Place(str(file))) from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read this file: {_reason(error)}", Place(str(file))) from None
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", OLD_WORKBOOK_MARK))
+
+
+def marked(content: str | bytes, format: str) -> str:
+    """A table's text with the byte-order mark, without which Excel misreads its accents."""
+    if isinstance(content, bytes) or format not in ("csv", "tsv"):
+        raise InputError(f"a byte-order mark is for CSV or TSV, not for {format}")
+    return f"\ufeff{content}"
 
 
 def read_text(file: File, encoding: str | None = None) -> str:
@@ -127,6 +138,8 @@ def _decode_code_page(data: bytes, place: Place) -> str:
     if not readings or b"\0" in data:
         raise InputError("this is not text in any known encoding", place, "Save it as UTF-8, or give --encoding.")
     page = min(readings, key=lambda page: _oddities(b" ".join(foreign).decode(page, "replace")))
+    if latin and _is_turkish(b" ".join(foreign).decode("cp1254", "replace")):
+        page, readings["cp1254"] = "cp1254", data.decode("cp1254", "replace")
     if not latin:
         from charset_normalizer import from_bytes
 
@@ -135,7 +148,7 @@ def _decode_code_page(data: bytes, place: Place) -> str:
     example = next((word for word in re.findall(r"\w+", readings[page]) if not word.isascii()), None)
     gives = f", which gives {example!r}" if example else ""
     message = f"{place}: not UTF-8, so read as {page}{gives}. If that is wrong, give --encoding."
-    warnings.warn(message, InputWarning, stacklevel=2)
+    caution(message)
     return readings[page]
 
 
@@ -143,6 +156,13 @@ def _oddities(words: str) -> int:
     """How much of the text no name would hold: signs among letters, and capitals after small letters."""
     signs = sum(not (c.isalpha() or c in " \u00a0‘’“”„–—") for c in words)
     return signs + sum(a.islower() and b.isupper() for a, b in pairwise(words))
+
+
+def _is_turkish(words: str) -> bool:
+    """Turkish differs from the Western page only where that has ð, ý and þ, so its whole alphabet must fit."""
+    letters = {c for c in words if c.isalpha() and not c.isascii()}
+    telling = re.search(r"[şŞİ]|ı\w|[aeou]ğ(?!ur\b)", words) or (len(letters) > 1 and letters & set("ğĞı"))
+    return bool(telling) and letters <= set("çÇğĞıİöÖşŞüÜâîû") and "\ufffd" not in words
 
 
 def write_file(file: File, content: str | bytes) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -21,6 +21,8 @@ from constraints.spec import Spec
 VERSION = 2
 
 _KEYS = (*SIDE_OF_WORD, "capacities", "start", "constraints", "ties", "format_version")
+_LIST_KEYS = ("preferences", "prefs", "choices", "ranking", "list")
+_SEAT_KEYS = ("capacity", "seats", "places", "quota")
 _GAP = re.compile(r"[\s,:]*")
 
 
@@ -102,6 +104,8 @@ def read(text: str, file: str) -> Draft:
         if isinstance(section, int):
             draft.words[section] = word
             for name, row in value.members(word):
+                if isinstance(row.data, Pairs):
+                    row = _list_among_fields(draft, section, name, row)
                 draft.rows[section].append(Row(name, partial(_quick, row), partial(_careful, name.text, row)))
         elif word == "format_version":
             check_version(value.data, VERSION, value.locate())
@@ -123,8 +127,26 @@ def read(text: str, file: str) -> Draft:
     return draft
 
 
+def _list_among_fields(draft: Draft, side: int, name: Cell, person: Value) -> Value:
+    """The list of someone who is given as an object, whose other field may be the capacity."""
+    fields, lists = person.fields(name.text), []
+    for key, value in fields.items():
+        if key.lower() in _LIST_KEYS:
+            lists.append(value)
+        elif key.lower() in _SEAT_KEYS and (side == WOMEN or value.data == 1):
+            draft.capacities += [(name, value.cell())] * (side == WOMEN)
+        else:
+            hint = 'A person has "preferences" and, on the second side, "capacity".'
+            draft.faults.add(InputError(f"unknown key {key}", value.locate(), hint))
+    if len(lists) > 1:
+        raise InputError(f"duplicate entry: {name.text} has two lists", lists[1].locate())
+    return lists[0] if lists else replace(person, data=None)
+
+
 def _quick(row: Value) -> list[Any]:
-    return row.data if isinstance(row.data, list) else [None]
+    if not isinstance(row.data, list):
+        return [None]
+    return [str(e) if type(e) is int else e for e in row.data] if row.data and type(row.data[0]) is int else row.data
 
 
 def _careful(owner: str, row: Value, _: Directory) -> list[list[Cell]]:

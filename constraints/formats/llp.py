@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 
-from constraints.errors import InputError, InputWarning, Place, suggestion
+from constraints.errors import InputError, Place, suggestion
 from constraints.formats import written_list
+from constraints.formats.cautions import caution
 from constraints.formats.draft import Cell, Draft, Row, version_for
 from constraints.formats.files import check_version
 from constraints.language.printer import show_name
@@ -130,7 +130,7 @@ def _settle(draft: Draft, side: int, row: Row, rule: Cell) -> None:
     with suppress(InputError):
         Rule.parse(rule.text)
         message = f"{row.name.locate()}: read as someone named ties. If it is the rule, begin with # llp format 2"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        caution(message)
 
 
 def _note(draft: Draft, error: InputError, fatal: bool) -> None:
@@ -193,7 +193,7 @@ def _completed(draft: Draft, included: Draft | None, seen: dict[int | str, Place
     included.capacities = [pair for pair in included.capacities if pair[0].text not in own] + draft.capacities
     if included.constraints or included.start:
         message = f"{file}: the market: line takes the lists, and leaves out that file's constraints and start"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        caution(message)
     included.start, included.constraints = draft.start, draft.constraints
     included.ties = draft.ties or included.ties
     return included

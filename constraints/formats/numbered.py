@@ -7,12 +7,12 @@ is read both ways, and refused if both make sense.
 from __future__ import annotations
 
 import re
-import warnings
 from dataclasses import dataclass
 from functools import partial
 
 from constraints import limits
-from constraints.errors import InputError, InputWarning, Place
+from constraints.errors import InputError, Place
+from constraints.formats.cautions import caution
 from constraints.formats.draft import Cell, Draft, Row
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.listings import Entry
@@ -92,7 +92,7 @@ def read(text: str, file: str, hospitals: bool | None = None) -> Draft:
         )
     if not _is_mutual(as_hospitals):
         message = f"{file}: read with a capacity after each receiver's id. If there is none, give --format glasgow."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        caution(message)
     return _draft(lines, True)
 
 

@@ -1,4 +1,4 @@
-"""Someone's answer, from JSON, a table, `man: woman` lines or a proposal vector; and ours as a table.
+"""Someone's answer, from JSON, a table, `man: woman` lines or a proposal vector.
 
 Reading says only what was claimed. Whether that is even a matching is for the judge.
 """
@@ -6,21 +6,20 @@ Reading says only what was claimed. Whether that is even a matching is for the j
 from __future__ import annotations
 
 import re
-import warnings
-from dataclasses import dataclass
-from itertools import filterfalse, product
+from dataclasses import dataclass, field, replace
+from itertools import product
 
-from constraints.errors import InputError, InputWarning, Place
-from constraints.formats.files import WORKBOOK_MARK, File, check_version, decode, read_bytes
+from constraints.errors import InputError, Place
+from constraints.formats.cautions import caution, short
+from constraints.formats.files import File, check_version, decode, is_workbook, read_bytes
 from constraints.formats.json import Pairs, Value
+from constraints.formats.placements import VERSION
 from constraints.formats.tables import cells
-from constraints.formats.tables.layout import SIDE_OF_LABEL, is_lone, label
+from constraints.formats.tables.titles import is_nothing, label, side_in
+from constraints.formats.tables.workbooks.book import Book
 from constraints.language.spelling import QUOTED, unquote
 from constraints.market import MEN, WOMEN, Market
-from constraints.market.marriage import Marriage, Matching, Vector
-
-VERSION = 1
-"""Of the JSON that `solve` and `check` write."""
+from constraints.market.marriage import Vector
 
 _NO_SOLUTION = ("no solution", "none", "null", "infeasible", "no stable matching")
 _NOBODY = ("", "-", "–", "—", "none", "null", "single", "(single)", "unmatched", "unassigned")
@@ -34,6 +33,8 @@ class Couples:
     """Pairs of names as given, with repeats and strangers. None means that the man is single."""
 
     pairs: tuple[tuple[str, str | None], ...]
+    assumed: tuple[str, ...] = field(default=(), compare=False)
+    """Each doubtful reading that was kept."""
 
 
 Claim = Couples | Vector | None
@@ -42,9 +43,11 @@ Claim = Couples | Vector | None
 
 def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim:
     data = read_bytes(file)
-    if data.startswith(WORKBOOK_MARK):
-        return _from_table(cells.read_table(file), market, str(file))
-    text, name = decode(data, str(file), encoding), str(file)
+    if is_workbook(data):
+        book = Book(data, str(file))
+        sheet = book.only(book.visible, lambda sheet: _first_naming(sheet.records(), market) is not None, None)
+        return _from_table(sheet.records(), market, str(file))
+    text, name = cells.without_fences(decode(data, str(file), encoding), str(file)), str(file)
     places = [Place(name, i, 1, line) for i, line in enumerate(text.split("\n"), 1)]
     places = [place for place in places if (place.text or "").strip()[:1] not in ("", "#")]
     body = "\n".join((place.text or "").strip() for place in places)
@@ -61,7 +64,7 @@ def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim
             return numbers
     pairs = [_PAIR.fullmatch(place.text or "") for place in places]
     if not all(pairs) and re.search(r"[,;\t]", body):
-        return _from_table(cells.read_csv(text, name), market, name)
+        return _from_table(cells.read_csv(text, name).records(), market, name)
     rows = []
     for place, pair in zip(places, pairs, strict=True):
         words = [pair[1], pair[2]] if pair else (place.text or "").split()
@@ -111,10 +114,9 @@ def _from_plain_json(value: Value, market: Market) -> Claim:
     return _couples([(name(a), name(b)) for a, b in (item.items("a pair") for item in items)], market)
 
 
-def _from_table(sheet: cells.Sheet, market: Market, file: str) -> Claim:
+def _from_table(sheet: list[cells.Record], market: Market, file: str) -> Claim:
     """A row may go on to further partners, as a hospital's does. Only a title can mark a column as something else."""
-    naming = (i for i, record in enumerate(sheet) if any(_is_someone(market, cell) for cell in record.cells if cell))
-    first = next(naming, None)
+    first = _first_naming(sheet, market)
     if first is None and sheet and label(" ".join(sheet[-1].cells)) in _NO_SOLUTION:
         return None
     for top, record in enumerate(sheet[:30]):
@@ -122,19 +124,49 @@ def _from_table(sheet: cells.Sheet, market: Market, file: str) -> Claim:
             return _couples(_pairs_under(record, sheet[top + 1 :], market), market)
     if first is None:
         raise InputError("no row of this table names anyone in the market", Place(file))
-    for record in filterfalse(is_lone, sheet[:first]):
-        message = f"{file}:{record.line}: skipped, since it names nobody: {', '.join(record.cells)[:60]}"
-        warnings.warn(message, InputWarning, stacklevel=2)
-    return _couples(_untitled_pairs(sheet[first:], market), market)
+    skipped = [record for record in sheet[:first] if len(record.cells) - record.cells.count("") > 1]
+    for record in skipped:
+        caution(f"{record.where}: skipped, since it names nobody: {short(', '.join(record.cells))}")
+    pairs = _untitled_pairs(sheet[first:], market)
+    return _as_headed(skipped[-1], pairs, market) if skipped else _couples(pairs, market)
+
+
+def _first_naming(sheet: list[cells.Record], market: Market) -> int | None:
+    naming = (i for i, record in enumerate(sheet) if any(_is_someone(market, cell) for cell in record.cells if cell))
+    return next(naming, None)
+
+
+def _as_headed(header: cells.Record, pairs: list[tuple[str, str]], market: Market) -> Couples:
+    """Under titles that do not name both sides, the names must tell which column is which."""
+    turned = [(b, a) for a, b in pairs]
+
+    def fits(couples: list[tuple[str, str]]) -> bool:
+        return all(
+            _person(market, side, name) or _is_nobody(name) for each in couples for side, name in enumerate(each)
+        )
+
+    first, second = map(side_in, [*filter(None, header.cells)][:2])
+    if first == WOMEN or second == MEN or (fits(turned) and not fits(pairs)):
+        return _couples(turned, market)
+    if first is None and second is None and fits(turned) and set(turned) != set(pairs):
+        his, hers = (side.singular for side in market.sides)
+        taking = f"taking the first column as the {market.men.word}"
+        caution(f"{header.where}: {taking}, though either could be. Title them {his},{hers} or {hers},{his}")
+        return replace(_couples(pairs, market), assumed=(f"{taking} in {header.sheet.file}",))
+    return _couples(pairs, market)
+
+
+def _is_nobody(name: str) -> bool:
+    return name.lower() in _NOBODY or is_nothing(name)
 
 
 def _titled(header: cells.Record, side: int) -> list[int]:
-    """The columns that are titled for a side: resident, resident name, resident 2 or resident name 2."""
-    titles = (re.sub(r" ?\d+$", "", label(cell)).removesuffix(" name") for cell in header.cells)
-    return [i for i, title in enumerate(titles) if SIDE_OF_LABEL.get(title) == side]
+    """The columns that are titled for a side. Of an id and a name for one person, the one that is plainer."""
+    titled = [i for i, title in enumerate(header.cells) if side_in(title) == side]
+    return [i for i in titled if not re.search(r"(?i)(?:id|code|no|number)s?$", header[i])] or titled
 
 
-def _pairs_under(header: cells.Record, records: cells.Sheet, market: Market) -> list[tuple[str, str]]:
+def _pairs_under(header: cells.Record, records: list[cells.Record], market: Market) -> list[tuple[str, str]]:
     his, hers = _titled(header, MEN), _titled(header, WOMEN)
     (owner, *more), partners = sorted([his, hers])
     if more:
@@ -144,7 +176,7 @@ def _pairs_under(header: cells.Record, records: cells.Sheet, market: Market) -> 
     return pairs if owner in his else [(man, woman) for woman, man in pairs]
 
 
-def _untitled_pairs(records: cells.Sheet, market: Market) -> list[tuple[str, str]]:
+def _untitled_pairs(records: list[cells.Record], market: Market) -> list[tuple[str, str]]:
     owner = min(i for record in records for i, cell in enumerate(record.cells) if cell)
     further = range(owner + 2, _width(records))
     for record, i in product(records, further):
@@ -154,7 +186,7 @@ def _untitled_pairs(records: cells.Sheet, market: Market) -> list[tuple[str, str
     return _pairs(records, owner, [owner + 1, *further], market)
 
 
-def _pairs(records: cells.Sheet, owner: int, partners: list[int], market: Market) -> list[tuple[str, str]]:
+def _pairs(records: list[cells.Record], owner: int, partners: list[int], market: Market) -> list[tuple[str, str]]:
     return [
         (record[owner], record[i])
         for record, i in product(records, partners)
@@ -162,7 +194,7 @@ def _pairs(records: cells.Sheet, owner: int, partners: list[int], market: Market
     ]
 
 
-def _width(records: cells.Sheet) -> int:
+def _width(records: list[cells.Record]) -> int:
     return max((len(record.cells) for record in records), default=0)
 
 
@@ -187,20 +219,6 @@ def _couples(pairs: list[tuple[str, str]], market: Market) -> Couples:
     couples = []
     for his, hers in pairs:
         man, woman = _person(market, MEN, his), _person(market, WOMEN, hers)
-        if man or his.lower() not in _NOBODY:
-            couples.append((man or his, woman or (None if hers.lower() in _NOBODY else hers)))
+        if man or not _is_nobody(his):
+            couples.append((man or his, woman or (None if _is_nobody(hers) else hers)))
     return Couples(tuple(couples))
-
-
-def write_table(market: Market, matching: Matching | None) -> str:
-    """A matching as CSV, or the claim that there is no solution. `read_claim` reads it back."""
-    his, hers = (side.singular for side in market.sides)
-    rows: list[list[object]] = [[his, hers, f"{his} regret", f"rank by {hers}"]]
-    if matching is None:
-        return cells.write_csv([*rows, [_NO_SOLUTION[0]]])
-    marriage = Marriage.of(market, matching)
-    for (man, woman), regret, standing in zip(
-        marriage.matching.items(), marriage.vector, marriage.standings.tolist(), strict=True
-    ):
-        rows.append([man, woman or "", regret, standing or ""])
-    return cells.write_csv(rows)

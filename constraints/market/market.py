@@ -6,6 +6,7 @@ anyone twice. Lists are kept as the user wrote them, one-sided entries included,
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import chain
 from numbers import Integral
@@ -19,7 +20,6 @@ from constraints.errors import InputError
 from constraints.market.listings import (
     EVERYONE_ELSE,
     STAR,
-    Entry,
     Listing,
     Lists,
     exact_listing,
@@ -32,7 +32,7 @@ from constraints.market.names import (
     VOCABULARIES,
     WOMEN,
     Directory,
-    check_name,
+    as_name,
     numbered_names,
 )
 from constraints.market.side import Side, entry_type
@@ -43,7 +43,8 @@ from constraints.runtime.threads import both
 class Market:
     """Men and women with their preference lists, best first, and the women's capacities (1 by default).
 
-    An inner list is a tie, and "*" is everyone else who lists that person, tied.
+    An inner list is a tie, and "*" is everyone else who lists that person, tied. A whole number is the name
+    that its digits spell.
     `words` names the sides in output: ("residents", "hospitals"), for example.
     """
 
@@ -51,9 +52,9 @@ class Market:
 
     def __init__(
         self,
-        men: Mapping[str, Sequence[Entry]],
-        women: Mapping[str, Sequence[Entry]],
-        capacities: Mapping[str, int] | None = None,
+        men: Mapping[Any, Sequence[Any]],
+        women: Mapping[Any, Sequence[Any]],
+        capacities: Mapping[Any, int] | None = None,
         *,
         words: tuple[str, str] = VOCABULARIES[0],
     ) -> None:
@@ -187,22 +188,26 @@ def _first_bad_entry(offsets: Ints, entries: Ints, seen: Ints) -> int:
     return -1
 
 
-def _names(lists: Mapping[str, Sequence[Entry]], word: str) -> tuple[str, ...]:
+def _names(lists: Mapping[Any, Sequence[Any]], word: str) -> tuple[str, ...]:
     if not isinstance(lists, Mapping):
         raise InputError(f"the {word} must be a mapping from names to lists", hint="For matrices, use from_arrays.")
     limits.require(len(lists), limits.PEOPLE, word)
-    for name in lists:
-        check_name(name)
-    return tuple(lists)
+    names = tuple(map(as_name, lists))
+    if len(set(names)) < len(names):
+        raise InputError(f"duplicate entry: {Counter(names).most_common(1)[0][0]} is there as a number and as text")
+    return names
 
 
-def _gathered(given: Mapping[str, Sequence[Entry]], lists: Lists, word: str) -> Lists:
+def _gathered(given: Mapping[Any, Sequence[Any]], lists: Lists, word: str) -> Lists:
     directory = Directory(lists.others, word)
     for name, row in given.items():
         if not _is_sequence(row):
             raise InputError(f"the list of {name} must be a sequence of names, not {type(row).__name__}")
         try:
-            lists.add(exact_listing(row, directory.exact) or _listing(row, directory))
+            are_numbers = len(row) and type(row[0]) is int and set(map(type, row)) == {int}
+            lists.add(
+                exact_listing(list(map(str, row)) if are_numbers else row, directory.exact) or _listing(row, directory)
+            )
         except InputError as error:
             raise InputError(f"in the list of {name}: {error.cause}", hint=error.hint) from None
     return lists
@@ -218,19 +223,18 @@ def _listing(row: Sequence[Any], others: Directory) -> Listing:
     for entry in chain.from_iterable(ties):
         if _is_sequence(entry):
             raise InputError("a tie cannot hold another tie")
-        check_name(entry)
-        numbers.append(EVERYONE_ELSE if entry == STAR and STAR not in others.exact else others.find(entry))
+        name = as_name(entry)
+        numbers.append(EVERYONE_ELSE if name == STAR and STAR not in others.exact else others.find(name))
     if numbers.count(EVERYONE_ELSE) > 1:
         raise InputError(f"duplicate entry: {STAR} is there twice")
     return Listing(numbers, [len(tie) for tie in ties if len(tie)])
 
 
-def _seats(women: Directory, capacities: Mapping[str, int]) -> Ints:
+def _seats(women: Directory, capacities: Mapping[Any, int]) -> Ints:
     seats = np.ones(len(women.names), np.int64)
     for name, capacity in capacities.items():
-        check_name(name)
-        check_capacity(name, capacity)
-        seats[women.find(name)] = capacity
+        check_capacity(as_name(name), capacity)
+        seats[women.find(as_name(name))] = capacity
     return seats
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from numbers import Integral
 from operator import itemgetter
 
 from constraints import limits
@@ -32,6 +33,13 @@ def check_name(name: object) -> None:
         raise InputError(f"a name is text that is not empty, not {name!r}")
     if not name.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") for c in name):
         raise InputError(f"the name {name!r} holds a control character")
+
+
+def as_name(name: object) -> str:
+    """A name that is given in Python, where a whole number stands for its digits."""
+    text = str(name) if isinstance(name, Integral) and not isinstance(name, bool) and abs(int(name)) < 10**99 else name
+    check_name(text)
+    return str(text)
 
 
 def numbered_names(side: int, count: int) -> tuple[str, ...]:

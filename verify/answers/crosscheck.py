@@ -11,7 +11,7 @@ from constraints.language.objectives import Objective
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
-from solvers.api import Result, result_of, result_of_optimum, rule_of
+from solvers.api import Result, about, result_of, result_of_optimum, rule_of
 from solvers.dispatch import run_plan
 from solvers.encodings.panel import Outcomes, Panel, Verdict, overall
 from solvers.optimum import optimum
@@ -56,8 +56,8 @@ def check(
                 outcomes = judge(found, panel, deadline)
                 result = partial(result_of, found)
     except (Undecided, Disagreement) as error:
-        return replace(_unanswered(error, "cpsat" if optimize else "llp"), ties=rule_of(spec))
-    return _reported(result(overall(outcomes) == "confirmed", deadline), outcomes)
+        return about(replace(_unanswered(error, "cpsat" if optimize else "llp"), ties=rule_of(spec)), spec)
+    return about(_reported(result(overall(outcomes) == "confirmed", deadline), outcomes), spec)
 
 
 def _reported(result: Result, outcomes: Outcomes) -> Checked:

@@ -4,22 +4,24 @@ import inspect
 import os
 import re
 import sys
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
-from constraints.errors import InputError, InputWarning
-from constraints.formats.catalogue import READ, load, load_tables, loads
+from constraints.errors import InputError
+from constraints.formats import catalogue
+from constraints.formats.catalogue import READ
+from constraints.formats.cautions import caution_of_one_sided, heeded
 from constraints.formats.files import decode, files_read
+from constraints.formats.request import Request
 from constraints.language.objectives import Objective
 from constraints.language.source import Source
-from constraints.market import Market
+from constraints.market.names import MEN, VOCABULARIES, WOMEN
 from constraints.market.ties import RULES, Rule
 from constraints.spec import Spec, posed
-from verify.reports.verdict import one_sided_listings
+from verify.reports.verdict import how_read
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Timeout = Annotated[float | None, Option("--timeout", metavar="SECONDS", help="Give up, as unknown, after this.")]
@@ -29,9 +31,10 @@ Start = Annotated[
     str | None, Option("--start", metavar="3,1,2", help="Search from these positions; or from some, as Paul=2.")
 ]
 ResultFile = Annotated[
-    str | None, Option("-o", "--output", metavar="FILE", help="Write the result: JSON if FILE ends in .json, else CSV.")
+    str | None, Option("-o", "--output", metavar="FILE", help="Write the result: .json, .xlsx, or else CSV.")
 ]
 Output = Annotated[str | None, Option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")]
+Bom = Annotated[bool, Option("--bom", help="Mark a CSV as UTF-8, so that Excel reads its accents.")]
 Ties = Annotated[str | None, Option("--ties", metavar="RULE", help=f"What ties mean: {RULES}.")]
 Examples = Annotated[int, Option("--examples", metavar="N", help="How many markets to generate.")]
 Forms = Annotated[
@@ -51,6 +54,14 @@ def words(text: str) -> list[str]:
     return text.replace(",", " ").split()
 
 
+def _table(flag: str, purpose: str) -> Any:
+    return Option(flag, metavar="FILE", help=purpose, show_default=False)
+
+
+def _layout(side: int, purpose: str) -> Any:
+    return Option(*(f"--{each[side]}-layout" for each in VOCABULARIES[:3]), metavar="TEXT", help=purpose)
+
+
 @dataclass(frozen=True)
 class Inputs:
     """Its fields are the options of every command that reads a spec."""
@@ -59,20 +70,48 @@ class Inputs:
     extra: Annotated[
         list[str] | None, Option("-c", "--constraint", metavar="EXPR", help="Add a constraint. Repeatable.")
     ] = None
-    men: Annotated[
+    men: Annotated[str | None, _table("--men", "The proposers' table, in place of SPEC.")] = None
+    women: Annotated[str | None, _table("--women", "The receivers' table.")] = None
+    students: Annotated[str | None, _table("--students", "As --men, and the output says students.")] = None
+    schools: Annotated[str | None, _table("--schools", "As --women.")] = None
+    residents: Annotated[str | None, _table("--residents", "As --men, and the output says residents.")] = None
+    hospitals: Annotated[str | None, _table("--hospitals", "As --women.")] = None
+    men_layout: Annotated[str | None, _layout(MEN, 'How to read it, as in "name=Pupil; keep=last".')] = None
+    women_layout: Annotated[str | None, _layout(WOMEN, 'How to read it, as in "scores; capacity=Slots".')] = None
+    capacities: Annotated[
+        str | None, Option("--capacities", metavar="FILE", help="Names and capacities; or one number for all.")
+    ] = None
+    priority: Annotated[
         str | None,
-        Option("--men", "--residents", "--students", metavar="FILE", help="The proposers' table, in place of SPEC."),
+        Option("--priority", metavar="COLUMNS", help='Receivers with no list rank by, say, "gpa desc, age".'),
     ] = None
-    women: Annotated[
-        str | None, Option("--women", "--hospitals", "--schools", metavar="FILE", help="The receivers' table.")
-    ] = None
+    strict: Annotated[bool, Option("--strict", help="Make each warning about the input an error.")] = False
     format: Annotated[str | None, choice("--format", ", ".join(READ), "Overrides detection.")] = None
     encoding: Annotated[str | None, Option("--encoding", metavar="NAME", help="For example cp1252.")] = None
     ties: Ties = None
 
+    def table(self, side: int) -> tuple[str | None, str | None]:
+        """A side's file, and its word if the option's name has one of the user's own."""
+        given = [(file, each[side]) for each in VOCABULARIES[:3] if (file := getattr(self, each[side])) is not None]
+        if len(given) > 1:
+            raise InputError(f"--{given[0][1]} and --{given[1][1]} are the same side: give one")
+        file, word = given[0] if given else (None, None)
+        return file, None if word == VOCABULARIES[0][side] else word
+
+    @property
+    def has_tables(self) -> bool:
+        return any(self.table(side)[0] is not None for side in (MEN, WOMEN))
+
     def spec(self, start: str | None = None, *outputs: str | None) -> Spec:
         """The spec to work on, provided that writing the `outputs` will lose none of its files."""
-        return posed(self.as_given(start, *outputs))
+        spec = self.as_given(start, *outputs)
+        try:
+            return posed(spec)
+        except InputError as error:
+            if not (spec.read_as and spec.read_as.women.shape == "seats" and not spec.read_as.priority):
+                raise
+            hint = f"The {spec.market.women.word} have no lists. To rank by the other table's columns, give --priority."
+            raise InputError(error.cause, error.place, f"{hint}\n  {error.hint}") from None
 
     def as_given(self, start: str | None = None, *outputs: str | None) -> Spec:
         if self.ties is not None:
@@ -80,18 +119,27 @@ class Inputs:
         with files_read() as read:
             spec = self._load()
         _protect(read, outputs)
-        _warn_of_one_sided(spec.market)
+        if spec.read_as:
+            print(*how_read(spec.read_as, spec.market), sep="\n", file=sys.stderr)
+        caution_of_one_sided(spec.market)
         spec = spec.adding(Source(text, "-c") for text in self.extra or ())
         return (spec if start is None else spec.starting({})).under(self.ties).starting(_positions(start))
 
     def _load(self) -> Spec:
-        if self.file is None and self.men is not None and self.women is not None:
-            return load_tables(self.men, self.women, format=self.format, encoding=self.encoding)
-        if self.file is None or self.men is not None or self.women is not None:
-            raise InputError("give a SPEC, or else both --men FILE and --women FILE")
+        (men, his), (women, hers) = self.table(MEN), self.table(WOMEN)
+        usual = next((each for each in VOCABULARIES if his in each or hers in each), None)
+        words = usual and (his or usual[MEN], hers or usual[WOMEN])
+        layouts = self.men_layout, self.women_layout
+        request = Request(self.format, self.encoding, layouts, self.capacities, self.priority, words)
+        if self.file is None and men is not None:
+            return catalogue.read_sides(men, women, request, self.strict)
+        if self.file is None or self.has_tables:
+            raise InputError("give a SPEC, or else --men FILE and --women FILE")
         if self.file == "-":
-            return loads(decode(sys.stdin.buffer.read(), "<stdin>", self.encoding), format=self.format)
-        return load(self.file, format=self.format, encoding=self.encoding)
+            with heeded(self.strict):
+                text = decode(sys.stdin.buffer.read(), "<stdin>", self.encoding)
+            return catalogue.read_text(text, request, self.strict)
+        return catalogue.read(self.file, request, self.strict)
 
 
 def _protect(taken: set[str], outputs: Iterable[str | None]) -> None:
@@ -125,12 +173,3 @@ def _positions(text: str | None) -> list[int] | dict[str, int] | None:
     if not all(named):
         raise InputError(f"cannot read the start {text[:60]!r}", hint="Write it as 3,1,2 or as Peter=3,Ravi=2.")
     return {found[1]: int(found[2]) for found in named if found}
-
-
-def _warn_of_one_sided(market: Market) -> None:
-    count, examples = one_sided_listings(market, 2)
-    if count:
-        shown = "; ".join([f"{owner} lists {listed}" for owner, listed in examples] + ["…"] * (count > len(examples)))
-        listings = "1 listing is" if count == 1 else f"{count:,} listings are"
-        message = f"{listings} one-sided, and cannot lead to a match: {shown}"
-        warnings.warn(message, InputWarning, stacklevel=2)

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from constraints.errors import InputError, InputWarning
-from constraints.formats.files import write_file
-from constraints.formats.results import VERSION, write_table
+from constraints.formats.files import marked, write_file
+from constraints.formats.placements import VERSION, table_of
 from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching
 from constraints.runtime.deadline import Deadline
@@ -15,7 +15,8 @@ from constraints.spec import Spec
 from solvers.api import Result
 from verify.answers.explanation import Explanation, conflict_of
 from verify.cli.exits import BUG, NO, UNDECIDED, YES
-from verify.cli.terminal import as_dict, cited, table, to_json
+from verify.cli.terminal import as_dict, cited, long_table, to_json
+from verify.reports.verdict import summarised
 
 _MOST_STEPS = 30
 _CODES = {"least": YES, "greatest": YES, "optimal": YES, "unknown": UNDECIDED, "disagreement": BUG}
@@ -29,18 +30,25 @@ def as_object(result: Result) -> dict[str, Any]:
     return {"format_version": VERSION, **as_dict(result)}
 
 
-def check_ending(file: str | None) -> None:
-    if file and Path(file).suffix.lower() in (".xlsx", ".xls", ".tsv", ".llp", ".html", ".htm", ".pdf", ".svg"):
-        hint = "Use .csv or .json. For a report, use llp check --html FILE."
-        raise InputError(f"a result is written as CSV or JSON, not as {Path(file).suffix}", hint=hint)
+def check_ending(file: str | None, bom: bool = False) -> None:
+    ending = Path(file or "").suffix.lower()
+    if ending in (".xls", ".ods", ".tsv", ".llp", ".html", ".htm", ".pdf", ".svg"):
+        hint = "Use .csv, .xlsx or .json. For a report, use llp check --html FILE."
+        raise InputError(f"a result is written as CSV, xlsx or JSON, not as {ending}", hint=hint)
+    if bom and (not file or ending in (".json", ".xlsx")):
+        raise InputError("--bom is for a CSV file", hint="Give -o FILE.csv.")
 
 
-def save(result: Result, spec: Spec, file: str) -> None:
+def save(result: Result, spec: Spec, file: str, bom: bool = False) -> None:
     """A table has no room for a status, so it is written only for an answer that stands."""
     if Path(file).suffix.lower() == ".json":
         write_file(file, to_json(as_object(result)) + "\n")
     elif exit_code(result) == YES or result.status == "infeasible":
-        write_file(file, write_table(spec.market, result.matching))
+        from constraints.formats.tables import markets
+
+        format = "xlsx" if Path(file).suffix.lower() == ".xlsx" else "csv"
+        content = markets.written(table_of(spec.market, result.matching), format)
+        write_file(file, marked(content, format) if bom else content)
     else:
         warnings.warn(f"{file} was not written, since the status is {result.status}", InputWarning, stacklevel=2)
 
@@ -51,7 +59,7 @@ def couples(market: Market, matching: Matching) -> Iterator[str]:
     hers = f"rank by {women.singular}" if market.capacities else "regret"
     columns = (matching.items(), marriage.vector, marriage.standings.tolist())
     rows = [(m, k, w or "(single)", p or "") for (m, w), k, p in zip(*columns, strict=True)]
-    yield from table([(men.singular, "regret", women.singular, hers), *rows])
+    yield from long_table((men.singular, "regret", women.singular, hers), rows)
     free = (women.capacities - marriage.loads).tolist()
     unfilled = [f"{w} ({n})" if market.capacities else w for w, n in zip(women.names, free, strict=True) if n]
     if unfilled:
@@ -69,7 +77,7 @@ def side_by_side(
         for i, man in enumerate(market.men.names)
         if len(market.men) <= 20 or len({vector[i] for vector in vectors}) > 1
     ]
-    yield from table([(market.men.singular, *titles), *rows], indent)
+    yield from long_table((market.men.singular, *titles), rows, indent)
 
 
 def answer_lines(result: Result, spec: Spec, greatest: bool, deadline: Deadline) -> Iterator[str]:
@@ -92,6 +100,10 @@ def answer_lines(result: Result, spec: Spec, greatest: bool, deadline: Deadline)
         yield from (*explanation_lines(explanation, _MOST_STEPS), "")
     if result.note:
         yield result.note
+
+
+def summary_lines(result: Result, spec: Spec) -> list[str]:
+    return [summarised(result.summary, spec.market)] if result.summary else []
 
 
 def explanation_lines(explanation: Explanation, most: int | None = None) -> Iterator[str]:

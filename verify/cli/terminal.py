@@ -10,6 +10,9 @@ from typing import Any
 
 from constraints.errors import display_width
 from constraints.runtime.activity import listening
+from constraints.spec import Spec
+
+_MOST_ROWS = 20
 
 
 def emit(as_json: bool, data: object, lines: Iterable[str]) -> None:
@@ -28,6 +31,12 @@ def as_dict(result: Any) -> dict[str, Any]:
     return {field.name: getattr(result, field.name) for field in fields(result)}
 
 
+def reading(spec: Spec | None, also: Sequence[str] = ()) -> dict[str, Any]:
+    """What the JSON of a command has if it read tables."""
+    read_as = spec and spec.read_as
+    return {"read_as": read_as, "assumed": [*(read_as.assumed if read_as else ()), *also]} if read_as or also else {}
+
+
 def write_data(text: str) -> None:
     """A file's content, which is UTF-8 whatever the terminal is."""
     sys.stdout.flush()
@@ -42,6 +51,14 @@ def table(rows: Sequence[Sequence[object]], indent: str = "") -> Iterator[str]:
         gaps = (" " * (width - display_width(str(cell))) for cell, width in zip(row, widths, strict=True))
         cells = (f"{gap}{cell}" if r else f"{cell}{gap}" for cell, gap, r in zip(row, gaps, right, strict=True))
         yield (indent + "  ".join(cells)).rstrip()
+
+
+def long_table(titles: Sequence[object], rows: Sequence[Sequence[object]], indent: str = "") -> Iterator[str]:
+    """A terminal gets only the start. A pipe or a file gets all."""
+    shown = _MOST_ROWS if len(rows) > _MOST_ROWS + 10 and sys.stdout.isatty() else len(rows)
+    yield from table([titles, *rows[:shown]], indent)
+    if shown < len(rows):
+        yield f"{indent}… and {len(rows) - shown:,} more rows. A pipe or a file gets them all."
 
 
 def indented(text: str, indent: str = "    ") -> list[str]:

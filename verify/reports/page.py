@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from importlib.resources import files
@@ -12,18 +13,20 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined
 
 from constraints.errors import InputError, Undecided
+from constraints.formats.cautions import one_sided_listings
 from constraints.market import MEN, WOMEN, Market, Side
-from constraints.market.marriage import Marriage, Vector
+from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, posed
 from solvers.dispatch import answer
 from solvers.lattice.rotations import Poset
+from solvers.summary import Summary
 from verify.answers.crosscheck import Checked
 from verify.answers.explanation import conflict_of
 from verify.certificate.format import fingerprint
 from verify.reports.hasse import hasse, hasse_with_ties
 from verify.reports.svg import to_svg
-from verify.reports.verdict import CHECK_NAMES, established, one_sided_listings
+from verify.reports.verdict import CHECK_NAMES, established, how_read, nth, summarised
 
 _MOST_BARS = 10
 _MOST_LISTINGS = 200
@@ -35,6 +38,18 @@ _LARGEST_DRAWN_WITH_TIES = 200
 class _Bar:
     label: str
     count: int
+    is_rest: bool = False
+
+
+@dataclass(frozen=True)
+class _Intake:
+    name: str
+    seats: int
+    filled: int
+    applicants: int
+    cut_off: int | None
+    """If she is full, her rank of the last whom she admits."""
+    last: str | None
 
 
 def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, timeout: float | None = None) -> str:
@@ -59,7 +74,11 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
         one_sided=one_sided,
         more_one_sided=count - len(one_sided),
         tables=[_couples(marriage) for marriage in marriages],
-        histograms=[(side, _bars(side, single.regrets[i])) for i, side in enumerate(market.sides)] if single else [],
+        read=how_read(spec.read_as, market) if spec.read_as else [],
+        warnings=spec.read_as.warnings if spec.read_as else (),
+        summary=summarised(checked.summary, market) if checked.summary else None,
+        histograms=_histograms(single, checked.summary) if single and checked.summary else [],
+        intakes=_intakes(single) if single else [],
         cost=_cost(spec, single, greatest, deadline) if single and is_costed else None,
         explanation=conflict_of(spec, checked, greatest, deadline),
         lattice=_lattice(spec, greatest, deadline),
@@ -90,17 +109,37 @@ def _couples(marriage: Marriage) -> list[tuple[Any, ...]]:
     return [(*couple, regret, standing) for couple, regret, standing in zip(*columns, strict=True)]
 
 
-def _bars(side: Side, regrets: Vector) -> list[_Bar]:
-    values = np.array(regrets, np.int64)
-    unfilled = values > side.last_ranks
-    placed = values[~unfilled & (values > 0)]
-    step = max(1, -(-int(placed.max(initial=0)) // _MOST_BARS))
-    bars = [
-        _Bar(str(i + 1) if step == 1 else f"{i * step + 1}–{(i + 1) * step}", count)
-        for i, count in enumerate(np.bincount((placed - 1) // step).tolist())
+def _histograms(marriage: Marriage, summary: Summary) -> list[tuple[Side, list[_Bar]]]:
+    men, women = marriage.market.sides
+    regrets = np.array(marriage.regrets[WOMEN], np.int64)
+    unfilled = regrets > women.last_ranks
+    hers = np.bincount(regrets[~unfilled])[1:].tolist()
+    label = "single" if (women.capacities <= 1).all() else "not full"
+    return [
+        (men, _bars(summary.by_choice, "unplaced", summary.unplaced)),
+        (women, _bars(hers, label, int(unfilled.sum()))),
     ]
-    label = "single" if (side.capacities <= 1).all() else "free seat"
-    return bars + [_Bar(label, int(unfilled.sum()))] * bool(unfilled.any())
+
+
+def _bars(counts: Sequence[int], label: str, rest: int) -> list[_Bar]:
+    """`counts` has how many are at each rank from the first, and the `rest` have the label."""
+    step = max(1, -(-len(counts) // _MOST_BARS))
+    bars = [
+        _Bar(nth(i + 1) if step == 1 else f"{i + 1:,}–{i + step:,}", sum(counts[i : i + step]))
+        for i in range(0, len(counts), step)
+    ]
+    return bars + [_Bar(label, rest, is_rest=True)] * bool(rest)
+
+
+def _intakes(marriage: Marriage) -> list[_Intake]:
+    men, women = marriage.market.sides
+    last = {int(marriage.wives[man]): man for man in np.argsort(marriage.standings, kind="stable").tolist()}
+    applicants = np.bincount(men.entries, minlength=len(women)).tolist()
+    rows = []
+    for w, (seats, filled) in enumerate(zip(women.capacities.tolist(), marriage.loads.tolist(), strict=True)):
+        cut_off = (int(marriage.standings[last[w]]), men.names[last[w]]) if filled == seats > 0 else (None, None)
+        rows.append(_Intake(women.names[w], seats, filled, applicants[w], *cut_off))
+    return rows
 
 
 def _cost(spec: Spec, marriage: Marriage, greatest: bool, deadline: Deadline) -> dict[str, Any] | None:

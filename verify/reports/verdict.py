@@ -1,12 +1,27 @@
-"""The sentence that says what a result has established. The terminal and the HTML report share it."""
+"""The sentences that say what was read and what is established. The terminal and the HTML report share them."""
 
 from __future__ import annotations
 
-from constraints.market import Market
+from collections.abc import Sequence
+
+from constraints.formats.cautions import short, some
+from constraints.market import Market, Side
+from constraints.reading import ReadAs
 from constraints.spec import Spec
+from solvers.summary import Summary
 
 CHECK_NAMES = {"z3": "Z3", "cpsat": "CP-SAT", "certificate": "certificate"}
 DISAGREEMENT = "The checks disagree, which is a bug in the toolkit. Do not use this answer, and please report the spec."
+
+_MOST_CHOICES = 10
+_SHAPES = {
+    "lists": "as lists of choices",
+    "ranks": "as a grid of ranks, lowest first",
+    "scores": "as a grid of scores, highest first",
+    "long": "as a row for each pair",
+    "pairs": "as a grid of pairs of ranks",
+    "seats": "with no lists",
+}
 
 
 def counted(count: int, noun: str) -> str:
@@ -35,19 +50,46 @@ def established(status: str, spec: Spec, greatest: bool, objective: int | None =
     if spec.is_drawn:
         as_given = {"infeasible": "", f"no-{end}": ". Both are weakly stable as given"}
         claim += f", with the ties broken {_how(spec)}" + as_given.get(status, ". It is weakly stable as given")
-    return f"Confirmed: {claim}." if checked else f"{claim[0].upper()}{claim[1:]}."
+    if checked:
+        return f"Confirmed{taking(spec)}: {claim}."
+    return f"{claim[0].upper()}{claim[1:]}{taking(spec)}."
+
+
+def taking(spec: Spec, also: Sequence[str] = ()) -> str:
+    """The doubtful readings on which a verdict rests, as a clause of it."""
+    assumed = [*(spec.read_as.assumed if spec.read_as else ()), *also]
+    return f", {' and '.join(assumed)}" if assumed else ""
 
 
 def _how(spec: Spec) -> str:
     return "as-written" if spec.ties == "as-written" else f"by {spec.ties}"
 
 
-def one_sided_listings(market: Market, most: int) -> tuple[int, list[tuple[str, str]]]:
-    """How many listings are not returned, and at most `most` from each side: who lists, and whom."""
-    found = market.one_sided()
-    examples = [
-        (side.names[a], side.others[b])
-        for side, (owners, listed) in zip(market.sides, found, strict=True)
-        for a, b in zip(owners[:most], listed[:most], strict=True)
-    ]
-    return sum(len(owners) for owners, _ in found), examples
+def summarised(summary: Summary, market: Market) -> str:
+    counts = [(n, nth(k)) for k, n in enumerate(summary.by_choice[:_MOST_CHOICES], 1) if n]
+    told = [f"{n:,} at their {k}" + " choice" * (i == 0) for i, (n, k) in enumerate(counts)]
+    if lower := sum(summary.by_choice[_MOST_CHOICES:]):
+        told.append(f"{lower:,} below their {nth(_MOST_CHOICES)}")
+    placed = f"Placed {summary.placed:,} of {people(len(market.men), market.men)}" + f": {', '.join(told)}" * bool(told)
+    return f"{placed}. {summary.unplaced:,} unplaced, {counted(summary.free_seats, 'free seat')}."
+
+
+def nth(k: int) -> str:
+    return f"{k}{'th' if k % 100 in (11, 12, 13) else {1: 'st', 2: 'nd', 3: 'rd'}.get(k % 10, 'th')}"
+
+
+def people(count: int, side: Side) -> str:
+    return f"{count:,} {side.singular if count == 1 else side.word}"
+
+
+def how_read(read_as: ReadAs, market: Market) -> list[str]:
+    """A sentence for each side."""
+    sentences = []
+    for read, side in zip((read_as.men, read_as.women), market.sides, strict=True):
+        who = people(read.people, side) + (f" with {counted(read.seats, 'seat')}" if read.seats is not None else "")
+        where = f"{read.file}, {_SHAPES[read.shape]}" if read.file else f"the lists of the {market.men.word}"
+        where += f", {read.order}" if read.order else ""
+        ranking = f", ranking by {short(read_as.priority)}" if read_as.priority and side is market.women else ""
+        unread = f" Not read: {some(read.ignored, 8)}." if read.ignored else ""
+        sentences.append(f"Read {who} from {where}{ranking}.{unread}")
+    return sentences

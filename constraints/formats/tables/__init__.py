@@ -1,1 +1,1 @@
-"""Markets in spreadsheets: a file's cells, the layout that they are in, and a reader for each shape of table."""
+"""Markets in tables: a file's cells, then the layout that is stated or detected, then a reader for each shape."""

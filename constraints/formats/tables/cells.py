@@ -1,102 +1,232 @@
-"""CSV, TSV and xlsx files as plain rows of tidy cells, and rows as CSV that no spreadsheet runs as formulas."""
+"""A sheet of tidy cells, whatever file it came from; CSV as a sheet; and rows as CSV that runs no formula."""
 
 from __future__ import annotations
 
 import csv
 import io
 import re
-import zipfile
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from functools import cached_property, partial
+from itertools import chain, compress, zip_longest
+from operator import itemgetter
 
 from constraints import limits
 from constraints.errors import InputError, Place
+from constraints.formats.cautions import caution
 from constraints.formats.draft import Cell
-from constraints.formats.files import WORKBOOK_MARK, File, clean, decode, read_bytes
-from constraints.market.names import SIDE_OF_WORD, tidy
+from constraints.formats.files import clean
+from constraints.market.names import tidy
 
 _WHOLE = re.compile(r"(\d+)[.,]0{1,2}")
 _NEEDS_GUARD = re.compile(rf"'*(?:[=+\-@“‘]|{_WHOLE.pattern}$)")
-_CELL_REFERENCE = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)""")
-_NO_VALUE = re.compile(
-    rb"""<(?:\w+:)?c\s(?:[^>]*\bt=["']e["'][^>]*>"""
-    rb"""|(?![^>]*\bt=["']str)[^>]*><(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?"""
-    rb"""(?:<(?:\w+:)?v ?(?:/>|></(?:\w+:)?v>))?</(?:\w+:)?c>)"""
-)
-"""A cell that holds an error, or a formula with no result. The workbook reader gives both as empty."""
+_FENCE = re.compile(r"(?m)^[ \t]*(?:```|~~~)[\w ]*[,;\t]*$")
+_UNTIDY_MARKS = ("'", "“", "‘", "  ", " \n", ' "', '" ')
 
 
 @dataclass(frozen=True)
 class Record:
-    """One row that is not empty. `line` is where it starts in the file."""
+    """One row of a sheet. Past its end, cells are empty."""
 
-    cells: list[str]
-    file: str
-    line: int
-    separator: str = ","
+    sheet: Sheet
+    index: int
+
+    @property
+    def cells(self) -> list[str]:
+        return self.sheet.rows[self.index]
+
+    @property
+    def where(self) -> str:
+        return str(replace(self.place(), column=None))
 
     def __getitem__(self, column: int) -> str:
-        return self.cells[column] if column < len(self.cells) else ""
+        cells = self.cells
+        return cells[column] if column < len(cells) else ""
 
     def cell(self, column: int) -> Cell:
         return Cell(self[column], partial(self.place, column))
 
     def place(self, column: int = 0) -> Place:
-        before = sum(len(cell) + 1 for cell in self.cells[:column])
-        return Place(self.file, self.line, before + 1, self.separator.join(self.cells))
+        return self.sheet.place(self.index, column)
 
 
-Sheet = list[Record]
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """The rows that are not empty. They may differ in length, so that the cost follows the filled cells."""
+
+    rows: list[list[str]]
+    numbers: Sequence[int]
+    """Each row's number in the file, from 1."""
+    file: str
+    separator: str = ","
+    locate: Callable[[int, int], Place] | None = None
+    """The place of a cell by its row's number and its column, where a row is not a line."""
+    columns: Sequence[int] | None = None
+    """In a workbook, each column's number from 0, since the empty ones are left out."""
+    kind: str = "table"
+    """`titled` if the first row is surely the header; `keyed` if the first column is surely the names, too."""
+    others: Sequence[str] = ()
+    """The other side's people, if the file declares them."""
+    _distinct: dict[int, dict[str, None]] = field(default_factory=dict, init=False, repr=False)
+
+    def records(self, most: int | None = None) -> list[Record]:
+        return [Record(self, i) for i in range(len(self.rows))[:most]]
+
+    def place(self, index: int, column: int = 0) -> Place:
+        if self.locate:
+            return self.locate(self.numbers[index], column)
+        return _in_line(self.file, self.numbers[index], self.rows[index], column, self.separator)
+
+    def reference(self, index: int, column: int) -> str:
+        """What a spreadsheet calls the cell."""
+        return reference(self.numbers[index], self.columns[column] if self.columns else column)
+
+    def from_row(self, index: int) -> Sheet:
+        return replace(self, rows=self.rows[index:], numbers=self.numbers[index:]) if index else self
+
+    def only(self, indices: Sequence[int]) -> Sheet:
+        return replace(self, rows=[self.rows[i] for i in indices], numbers=[self.numbers[i] for i in indices])
+
+    def transposed(self) -> Sheet:
+        limits.require(len(self.rows) * self.width, limits.SHEET_CELLS, "cells in one sheet")
+        numbers = [number + 1 for number in self.columns or range(self.width)]
+        turned = sheet_of([list(row) for row in zip_longest(*self.rows, fillvalue="")], numbers, self.file)
+
+        def locate(number: int, column: int) -> Place:
+            return self.place(min(column, len(self.rows) - 1), bisect_left(numbers, number))
+
+        return replace(turned, separator=self.separator, locate=locate)
+
+    @cached_property
+    def _lengths(self) -> list[int]:
+        return sorted(set(map(len, self.rows))) or [0]
+
+    @cached_property
+    def _by_length(self) -> list[list[str]]:
+        return sorted(self.rows, key=len)
+
+    @property
+    def width(self) -> int:
+        return self._lengths[-1]
+
+    def column(self, column: int) -> list[str]:
+        if column < self._lengths[0]:
+            return list(map(itemgetter(column), self.rows))
+        return [row[column] if column < len(row) else "" for row in self.rows]
+
+    def distinct(self, column: int) -> dict[str, None]:
+        """The texts in a column, without the empty one."""
+        if column not in self._distinct:
+            rows = self.rows
+            if column >= self._lengths[0]:
+                rows = self._by_length[bisect_left(self._by_length, column + 1, key=len) :]
+            self._distinct[column] = dict.fromkeys(filter(None, map(itemgetter(column), rows)))
+        return self._distinct[column]
+
+    def sample(self, most: int = 500) -> list[list[str]]:
+        """Rows from all over the sheet."""
+        return self.rows[:: max(1, len(self.rows) // most)]
+
+    def find(self, text: str, columns: Iterable[int]) -> Place:
+        """Where a text that is in one of the columns first stands."""
+        column = next(column for column in columns if text in self.distinct(column))
+        return self.place(self.column(column).index(text), column)
 
 
-def read_table(file: File, encoding: str | None = None, side: int | None = None) -> Sheet:
-    """The one table in a file. Of a workbook's several sheets, that is the one named for `side`."""
-    data = read_bytes(file)
-    if not data.startswith(WORKBOOK_MARK):
-        return read_csv(decode(data, str(file), encoding), str(file))
-    book = read_workbook(data, str(file))
-    named = [sheet for name, sheet in book.items() if SIDE_OF_WORD.get(name.strip().lower(), -1) == side]
-    if len(book) > 1 and len(named) != 1:
-        hint = "Keep one sheet, or name the sheets for the sides, such as students and schools."
-        raise InputError(f"this is ambiguous: there are {len(book)} sheets", Place(str(file)), hint)
-    return next(iter([*named, *book.values()]), [])
+def sheet_of(rows: list[list[str]], numbers: Sequence[int], file: str) -> Sheet:
+    if all(map(any, rows)):
+        return Sheet(rows, numbers, file)
+    return Sheet(list(filter(any, rows)), list(compress(numbers, map(any, rows))), file)
+
+
+def _in_line(file: str, line: int, cells: Sequence[str], column: int, separator: str) -> Place:
+    return Place(file, line, sum(len(cell) + 1 for cell in cells[:column]) + 1, separator.join(cells))
+
+
+def reference(number: int, column: int) -> str:
+    letters = ""
+    while column >= 0:
+        letters, column = chr(65 + column % 26) + letters, column // 26 - 1
+    return f"{letters}{number}"
+
+
+def without_fences(text: str, file: str) -> str:
+    """Text that was pasted from a chat or a web page. Its lines keep their numbers."""
+    if ("```" in text or "~~~" in text) and (fence := _FENCE.search(text)):
+        line = text.count("\n", 0, fence.start()) + 1
+        caution(f"{file}:{line}: this code fence is not read")
+        return _FENCE.sub("", text)
+    return text
 
 
 def read_csv(text: str, file: str) -> Sheet:
+    text = without_fences(text, file)
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
     if declared and declared[1] not in '" ':
-        return _records("\n" + text[declared.end() :], file, declared[1])
-    return _records(text, file, _separator(text))
+        return _sheet("\n" + text[declared.end() :], file, declared[1])
+    if re.search(r"(?m)^\|[ :]*-[-:| ]*$", text[:10_000]):  # Markdown.
+        return _sheet(re.sub(r"(?m)^\|(?:[ :]*-[-:| ]*$)?", "", text), file, "|")
+    return _sheet(text, file, _separator(text))
 
 
 def _separator(text: str) -> str:
     """The separator that splits the most rows; then the one that gives the most cells."""
-    sample = re.sub(r'"[^"]*"', "", text[:1_000_000]).split("\n")[:200]
-    return max("\t;,", key=lambda s: (sum(s in line for line in sample), sum(line.count(s) for line in sample)))
+    sample = re.sub(r'"[^"]*"', "", text[:1_000_000]).split("\n", 200)[:200]
+    best = max("\t;,", key=lambda s: (sum(s in line for line in sample), sum(line.count(s) for line in sample)))
+    if any(best in line for line in sample):
+        return best
+    if all("|" in line for line in sample if line):
+        return "|"
+    return " " if all(re.fullmatch(r"[-+\d.eE ]*", line) for line in sample) else best
 
 
-def _records(text: str, file: str, separator: str) -> Sheet:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    records, line = [], 1
+def _sheet(text: str, file: str, separator: str) -> Sheet:
+    def parse() -> Iterable[list[str]]:
+        return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+
+    limit = csv.field_size_limit(2**31 - 1)  # A cell may hold a school's whole list.
     try:
-        for cells in reader:
-            if any("\n" in cell.strip() for cell in cells) and _never_closed(text, line, reader.line_num):
-                raise InputError("a quote is not closed", Place(file, line, None, text.split("\n")[line - 1]))
-            records.append(Record([_value(cell) for cell in cells], file, line, separator))
-            line = reader.line_num + 1
+        rows = list(parse())
     except csv.Error as error:
-        raise InputError(f"syntax error in CSV: {error}", Place(file, line)) from None
-    return [record for record in records if any(record.cells)]
+        raise InputError(f"syntax error in CSV: {error}", Place(file)) from None
+    finally:
+        csv.field_size_limit(limit)
+    lines = _lines(rows, text, file) if len(rows) != text.count("\n") + (text[-1:] != "\n") else None
+    if lines or _may_be_untidy(text, separator):
+        changed = {cell: new for cell in set(chain.from_iterable(rows)) if (new := tidy_cell(cell)) != cell}
+        rows = [list(map(changed.get, row, row)) for row in rows] if changed else rows
+    sheet = replace(sheet_of(rows, range(1, len(rows) + 1), file), separator=separator)
+    if lines is None:
+        return sheet
+    return replace(sheet, locate=lambda number, i: _in_line(file, lines[number - 1], rows[number - 1], i, separator))
 
 
-def _never_closed(text: str, first: int, last: int) -> bool:
-    return "".join(text.split("\n", last)[first - 1 : last]).count('"') % 2 == 1
+def _may_be_untidy(text: str, separator: str) -> bool:
+    if not text.isascii() or text[-1:] == " " or any(mark in text for mark in (*_UNTIDY_MARKS, f" {separator}")):
+        return True
+    if any(mark in text for mark in "\t\v\f\x1c\x1d\x1e\x1f" if mark != separator) or '"' in text:
+        return True
+    return bool(re.search(r"\.00?\b", text) or (separator != "," and re.search(r",00?\b", text)))
 
 
-def _value(cell: str) -> str:
-    if cell.isalpha() and cell.isascii():
+def _lines(rows: list[list[str]], text: str, file: str) -> list[int]:
+    """The line on which each row starts, where some cell has several."""
+    lines, line = [], 1
+    for row in rows:
+        lines.append(line)
+        line += 1 + sum(cell.count("\n") for cell in row)
+    if rows and any("\n" in cell.strip() for cell in rows[-1]):
+        rest = text.split("\n", lines[-1] - 1)[-1]
+        if rest.count('"') % 2:
+            raise InputError("a quote is not closed", Place(file, lines[-1], None, rest.partition("\n")[0]))
+    return lines
+
+
+def tidy_cell(cell: str) -> str:
+    if cell.isalnum() and cell.isascii():
         return cell
     cell = tidy(cell)
     if cell[:1] == "'" and _NEEDS_GUARD.match(cell):
@@ -106,70 +236,23 @@ def _value(cell: str) -> str:
     return whole[1] if (whole := _WHOLE.fullmatch(cell)) else cell
 
 
-def read_workbook(data: bytes, file: str) -> dict[str, Sheet]:
-    """The sheets that are not empty, by name."""
-    try:
-        from python_calamine import CalamineWorkbook
-    except ImportError:
-        hint = "Install llp-toolkit with its `excel` extra, or save the sheet as CSV."
-        raise InputError("reading a workbook needs python-calamine", Place(file), hint) from None
-    try:
-        _check_cells(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
-    except InputError as error:
-        raise error.placed(Place(file)) from None
-    except KeyboardInterrupt:
-        raise
-    except BaseException as error:  # A panic in the native reader is not an Exception.
-        raise InputError(f"this is not a readable workbook: {error}", Place(file)) from None
-    sheets = {}
-    for name, grid in grids.items():
-        label = f"{file}, sheet {name}" if len(grids) > 1 else file
-        records = [Record([_value(clean(str(v))) for v in row], label, i) for i, row in enumerate(grid, 1)]
-        sheets[name] = [record for record in records if any(record.cells)]
-    return {name: sheet for name, sheet in sheets.items() if sheet}
-
-
-def _check_cells(data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        limits.require(sum(part.file_size for part in archive.infolist()), limits.FILE_BYTES, "unpacked bytes")
-        for name in archive.namelist():
-            width = height = 0
-            part = archive.read(name)
-            if "worksheets/" in name and (broken := _NO_VALUE.search(part)):
-                at = _CELL_REFERENCE.match(broken[0])
-                cell = f"cell {(at[1] + at[2]).decode()}" if at else "a cell"
-                cause = f"{cell} of {Path(name).stem} holds an error such as #N/A, or a formula with no result"
-                raise InputError(cause, hint="Mend or clear it in a spreadsheet program, and save again.")
-            for found in _CELL_REFERENCE.finditer(part):
-                width = max(width, sum((c - 64) * 26**i for i, c in enumerate(reversed(found[1]))))
-                height = max(height, int(found[2]))
-            limits.require(width * height, limits.SHEET_CELLS, "cells in one sheet")
+def text_of(value: object) -> str:
+    """A typed value, from a workbook or a frame, as the text of a cell."""
+    if isinstance(value, str):
+        return value if value.isalnum() and value.isascii() else tidy(clean(value))
+    if value is None or type(value).__name__ in ("NAType", "NaTType") or (isinstance(value, float) and value != value):
+        return ""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(Decimal(str(value))))
+    return str(value).removesuffix(" 00:00:00") if isinstance(value, date) else str(value)
 
 
 def write_csv(rows: Iterable[Sequence[object]], separator: str = ",") -> str:
     """Text that a spreadsheet would run or reformat gets a leading apostrophe, which `read_csv` removes."""
     stream = io.StringIO()
-    csv.writer(stream, delimiter=separator, lineterminator="\n").writerows(map(_guarded, rows))
+    csv.writer(stream, delimiter=separator, lineterminator="\n").writerows(map(guarded, rows))
     return stream.getvalue()
 
 
-def write_workbook(rows: Sequence[Sequence[object]]) -> bytes:
-    try:
-        from openpyxl import Workbook
-    except ImportError:
-        raise InputError(
-            "writing a workbook needs openpyxl", hint="Install llp-toolkit with its `excel` extra."
-        ) from None
-    limits.require(len(rows), 2**20, "rows for a worksheet")
-    limits.require(max(map(len, rows)), 2**14, "columns for a worksheet")
-    book, stream = Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(_guarded(row))
-    book.save(stream)
-    return stream.getvalue()
-
-
-def _guarded(row: Sequence[object]) -> list[object]:
+def guarded(row: Sequence[object]) -> list[object]:
     return [f"'{value}" if isinstance(value, str) and _NEEDS_GUARD.match(value) else value for value in row]

@@ -1,185 +1,119 @@
-"""Finds the header of a table of preferences, and what each column holds.
-
-A header is known by its words, or by naming nobody. A row that might be a person is never dropped in silence.
-"""
+"""A layout: what the user states of how one side's table is to be read. What it leaves out is detected."""
 
 from __future__ import annotations
 
-import math
 import re
-import warnings
+import shlex
 from dataclasses import dataclass
+from typing import Any
 
-from constraints.errors import InputError, InputWarning
-from constraints.formats.tables.cells import Record, Sheet
-from constraints.language.spelling import SIDE_OF_SINGULAR
-from constraints.market import MEN, WOMEN
-from constraints.market.names import SIDE_OF_WORD, Directory
+from constraints.errors import InputError, suggestion
+from constraints.formats.cautions import short
+from constraints.market.names import tidy
 
-SIDE_OF_LABEL = SIDE_OF_WORD | SIDE_OF_SINGULAR | {"m": MEN, "w": WOMEN}
-BLANKS = ("", "-", "–", "—")
-
-_WHO = "|".join([*SIDE_OF_WORD, *SIDE_OF_SINGULAR, "person", "applicant"])
-_NAME = re.compile(rf"(?:(?:{_WHO}|full) )?name|{_WHO}")
-_ID = re.compile(rf"(?:(?:{_WHO}) )?id")
-_CAPACITY = re.compile(
-    r"(?:(?:number|no|num) (?:of )?|max |total )?"
-    r"(?:capacity|capacities|cap|seats|places|spaces|spots|slots|vacancies|quota|intake)(?: available)?"
-)
-_NTH = "first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth|eleventh|twelfth"
-_ORDINALS = {word: number for number, word in enumerate(_NTH.split("|"), 1)} | {"last": math.inf}
-_CHOICE = re.compile(
-    rf"(?:(?:\d+(?:st|nd|rd|th)?|{_NTH}|last) ?)?"
-    r"(?:choices?|prefs?|preferences?|rank|ranking|option|(?:preference )?list) ?\d*"
-    rf"|\d+(?:st|nd|rd|th)|{_NTH}"
-)
-_WHOLE_LIST = re.compile(r"choices|preferences|prefs|ranking|(?:preference )?list")
-_SEARCHED = 30
-
-
-def label(cell: str) -> str:
-    return " ".join(re.sub(r"[_:.*#]", " ", cell).lower().split())
+_SHAPES = ("lists", "ranks", "scores", "long")
+_SWITCHES = ("transposed", "no-names")
+_TITLED = ("name", "capacity", "choice", "rank", "score", "sheet")
+_SETTINGS = (*_TITLED, "choices", "ignore", "header", "from", "keep")
+_QUOTED = r'"(?:[^"]|"")*"|“[^”]*”'
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`choices` are the columns that hold a list in order or, in a grid, ranks."""
+    """Columns are given by title or, where no title fits, by number from 1."""
 
-    header: Record | None
-    records: Sheet
-    name: int
-    capacity: int | None
-    side: int | None
-    choices: list[int]
+    text: str = ""
+    shape: str | None = None
+    """One of lists, ranks, scores and long; or grid, which is ranks or scores."""
+    transposed: bool = False
+    no_names: bool = False
+    name: str | None = None
+    capacity: str | None = None
+    choice: str | None = None
+    rank: str | None = None
+    score: str | None = None
+    choices: tuple[str, str] | None = None
+    ignore: tuple[str, ...] = ()
+    sheet: str | None = None
+    header: int | None = None
+    """0 if there is none."""
+    first: int | None = None
+    keep: str | None = None
 
-    @property
-    def one_cell_lists(self) -> bool:
-        header = self.header
-        return bool(header and len(self.choices) == 1 and _WHOLE_LIST.fullmatch(label(header[self.choices[0]])))
-
-
-def _column(header: Record | None, pattern: re.Pattern[str] | str) -> int | None:
-    cells = header.cells if header else []
-    return next((i for i, cell in enumerate(cells) if re.fullmatch(pattern, label(cell))), None)
-
-
-def _arrange(sheet: Sheet, first: int, has_header: bool = True) -> Layout:
-    header = sheet[first] if has_header else None
-    records = sheet[first + has_header :]
-    used = sorted({i for record in sheet[first:] for i, cell in enumerate(record.cells) if cell})
-    side, capacity = _column(header, "side"), _column(header, _CAPACITY)
-    free = [i for i in used if i not in (side, capacity)]
-    named = [i for i in (_column(header, _NAME), _column(header, _ID)) if i is not None]
-    name = next(iter(named + free), 0)
-    return Layout(header, records, name, capacity, side, [i for i in free if i != name])
-
-
-def _has_header_words(record: Record) -> bool:
-    labels = [label(cell) for cell in record.cells if cell]
-    if len(labels) == 1:
-        return bool(_NAME.fullmatch(labels[0]))
-    return any(p.fullmatch(text) for p in (_NAME, _ID, _CAPACITY, _CHOICE) for text in labels)
-
-
-def with_side_column(sheet: Sheet) -> Layout | None:
-    """The layout of a table that holds both sides, if this is one."""
-    for i, record in enumerate(sheet[:_SEARCHED]):
-        if _column(record, "side") is not None and not is_lone(record):
-            return _arrange(sheet, i)
-    return None
+    @classmethod
+    def parse(cls, text: object) -> Layout:
+        if not isinstance(text, str | None):
+            raise InputError(f"a layout is text, not {type(text).__name__}", hint='For example: "scores; name=Pupil".')
+        stated: dict[str, Any] = {}
+        for part in split(text or "", ";"):
+            key, value = _setting(part)
+            if key == "ignore":
+                stated[key] = stated.get(key, ()) + value
+            elif stated.setdefault(key, value) != value:
+                raise InputError(f"this layout gives two values for its {key}: {stated[key]} and {value}")
+        if stated.keys() & {"choice", "rank", "score"} and stated.setdefault("shape", "long") != "long":
+            raise InputError(f"choice=, rank= and score= are for a long table, not for {stated['shape']}")
+        for a, b in (("rank", "score"), ("choice", "choices"), ("no_names", "name")):
+            if a in stated and b in stated:
+                raise InputError(f"a layout cannot have both {a.replace('_', '-')} and {b}")
+        if stated.get("no_names") and stated.get("shape", "long") == "long":
+            raise InputError("no-names goes with lists, ranks or scores", hint='For example: "lists; no-names".')
+        if stated.get("first", 10**10) <= stated.get("header", 0):
+            raise InputError("the first row of data, from=, must be below the header")
+        return cls((text or "").strip(" ;"), **stated)
 
 
-def of_one_side(sheet: Sheet, other: Sheet, file: str) -> Layout:
-    """The layout of one side's table. The other side's table tells which cells are names."""
-    if not sheet:
-        raise InputError(f"{file} is empty")
-    owners = Directory([next(filter(None, row.cells)) for row in other], "")
-
-    def lists_someone(record: Record) -> bool:
-        return any(owners.candidates(cell) for cell in [*filter(None, record.cells)][1:])
-
-    for i, record in enumerate(sheet[:_SEARCHED]):
-        # A title can be a header word too, as "Students" is, so a lone cell yields to a header below it.
-        if _has_header_words(record) and not (is_lone(record) and any(map(_has_header_words, sheet[i + 1 : i + 4]))):
-            return _arrange(sheet, i)
-        if lists_someone(record):
-            break
-    first = next((i for i, record in enumerate(sheet) if not is_lone(record)), 0)
-    top, below = sheet[first], sheet[first + 1 :]
-    if _heads_a_grid(top, below):
-        return _arrange(sheet, first)
-    listed = Directory([cell for row in other for cell in row.cells if cell], "")
-    known = [bool(listed.candidates(next(filter(None, record.cells)))) for record in sheet[: first + 1]]
-    if not (lists_someone(top) or known[first]) and any(map(lists_someone, below)):
-        message = f"{file}:{top.line}: taken as the header, since it names nobody: {', '.join(top.cells)[:60]}"
-        warnings.warn(message, InputWarning, stacklevel=2)
-        return _arrange(sheet, first)
-    if not all(known[:first]):
-        cause = "this is ambiguous: the row could be a title, or someone with an empty list"
-        raise InputError(cause, sheet[known.index(False)].place(), "Add a header row: name, choice 1, choice 2.")
-    return _arrange(sheet, 0, has_header=False)
+def _setting(part: str) -> tuple[str, Any]:
+    word, equals, value = (each.strip() for each in part.partition("="))
+    word = word.lower().replace("_", "-").replace(" ", "-")
+    if not equals and word in _SHAPES:
+        return "shape", word
+    if not equals and word in _SWITCHES:
+        return word.replace("-", "_"), True
+    if not equals or word not in _SETTINGS:
+        known = [*_SHAPES, *_SWITCHES, *(f"{each}=" for each in _SETTINGS)]
+        hint = suggestion(word + equals, known) or f"The words are {', '.join(known)}."
+        raise InputError(f"unknown word in a layout: {short(part)}", hint=f"{hint} Semicolons part them.")
+    if not value:
+        raise InputError(f"in a layout, {word}= needs a value")
+    if word in _TITLED:
+        return word, unquoted(value)
+    if word == "ignore":
+        return word, tuple(map(unquoted, split(value, ",")))
+    if word == "choices" and len(ends := split(value, "..")) in (1, 2):
+        return word, (unquoted(ends[0]), unquoted(ends[-1]))
+    if word == "keep" and value.lower() in ("first", "last"):
+        return word, value.lower()
+    if word in ("header", "from") and re.fullmatch(r"\d{1,9}", value) and int(value) >= (word == "from"):
+        return word.replace("from", "first"), int(value)
+    wanted = {"choices": "FIRST..LAST", "keep": "first or last"}.get(word, "the number of a row, from 1")
+    raise InputError(f"in a layout, {word}= takes {wanted}, not {short(value)}")
 
 
-def is_lone(record: Record) -> bool:
-    return sum(map(bool, record.cells)) == 1
+def split(text: str, mark: str) -> list[str]:
+    """The parts between the marks that are not within double quotes."""
+    parts = [""]
+    for piece in re.findall(rf"{_QUOTED}|{re.escape(mark)}|.", text, re.DOTALL):
+        if piece == mark:
+            parts.append("")
+        else:
+            parts[-1] += piece
+    return [part.strip() for part in parts if part.strip()]
 
 
-def _heads_a_grid(top: Record, below: Sheet) -> bool:
-    name = min((i for record in below for i, cell in enumerate(record.cells) if cell), default=0)
-    ranks = [cell for record in below for cell in record.cells[name + 1 :] if cell not in BLANKS]
-    words = [cell for cell in top.cells[name + 1 :] if cell and not cell.isdigit()]
-    return bool(below) and (not top[name] or bool(words and ranks and ranks[0].isdigit()))
+def unquoted(title: str) -> str:
+    return tidy(title[1:-1].replace('""', '"') if re.fullmatch(_QUOTED, title) else title)
 
 
-def is_grid(layout: Layout, others: Directory) -> bool:
-    """Whether the header names the other side, so that the cells are ranks."""
-    header = layout.header
-    if header is None:
-        return False
-    heads = [header[i] for i in layout.choices if header[i]]
-    if 2 * sum(bool(others.candidates(head)) for head in heads) < max(1, len(heads)):
-        return False
-    cells = [record[i] for record in layout.records for i in layout.choices if record[i] not in BLANKS]
-    if not cells or not all(map(others.candidates, cells)):
-        return True
-    if not all(cell.isdigit() for cell in cells):
-        return False
-    raise InputError(
-        "this is ambiguous: the numbers could be people in order of choice, or ranks in a grid",
-        header.place(layout.choices[0]),
-        "Give --format lists or --format grid.",
-    )
+def spelled(title: str) -> str:
+    """A title as a layout must have it."""
+    title = "".join(c if c.isprintable() else "?" for c in title[:300])
+    return '"' + title.replace('"', '""') + '"' if re.search(r'[;,"“]|\.\.|^\.|\.$', title) else title
 
 
-def list_columns(layout: Layout, others: Directory) -> list[int]:
-    """The columns of choices, best first, without those, such as e-mail addresses, that plainly hold something else."""
-    header = layout.header
-    if header is None or not any(_CHOICE.fullmatch(label(header[i])) for i in layout.choices):
-        return layout.choices
-    aside = [i for i in layout.choices if header[i] and not _CHOICE.fullmatch(label(header[i]))]
-    for i in aside:
-        if any(others.candidates(record[i]) for record in layout.records):
-            cause = f"this is ambiguous: the column {header[i]} names {others.word}, but is not titled as a choice"
-            raise InputError(cause, header.place(i), "Title it choice 4, say, or capacity; or remove it.")
-    if aside:
-        titles = ", ".join(header[i] for i in aside)
-        message = f"{header.file}:{header.line}: these columns name nobody and are not read: {titles}"
-        warnings.warn(message, InputWarning, stacklevel=2)
-    return _as_numbered(header, [i for i in layout.choices if i not in aside])
-
-
-def _as_numbered(header: Record, columns: list[int]) -> list[int]:
-    """Exports that sort their columns put "choice 10" before "choice 2", so the titles decide."""
-    numbers = {i: number for i in columns if (number := _number_in(label(header[i]))) is not None}
-    if list(numbers.values()) == sorted(numbers.values()):
-        return columns
-    if len(set(numbers.values())) < len(columns):
-        cause = "this is ambiguous: the choices' columns are out of order, and not each has a number of its own"
-        raise InputError(cause, header.place(columns[0]), "Title them choice 1, choice 2, and so on.")
-    return sorted(columns, key=numbers.__getitem__)
-
-
-def _number_in(title: str) -> float | None:
-    if digits := re.search(r"\d{1,9}", title):
-        return int(digits[0])
-    return next((number for word, number in _ORDINALS.items() if title.startswith(word)), None)
+def quoted(text: str, title: str = "") -> str:
+    """An option's value, ready to paste into a shell."""
+    text += spelled(title)
+    if re.fullmatch(r"[\w=.-]+", text):
+        return text
+    return shlex.quote(text) if re.search(r'["$`!\\]', text) else f'"{text}"'

@@ -24,6 +24,7 @@ from constraints import (
     woman,
 )
 from constraints.formats.files import write_file
+from solvers import solve
 from tests import cases
 
 PLAIN = Market({"m1": ["w2", "w1"], "m2": ["w1", "w2"]}, {"w1": ["m1", "m2"], "w2": ["m2", "m1"]})
@@ -108,7 +109,6 @@ def test_a_format_that_loses_something_says_so():
         ("2\n1 (1 2)\n2 1 2\n1 1 2\n2 1 2\n", 2, "list of m1 has a tie"),
         ("men:\n a: (x y)\nwomen:\n x: a\n y: a\n", 2, "list of a has a tie"),
         ('{"men": {\n"a": [["x", "y"]]},\n"women": {"x": [], "y": []}}', 2, "list of a has a tie"),
-        ("side,name,1\nman,a,x/y\nwoman,x,a\nwoman,y,a\n", 2, "list of a has a tie"),
         ("2 1\n1 1\n2 1\n1 2\n", 4, "--format"),
         ("men:\n a: x\n a: x\nwomen:\n x: a\n", 3, "already has a list, on line 2"),
         ("men:\n a: x, x\nwomen:\n x: a\n", 2, "lists x twice"),
@@ -136,9 +136,13 @@ def test_format_settles_an_ambiguous_file():
     assert loads("2 1\n1 1\n2 1\n1 2\n", format="glasgow").market.women["w1"] == ("m2",)
 
 
-def test_equal_ranks_in_a_grid_are_a_tie(write):
-    with pytest.raises(InputError, match=r"a.csv:2.*list of m1 has a tie"):
-        load_tables(write("a.csv", ",w1,w2\nm1,1,1\n"), write("b.csv", ",m1\nw1,1\nw2,1\n"))
+def test_a_tie_in_a_table_is_read_and_needs_a_rule(write):
+    tied = Market({"m1": [["w1", "w2"]]}, {"w1": ["m1"], "w2": ["m1"]})
+    grid = load_tables(write("a.csv", ",w1,w2\nm1,1,1\n"), write("b.csv", ",m1\nw1,1\nw2,1\n"), men_layout="ranks")
+    for spec in (grid, load(write("a.csv", "side,name,1\nman,m1,w1/w2\nwoman,w1,m1\nwoman,w2,m1\n"))):
+        assert spec.market == tied
+        with pytest.raises(InputError, match=r"a.csv:2.*list of m1 has a tie"):
+            solve(spec)
 
 
 def test_faults_come_together_up_to_a_cap():

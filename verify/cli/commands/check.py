@@ -7,7 +7,7 @@ from constraints.formats.files import write_file
 from constraints.runtime.deadline import Deadline
 from verify.answers.crosscheck import check
 from verify.cli import result_views
-from verify.cli.options import Greatest, Inputs, Json, Optimize, ResultFile, Start, Timeout, reads_spec
+from verify.cli.options import Bom, Greatest, Inputs, Json, Optimize, ResultFile, Start, Timeout, reads_spec
 from verify.cli.terminal import emit, table
 from verify.reports.verdict import CHECK_NAMES, established
 
@@ -20,11 +20,12 @@ def command(
     optimize: Optimize = None,
     html: Annotated[str | None, Option(metavar="FILE", help="Write a report as one web page.")] = None,
     output: ResultFile = None,
+    bom: Bom = False,
     timeout: Timeout = None,
     as_json: Json = False,
 ) -> int:
     """Solve, and cross-check with Z3, CP-SAT and a certificate."""
-    result_views.check_ending(output)
+    result_views.check_ending(output, bom)
     spec, deadline = inputs.spec(start, output, html), Deadline(timeout)
     checked = check(spec, greatest=greatest, optimize=cast(Any, optimize), timeout=timeout)
 
@@ -32,11 +33,12 @@ def command(
         yield from result_views.answer_lines(checked, spec, greatest, deadline)
         yield from table([(name, checked.checks[key], checked.findings[key]) for key, name in CHECK_NAMES.items()])
         yield ""
+        yield from result_views.summary_lines(checked, spec)
         yield established(checked.status, spec, greatest, checked.objective, checked=True)
 
     emit(as_json, result_views.as_object(checked), lines())
     if output:
-        result_views.save(checked, spec, output)
+        result_views.save(checked, spec, output, bom)
     if html:
         from verify.reports.page import report
 

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from solvers.predicates.compiled import Compiled, compile_spec
 from verify.cli.exits import YES
 from verify.cli.options import Greatest, Inputs, Json, Timeout, reads_spec
-from verify.cli.terminal import cited, emit
+from verify.cli.terminal import cited, emit, reading
 
 _MOST_RULES = 20
 
@@ -11,9 +11,9 @@ _MOST_RULES = 20
 @reads_spec
 def command(inputs: Inputs, greatest: Greatest = False, timeout: Timeout = None, as_json: Json = False) -> int:
     """Show each constraint's forbidden predicate and advance."""
-    compiled = compile_spec(inputs.spec(), greatest=greatest, timeout=timeout)
+    compiled = compile_spec(spec := inputs.spec(), greatest=greatest, timeout=timeout)
     lines = (line for each in compiled for line in _lines(each, greatest))
-    emit(as_json, {"constraints": compiled}, lines if compiled else ["There are no constraints."])
+    emit(as_json, {"constraints": compiled} | reading(spec), lines if compiled else ["There are no constraints."])
     return YES
 
 

@@ -8,7 +8,7 @@ from verify.answers.explanation import explain
 from verify.cli.exits import NO, UNDECIDED, YES
 from verify.cli.options import Inputs, Json, Start, Timeout, reads_spec
 from verify.cli.result_views import explanation_lines
-from verify.cli.terminal import as_dict, emit
+from verify.cli.terminal import as_dict, emit, reading
 
 
 @reads_spec
@@ -21,12 +21,12 @@ def command(
 ) -> int:
     """Say why there is no solution, or why two people are apart."""
     names = names or []
-    if inputs.men is not None and inputs.file is not None:
+    if inputs.has_tables and inputs.file is not None:
         names, inputs = [inputs.file, *names], replace(inputs, file=None)
     if len(names) not in (0, 2):
         raise InputError("name two people, or nobody")
-    explanation = explain(inputs.spec(start), *names, timeout=timeout)
+    explanation = explain(spec := inputs.spec(start), *names, timeout=timeout)
     cited = explanation.conflict
     conflict = {"conflict": [each.text for each in cited], "lines": [each.line for each in cited]}
-    emit(as_json, as_dict(explanation) | conflict, explanation_lines(explanation))
+    emit(as_json, as_dict(explanation) | conflict | reading(spec), explanation_lines(explanation))
     return {"infeasible": NO, "unknown": UNDECIDED}.get(explanation.status, YES)

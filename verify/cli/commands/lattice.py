@@ -13,9 +13,9 @@ from solvers.lattice.lattice import Lattice
 from solvers.lattice.recount import recount
 from verify.cli.exits import BUG, NO, UNDECIDED, YES
 from verify.cli.options import Inputs, Json, Start, Timeout, reads_spec
-from verify.cli.terminal import table, to_json
+from verify.cli.terminal import reading, table, to_json
 from verify.reports.drawing import draw
-from verify.reports.verdict import DISAGREEMENT, counted
+from verify.reports.verdict import DISAGREEMENT, counted, taking
 
 _FORMATS: dict[str, Any] = {".svg": "svg", ".dot": "dot", ".gv": "dot"}
 
@@ -36,6 +36,7 @@ def command(
     spec, deadline = inputs.spec(start, picture), Deadline(timeout)
     lattice = Lattice(spec, timeout=timeout)
     found: dict[str, Any] = {"status": "counted", "count": None, "rotations": None, "picture": None, "note": None}
+    found |= reading(spec)
     lines, opening = [], "{"
     if check:
         found |= _checked(dict.fromkeys(SOLVERS, Confirmation("unknown", "there was no count to check")))
@@ -56,7 +57,7 @@ def command(
             outcomes = recount(spec, found["count"], deadline)
             found |= _checked(outcomes)
             rows = [(name, outcomes[key].verdict, outcomes[key].finding) for key, name in SOLVERS.items()]
-            lines += ["", *table(rows), "", found["note"] or "Confirmed: both solvers count the same."]
+            lines += ["", *table(rows), "", found["note"] or f"Confirmed{taking(spec)}: both solvers count the same."]
     except Undecided as error:
         found |= {"status": "unknown", "note": f"The count is unknown: {error}."}
         lines.append(found["note"])

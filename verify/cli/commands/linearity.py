@@ -5,7 +5,7 @@ from constraints.errors import InputError
 from constraints.language.source import Source
 from verify.cli.exits import NO, UNDECIDED, YES
 from verify.cli.options import Inputs, Json, Timeout, reads_spec
-from verify.cli.terminal import emit, indented, table
+from verify.cli.terminal import emit, indented, reading, table
 
 if TYPE_CHECKING:
     from verify.closure.linearity import Closure, Linearity
@@ -19,11 +19,12 @@ def command(inputs: Inputs, timeout: Timeout = None, as_json: Json = False) -> i
     """
     from verify.closure.linearity import linearity
 
-    has_market = any(file is not None for file in (inputs.file, inputs.men, inputs.women))
+    has_market = inputs.file is not None or inputs.has_tables
     if not has_market and not inputs.extra:
         raise InputError("give a SPEC, or a constraint with -c")
+    spec = inputs.spec() if has_market else None
     report = linearity(
-        inputs.spec() if has_market else [Source(c, "-c") for c in inputs.extra or ()],
+        spec or [Source(c, "-c") for c in inputs.extra or ()],
         ties=inputs.ties,
         timeout=timeout,
     )
@@ -33,7 +34,7 @@ def command(inputs: Inputs, timeout: Timeout = None, as_json: Json = False) -> i
         "conjunction": _as_object(report.conjunction),
     }
     judged = report.constraints + (report.conjunction,) * (len(report.constraints) != 1)
-    emit(as_json, data, [line for each in judged for line in (*_lines(each, not has_market), "")][:-1])
+    emit(as_json, data | reading(spec), [line for each in judged for line in (*_lines(each, not has_market), "")][:-1])
     verdicts = {each.verdict for each in judged}
     return NO if "not-linear" in verdicts else UNDECIDED if "unknown" in verdicts else YES
 

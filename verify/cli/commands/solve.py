@@ -10,7 +10,19 @@ from solvers.dispatch import Algorithm
 from solvers.llp.schedules import ScheduleName
 from verify.certificate.issuing import certify
 from verify.cli import result_views
-from verify.cli.options import Greatest, Inputs, Json, Optimize, ResultFile, Seed, Start, Timeout, choice, reads_spec
+from verify.cli.options import (
+    Bom,
+    Greatest,
+    Inputs,
+    Json,
+    Optimize,
+    ResultFile,
+    Seed,
+    Start,
+    Timeout,
+    choice,
+    reads_spec,
+)
 from verify.cli.terminal import emit
 from verify.reports.verdict import counted, established
 
@@ -28,11 +40,12 @@ def command(
     optimize: Optimize = None,
     certificate: Annotated[str | None, Option(metavar="FILE", help="Write evidence for `llp verify`.")] = None,
     output: ResultFile = None,
+    bom: Bom = False,
     timeout: Timeout = None,
     as_json: Json = False,
 ) -> int:
     """Find the least solution."""
-    result_views.check_ending(output)
+    result_views.check_ending(output, bom)
     if certificate and optimize:
         raise InputError("a certificate is for the least or the greatest solution, not for --optimize")
     spec, deadline = inputs.spec(start, output, certificate), Deadline(timeout)
@@ -41,13 +54,14 @@ def command(
     if certificate and result.status != "unknown":
         certify(spec, greatest=greatest, timeout=deadline.remaining).save(certificate)
     if output:
-        result_views.save(result, spec, output)
+        result_views.save(result, spec, output, bom)
 
     def lines() -> Iterator[str]:
         yield from result_views.answer_lines(result, spec, greatest, deadline)
         work = [
             counted(n, noun) for n, noun in ((result.advances, "advance"), (result.rounds, "round")) if n is not None
         ]
+        yield from result_views.summary_lines(result, spec)
         yield established(result.status, spec, greatest, result.objective)
         if result.status != "unknown":
             yield f"Algorithm: {', '.join([result.algorithm, *work])}. Not cross-checked."

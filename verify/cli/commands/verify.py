@@ -1,17 +1,20 @@
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, Any, cast, get_args
 
 from typer import Option
 
 from constraints.errors import InputError
-from constraints.formats.results import read_claim
+from constraints.formats.cautions import heeded
+from constraints.formats.results import Couples, read_claim
 from constraints.language.objectives import Objective
 from verify.answers.claims import verify, verify_certificate
 from verify.certificate.format import Certificate
 from verify.cli.exits import NO, UNDECIDED, YES
 from verify.cli.options import Greatest, Inputs, Json, Start, Timeout, choice, reads_spec
 from verify.cli.result_views import couples
-from verify.cli.terminal import emit
+from verify.cli.terminal import as_dict, emit, reading
+from verify.reports.verdict import taking
 
 
 @reads_spec
@@ -32,8 +35,11 @@ def command(
 ) -> int:
     """Judge someone's answer, or replay a certificate."""
     spec = inputs.spec(start)
+    assumed: tuple[str, ...] = ()
     if result is not None and certificate is None:
-        claim, objective = read_claim(result, spec.market, inputs.encoding), cast(Any, optimize)
+        with heeded(inputs.strict):
+            claim, objective = read_claim(result, spec.market, inputs.encoding), cast(Any, optimize)
+        assumed = claim.assumed if isinstance(claim, Couples) else ()
         judgement = verify(spec, claim, greatest=greatest, optimize=objective, any=any_solution, timeout=timeout)
     elif certificate is not None and result is None:
         if optimize or any_solution:
@@ -41,6 +47,8 @@ def command(
         judgement = verify_certificate(spec, Certificate.load(certificate), greatest=greatest, timeout=timeout)
     else:
         raise InputError("give either --result FILE or --certificate FILE")
+    if clause := taking(spec, assumed):
+        judgement = replace(judgement, summary=f"{judgement.summary.removesuffix('.')}{clause}.")
 
     def lines() -> Iterator[str]:
         yield str(judgement)
@@ -49,5 +57,5 @@ def command(
         if judgement.better is not None:
             yield from ("", "That solution:", *couples(spec.market, judgement.better))
 
-    emit(as_json, judgement, lines())
+    emit(as_json, as_dict(judgement) | reading(spec, assumed), lines())
     return YES if judgement.right else UNDECIDED if judgement.status == "unknown" else NO

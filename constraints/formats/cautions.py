@@ -1,0 +1,78 @@
+"""Warnings about input. A reading gathers them, so that a report can repeat them and `strict` can refuse them."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from constraints.errors import InputError, InputWarning
+from constraints.market import Market
+
+_GATHERED: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
+_LONGEST = 60
+
+
+def caution(message: str) -> None:
+    if (gathered := _GATHERED.get()) is None:
+        warnings.warn(message, InputWarning, stacklevel=3)
+    elif message not in gathered:
+        gathered.append(message)
+
+
+@contextmanager
+def held_back() -> Iterator[list[str]]:
+    """Gathers the cautions, and gives none."""
+    gathered: list[str] = []
+    token = _GATHERED.set(gathered)
+    try:
+        yield gathered
+    finally:
+        _GATHERED.reset(token)
+
+
+@contextmanager
+def heeded(strict: bool) -> Iterator[list[str]]:
+    """Gives the cautions at the end or, if `strict`, one error for them all."""
+    try:
+        with held_back() as gathered:
+            yield gathered
+    except InputError:
+        for message in gathered:  # One of them may be the error's cause.
+            caution(message)
+        raise
+    if strict and gathered:
+        raise InputError("\n".join(gathered), hint="With --strict, a warning about the input is an error.")
+    for message in gathered:
+        caution(message)
+
+
+def short(text: str) -> str:
+    """Someone's text, fit for a message."""
+    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:_LONGEST])
+    return shown + "…" * (len(text) > _LONGEST)
+
+
+def some(texts: Sequence[str], most: int = 4) -> str:
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(map(short, texts[:most])) + more
+
+
+def one_sided_listings(market: Market, most: int) -> tuple[int, list[tuple[str, str]]]:
+    """How many listings are not returned, and at most `most` from each side: who lists, and whom."""
+    found = market.one_sided()
+    examples = [
+        (side.names[a], side.others[b])
+        for side, (owners, listed) in zip(market.sides, found, strict=True)
+        for a, b in zip(owners[:most], listed[:most], strict=True)
+    ]
+    return sum(len(owners) for owners, _ in found), examples
+
+
+def caution_of_one_sided(market: Market) -> None:
+    count, examples = one_sided_listings(market, 2)
+    if count:
+        told = [f"{short(owner)} lists {short(listed)}" for owner, listed in examples] + ["…"] * (count > len(examples))
+        listings = "1 listing is" if count == 1 else f"{count:,} listings are"
+        caution(f"{listings} one-sided, and cannot lead to a match: {'; '.join(told)}")

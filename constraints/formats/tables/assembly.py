@@ -1,0 +1,133 @@
+"""Two tables, read by their shapes, as one draft with the record of how they were read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from constraints.errors import InputError
+from constraints.formats.cautions import caution, some
+from constraints.formats.draft import Draft, Row, applicants_of
+from constraints.formats.tables import grids, lists, long, people, priority, seats, unnamed
+from constraints.formats.tables.detection import mentioned_by, refuse_if_turned, settle_shape
+from constraints.formats.tables.table import Table
+from constraints.market import MEN, WOMEN
+from constraints.market.names import Directory
+from constraints.reading import ReadAs, SideRead
+
+
+def draft_of(
+    tables: Sequence[Table],
+    words: Sequence[str],
+    criteria: Sequence[priority.Criterion] = (),
+    capacities: Table | None = None,
+    are_seats_given: bool = False,
+) -> Draft:
+    """`capacities` is a table of their own. If seats are given elsewhere, no column is suspected of holding them."""
+    draft, (men, women) = Draft(list(words)), tables
+    directories = [Directory(table.names, word) for table, word in zip(tables, words, strict=True)]
+    for table in tables:
+        settle_shape(table, directories[1 - table.side])
+    if capacities and women.shape == "long":
+        directories[WOMEN] = _with_those_unranked(directories[WOMEN], capacities)
+    if women.shape in ("lists", "seats"):
+        refuse_if_turned(men, women)
+    for table in tables:
+        if table.shape != "long" and len(table.names) < len(table.body.rows):
+            people.keep_one_each(table)
+            directories[table.side] = Directory(table.names, words[table.side])
+    for table in tables:
+        draft.rows[table.side].extend(_rows(table, directories[1 - table.side], draft))
+    draft.faults.raise_any()
+    _require_choices(men, words)
+    if not any(row.quick() for row in draft.rows[WOMEN]):
+        _take_as_listless(women, men, words)
+    for table, other in ((men, women), (women, men)):
+        people.doubt_people(table, draft.rows[table.side], mentioned_by(other), is_checked=bool(other.choices))
+        if not table.body.rows:
+            caution(f"{table.file}: there are no {words[table.side]}")
+    if women.capacity is None and not are_seats_given and women.body.rows:
+        seats.settle_unknown_title(women, len(draft.rows[MEN]))
+    for table in tables:
+        if table.capacity is not None:
+            draft.capacities += seats.stated_in(table, draft, _cells(table, table.capacity, True))
+    if capacities:
+        seats.override(draft, capacities, may_add=women.shape == "long")
+    if capacities or (women.capacity is not None and not are_seats_given):
+        seats.tell_of_gaps(draft, capacities.file if capacities else None)
+    draft.faults.raise_any()
+    _rank_applicants(draft, men, women, criteria)
+    draft.columns = _further(men, draft), _further(women, draft)
+    his, hers = (_side_read(table, len(rows)) for table, rows in zip(tables, draft.rows, strict=True))
+    draft.read_as = ReadAs(his, hers, (*men.assumed, *women.assumed))
+    return draft
+
+
+def _with_those_unranked(women: Directory, capacities: Table) -> Directory:
+    """A long table has no row for a woman who ranks nobody."""
+    return Directory([*women.names, *(name for name in capacities.names if not women.candidates(name))], women.word)
+
+
+def _rows(table: Table, others: Directory, draft: Draft) -> list[Row]:
+    if table.shape == "long":
+        return long.read(table, others, draft.faults)
+    if table.shape in ("lists", "seats"):
+        if table.layout.no_names:
+            unnamed.entries_as_names(table, others)
+        return lists.read(table, others, draft.faults)
+    return grids.read(table, (unnamed if table.layout.no_names else grids).people_of_columns(table, others), others)
+
+
+def _require_choices(men: Table, words: Sequence[str]) -> None:
+    if not men.choices and (unread := [men.shown(i) for i in men.free if men.values(i)]):
+        hint = f"These name none: {some(unread)}. Check that the names are spelled alike in both tables."
+        raise InputError(f"no column holds choices of {words[WOMEN]}", men.place(), hint)
+
+
+def _take_as_listless(women: Table, men: Table, words: Sequence[str]) -> None:
+    unread = [i for i in women.free if women.holds_numbers(i)]
+    if women.shape == "lists" and len(unread) >= max(3, len(men.names) // 2):
+        doubt = f"{len(unread):,} columns of numbers may be a grid whose titles are misspelt"
+        options = women.option("ranks"), women.option("ignore", unread[0])
+        women.assume(f"taking the {words[WOMEN]} to have no lists", doubt, women.place(), *options)
+    women.emptied, women.choices = women.emptied + women.choices, []
+    women.shape = "seats" if len(women.names) == len(women.body.rows) else women.shape
+
+
+def _rank_applicants(draft: Draft, men: Table, women: Table, criteria: Sequence[priority.Criterion]) -> None:
+    """Women with no list take all who list them: by the priority or, if no woman has a list, tied."""
+    rows = draft.rows[WOMEN]
+    listless = [i for i, row in enumerate(rows) if not row.quick()] if criteria or not women.choices else []
+    for i in listless:
+        rows[i] = applicants_of(rows[i].name)
+    if criteria:
+        columns = []
+        for criterion in criteria:
+            column = men.column(criterion.title)
+            find = partial(men.body.find, columns=[column])
+            columns.append(priority.places(criterion, _cells(men, column, True), find, men.body.separator == ";"))
+        draft.priority = priority.combined(columns), listless
+        if not listless:
+            caution(f"{women.file}: the priority plays no part, since all the {draft.words[WOMEN]} have lists")
+
+
+def _cells(table: Table, column: int, must_agree: bool = False, count: int = 0) -> list[str]:
+    """A column's text for each of the side's people, who are at least `count`."""
+    cells = long.of_each_person(table, column, must_agree) if table.shape == "long" else table.body.column(column)
+    return cells + [""] * (count - len(cells))
+
+
+def _further(table: Table, draft: Draft) -> dict[str, Callable[[], list[str]]]:
+    own, count = {table.name, table.measure, *table.choices, *table.emptied}, len(draft.rows[table.side])
+    titled = [(title, i) for i, title in enumerate(table.titles) if title and i not in own]
+    columns: dict[str, Callable[[], list[str]]] = {}
+    for title, i in titled:
+        columns.setdefault(title, partial(_cells, table, i, False, count))
+    return columns
+
+
+def _side_read(table: Table, people: int) -> SideRead:
+    unread = sorted({*table.free, *table.set_aside} - table.used - {table.name, table.capacity})
+    return SideRead(
+        table.file, table.shape, people, tuple(table.titles[i] or table.called(i) for i in unread), order=table.order
+    )

@@ -1,0 +1,119 @@
+"""Fills in what the user's layouts leave out, for both sides together, since each tells which cells are names."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import pairwise
+
+from constraints.errors import InputError
+from constraints.formats.cautions import held_back, short
+from constraints.formats.numbers import is_number
+from constraints.formats.tables import grids, headers, listed, lists, long, people, seats, unnamed
+from constraints.formats.tables import titles as t
+from constraints.formats.tables.cells import Sheet
+from constraints.formats.tables.layout import Layout
+from constraints.formats.tables.table import Table, in_words
+from constraints.market import MEN, WOMEN
+from constraints.market.names import Directory
+
+
+def mentioned_by(table: Table | None) -> Callable[[str], bool]:
+    mentions = cache(lambda: table.mentions() if table else set())
+    return lambda name: name.casefold() in mentions()
+
+
+def _unread(sheet: Sheet, name: int) -> Table:
+    """A sheet of which nothing is known yet. Any of its first rows may be the header."""
+    titles = [cell for row in sheet.rows[:5] for cell in row[name + 1 :]]
+    header = Sheet([["", *titles]], [0], sheet.file).records()[0]
+    return Table(MEN, Layout(), "", header, sheet, name)
+
+
+def appears_in(sheet: Sheet | None) -> Callable[[str], bool]:
+    return mentioned_by(_unread(sheet, name=-1) if sheet else None)
+
+
+def tables_of(
+    sheets: tuple[Sheet, Sheet | None],
+    layouts: Sequence[Layout],
+    flags: Sequence[str],
+    priority: Sequence[str],
+    capacities: Sheet | None,
+) -> tuple[Table, Table]:
+    """Both tables with their headers, their columns of names, and no stray rows."""
+    known = [appears_in(sheets[WOMEN]), appears_in(sheets[MEN])]
+
+    def frame(side: int, sheet: Sheet, names: Sequence[str]) -> Table:
+        table = headers.framed(sheet, side, layouts[side], flags[side], Directory(names, ""), known[side])
+        headers.assign_roles(table, priority if side == MEN else ())
+        if table.layout.no_names:
+            unnamed.with_names(table)
+        return table
+
+    his, hers = sheets
+    if hers is None:
+        women = seats.table_of(capacities, known[WOMEN]) if capacities else None
+        men = frame(MEN, his, women.names if women else ())
+        headers.settle_name(men, women)
+        unnamed.refuse_if_unnamed(men, women)
+        people.drop_strays(men, mentioned_by(None))
+        return men, women or frame(WOMEN, listed.sheet_of_women(men), ())
+
+    def both(his_names: Sequence[str], her_names: Sequence[str]) -> tuple[Table, Table]:
+        men, women = frame(MEN, his, her_names), frame(WOMEN, hers, his_names)
+        headers.settle_name(women, men)
+        headers.settle_name(men, women)
+        return men, women
+
+    names = [list(dict.fromkeys(next(filter(None, row)) for row in each.sample(2000))) for each in (his, hers)]
+    for side, sheet in enumerate((his, hers)):  # A first look, for names that are not in the first column.
+        with held_back():
+            try:
+                first = frame(side, sheet, names[1 - side])
+                headers.settle_name(first, _unread((his, hers)[1 - side], name=0))
+                names[side] = first.names
+            except InputError:
+                continue
+    men, women = both(*names)
+    for table, other in ((men, women), (women, men)):
+        unnamed.refuse_if_unnamed(table, other)
+        people.drop_strays(table, mentioned_by(other))
+    return men, women
+
+
+def settle_shape(table: Table, others: Directory) -> None:
+    """Says which shape the table has and, unless it is a grid, which columns hold the choices."""
+    if table.shape == "seats":
+        return
+    shape = table.layout.shape
+    if shape is None:
+        is_grid = table.body.kind != "keyed" and grids.is_grid(table, others)
+        shape = "grid" if is_grid else "long" if long.is_long(table, others) else "lists"
+    table.shape = shape
+    if shape == "long":
+        long.assign_columns(table, others)
+    elif shape == "lists":
+        table.choices = (
+            (table.stated_choices or table.free) if table.layout.no_names else lists.choice_columns(table, others)
+        )
+
+
+def refuse_if_turned(table: Table, other: Table) -> None:
+    """Refuses a table whose header may be a row of people. Where the other side has lists, they would show it."""
+    if table.header is None or table.layout.shape or table.layout.transposed or table.body.kind == "keyed":
+        return
+    names, titles = table.names, [table.titles[i] for i in table.choices if table.titles[i]]
+    if other.choices or table.layout.name or table.shape != "lists" or len(titles) < 2 or not names:
+        return
+    is_series = any(t.are_akin(a, b) or t.says(a, t.CHOICE) for a, b in pairwise(titles))
+    counts_down = [t.number_in(name) for name in names] == list(range(1, len(names) + 1))
+    are_theirs = not any(map(is_number, names)) and set(names) <= set(other.names)
+    if are_theirs or all(t.says(name, t.CHOICE) for name in names) or (counts_down and not is_series):
+        row, column = table.body.rows[0], table.choices[0]
+        across, down = (in_words([*filter(None, cells)]) for cells in (row[column:], table.body.column(column)))
+        readings = [
+            (f"By rows, {short(row[table.name])} lists {across}", table.option("lists")),
+            (f"By columns, {table.shown(column)} lists {down}", table.option("transposed")),
+        ]
+        raise table.ambiguous("the header could be a row of people", table.place(), readings)

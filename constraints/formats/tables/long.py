@@ -1,0 +1,191 @@
+"""The shape `long`: a row for each pair, with a rank or a score, or else in order. Arrays do the work for each row."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from constraints.errors import Faults, InputError
+from constraints.formats.cautions import caution, short
+from constraints.formats.draft import Row
+from constraints.formats.tables import titles as t
+from constraints.formats.tables.cells import Record
+from constraints.formats.tables.grids import Marks, numbers_of, which_way
+from constraints.formats.tables.lists import exact_name, is_blank, tell_of_repeats
+from constraints.formats.tables.table import Table, in_words
+from constraints.market.listings import Entry
+from constraints.market.names import Directory
+from constraints.runtime.jit import Ints
+
+
+def _titled_for_others(table: Table) -> list[int]:
+    titled = (i for i in table.free[:200] if table.titles[i] and not t.number_in(table.titles[i]))
+    return [i for i in titled if t.side_in(table.titles[i]) == 1 - table.side]
+
+
+def _naming(table: Table, others: Directory) -> list[int]:
+    """The columns that could hold the other one of each pair."""
+    naming = [i for i in table.free[:200] if table.share_naming(i, others) >= 0.5]
+    naming = [i for i in naming if not (table.holds_numbers(i) and t.says(table.titles[i], t.RANK, t.SCORE))] or naming
+    if all(map(table.holds_numbers, naming)):
+        return [i for i in _titled_for_others(table) if i in naming] or naming
+    return [i for i in naming if not table.holds_numbers(i)]
+
+
+def is_long(table: Table, others: Directory) -> bool:
+    if table.layout.choices or not table.body.rows:
+        return False
+    free = table.free
+    if len(table.body.distinct(table.name)) == len(table.body.rows):
+        measures = [i for i in free if t.says(table.titles[i], t.RANK, t.SCORE) and table.holds_numbers(i)]
+        is_pair = len(free) == 2 and len(measures) == len(_titled_for_others(table)) == 1
+        return is_pair or (table.body.kind == "keyed" and table.titles[1:] == ["choice", "number"])
+    if len(naming := _naming(table, others)) != 1:
+        return False
+    series = [i for i in free if t.says(table.titles[i], t.CHOICE) and t.number_in(table.titles[i])]
+    if series or sum(bool(t.person_in(table.titles[i], others)) for i in free[:200]) > 1:
+        return False
+    varying = [i for i in free if i != naming[0] and _varies(table, i)]
+    if any(map(table.holds_numbers, varying)) or (naming == _titled_for_others(table) and not varying):
+        return True
+    if table.layout.keep:
+        return False
+    owner = next(a for a, b in pairwise(sorted(table.body.column(table.name))) if a == b)
+    own = [row[naming[0]] for row in table.body.rows if row[table.name] == owner and naming[0] < len(row)]
+    readings = [
+        (f"As a list in the order of the rows, {short(owner)} lists {in_words(own)}", table.option("long")),
+        (f"As several answers, {in_words(own[-1:])}", table.option("lists; keep=last")),
+    ]
+    raise table.ambiguous(f"{short(owner)} has several rows", table.body.find(owner, [table.name]), readings)
+
+
+def _varies(table: Table, column: int) -> bool:
+    """Whether it differs between one person's rows, as a column about the pair does."""
+    seen: dict[str, str] = {}
+    pairs = zip(table.body.column(table.name), table.body.column(column), strict=True)
+    return any(text and seen.setdefault(name, text) != text for name, text in pairs)
+
+
+def assign_columns(table: Table, others: Directory) -> None:
+    layout = table.layout
+    if stated := layout.rank or layout.score:
+        table.measure = table.column(stated)
+    chosen = layout.choice or (layout.choices and layout.choices[0])
+    table.choices = [table.column(chosen)] if chosen else _naming(table, others) or _titled_for_others(table)
+    if len(table.choices) != 1:
+        candidates = table.choices or table.free
+        options = " or ".join(table.option("choice", i) for i in candidates[:3])
+        count = "several columns name" if table.choices else "no column names"
+        raise InputError(
+            f"in this long table, {count} the {others.word}", table.place(), options and f"Give {options}."
+        )
+    if stated:
+        return
+    numeric = [i for i in table.free if table.holds_numbers(i)]
+    titled = [i for i in numeric if t.says(table.titles[i], t.RANK, t.SCORE)]
+    measures = [i for i in numeric if _varies(table, i)]
+    measures = [i for i in measures if i in titled] or measures or titled
+    if len(measures) > 1:
+        roles = [(i, "score" if t.says(table.titles[i], t.SCORE) else "rank") for i in measures[:4]]
+        readings = [(f"By {table.shown(i)}", table.option(role, i)) for i, role in roles]
+        raise table.ambiguous("several columns could give the order", table.place(measures[1]), readings)
+    table.measure = next(iter(measures), None)
+
+
+def _coded(texts: Sequence[str], codes: Mapping[str, int]) -> Ints:
+    return np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts))
+
+
+def read(table: Table, others: Directory, faults: Faults) -> list[Row]:
+    body, names = table.body, list(dict.fromkeys(table.body.column(table.name))) if table.body.rows else []
+    owners = _coded(body.column(table.name), {name: i for i, name in enumerate(names)})
+    listed = _coded(body.column(table.choices[0]), _codes_of_choices(table, others, faults))
+    table.order = "in the order of the rows"
+    keys = np.arange(len(owners)) if table.measure is None else _keys(table, table.measure, owners, listed, others)
+    kept = _once_each(table, ((listed >= 0) & (keys >= 0)).nonzero()[0], owners, listed, keys, others)
+    kept = kept[np.argsort(owners[kept] * (int(keys.max(initial=0)) + 1) + keys[kept], kind="stable")]
+    flat = np.array(others.names, object)[listed[kept]].tolist()
+    ends = np.searchsorted(owners[kept], np.arange(len(names) + 1)).tolist()
+    lists: list[Sequence[Entry]] = [flat[a:b] for a, b in pairwise(ends)]
+    level = (np.diff(owners[kept]) == 0) & (np.diff(keys[kept]) == 0)
+    if level.any():
+        opens = np.append(True, ~level).nonzero()[0]
+        ties = [flat[a] if b - a == 1 else flat[a:b] for a, b in pairwise([*opens.tolist(), len(flat)])]
+        lists = [ties[a:b] for a, b in pairwise(np.searchsorted(opens, ends).tolist())]
+    firsts = np.zeros(len(names), np.int64)
+    firsts[owners[::-1]] = np.arange(len(owners))[::-1]
+    return list(map(table.row, firsts.tolist(), names, lists))
+
+
+def _codes_of_choices(table: Table, others: Directory, faults: Faults) -> dict[str, int]:
+    codes = {"": -1} | others.exact
+    for text in [text for text in table.body.distinct(table.choices[0]) if text not in codes]:
+        codes[text] = -1
+        try:
+            if not is_blank(text, others):
+                codes[text] = others.exact[exact_name(text, others)]
+        except InputError as error:
+            faults.add(error.placed(table.body.find(text, table.choices)))
+    return codes
+
+
+def _keys(table: Table, column: int, owners: Ints, listed: Ints, others: Directory) -> Ints:
+    """For each row a number from 0, lowest for the best; or -1 if its cell is empty."""
+    numbers, are_ordinals = numbers_of(table, [column])
+    distinct, places = np.unique(np.array(list(numbers.values())), return_inverse=True)
+    codes = dict.fromkeys(["", *table.body.distinct(column)], -1) | dict(zip(numbers, places.tolist(), strict=True))
+    keys, title, layout = _coded(table.body.column(column), codes), table.titles[column], table.layout
+    if len(unmarked := ((keys < 0) & (listed >= 0)).nonzero()[0]):
+        where = Record(table.body, int(unmarked[0])).where
+        caution(f"{where}: a pair with no {table.shown(column)} is not listed. Such rows: {len(unmarked):,}")
+    is_score = layout.score or (not layout.rank and t.says(title, t.SCORE))
+    table.order = f"{'highest' if is_score else 'lowest'} {table.shown(column)} first"
+    if is_score:
+        return np.where(keys < 0, -1, len(distinct) - 1 - keys)
+    if layout.rank or are_ordinals or t.says(title, t.RANK):
+        return keys
+    rows = (keys >= 0).nonzero()[0]
+    rows = rows[np.lexsort((keys[rows], owners[rows]))]
+    counted = np.arange(len(rows)) - np.searchsorted(owners[rows], owners[rows]) + 1
+    odd = rows[distinct[keys[rows]] != counted]
+    if len(odd) or (len(rows) and t.says(title, t.LIKE_SCORE)):
+        index = int((odd if len(odd) else rows)[0])
+        own = ((owners == owners[index]) & (keys >= 0) & (listed >= 0)).nonzero()[0]
+        marks: Marks = [(float(keys[i]), others.names[listed[i]]) for i in own]
+        options = table.option("rank", column), table.option("score", column)
+        raise which_way(table, index, marks, f"the column {table.shown(column)} could hold ranks or scores", options)
+    return keys
+
+
+def _once_each(table: Table, rows: Ints, owners: Ints, listed: Ints, keys: Ints, others: Directory) -> Ints:
+    """The rows without those that repeat a pair."""
+    pairs = owners[rows] * len(others.names) + listed[rows]
+    if np.diff(np.sort(pairs)).all():
+        return rows
+    keep = table.layout.keep
+    order = np.lexsort(({"first": rows, "last": -rows, None: keys[rows]}[keep], pairs))
+    is_repeat = np.append(False, np.diff(pairs[order]) == 0)
+    if keep is None:
+        first = int(rows[order[is_repeat]].min())
+        record = Record(table.body, first)
+        tell_of_repeats(record.where, record[table.name], others.names[listed[first]], int(is_repeat.sum()))
+    return np.sort(rows[order[~is_repeat]])
+
+
+def of_each_person(table: Table, column: int, must_agree: bool) -> list[str]:
+    """A column's text for each person. Where someone's rows differ, it is about the pair and not the person."""
+    found: dict[str, str] = {}
+    differing = set()
+    for index, (name, text) in enumerate(zip(table.body.column(table.name), table.body.column(column), strict=True)):
+        if not found.get(name):
+            found[name] = text
+        elif text and text != found[name]:
+            if must_agree:
+                cause = (
+                    f"the rows of {short(name)} differ in {table.shown(column)}: {short(found[name])} and {short(text)}"
+                )
+                raise InputError(cause, table.body.place(index, column))
+            differing.add(name)
+    return ["" if name in differing else text for name, text in found.items()]

@@ -1,0 +1,101 @@
+"""Which rows of a table are people. A stray row does not become one in silence, nor does anyone count twice."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from constraints.errors import InputError
+from constraints.formats.cautions import caution, short, some
+from constraints.formats.draft import Row
+from constraints.formats.numbers import typed_number
+from constraints.formats.tables import titles as t
+from constraints.formats.tables.cells import Record
+from constraints.formats.tables.table import Table
+
+_LAST = 3
+
+
+def drop_strays(table: Table, known: Callable[[str], bool]) -> None:
+    """Leaves out a repeated header and the totals at the foot, and refuses a row with no name."""
+    body = table.body
+    names, strays = body.column(table.name), {}
+    if table.header and (title := table.titles[table.name]) in body.distinct(table.name):
+        header = [*filter(None, table.header.cells)]
+        again = (i for i, name in enumerate(names) if name == title and [*filter(None, body.rows[i])] == header)
+        strays = dict.fromkeys(again if len(header) > 1 else (), "it repeats the header")
+    for i in range(len(names))[-_LAST:] if body.kind != "keyed" else ():
+        said = names[i] or next(filter(None, body.rows[i]))
+        is_total = t.says(said, t.TOTAL) and _has_only_numbers(table, i, said)
+        if (is_total or (not names[i] and _sums(table, i))) and not (names[i] and known(names[i])):
+            strays[i] = "it looks like a total"
+        elif names[i] and _sums(table, i) and not known(names[i]):
+            caution(f"{Record(body, i).where}: {short(said)} is read as a person, though the row looks like a total")
+    for i, why in list(strays.items())[:_LAST]:
+        caution(f"{Record(body, i).where}: this row is not read, since {why}: {short(', '.join(body.rows[i]))}")
+    for i in (i for i, name in enumerate(names) if not name and i not in strays) if "" in names else ():
+        column = next(column for column, cell in enumerate(body.rows[i]) if cell)
+        cause = f"this row has no name, but cell {body.reference(i, column)} holds {short(body.rows[i][column])}"
+        hint = f"Give the name, or clear the row. The names are read from the column {table.shown(table.name)}."
+        raise InputError(cause, body.place(i, column), hint)
+    if strays:
+        table.body = body.only([i for i in range(len(names)) if i not in strays])
+
+
+def _has_only_numbers(table: Table, index: int, said: str) -> bool:
+    return index > 0 and all(cell in ("", said) or cell[0].isdigit() for cell in table.body.rows[index])
+
+
+def _sums(table: Table, index: int) -> bool:
+    """Whether the last row has numbers alone, each the sum of those above it."""
+    rows = table.body.rows
+    if index < 2 or index != len(rows) - 1:
+        return False
+    totals = {i: typed_number(cell) for i, cell in enumerate(rows[index]) if cell and i != table.name}
+    if not totals or None in totals.values():
+        return False
+    return all(
+        total == sum((typed_number(text) or 0) * times for text, times in Counter(table.body.column(i)[:-1]).items())
+        for i, total in totals.items()
+    )
+
+
+def keep_one_each(table: Table) -> None:
+    """Leaves the row that stands, of each person who has several."""
+    body, keep = table.body, table.layout.keep
+    if len(body.distinct(table.name)) == len(body.rows):
+        return
+    names, standing = body.column(table.name), {}
+    for i, name in enumerate(names):
+        if name not in standing or keep == "last":
+            standing[name] = i
+        elif keep is None:
+            first = body.place(standing[name]).line
+            hint = f"If one row is to stand, give {table.option('keep=last')}, or keep=first."
+            if len(table.choices) <= 2:
+                hint += f" If each row is a pair, give {table.option('long')}."
+            cause = f"duplicate entry: {short(name)} already has a list, on line {first}"
+            raise InputError(cause, body.place(i, table.name), hint)
+    table.body = body.only(sorted(standing.values()))
+
+
+def doubt_people(table: Table, rows: Sequence[Row], known: Callable[[str], bool], is_checked: bool) -> None:
+    """Warns of those who may be a note in the margin, or someone else in other letters.
+
+    The names are `is_checked` if the other side's lists must spell them too.
+    """
+    if table.body.kind == "keyed" and not table.layout.keep:
+        return
+    if table.choices:
+        idle = [row.name for row in rows if not row.quick()]
+    else:  # That nobody applies to a school is no sign by itself.
+        lone = {row[table.name] for row in table.body.rows if len(row) - row.count("") == 1}
+        idle = [row.name for row in rows if row.name.text in lone and len(lone) < len(rows)]
+    if idle := [name for name in idle if not known(name.text)]:
+        who = some([name.text for name in idle])
+        caution(f"{table.file}:{idle[0].locate().line}: read as people, who list nobody and are not listed: {who}")
+    folded: dict[str, str] = {}
+    for row in rows if not is_checked or table.layout.keep else ():
+        if (twin := folded.setdefault(row.name.text.casefold(), row.name.text)) != row.name.text:
+            caution(f"{table.file}:{row.name.locate().line}: {short(twin)} and {short(row.name.text)} are read as two")
+            return

@@ -1,0 +1,56 @@
+"""PrefLib's orders: soc, soi, toc and toi. The number before an order counts its voters, and names nobody."""
+
+from __future__ import annotations
+
+import re
+
+from constraints import limits
+from constraints.errors import InputError, Place
+from constraints.formats import written_list
+from constraints.formats.tables.cells import Sheet, text_of
+from constraints.market.names import numbered_names
+
+ENDINGS = ("soc", "soi", "toc", "toi")
+MARK = r"(?m)^# ?(?:DATA TYPE|NUMBER ALTERNATIVES|ALTERNATIVE NAME \d+) ?:"
+
+_ENTRY = r"\d{1,9}|\{[\d,]*\}"
+_MOST_ENTRIES = 100_000_000
+
+
+def of_preflib(text: str, file: str, side: int) -> Sheet:
+    lines = text.split("\n")
+
+    def place(number: int, _: int = 0) -> Place:
+        return Place(file, max(1, number), None, lines[max(0, number - 1)])
+
+    facts: dict[str, tuple[str, int]] = {}
+    orders = []
+    for number, line in enumerate(lines, 1):
+        if line.lstrip().startswith("#"):
+            key, _, value = line.lstrip("# ").partition(":")
+            facts[key.strip().upper()] = text_of(value), number
+        elif found := re.fullmatch(rf"(\d{{1,9}}):((?:(?:{_ENTRY})(?:,(?:{_ENTRY}))*)?)", "".join(line.split())):
+            orders.append((number, int(found[1]), re.findall(_ENTRY, found[2])))
+        elif line.strip():
+            raise InputError("syntax error: expected a number of voters, a colon and an order", place(number))
+    kind, number = facts.get("DATA TYPE", ("soi", 0))
+    if kind.lower() not in ENDINGS:
+        raise InputError(f"of PrefLib's types, only {', '.join(ENDINGS)} are orders", place(number))
+    voters = sum(count for _, count, _ in orders)
+    promised, number = facts.get("NUMBER VOTERS", (str(voters), 0))
+    if promised != str(voters):
+        raise InputError(f"the header promises {promised[:20]} voters, but the orders have {voters}", place(number))
+    limits.require(sum(count * len(order) for _, count, order in orders), _MOST_ENTRIES, "list entries")
+    declared = {key.split()[-1]: name for key, (name, _) in facts.items() if key.startswith("ALTERNATIVE NAME ")}
+    if len(set(declared.values())) < len(declared):
+        raise InputError("duplicate entry: two alternatives have one name", Place(file))
+    names, rows, numbers = iter(numbered_names(side, voters)), [["name", "choice 1"]], [0]
+    for number, count, order in orders:
+        ties = [re.findall(r"\d+", entry) for entry in order]
+        for unknown in (each for tie in ties for each in tie if declared and each not in declared):
+            raise InputError(f"there is no alternative {unknown[:20]}", place(number))
+        named = [[declared.get(each, each) for each in tie] for tie in ties if tie]
+        cells = [tie[0] if len(tie) == 1 else written_list.tie_as_text(tie) for tie in named]
+        rows += ([next(names), *cells] for _ in range(count))
+        numbers += [number] * count
+    return Sheet(rows, numbers, file, locate=place, kind="keyed", others=list(declared.values()))

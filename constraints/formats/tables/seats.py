@@ -1,0 +1,146 @@
+"""The women's capacities: from their own table, from a file of their own, or from a column with an unknown title."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from constraints.errors import InputError, Place
+from constraints.formats.cautions import caution, short, some
+from constraints.formats.draft import Cell, Draft
+from constraints.formats.numbers import is_number, typed_whole
+from constraints.formats.request import Request
+from constraints.formats.tables import headers, people, sources
+from constraints.formats.tables import titles as t
+from constraints.formats.tables.cells import Sheet
+from constraints.formats.tables.layout import Layout
+from constraints.formats.tables.table import Table, listed_row
+from constraints.market import MEN, WOMEN
+from constraints.market.names import Directory, tidy
+
+
+def for_all(request: Request) -> Cell | None:
+    """The one capacity for all, if that is what was given."""
+    given = request.capacities
+    if isinstance(given, str) and not is_number(given):
+        return None
+    is_one = isinstance(given, str | int | float) or (hasattr(given, "__index__") and not hasattr(given, "__len__"))
+    return Cell(str(given), lambda: Place("--capacities")) if is_one else None
+
+
+def given_sheet(request: Request) -> Sheet | None:
+    if request.capacities is None or for_all(request):
+        return None
+    found = sources.opened(request.capacities, "capacities", WOMEN, request.encoding)  # type: ignore[arg-type]
+    if isinstance(found, Sheet):
+        return found
+    named = [name for name in found.visible if t.says(name, t.CAPACITY)]
+    return found.only(named or found.named_for(WOMEN) or found.visible, lambda sheet: sheet.width > 1, None)
+
+
+def table_of(sheet: Sheet, known: Callable[[str], bool]) -> Table:
+    """Names and capacities. `known` says whether a text is a woman's name."""
+    top, *below = sheet.rows or [[]]
+    is_across = len(below) == 1 and sheet.kind != "keyed" and not any(map(is_number, top))
+    if is_across and all(map(is_number, below[0][1:])) and any(map(known, top[1:])):
+        sheet = replace(sheet, kind="table").transposed()
+    table = headers.framed(sheet, WOMEN, Layout(), "", Directory([], ""), known)
+    headers.assign_roles(table)
+    if table.assumed:
+        raise InputError("this is ambiguous: two columns are titled as the capacity", table.place(), "Remove one.")
+    if sheet.kind != "keyed" and not any(map(known, table.values(table.name))):
+        table.name = max([table.name, *table.free], key=lambda i: sum(map(known, table.values(i))))
+    if table.capacity is None:
+        numeric = [i for i in table.free if table.holds_numbers(i)] or table.free
+        likely = [i for i in numeric if t.says(table.titles[i], t.LIKE_CAPACITY)]
+        if len(numeric) != 1 and not (len(likely) == 1 and "min" not in t.label(table.titles[likely[0]])):
+            columns = some([table.shown(i) for i in numeric])
+            cause = f"this is ambiguous: the columns {columns} could each be" if numeric else "no column holds"
+            raise InputError(f"{cause} the capacity", table.place(), "Give each a name, and a column titled capacity.")
+        table.capacity = (likely or numeric)[0]
+    people.drop_strays(table, known)
+    table.shape = "seats"
+    return table
+
+
+def stated_in(table: Table, draft: Draft, cells: list[str]) -> list[tuple[Cell, Cell]]:
+    """Each name with its capacity. `cells` has the capacity of each of the side's rows."""
+    assert table.capacity is not None
+    rows = zip(draft.rows[table.side], cells, strict=True)
+    pairs = [
+        (row.name, Cell(text, partial(_place, table, row.name.text))) for row, text in rows if not t.is_nothing(text)
+    ]
+    if table.side == WOMEN:
+        return pairs
+    for seats in [seats for _, seats in pairs if typed_whole(seats.text) != 1][:1]:
+        hint = f"The side with capacities goes second, as --women. Or give {table.option('ignore', table.capacity)}."
+        draft.faults.add(InputError(f"the {draft.words[MEN]} have no capacities", seats.locate(), hint))
+    return []
+
+
+def _place(table: Table, name: str) -> Place:
+    return table.body.place(table.body.column(table.name).index(name), table.capacity or 0)
+
+
+def override(draft: Draft, table: Table, may_add: bool = False) -> None:
+    """Takes the capacities in a table of their own. If it `may_add`, it may have women whom nobody has ranked."""
+    assert table.capacity is not None
+    women = Directory([tidy(row.name.text) for row in draft.rows[WOMEN]], "")
+    given = [(record.cell(table.name), record.cell(table.capacity)) for record in table.body.records()]
+    named = {woman for name, _ in given for woman in women.candidates(name.text)}
+    if may_add and len(named) == len(women.names):
+        draft.rows[WOMEN].extend(listed_row(name, []) for name, _ in given if not women.candidates(name.text))
+    given = [(name, seats) for name, seats in given if not t.is_nothing(seats.text)]
+    new = {woman: seats for name, seats in given for woman in women.candidates(name.text)}
+    old = [(name, seats, new.get(next(iter(women.candidates(name.text)), -1))) for name, seats in draft.capacities]
+    draft.capacities = [(name, seats) for name, seats, instead in old if instead is None] + given
+    changed = [
+        name.text
+        for name, seats, instead in old
+        if instead and typed_whole(instead.text) != typed_whole(seats.text.strip())
+    ]
+    if changed:
+        caution(f"{table.file}: these capacities replace others that the market gives: {some(changed)}")
+
+
+def tell_of_gaps(draft: Draft, file: str | None = None) -> None:
+    """`file` is where the capacities were looked for, if not in the women's own rows."""
+    given = Directory([name.text for name, _ in draft.capacities], "")
+    if blank := [row.name for row in draft.rows[WOMEN] if not given.candidates(row.name.text)]:
+        first = blank[0].locate()
+        who = short(blank[0].text) + (f" and {len(blank) - 1:,} more" if blank[1:] else "")
+        caution(f"{file or Place(first.file, first.line)}: no capacity is given for {who}, so it is 1")
+
+
+def settle_unknown_title(table: Table, men: int) -> None:
+    """An unread column of whole numbers may be the capacity, when there are otherwise far too few seats."""
+    women = len(table.names)
+
+    def is_likely(column: int) -> bool:
+        counts = [typed_whole(text) for text in table.body.distinct(column) if not t.is_nothing(text)]
+        if not counts or None in counts or min(filter(None, counts), default=0) < 0:
+            return False
+        if t.says(table.titles[column], t.LIKE_CAPACITY) or table.titles[column] in ("", "choices"):
+            return set(counts) != {1}
+        seats = sum(typed_whole(text) or 0 for text in table.body.column(column)) * women // len(table.body.rows)
+        return (men > women < seats and (2 * men >= 3 * women or seats <= 2 * men)) or (
+            not table.choices and women < seats <= 2 * men
+        )
+
+    likely = [i for i in table.free if is_likely(i) and not t.says(table.titles[i], r".*\b(?:id|code|age|year)\b.*")]
+    likely = likely or [i for i in table.free if men >= 2 * women and is_likely(i)]
+    likely.sort(key=lambda i: not t.says(table.titles[i], t.LIKE_CAPACITY))
+    if not likely:
+        return
+    column, place = likely[0], table.place(likely[0])
+    seats, unread = table.option("capacity", column), table.option("ignore", column)
+    if not table.choices and len(likely) == 1:
+        table.capacity = column
+        if table.header and table.body.kind != "keyed":
+            table.assume(f"taking {table.shown(column)} as the capacity", "it is not titled so", place, unread, seats)
+    else:
+        doubt = (
+            f"there are {men:,} to place in {women:,} seats, and {some([table.shown(i) for i in likely])} is not read"
+        )
+        table.assume("taking each capacity as 1", doubt, place, seats, unread)

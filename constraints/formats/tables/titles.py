@@ -1,0 +1,114 @@
+"""What a column's title, or a cell's wording, suggests. Words only break what the content leaves open."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from constraints.language.spelling import SIDE_OF_SINGULAR
+from constraints.market import MEN, WOMEN
+from constraints.market.names import SIDE_OF_WORD, Directory
+
+SIDE_OF_LABEL = SIDE_OF_WORD | SIDE_OF_SINGULAR | {"m": MEN, "w": WOMEN}
+
+_WHO = "|".join([*SIDE_OF_WORD, *SIDE_OF_SINGULAR, "person", "applicant"])
+_SEATS = "capacity|capacities|cap|seats|places|spaces|spots|slots|vacancies|quota|intake"
+_NTH = "first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth|eleventh|twelfth"
+_ORDINALS = {word: number for number, word in enumerate(_NTH.split("|"), 1)} | {"last": math.inf}
+_NOTHING = frozenset(
+    ("", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nil", "\\n")
+)
+_LONGEST_TITLE = 400
+
+# These are compiled on need, since most runs read no table.
+NAME = rf"(?:(?:{_WHO}|full) )?name|{_WHO}"
+ID = rf"(?:(?:{_WHO}) )?id"
+CAPACITY = (
+    rf"(?:(?:number|no|num) (?:of )?|max |total )?(?:{_SEATS})(?: available)?"
+    r"|kapazität|plätze|capacité|capacidade?|plazas|cupos|vagas|capacità|posti|capaciteit"
+)
+LIKE_CAPACITY = rf".*\b(?:{_SEATS}|positions|openings|posts|max|maximum|limit)\b.*"
+CHOICE = (
+    rf"(?:(?:\d+(?:st|nd|rd|th)?|{_NTH}|last) ?)?"
+    r"(?:choices?|prefs?|preferences?|rank|ranking|option|(?:preference )?list) ?\d*"
+    rf"|\d+(?:st|nd|rd|th)|{_NTH}"
+)
+WHOLE_LIST = r"choices|preferences|prefs|ranking|(?:preference )?list"
+RANK = r"(?:\w+ )?(?:rank|ranking|rang|position)(?: order)?|(?:choice|pref|preference)(?: order| number| no)?|order"
+SCORE = r"(?:\w+ )?(?:scores?|points|marks?|rating|utility)"
+LIKE_SCORE = r".*\b(?:scores?|points|marks?|rate|ratings?|stars|utility)\b.*"
+TOTAL = (
+    r"(?:(?:grand|sub) ?)?(?:totals?|totale|totaal|sum|summe|suma|somme|gesamt|insgesamt|razem|toplam|итого|всего"
+    r"|合计|合計|average|mean|count)(?: \(?(?:\w+|\d+)\)?)?"
+)
+
+
+def label(cell: str) -> str:
+    return " ".join(re.sub(r"[_:.*#]", " ", cell[:_LONGEST_TITLE]).lower().split())
+
+
+def says(title: str, *patterns: str) -> bool:
+    text = label(title)
+    return any(re.fullmatch(pattern, text) for pattern in patterns)
+
+
+def is_nothing(cell: str) -> bool:
+    """Whether the cell is a word for no value. The caller asks first whether someone has that name."""
+    return len(cell) < 5 and cell.lower() in _NOTHING
+
+
+def side_in(title: str) -> int | None:
+    """The side whose people a title such as school, school_id, StudentName or "assigned school" stands over."""
+    text = re.sub(r" ?\d+$", "", label(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:_LONGEST_TITLE])))
+    text = re.sub(r"^(?:assigned|matched|allocated|name of|id of|id) | ?(?:name|id|code|no|number)s?$", "", text)
+    return SIDE_OF_LABEL.get(text)
+
+
+def number_in(title: str) -> float | None:
+    """The place in a list that a title such as "choice 2" or "second" stands for."""
+    if digits := re.search(r"\d{1,9}", title):
+        return int(digits[0])
+    return next((number for word, number in _ORDINALS.items() if re.search(rf"\b{word}", label(title))), None)
+
+
+def ordinal(cell: str) -> int | None:
+    """The rank in a cell such as "2nd choice", "Choice 2", "2. Wahl" or "second"."""
+    text = cell[:60].lower()
+    marked = r"#(\d{1,6})|(\d{1,6})(?:st|nd|rd|th|er|re|ère|e|ème|º|ª|°|\.(?= ))(?: ?[^\W\d][\w ]*)?"
+    worded = r"(?:choice|rank|pref|preference|option|wahl|wunsch|choix|vœu|opción|keuze|第) ?#?(\d{1,6})\D*"
+    if found := re.fullmatch(rf"{marked}|{worded}|(\d{{1,6}}) (?:choice|preference)", text):
+        return int(next(filter(None, found.groups())))
+    found = re.fullmatch(rf"({_NTH})(?: choice| preference| option)?", text)
+    return int(_ORDINALS[found[1]]) if found else None
+
+
+def stem(title: str) -> str:
+    """A title without what numbers it: "Wish 2", "2nd wish" and "Wish B" have the same."""
+    return " ".join(re.sub(rf"\d+(?:st|nd|rd|th|er|re|e)?|\b(?:{_NTH}|last|\w|i+|iv)\b", " ", label(title)).split())
+
+
+def are_akin(a: str, b: str) -> bool:
+    """Whether two titles look like members of one series, as "Erstwunsch" and "Zweitwunsch" do."""
+    a, b = stem(a), stem(b)
+    return a == b or (min(len(a), len(b)) >= 4 and (a[:4] == b[:4] or a[-4:] == b[-4:]))
+
+
+def parts_of(title: str) -> list[tuple[str, str]]:
+    """The pieces of a title that could be someone's name, the likeliest first, each with the rest of the title."""
+    if len(title) > _LONGEST_TITLE:
+        return [(title, "")]
+    if bracketed := re.fullmatch(r"([^\[]*)\[(.+)\](.*)", title):
+        return [(title, ""), (bracketed[2].strip(), f"{bracketed[1]}[]{bracketed[3]}")]
+    spans = {(0, len(title))}
+    for gap in re.finditer(r"[ _:./(-]+", title):
+        spans |= {(gap.end(), len(title) - (gap[0].endswith("(") and title.endswith(")"))), (0, gap.start())}
+    longest_first = sorted(spans, key=lambda span: (span[0] - span[1], span))
+    pieces = [(title[a:b], title[:a] + title[b:]) for a, b in longest_first]
+    return [(piece, rest) for piece, rest in pieces if not (rest and piece.isdecimal())]
+
+
+def person_in(title: str, people: Directory) -> tuple[str, str] | None:
+    """The name that a title is or has in it, and the rest of the title."""
+    if title in people.exact:
+        return title, ""
+    return next(((piece, rest) for piece, rest in parts_of(title) if piece and people.candidates(piece)), None)

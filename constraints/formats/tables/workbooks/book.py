@@ -1,0 +1,122 @@
+"""A workbook, and the choice of a sheet in it. A hidden sheet is never chosen, and an unused one does no harm."""
+
+from __future__ import annotations
+
+import io
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from zipfile import ZipFile
+
+from constraints import limits
+from constraints.errors import InputError, Place, suggestion
+from constraints.formats.cautions import short, some
+from constraints.formats.files import OLD_WORKBOOK_MARK
+from constraints.formats.numbers import is_number
+from constraints.formats.tables.cells import Sheet, reference
+from constraints.formats.tables.layout import quoted
+from constraints.formats.tables.titles import label
+from constraints.formats.tables.workbooks import ods, xls, xlsx
+from constraints.formats.tables.workbooks.tab import Content, Tab
+from constraints.market.names import SIDE_OF_WORD
+
+
+class Book:
+    def __init__(self, data: bytes, file: str) -> None:
+        self.file = file
+        with self._guard():
+            self._tabs = {tab.name: tab for tab in _tabs(data)}
+        self._read: dict[str, tuple[Sheet, InputError | None]] = {}
+        self.visible = [name for name, tab in self._tabs.items() if not tab.is_hidden]
+
+    @contextmanager
+    def _guard(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise error.placed(Place(self.file)) from None
+        except (KeyboardInterrupt, MemoryError):
+            raise
+        except BaseException as error:  # A panic in a native reader is not an Exception.
+            raise InputError(f"this is not a readable workbook: {short(str(error))}", Place(self.file)) from None
+
+    def _tab(self, name: str) -> tuple[Sheet, InputError | None]:
+        if name not in self._read:
+            file = f"{self.file}, sheet {short(name)}" if len(self._tabs) > 1 else self.file
+            with self._guard():
+                content = self._tabs[name].read()
+                self._read[name] = _sheet(content, file), _fault(content, file)
+        return self._read[name]
+
+    def sheet(self, name: str) -> Sheet:
+        """The sheet that is to be used."""
+        found = [name] if name in self._tabs else [each for each in self._tabs if label(each) == label(name)]
+        if len(found) != 1:
+            hint = suggestion(name, self._tabs) or f"The sheets are {some(list(self._tabs), 10)}."
+            raise InputError(f"there is no sheet {short(name)}", Place(self.file), hint)
+        sheet, fault = self._tab(found[0])
+        if fault:
+            raise fault
+        return sheet
+
+    def glance(self, name: str) -> Sheet:
+        """A sheet that may not be used, so that its faults do not matter yet."""
+        return self._tab(name)[0]
+
+    def filled(self, names: Sequence[str]) -> list[str]:
+        return [name for name in names if self._tab(name)[0].rows or self._tab(name)[1]]
+
+    def named_for(self, side: int) -> list[str]:
+        return self.filled([name for name in self.visible if SIDE_OF_WORD.get(label(name)) == side])
+
+    def only(self, names: Sequence[str], fits: Callable[[Sheet], bool], flag: str | None) -> Sheet:
+        """The one sheet among these or, failing that, the one that fits. `flag` is the option that can name it."""
+        names = self.filled(names)
+        if not names:
+            hint = "A hidden sheet is not read." if len(self.visible) < len(self._tabs) else None
+            raise InputError("this workbook is empty", Place(self.file), hint)
+        if len(names) > 1:
+            names = [name for name in names if not self.glance(name).rows or fits(self.glance(name))] or names
+        if len(names) > 1:
+            options = " or ".join(f"{flag} {quoted('sheet=', name)}" for name in names[:4])
+            hint = f"Give {options}." if flag else "Keep one sheet, or hide the others."
+            raise InputError(f"this is ambiguous: the sheets {some(names)} could each be meant", Place(self.file), hint)
+        return self.sheet(names[0])
+
+
+def _tabs(data: bytes) -> list[Tab]:
+    if data.startswith(OLD_WORKBOOK_MARK):
+        return xls.tabs(data)
+    archive = ZipFile(io.BytesIO(data))
+    limits.require(sum(part.file_size for part in archive.infolist()), limits.FILE_BYTES, "unpacked bytes")
+    return ods.tabs(archive) if "content.xml" in archive.namelist() else xlsx.tabs(data, archive)
+
+
+def _fault(content: Content, file: str) -> InputError | None:
+    if content.broken is None:
+        return content.fault and content.fault.placed(Place(file))
+    row, column = content.broken
+    cause = f"cell {reference(row + 1, column)} holds an error such as #N/A, or a formula with no result"
+    return InputError(cause, Place(file, row + 1), "Mend or clear it in a spreadsheet program, and save again.")
+
+
+def _sheet(content: Content, file: str) -> Sheet:
+    numbers = sorted(number for number, cells in content.rows.items() if any(cells.values()))
+    columns = sorted(set().union(*(content.rows[number] for number in numbers)))
+    for top, left, bottom, right in content.merged:
+        if not (text := content.rows.get(top, {}).get(left)):
+            continue
+        # Across a row, merged text is a heading, which is said once. A merged number is a tie.
+        across = columns[bisect_left(columns, left) : bisect_right(columns, right)]
+        spread = dict.fromkeys(across if is_number(text) and len(content.rows[top]) > 1 else [left], text)
+        for number in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
+            content.rows[number].update(spread)
+    position = {column: i for i, column in enumerate(columns)}
+    lengths = [position[max(content.rows[number])] + 1 for number in numbers]
+    limits.require(sum(lengths), limits.SHEET_CELLS, "cells in one sheet")
+    rows = [
+        [content.rows[number].get(column, "") for column in columns[:length]]
+        for number, length in zip(numbers, lengths, strict=True)
+    ]
+    return replace(Sheet(rows, [number + 1 for number in numbers], file), columns=columns)

@@ -1,0 +1,138 @@
+"""Excel's own format. Calamine reads the values; the sheet's XML tells what it would lose or choke on."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import cache, partial
+from itertools import compress, count
+from typing import Any
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from constraints import limits
+from constraints.errors import InputError
+from constraints.formats.cautions import caution
+from constraints.formats.tables.cells import guarded, reference, text_of, tidy_cell
+from constraints.formats.tables.workbooks.tab import Content, Tab, needs
+
+_AT = rb"""<(?:\w+:)?c\s(?=[^>]*?\br=["']([A-Z]{1,3})(\d{1,9}))"""
+_FILLED = re.compile(_AT + rb"[^>]*(?<!/)>(?!</)")
+_NO_VALUE = re.compile(
+    rb"""<(?:\w+:)?c\s(?:[^>]*\bt=["']e["'][^>]*>"""
+    rb"""|(?![^>]*\bt=["']str)[^>]*><(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?"""
+    rb"""(?:<(?:\w+:)?v ?(?:/>|></(?:\w+:)?v>))?</(?:\w+:)?c>)"""
+)
+"""A cell that holds an error, or a formula with no result. Calamine gives both as empty."""
+_LONG_NUMBER = re.compile(_AT + rb"[^>]*><(?:\w+:)?v>(\d{16,40})<")
+_SMALL_SPAN = 2_000_000
+_SPARSEST = 200
+
+
+def tabs(data: bytes, archive: ZipFile) -> list[Tab]:
+    try:
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    except ImportError:
+        raise needs("python-calamine") from None
+    book, parts = CalamineWorkbook.from_filelike(io.BytesIO(data)), _parts(archive)
+    return [
+        Tab(each.name, each.visible != SheetVisibleEnum.Visible, partial(_content, book, each.name, archive, parts))
+        for each in book.sheets_metadata
+        if each.typ == SheetTypeEnum.WorkSheet
+    ]
+
+
+def _parts(archive: ZipFile) -> dict[str, str]:
+    """The file within the archive of each sheet. The binary format has none that can be searched."""
+    files = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+    if "xl/workbook.xml" not in files:
+        return {}
+    book, links = (
+        ElementTree.fromstring(archive.read(files[name])) for name in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
+    )
+    targets = {link.get("Id"): link.get("Target", "").lower().lstrip("/").removeprefix("xl/") for link in links}
+    return {
+        sheet.get("name", ""): files.get(f"xl/{targets.get(link)}", "")
+        for sheet in book.iterfind(".//{*}sheet")
+        for key, link in sheet.items()
+        if key.endswith("}id")
+    }
+
+
+@cache
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * pow(26, i) for i, letter in enumerate(reversed(letters))) - 1
+
+
+def _content(book: Any, name: str, archive: ZipFile, parts: dict[str, str]) -> Content:
+    if not parts.get(name):
+        caution(f"in sheet {name}, a cell that holds an error would be read as empty. Save the workbook as xlsx")
+    xml = archive.read(parts[name]) if parts.get(name) else b""
+    if fault := _too_sparse([(int(row), _column(letters)) for letters, row in _FILLED.findall(xml)]):
+        return Content(fault=fault)
+    sheet = book.get_sheet_by_name(name)
+    content = Content(merged=[(*first, *last) for first, last in getattr(sheet, "merged_cell_ranges", None) or ()])
+    top, left = sheet.start or (0, 0)
+    for number, row in enumerate(sheet.to_python(), top):
+        if row.count("") < len(row):
+            filled = compress(zip(count(left), row), [value != "" for value in row])
+            content.rows[number] = {i: tidy_cell(text_of(value)) for i, value in filled}
+    if re.search(rb"v>\d{16}", xml):
+        for letters, number, digits in _LONG_NUMBER.findall(xml):  # A float would round them.
+            content.rows.setdefault(int(number) - 1, {})[_column(letters)] = str(Decimal(digits.decode()))
+    if broken := _NO_VALUE.search(xml):
+        at = re.match(_AT, broken[0])
+        content.broken = (int(at[2]) - 1, _column(at[1])) if at else (0, 0)
+    return content
+
+
+def _too_sparse(cells: list[tuple[int, int]]) -> InputError | None:
+    """Calamine holds the whole rectangle that the cells span, so one far cell could take gigabytes."""
+    if not cells:
+        return None
+    rows, columns = zip(*cells, strict=True)
+    top, left = min(rows), min(columns)
+    span = (max(rows) - top + 1) * (max(columns) - left + 1)
+    if span <= min(limits.SHEET_CELLS, max(_SMALL_SPAN, _SPARSEST * len(cells))):
+        return None
+    far = reference(*max(cells, key=lambda cell: (cell[0] - top + 1) * (cell[1] - left + 1)))
+    cause = f"cell {far} is far from the rest: with it, {len(cells):,} filled cells span {span:,}"
+    return InputError(cause, hint="Clear it, or save the sheet as CSV.")
+
+
+def write_workbook(rows: Sequence[Sequence[object]]) -> bytes:
+    """Text stays text: it becomes no formula, error or other character."""
+    try:
+        from openpyxl import Workbook
+        from openpyxl.cell import WriteOnlyCell
+    except ImportError:
+        raise needs("openpyxl", "writing") from None
+    limits.require(len(rows), 2**20, "rows for a worksheet")
+    limits.require(max(map(len, rows)), 2**14, "columns for a worksheet")
+    escaped = [[_escaped(value) if isinstance(value, str) else value for value in guarded(row)] for row in rows]
+    book, stream = Workbook(write_only=True), io.BytesIO()
+    sheet = book.create_sheet("Sheet")
+    for i, title in enumerate(rows[0][:26]):
+        longest = max(len(str(row[i])) for row in rows[:200] if i < len(row))
+        sheet.column_dimensions[chr(65 + i)].width = min(40, max(longest, len(str(title))) + 2)
+
+    def cell(value: object) -> object:
+        if not (isinstance(value, str) and value.startswith("#")):
+            return None if value == "" else value
+        text = WriteOnlyCell(sheet, value)
+        text.data_type = "s"
+        return text
+
+    for row in escaped:
+        sheet.append(list(map(cell, row)))
+    book.save(stream)
+    return stream.getvalue()
+
+
+def _escaped(text: str) -> str:
+    """The format spells a character as _xHHHH_, and must so spell those that XML forbids."""
+    text = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ufffe\uffff]", lambda c: f"_x{ord(c[0]):04X}_", text)
+    limits.require(len(text), 2**15 - 1, "characters for a worksheet's cell")
+    return text

@@ -1,0 +1,29 @@
+"""A matching in the few figures that people ask for first."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from constraints.market import Market
+from constraints.market.marriage import Marriage
+
+
+@dataclass(frozen=True)
+class Summary:
+    placed: int
+    unplaced: int
+    first_choice: int
+    free_seats: int
+    by_choice: tuple[int, ...]
+    """How many men have their first choice, their second, and so on."""
+
+
+def summary_of(marriage: Marriage, given: Market) -> Summary:
+    """Choices are counted in the lists as `given`, since a draw does not make one of two equal choices the second."""
+    if given.men.ranks is not None:
+        marriage = marriage.in_market(given)
+    regrets = np.array(marriage.vector, np.int64)[marriage.wives >= 0]
+    counts, placed = tuple(np.bincount(regrets)[1:].tolist()), len(regrets)
+    return Summary(placed, len(given.men) - placed, sum(counts[:1]), int(given.women.capacities.sum()) - placed, counts)
