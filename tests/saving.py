@@ -15,7 +15,7 @@ NAMES = ["name", "Schüler", "Who", "Nom complet", "What is your name?", "id", "
 SERIES = ["choice {}", "Wunsch {}", "Vœu {}", "{}. Wahl", "Option_{}", "Pick #{}", "p{}"]
 SEATS = ["capacity", "Open Slots", "Platzzahl", "PAN", "size"]
 QUESTIONS = ["Rank these [{}]", "Bitte ordnen - {}", "q3_{}"]
-CLUTTER = {"E-Mail": "u{}@example.org", "Bemerkung": "see note {}", "sent": "2027-03-1{} 09:15:00", "Alter": "1{}"}
+CLUTTER = {"E-Mail": "u{}@example.org", "Bemerkung": "see note {}", "sent": "2027-03-01 09:15:{:02}", "Alter": "1{}"}
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,9 @@ def saved(side, shape, rng, seats=None):
     else:
         columns, layout = _columns(lists, side.others, shape, rng)
     clutter = rng.sample(sorted(CLUTTER), rng.randint(0, 2))
-    extra = {title: [CLUTTER[title].format(side.index[person]) for person in people] for title in clutter}
+    extra = {
+        title: [CLUTTER[title].format(side.index[person] + 20 * bool(seats)) for person in people] for title in clutter
+    }
     layout += f"; name={name}" + f"; ignore={', '.join(clutter)}" * bool(clutter)
     if seats:
         extra[title := rng.choice(SEATS)] = [seats.get(person, 1) for person in people]

@@ -5,10 +5,10 @@ import platform
 import subprocess
 import sys
 
-from tests.benchmarks import checking, scaling, solving
+from tests.benchmarks import checking, scaling, solving, tables
 from tests.benchmarks.measuring import BENCHMARKS
 
-MODULES = (solving, checking, scaling)
+MODULES = (solving, checking, scaling, tables)
 
 if sys.argv[1:2] == ["--here"]:
     BENCHMARKS[sys.argv[2]]()

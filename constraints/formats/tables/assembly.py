@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -9,7 +10,9 @@ from constraints.errors import InputError
 from constraints.formats.cautions import caution, some
 from constraints.formats.draft import Draft, Row, applicants_of
 from constraints.formats.tables import grids, lists, long, people, priority, seats, unnamed
+from constraints.formats.tables import titles as t
 from constraints.formats.tables.detection import mentioned_by, refuse_if_turned, settle_shape
+from constraints.formats.tables.layout import spelled
 from constraints.formats.tables.table import Table
 from constraints.market import MEN, WOMEN
 from constraints.market.names import Directory
@@ -85,13 +88,25 @@ def _require_choices(men: Table, words: Sequence[str]) -> None:
 
 
 def _take_as_listless(women: Table, men: Table, words: Sequence[str]) -> None:
-    unread = [i for i in women.free if women.holds_numbers(i)]
-    if women.shape == "lists" and len(unread) >= max(3, len(men.names) // 2):
-        doubt = f"{len(unread):,} columns of numbers may be a grid whose titles are misspelt"
-        options = women.option("ranks"), women.option("ignore", unread[0])
+    """Lists that name nobody we know must not pass for no lists at all."""
+    numeric = [i for i in women.free if women.holds_numbers(i)]
+    doubtful = numeric if len(numeric) >= max(3, len(men.names) // 2) else []
+    doubtful = doubtful or [i for i in women.free if _looks_ranked(women, i)]
+    if women.shape == "lists" and doubtful and women.layout.choices is None:
+        columns = some([women.shown(i) for i in doubtful])
+        doubt = f"these columns could be lists whose names are misspelt: {columns}"
+        ignored = ", ".join(spelled(women.called(i)) for i in doubtful[:20])
+        options = women.option(women.span(doubtful)), women.option(f"ignore={ignored}")
         women.assume(f"taking the {words[WOMEN]} to have no lists", doubt, women.place(), *options)
     women.emptied, women.choices = women.emptied + women.choices, []
     women.shape = "seats" if len(women.names) == len(women.body.rows) else women.shape
+
+
+def _looks_ranked(table: Table, column: int) -> bool:
+    values = table.values(column)
+    is_a_list = any(re.fullmatch(r"\w+(?:[,;] ?\w+){2,}|\d+(?:[,; ] \d+)+", text) for text in values)
+    is_of_a_grid = "[" in table.titles[column] or t.is_in_series(table.titles, column)
+    return is_a_list or (bool(values) and all(map(t.ordinal, values))) or (is_of_a_grid and table.holds_numbers(column))
 
 
 def _rank_applicants(draft: Draft, men: Table, women: Table, criteria: Sequence[priority.Criterion]) -> None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from constraints.errors import Faults, InputError, Place, suggestion
 from constraints.formats import written_list
 from constraints.formats.cautions import short
-from constraints.formats.tables import headers, people
+from constraints.formats.tables import headers, people, roles
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record, Sheet
 from constraints.formats.tables.detection import mentioned_by
@@ -53,7 +53,7 @@ def by_side(
             side, replace(layout, shape=layout.shape or "lists"), flags[side], Record(sheet, at), body.only(rows[side])
         )
         table.emptied = [column]
-        headers.assign_roles(table, priority if side == MEN else ())
+        roles.assign_roles(table, priority if side == MEN else ())
         tables.append(table)
     for table, other in (tables, tables[::-1]):
         people.drop_strays(table, mentioned_by(other))

@@ -9,7 +9,7 @@ from itertools import pairwise
 from constraints.errors import InputError
 from constraints.formats.cautions import held_back, short
 from constraints.formats.numbers import is_number
-from constraints.formats.tables import grids, headers, listed, lists, long, people, seats, unnamed
+from constraints.formats.tables import grids, headers, listed, lists, long, people, roles, seats, unnamed
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Sheet
 from constraints.formats.tables.layout import Layout
@@ -31,7 +31,21 @@ def _unread(sheet: Sheet, name: int) -> Table:
 
 
 def appears_in(sheet: Sheet | None) -> Callable[[str], bool]:
-    return mentioned_by(_unread(sheet, name=-1) if sheet else None)
+    """Whether a text is in a sheet. A title above it does not count, since both tables may have the same."""
+    if sheet is None:
+        return mentioned_by(None)
+    top = next((i for i, row in enumerate(sheet.rows[: headers.SEARCHED]) if not headers.is_lone(row)), 0)
+    return mentioned_by(_unread(sheet.from_row(top), name=-1))
+
+
+def _first_cells(sheet: Sheet, other: Sheet) -> list[str]:
+    """A first guess at the names, without a top cell that is plainly a title."""
+    cells = [next(filter(None, row)) for row in sheet.rows[:50] + sheet.sample(2000)]
+    top = next((i for i, row in enumerate(sheet.rows[:50]) if not headers.is_lone(row)), 0)
+    is_titled = bool(sheet.rows) and headers.is_over_numbers(sheet.rows[top], sheet.rows[top + 1 : top + 50])
+    shared = {next(filter(None, row)) for row in other.rows[:3]}
+    titles = {cell for cell in cells[: top + 1] if is_titled or (cell in shared and len(cell) > 3)}
+    return [cell for cell in dict.fromkeys(cells) if cell not in titles]
 
 
 def tables_of(
@@ -46,7 +60,7 @@ def tables_of(
 
     def frame(side: int, sheet: Sheet, names: Sequence[str]) -> Table:
         table = headers.framed(sheet, side, layouts[side], flags[side], Directory(names, ""), known[side])
-        headers.assign_roles(table, priority if side == MEN else ())
+        roles.assign_roles(table, priority if side == MEN else ())
         if table.layout.no_names:
             unnamed.with_names(table)
         return table
@@ -55,23 +69,23 @@ def tables_of(
     if hers is None:
         women = seats.table_of(capacities, known[WOMEN]) if capacities else None
         men = frame(MEN, his, women.names if women else ())
-        headers.settle_name(men, women)
+        roles.settle_name(men, women)
         unnamed.refuse_if_unnamed(men, women)
         people.drop_strays(men, mentioned_by(None))
         return men, women or frame(WOMEN, listed.sheet_of_women(men), ())
 
     def both(his_names: Sequence[str], her_names: Sequence[str]) -> tuple[Table, Table]:
         men, women = frame(MEN, his, her_names), frame(WOMEN, hers, his_names)
-        headers.settle_name(women, men)
-        headers.settle_name(men, women)
+        roles.settle_name(women, men)
+        roles.settle_name(men, women)
         return men, women
 
-    names = [list(dict.fromkeys(next(filter(None, row)) for row in each.sample(2000))) for each in (his, hers)]
+    names = [_first_cells(his, hers), _first_cells(hers, his)]
     for side, sheet in enumerate((his, hers)):  # A first look, for names that are not in the first column.
         with held_back():
             try:
                 first = frame(side, sheet, names[1 - side])
-                headers.settle_name(first, _unread((his, hers)[1 - side], name=0))
+                roles.settle_name(first, _unread((his, hers)[1 - side], name=0))
                 names[side] = first.names
             except InputError:
                 continue

@@ -92,7 +92,7 @@ def _may_be_someone(table: Table, column: int, named: Mapping[int, tuple[str, st
     if not title:
         return column > table.name
     if tails and "" not in tails:
-        return any(tail in tails for _, tail in t.parts_of(title))
+        return any(title.startswith(a) and title.endswith(b) for a, _, b in (tail.partition("[]") for tail in tails))
     if is_anyone_missing or not named or min(named) < column < max(named):
         return True
     if t.says(title, t.TOTAL):

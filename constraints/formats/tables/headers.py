@@ -1,14 +1,13 @@
-"""Finds a table's header and its column of names. The other side's table tells which cells are people.
+"""Finds a table's header and its first row of data. The other side's table tells which cells are people.
 
 A row that might be a person is never dropped in silence.
 """
 
 from __future__ import annotations
 
-import re
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 from constraints.errors import InputError, Place
 from constraints.formats.cautions import caution, short
@@ -17,11 +16,9 @@ from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record, Sheet
 from constraints.formats.tables.layout import Layout
 from constraints.formats.tables.table import Table, names_any
-from constraints.market import WOMEN
 from constraints.market.names import Directory
 
 SEARCHED = 30
-_MOMENT = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T,].*)?")
 
 
 def is_lone(cells: Sequence[str]) -> bool:
@@ -79,7 +76,8 @@ def _header(table: Table, others: Directory, known: Callable[[str], bool]) -> in
         return any(names_any(cell, others) for cell in [*filter(None, row)][1:200])
 
     def is_header(i: int) -> bool:
-        return i < len(rows) and (_has_header_words(rows[i]) or _heads_a_grid(rows[i], rows[i + 1 :], others, known))
+        row, below = rows[i] if i < len(rows) else [""], rows[i + 1 :]
+        return _has_header_words(row) or _has_a_series(row, below, others) or _heads_a_grid(row, below, others)
 
     for i, row in enumerate(rows[:SEARCHED]):
         if is_header(i):
@@ -106,134 +104,69 @@ def _may_be_someone(row: Sequence[str], above: Sequence[str], others: Directory,
     return bool(row[0]) and row[0] != above[0] and not (titled > 1 and any(t.says(cell, t.NAME) for cell in row))
 
 
-def _heads_a_grid(row: Sequence[str], below: list[list[str]], others: Directory, known: Callable[[str], bool]) -> bool:
+def _has_a_series(row: Sequence[str], below: list[list[str]], others: Directory) -> bool:
+    """Whether it has titles like "Wunsch 1" and "Wunsch 2", which name nobody and which no row below repeats."""
+    for a, b in pairwise(row[:200]):
+        if a and b and not is_number(a) and (t.number_in(a), t.number_in(b)) == (1, 2) and t.stem(a) == t.stem(b):
+            return not any(others.candidates(cell) or any(cell in each for each in below) for cell in (a, b))
+    return False
+
+
+def _heads_a_grid(row: Sequence[str], below: list[list[str]], others: Directory) -> bool:
     """Whether the row names the other side, above numbers."""
     if not below or (is_lone(row) and len(others.names) > 1 and row[0]):
         return False
     margin = min(next(i for i, cell in enumerate(each) if cell) for each in below)
     named = [i for i, cell in enumerate(row[:200]) if i > margin and cell and t.person_in(cell, others)]
-    if not named:
-        return False
-    if not row[margin]:
+    if not named or not row[margin]:
+        return bool(named)
+    cells = [each[i] for each in below for i in named if i < len(each) and not t.is_nothing(each[i])]
+    marks = [cell for cell in cells if cell != "0" and (is_number(cell) or t.ordinal(cell) is not None)]
+    if 2 * sum(not others.candidates(cell) for cell in marks) > len(cells):
         return True
-    if all(is_number(row[i]) for i in named):
-        numbered = all(each[margin : margin + 1] and is_number(each[margin]) for each in below)
-        return numbered and not is_number(row[margin]) and not known(row[margin])
-    worded = [i for i in named if not is_number(row[i])]
-    cells = [each[i] for each in below for i in worded if i < len(each) and not t.is_nothing(each[i])]
-    ranks = sum((is_number(cell) or t.ordinal(cell) is not None) and not others.candidates(cell) for cell in cells)
-    return 2 * ranks > len(cells)
+    # The numbers could all be people, so it takes a word above them to tell a header.
+    words = [
+        i for i, cell in enumerate(row[:200]) if not (is_number(cell) or t.is_nothing(cell) or others.candidates(cell))
+    ]
+    return 2 * len(marks) > len(cells) and any(_has_numbers_below(i, below) for i in words[:50])
 
 
 def _untold_header(
     table: Table, rows: list[list[str]], lists_someone: Callable[[Sequence[str]], bool], known: Callable[[str], bool]
 ) -> int | None:
     """With no word that we know, the header is the widest row above the first that has to do with anyone."""
-
-    def is_person(row: Sequence[str]) -> bool:
-        return lists_someone(row) or any(known(cell) for cell in [*filter(None, row)][:1])
-
-    people = [i for i, row in enumerate(rows) if is_person(row) and not (i == 0 and _is_over_numbers(row, rows[1:]))]
     full = [i for i, row in enumerate(rows) if not is_lone(row)]
-    above = [i for i in full if i < people[0]] if people else full[:1]
-    if above:
+
+    def is_person(i: int) -> bool:
+        is_known = known(next(filter(None, rows[i]))) and not (
+            i in full[:1] and is_over_numbers(rows[i], rows[i + 1 :])
+        )
+        return is_known or lists_someone(rows[i])
+
+    first = next(filter(is_person, range(len(rows))), None)
+    if above := full[:1] if first is None else [i for i in full if i < first]:
         at = max(above, key=lambda i: len(rows[i]) - rows[i].count(""))
-        titles, below = [*filter(None, rows[at])], rows[at + 1 :]
-        is_series = any(t.stem(a) == t.stem(b) and len(t.stem(a)) > 1 for a, b in pairwise(titles))
-        if (is_series and (people or not _recur(titles, below))) or _is_over_numbers(rows[at], below):
+        if is_over_numbers(rows[at], rows[at + 1 :]):
             return at
-        if any(map(lists_someone, below)):
-            where = Record(table.body, at).where
-            caution(f"{where}: taken as the header, since it names nobody: {short(', '.join(titles))}")
+        if any(map(lists_someone, rows[at + 1 :])):
+            where, titles = Record(table.body, at).where, short(", ".join(filter(None, rows[at])))
+            caution(f"{where}: taken as the header, since it names nobody: {titles}")
             return at
-    for i in range(full[0] if full and table.layout.first is None else 0):
-        if not is_person(rows[i]):
-            readings = [
-                ("As someone who lists nobody", table.option("header=0")),
-                ("As a title", table.option(f"from={table.body.numbers[full[0]]}")),
-            ]
-            raise table.ambiguous(
-                "the row could be a title, or someone with an empty list", table.body.place(i), readings
-            )
+    for i in filterfalse(is_person, range(full[0] if full and table.layout.first is None else 0)):
+        readings = [
+            ("As someone who lists nobody", table.option("header=0")),
+            ("As a title", table.option(f"from={table.body.numbers[full[0]]}")),
+        ]
+        raise table.ambiguous("the row could be a title, or someone with an empty list", table.body.place(i), readings)
     return None
 
 
-def _recur(titles: Sequence[str], below: list[list[str]]) -> bool:
-    return any(cell in titles for row in below for cell in row)
-
-
-def _is_over_numbers(row: Sequence[str], below: list[list[str]]) -> bool:
+def is_over_numbers(row: Sequence[str], below: list[list[str]]) -> bool:
     """Whether the row has no number, and a word above a column of them."""
-    if not below or any(map(is_number, row)):
-        return False
-    return any(
-        not t.is_nothing(cell) and all(is_number(each[i]) for each in below if i < len(each) and each[i])
-        for i, cell in enumerate(row[:200])
-        if any(i < len(each) and each[i] for each in below)
-    )
+    words = (i for i, cell in enumerate(row[:200]) if not t.is_nothing(cell))
+    return not any(map(is_number, row)) and any(_has_numbers_below(i, below) for i in words)
 
 
-def assign_roles(table: Table, priority: Sequence[str] = ()) -> None:
-    """Gives the columns the parts that the user, or failing that their titles, state."""
-    layout, titles = table.layout, table.titles
-    table.set_aside = set(map(table.column, layout.ignore))
-    table.used |= set(map(table.column, priority))
-    stated = {table.column(title) for title in (layout.name, layout.choice, layout.rank, layout.score) if title}
-    seats = [i for i, title in enumerate(titles) if title and t.says(title, t.CAPACITY)]
-    seats = [i for i in seats if i not in table.set_aside | table.used | stated]
-    table.capacity = table.column(layout.capacity) if layout.capacity else next(iter(seats), None)
-    if len(seats) > 1 and not layout.capacity and table.side == WOMEN:
-        taking, doubt = f"taking {table.shown(seats[0])} as the capacity", f"{table.shown(seats[1])} could be"
-        options = (table.option("capacity", i) for i in (seats[1], seats[0]))
-        table.assume(taking, doubt, table.place(), *options)
-    if layout.name or table.body.kind == "keyed":
-        table.name = table.column(layout.name) if layout.name else 0
-        if table.name == table.capacity:
-            raise InputError(f"the column {table.shown(table.name)} cannot be both name and capacity", table.place())
-        return
-    table.name = -1
-    free = [i for i in sorted({*table.free, *(i for i in table.used if titles[i] and i == 0)}) if i not in stated]
-    named = [i for i in free if titles[i] and t.says(titles[i], t.NAME)]
-    named += [i for i in free if titles[i] and t.says(titles[i], t.ID)]
-    if named and t.side_in(titles[named[0]]) == 1 - table.side:
-        named = [i for i in free if titles[i] and t.side_in(titles[i]) == table.side][:1] + named
-    table.name = next(iter(named + free), 0)
-
-
-def settle_name(table: Table, other: Table | None) -> None:
-    """Moves the names to the column that the other side's table speaks of, if they are not there."""
-    if table.layout.name or table.body.kind == "keyed" or not table.header or not table.body.rows:
-        return
-    mentioned = other.mentions(sampled=True) if other else set()
-
-    def hits(column: int) -> int:
-        return len(mentioned.intersection(map(str.casefold, table.body.distinct(column))))
-
-    def could_be_names(column: int) -> bool:
-        is_id = re.search(r"\b(?:id|no|nr|number|code)\b", t.label(table.titles[column]))
-        is_plain = not (t.says(table.titles[column], t.CHOICE) or _holds_moments(table, column))
-        is_varied = 2 * len(table.body.distinct(column)) > len(table.body.rows) and all(table.body.column(column))
-        return is_plain and is_varied and bool(is_id or not table.holds_numbers(column))
-
-    is_titled = t.says(table.titles[table.name], t.NAME, t.ID)
-    is_moment = not is_titled and _holds_moments(table, table.name)
-    is_count = table.holds_numbers(table.name) and not t.says(table.titles[table.name], t.NAME)
-    if not is_moment and not is_count and (hits(table.name) or not mentioned):
-        return
-    candidates = [i for i in table.free[:200] if table.titles[i] and could_be_names(i)]
-    spoken_of = [i for i in candidates if 2 * hits(i) > min(len(table.body.distinct(i)), len(mentioned), 20)]
-    if is_count and hits(table.name):
-        spoken_of = [i for i in spoken_of if not table.holds_numbers(i)]
-    if spoken_of:
-        table.name = max(spoken_of, key=hits)
-    elif is_moment and not hits(table.name) and candidates:
-        likely = [i for i in candidates if re.search(r"\b(?:name|nom|nombre|nome|naam)\b", t.label(table.titles[i]))]
-        if len(likely) != 1 and len(candidates) != 1:
-            told = [(f"If {short(table.body.rows[0][i])} is a name", table.option("name", i)) for i in candidates[:4]]
-            raise table.ambiguous("several columns could hold the names", table.place(candidates[0]), told)
-        table.name = (likely or candidates)[0]
-
-
-def _holds_moments(table: Table, column: int) -> bool:
-    values = table.values(column)
-    return bool(values) and all(map(_MOMENT.fullmatch, values))
+def _has_numbers_below(column: int, below: list[list[str]]) -> bool:
+    cells = [row[column] for row in below if column < len(row) and not t.is_nothing(row[column])]
+    return bool(cells) and all(map(is_number, cells))

@@ -35,6 +35,8 @@ def choice_columns(table: Table, others: Directory) -> list[int]:
         if i not in chosen:
             _refuse_if_naming(table, i, sorted(chosen), others)
     columns = [i for i in free if i in chosen or not (titles[i] or _is_a_margin(table, i, chosen, others))]
+    for i in (i for i in sorted(chosen) if len(columns) > 1 and _holds_lists(table, i, chosen, others)):
+        raise _is_it_a_choice(table, next(each for each in columns if each != i), [i], others, 0)
     if not told:
         _doubt_the_odd_one(table, [i for i in titled if i in chosen], others)
     is_series = bool(told) or len({t.stem(titles[i]) for i in chosen}) == 1
@@ -51,6 +53,16 @@ def _is_a_measure(table: Table, column: int, others: Directory) -> bool:
 def _is_a_margin(table: Table, column: int, chosen: set[int], others: Directory) -> bool:
     """As the row numbers are, which a data frame writes before the names."""
     return column < table.name and column < min(chosen, default=table.name) and table.holds_numbers(column)
+
+
+def _holds_lists(table: Table, column: int, chosen: set[int], others: Directory) -> bool:
+    """Whether a column that is not one of a series has several names in a cell, as a whole list does."""
+    title = table.titles[column]
+    if t.number_in(title) or sum(t.stem(table.titles[i]) == t.stem(title) for i in chosen) > 1:
+        return False
+    return any(
+        text[0] != "(" and names_any(text, others) and not others.candidates(text) for text in table.values(column)
+    )
 
 
 def _by_content(table: Table, titled: list[int], others: Directory) -> set[int]:
@@ -77,7 +89,12 @@ def _is_nearly(text: str, others: Directory) -> bool:
 
 def _refuse_if_naming(table: Table, column: int, chosen: list[int], others: Directory) -> None:
     text = next((text for text in table.body.distinct(column) if others.candidates(text)), None)
-    if text is None or (table.share_naming(column, others) < 0.5 and (table.holds_numbers(column) or not chosen)):
+    if not chosen and not text:  # To find no lists at all is to tie everyone, so a part of a cell is sign enough.
+        pieces = ((text, piece) for text in table.values(column) for piece in SEPARATORS.split(text[:2000]))
+        text = next(
+            (text for text, piece in pieces if piece != text and others.candidates(piece) and "/" not in text), None
+        )
+    if text is None or (table.holds_numbers(column) and table.share_naming(column, others) < 0.5):
         return
     raise _is_it_a_choice(table, column, chosen, others, table.body.column(column).index(text))
 
@@ -183,7 +200,6 @@ def _carefully(
     table: Table, record: Record, others: Directory, faults: Faults, repeats: list[tuple[Record, str]]
 ) -> list[Entry]:
     is_whole = len(table.choices) == 1 and not t.number_in(table.titles[table.choices[0]])
-    is_whole = is_whole and bool(table.titles[table.choices[0]])
     entries: list[Entry] = []
     seen = set()
     for column in table.choices:
@@ -234,6 +250,7 @@ def _ties_in(cell: Cell, is_whole: bool, is_written: bool, others: Directory) ->
         parts = bare.split()
     if is_whole and not re.search(r"[\[{=/]", text):
         return [[Cell(part, cell.locate)] for part in parts]
-    if len(parts) > 1 and not is_whole and ">" not in text and names_any(text, others):
+    is_tie = not is_whole or not re.search(r"[,;|\[{]", text)
+    if len(parts) > 1 and is_tie and ">" not in text and names_any(text, others):
         return [[Cell(part, cell.locate) for part in parts]]
     return [[cell]]

@@ -30,7 +30,8 @@ def _naming(table: Table, others: Directory) -> list[int]:
     naming = [i for i in table.free[:200] if table.share_naming(i, others) >= 0.5]
     naming = [i for i in naming if not (table.holds_numbers(i) and t.says(table.titles[i], t.RANK, t.SCORE))] or naming
     if all(map(table.holds_numbers, naming)):
-        return [i for i in _titled_for_others(table) if i in naming] or naming
+        likely = [i for i in naming if table.share_naming(i, others) == 1 and _varies(table, i)]
+        return [i for i in _titled_for_others(table) if i in naming] or likely or naming
     return [i for i in naming if not table.holds_numbers(i)]
 
 

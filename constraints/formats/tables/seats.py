@@ -11,13 +11,15 @@ from constraints.formats.cautions import caution, short, some
 from constraints.formats.draft import Cell, Draft
 from constraints.formats.numbers import is_number, typed_whole
 from constraints.formats.request import Request
-from constraints.formats.tables import headers, people, sources
+from constraints.formats.tables import headers, people, roles, sources
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Sheet
 from constraints.formats.tables.layout import Layout
 from constraints.formats.tables.table import Table, listed_row
 from constraints.market import MEN, WOMEN
 from constraints.market.names import Directory, tidy
+
+_FEW = 9
 
 
 def for_all(request: Request) -> Cell | None:
@@ -46,7 +48,7 @@ def table_of(sheet: Sheet, known: Callable[[str], bool]) -> Table:
     if is_across and all(map(is_number, below[0][1:])) and any(map(known, top[1:])):
         sheet = replace(sheet, kind="table").transposed()
     table = headers.framed(sheet, WOMEN, Layout(), "", Directory([], ""), known)
-    headers.assign_roles(table)
+    roles.assign_roles(table)
     if table.assumed:
         raise InputError("this is ambiguous: two columns are titled as the capacity", table.place(), "Remove one.")
     if sheet.kind != "keyed" and not any(map(known, table.values(table.name))):
@@ -114,7 +116,7 @@ def tell_of_gaps(draft: Draft, file: str | None = None) -> None:
 
 
 def settle_unknown_title(table: Table, men: int) -> None:
-    """An unread column of whole numbers may be the capacity, when there are otherwise far too few seats."""
+    """An unread column of whole numbers may be the capacity: if seats are far too few, or its numbers are small."""
     women = len(table.names)
 
     def is_likely(column: int) -> bool:
@@ -123,10 +125,13 @@ def settle_unknown_title(table: Table, men: int) -> None:
             return False
         if t.says(table.titles[column], t.LIKE_CAPACITY) or table.titles[column] in ("", "choices"):
             return set(counts) != {1}
-        seats = sum(typed_whole(text) or 0 for text in table.body.column(column)) * women // len(table.body.rows)
-        return (men > women < seats and (2 * men >= 3 * women or seats <= 2 * men)) or (
-            not table.choices and women < seats <= 2 * men
-        )
+        seats, most = women * sum(filter(None, counts)) / len(counts), max(filter(None, counts), default=0)
+        if most <= 1:
+            return False
+        if men > women and (2 * men >= 3 * women or seats <= 2 * men or most <= min(men, _FEW)):
+            return True
+        is_a_count = counts == list(range(1, women + 1)) and women > 3
+        return (most <= min(max(men, 3), _FEW) and not is_a_count) or (not table.choices and seats <= 2 * men)
 
     likely = [i for i in table.free if is_likely(i) and not t.says(table.titles[i], r".*\b(?:id|code|age|year)\b.*")]
     likely = likely or [i for i in table.free if men >= 2 * women and is_likely(i)]
@@ -141,6 +146,6 @@ def settle_unknown_title(table: Table, men: int) -> None:
             table.assume(f"taking {table.shown(column)} as the capacity", "it is not titled so", place, unread, seats)
     else:
         doubt = (
-            f"there are {men:,} to place in {women:,} seats, and {some([table.shown(i) for i in likely])} is not read"
+            f"the column {some([table.shown(i) for i in likely])} is not read, and {men:,} then have {women:,} seats"
         )
         table.assume("taking each capacity as 1", doubt, place, seats, unread)

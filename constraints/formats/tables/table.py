@@ -19,6 +19,7 @@ from constraints.market.listings import Entry
 from constraints.market.names import Directory
 
 SEPARATORS = re.compile(r"\s*[,;/=|>]\s*")
+_PIECE = re.compile(r'"[^"]*"|[^\s,;"][^,;"]*')
 _LOOKED_AT = 200
 
 
@@ -128,7 +129,7 @@ class Table:
         rows = self.body.sample() if sampled else self.body.rows
         own = {self.name, self.capacity}
         cells = {cell for row in rows for i, cell in enumerate(row) if i not in own}
-        pieces = (SEPARATORS.split(cell.strip("()[]{}")) + cell.split() for cell in cells if not cell.isalnum())
+        pieces = (_pieces(cell) for cell in cells if not cell.isalnum())
         titled = (piece for i, title in enumerate(self.titles) if i not in own for piece, _ in parts_of(title))
         return set(map(str.casefold, chain(cells, chain.from_iterable(pieces), titled, self.body.others))) - {""}
 
@@ -168,14 +169,21 @@ def _as_cells(owner: Cell, entries: Sequence[Entry], _: Directory) -> list[list[
     return [[Cell(name, owner.locate) for name in ([tie] if isinstance(tie, str) else tie)] for tie in entries]
 
 
+def _pieces(cell: str) -> list[str]:
+    """What could be the names in a cell that holds several."""
+    return [piece.strip("()[]{}\"' ") for piece in (*SEPARATORS.split(cell), *_PIECE.findall(cell), *cell.split())]
+
+
 def names_any(cell: str, people: Directory) -> bool:
     """Whether the cell is a name, or mostly names."""
     if people.candidates(cell):
         return True
     if cell.isalnum():
         return False
-    parts = SEPARATORS.split(cell[:2000])
-    parts = parts if len(parts) > 1 else parts[0].split()
+    parts = _PIECE.findall(cell[:2000]) if '"' in cell else SEPARATORS.split(cell[:2000])
+    if not parts:
+        return False
+    parts = parts if len(parts) > 1 else parts[0].split() if parts[0][:1] != '"' else parts
     return 2 * sum(bool(people.candidates(part.strip("()[]{}\"'"))) for part in parts) > len(parts)
 
 

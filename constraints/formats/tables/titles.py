@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 
 from constraints.language.spelling import SIDE_OF_SINGULAR
 from constraints.market import MEN, WOMEN
@@ -93,8 +94,17 @@ def are_akin(a: str, b: str) -> bool:
     return a == b or (min(len(a), len(b)) >= 4 and (a[:4] == b[:4] or a[-4:] == b[-4:]))
 
 
+def is_in_series(titles: Sequence[str], column: int) -> bool:
+    """Whether the title and one beside it differ only in what numbers them."""
+    beside = (titles[i] for i in (column - 1, column + 1) if 0 <= i < len(titles) and titles[i])
+    return len(stem(titles[column])) > 2 and any(stem(title) == stem(titles[column]) for title in beside)
+
+
 def parts_of(title: str) -> list[tuple[str, str]]:
-    """The pieces of a title that could be someone's name, the likeliest first, each with the rest of the title."""
+    """The pieces of a title that could be someone's name, the likeliest first, each with the rest of the title.
+
+    The rest has [] where the piece was, and is empty for the whole title.
+    """
     if len(title) > _LONGEST_TITLE:
         return [(title, "")]
     if bracketed := re.fullmatch(r"([^\[]*)\[(.+)\](.*)", title):
@@ -103,8 +113,13 @@ def parts_of(title: str) -> list[tuple[str, str]]:
     for gap in re.finditer(r"[ _:./(-]+", title):
         spans |= {(gap.end(), len(title) - (gap[0].endswith("(") and title.endswith(")"))), (0, gap.start())}
     longest_first = sorted(spans, key=lambda span: (span[0] - span[1], span))
-    pieces = [(title[a:b], title[:a] + title[b:]) for a, b in longest_first]
-    return [(piece, rest) for piece, rest in pieces if not (rest and piece.isdecimal())]
+    # A small number is likelier to count the choices, as in "wish 2", than to be a name.
+    named = (
+        span
+        for span in longest_first
+        if not re.fullmatch(r"\d\d?", title[slice(*span)]) or title[: span[0]].endswith(" - ")
+    )
+    return [(title, "")] + [(title[a:b], f"{title[:a]}[]{title[b:]}") for a, b in named if b - a < len(title)]
 
 
 def person_in(title: str, people: Directory) -> tuple[str, str] | None:
