@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -80,9 +82,21 @@ def read_sides(men: Given, women: Given | None, request: Request, strict: bool) 
     return _spec(lambda: _sides(men, women, request), request, strict)
 
 
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Rows hold no cycles, and searching millions of them for some takes longer than reading them."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def _spec(drafted: Callable[[], Draft], request: Request, strict: bool) -> Spec:
     _known(request.format, READ)
-    with heeded(strict) as cautions:
+    with heeded(strict) as cautions, _without_collections():
         draft = drafted()
         if request.needs_tables and draft.read_as is None:
             raise InputError("a layout or a priority is for tables, and this market is not in any")

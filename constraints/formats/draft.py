@@ -73,6 +73,8 @@ class Draft:
     priority: tuple[Ints, list[int]] | None = None
     """A number for each man, lowest first, and the women who rank by it."""
     read_as: ReadAs | None = None
+    ready: dict[int, Side] = field(default_factory=dict)
+    """A side whose reader has already numbered its lists, which then stands for `rows` if the names are the same."""
 
     def spec(self) -> Spec:
         """The spec, or one error that lists every fault."""
@@ -114,16 +116,19 @@ class Draft:
                 seats[woman] = capacity
             except InputError as error:
                 self.faults.add(error.placed(cell.locate()))
-        sides = (
-            self._lists(people[MEN], Lists(men.word, his, hers), women).side(),
-            self._lists(people[WOMEN], Lists(women.word, hers, his), men).side(seats),
-        )
+        sides = self._side(MEN, people[MEN], men, women, None), self._side(WOMEN, people[WOMEN], women, men, seats)
         try:
             filled = with_stars_filled(*sides)
         except InputError as error:
             starred = int(sides[MEN].offsets.searchsorted(sides[MEN].entries.argmin(), "right")) - 1
             raise error.placed(people[MEN][his[starred]].name.locate()) from None
         return assemble(filled[MEN], _by_priority(filled[WOMEN], *self.priority) if self.priority else filled[WOMEN])
+
+    def _side(self, side: int, people: dict[str, Row], own: Directory, others: Directory, seats: Ints | None) -> Side:
+        names = tuple(own.names), tuple(others.names)
+        if (ready := self.ready.get(side)) is not None and (ready.names, ready.others) == names:
+            return Side(own.word, *names, ready.offsets, ready.entries, seats, ready.ranks)
+        return self._lists(people, Lists(own.word, *names), others).side(seats)
 
     def _people(self, side: int) -> dict[str, Row]:
         limits.require(len(self.rows[side]), limits.PEOPLE, self.words[side])

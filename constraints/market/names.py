@@ -91,4 +91,6 @@ class Directory:
 
 
 def _fold(name: str) -> str:
+    if name.isascii() and name.isalnum():
+        return name.lower()
     return tidy(name).casefold().replace("’", "'")

@@ -46,7 +46,7 @@ def draft_of(
     if not any(row.quick() for row in draft.rows[WOMEN]):
         _take_as_listless(women, men, words)
     for table, other in ((men, women), (women, men)):
-        people.doubt_people(table, draft.rows[table.side], mentioned_by(other), is_checked=bool(other.choices))
+        people.doubt_people(table, draft, mentioned_by(other), is_checked=bool(other.choices))
         if not table.body.rows:
             caution(f"{table.file}: there are no {words[table.side]}")
     if women.capacity is None and not are_seats_given and women.body.rows:
@@ -73,7 +73,7 @@ def _with_those_unranked(women: Directory, capacities: Table) -> Directory:
 
 def _rows(table: Table, others: Directory, draft: Draft) -> list[Row]:
     if table.shape == "long":
-        return long.read(table, others, draft.faults)
+        return long.read(table, others, draft)
     if table.shape in ("lists", "seats"):
         if table.layout.no_names:
             unnamed.entries_as_names(table, others)
@@ -115,6 +115,7 @@ def _rank_applicants(draft: Draft, men: Table, women: Table, criteria: Sequence[
     listless = [i for i, row in enumerate(rows) if not row.quick()] if criteria or not women.choices else []
     for i in listless:
         rows[i] = applicants_of(rows[i].name)
+        draft.ready.pop(WOMEN, None)
     if criteria:
         columns = []
         for criterion in criteria:

@@ -71,6 +71,7 @@ class Sheet:
     others: Sequence[str] = ()
     """The other side's people, if the file declares them."""
     _distinct: dict[int, dict[str, None]] = field(default_factory=dict, init=False, repr=False)
+    _tails: dict[int, Sheet] = field(default_factory=dict, init=False, repr=False)
 
     def records(self, most: int | None = None) -> list[Record]:
         return [Record(self, i) for i in range(len(self.rows))[:most]]
@@ -85,7 +86,10 @@ class Sheet:
         return reference(self.numbers[index], self.columns[column] if self.columns else column)
 
     def from_row(self, index: int) -> Sheet:
-        return replace(self, rows=self.rows[index:], numbers=self.numbers[index:]) if index else self
+        """The same object each time, so that what detection learns of it is kept."""
+        if index and index not in self._tails:
+            self._tails[index] = replace(self, rows=self.rows[index:], numbers=self.numbers[index:])
+        return self._tails[index] if index else self
 
     def only(self, indices: Sequence[int]) -> Sheet:
         return replace(self, rows=[self.rows[i] for i in indices], numbers=[self.numbers[i] for i in indices])

@@ -17,6 +17,8 @@ from constraints.formats.tables.table import Table, in_words
 from constraints.market import MEN, WOMEN
 from constraints.market.names import Directory
 
+_MANY = 5000
+
 
 def mentioned_by(table: Table | None) -> Callable[[str], bool]:
     mentions = cache(lambda: table.mentions() if table else set())
@@ -59,6 +61,9 @@ def tables_of(
     known = [appears_in(sheets[WOMEN]), appears_in(sheets[MEN])]
 
     def frame(side: int, sheet: Sheet, names: Sequence[str]) -> Table:
+        if len(names) > _MANY:  # Only those who are in the top rows matter, and folding all the rest takes long.
+            top = mentioned_by(_unread(sheet.only(range(len(sheet.rows))[: 2 * headers.SEARCHED]), name=-1))
+            names = [*names[:_MANY], *filter(top, names[_MANY:])]
         table = headers.framed(sheet, side, layouts[side], flags[side], Directory(names, ""), known[side])
         roles.assign_roles(table, priority if side == MEN else ())
         if table.layout.no_names:

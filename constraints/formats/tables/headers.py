@@ -27,7 +27,7 @@ def is_lone(cells: Sequence[str]) -> bool:
 
 def _has_header_words(cells: Sequence[str]) -> bool:
     if is_lone(cells):
-        return t.says("".join(cells), t.NAME)
+        return t.says("".join(cells), t.NAME, t.ID)
     return any(t.says(cell, t.NAME, t.ID, t.CAPACITY, t.CHOICE) for cell in cells[:200] if cell)
 
 
@@ -77,7 +77,11 @@ def _header(table: Table, others: Directory, known: Callable[[str], bool]) -> in
 
     def is_header(i: int) -> bool:
         row, below = rows[i] if i < len(rows) else [""], rows[i + 1 :]
-        return _has_header_words(row) or _has_a_series(row, below, others) or _heads_a_grid(row, below, others)
+        is_listing = (
+            bool(row[0]) and known(row[0]) and not is_lone(row) and all(map(others.candidates, filter(None, row[1:])))
+        )
+        is_worded = _has_header_words(row[:1] if is_listing else row)  # Someone may be named First.
+        return is_worded or _has_a_series(row, below, others) or _heads_a_grid(row, below, others)
 
     for i, row in enumerate(rows[:SEARCHED]):
         if is_header(i):
@@ -107,7 +111,7 @@ def _may_be_someone(row: Sequence[str], above: Sequence[str], others: Directory,
 def _has_a_series(row: Sequence[str], below: list[list[str]], others: Directory) -> bool:
     """Whether it has titles like "Wunsch 1" and "Wunsch 2", which name nobody and which no row below repeats."""
     for a, b in pairwise(row[:200]):
-        if a and b and not is_number(a) and (t.number_in(a), t.number_in(b)) == (1, 2) and t.stem(a) == t.stem(b):
+        if a and b and not is_number(a) and {t.number_in(a), t.number_in(b)} == {1, 2} and t.stem(a) == t.stem(b):
             return not any(others.candidates(cell) or any(cell in each for each in below) for cell in (a, b))
     return False
 
@@ -137,6 +141,9 @@ def _untold_header(
     """With no word that we know, the header is the widest row above the first that has to do with anyone."""
     full = [i for i, row in enumerate(rows) if not is_lone(row)]
 
+    if full and len(rows) > full[0] + 1 and not rows[full[0]][0] and all(row[0] for row in rows[full[0] + 1 :]):
+        return full[0]  # Nobody is without a name.
+
     def is_person(i: int) -> bool:
         is_known = known(next(filter(None, rows[i]))) and not (
             i in full[:1] and is_over_numbers(rows[i], rows[i + 1 :])
@@ -150,7 +157,8 @@ def _untold_header(
             return at
         if any(map(lists_someone, rows[at + 1 :])):
             where, titles = Record(table.body, at).where, short(", ".join(filter(None, rows[at])))
-            caution(f"{where}: taken as the header, since it names nobody: {titles}")
+            option = f". If so, give {table.option(f'header={table.body.numbers[at]}')}" if table.flag else ""
+            caution(f"{where}: taken as the header, since it names nobody: {titles}{option}")
             return at
     for i in filterfalse(is_person, range(full[0] if full and table.layout.first is None else 0)):
         readings = [

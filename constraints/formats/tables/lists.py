@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from itertools import pairwise
 
 from constraints.errors import Faults, InputError, suggestion
@@ -167,7 +166,7 @@ def read(table: Table, others: Directory, faults: Faults) -> list[Row]:
         if is_written and cells and cells[0] not in exact and "(" not in cells[0]:
             cells = list(map(str, written_list.quick(cells[0])))
         listed = [cell for cell in cells if cell not in blanks]
-        entries: Sequence[Entry] = listed
+        entries: list[Entry] = [*listed]
         if len(distinct := set(listed)) < len(listed) or not exact >= distinct:
             entries = _carefully(table, Record(table.body, index), others, faults, repeats)
         rows.append(table.row(index, row[table.name], entries))

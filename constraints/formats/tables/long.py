@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from constraints.errors import Faults, InputError
 from constraints.formats.cautions import caution, short
-from constraints.formats.draft import Row
+from constraints.formats.draft import Cell, Draft, Row
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record
 from constraints.formats.tables.grids import Marks, numbers_of, which_way
 from constraints.formats.tables.lists import exact_name, is_blank, tell_of_repeats
-from constraints.formats.tables.table import Table, in_words
-from constraints.market.listings import Entry
+from constraints.formats.tables.table import Table, in_words, lazy_row
+from constraints.market.listings import ranks_from
 from constraints.market.names import Directory
+from constraints.market.side import Side, entry_type
 from constraints.runtime.jit import Ints
 
 
@@ -99,25 +101,23 @@ def _coded(texts: Sequence[str], codes: Mapping[str, int]) -> Ints:
     return np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts))
 
 
-def read(table: Table, others: Directory, faults: Faults) -> list[Row]:
-    body, names = table.body, list(dict.fromkeys(table.body.column(table.name))) if table.body.rows else []
+def read(table: Table, others: Directory, draft: Draft) -> list[Row]:
+    body, names = table.body, table.names
     owners = _coded(body.column(table.name), {name: i for i, name in enumerate(names)})
-    listed = _coded(body.column(table.choices[0]), _codes_of_choices(table, others, faults))
+    listed = _coded(body.column(table.choices[0]), _codes_of_choices(table, others, draft.faults))
     table.order = "in the order of the rows"
     keys = np.arange(len(owners)) if table.measure is None else _keys(table, table.measure, owners, listed, others)
     kept = _once_each(table, ((listed >= 0) & (keys >= 0)).nonzero()[0], owners, listed, keys, others)
-    kept = kept[np.argsort(owners[kept] * (int(keys.max(initial=0)) + 1) + keys[kept], kind="stable")]
-    flat = np.array(others.names, object)[listed[kept]].tolist()
-    ends = np.searchsorted(owners[kept], np.arange(len(names) + 1)).tolist()
-    lists: list[Sequence[Entry]] = [flat[a:b] for a, b in pairwise(ends)]
-    level = (np.diff(owners[kept]) == 0) & (np.diff(keys[kept]) == 0)
-    if level.any():
-        opens = np.append(True, ~level).nonzero()[0]
-        ties = [flat[a] if b - a == 1 else flat[a:b] for a, b in pairwise([*opens.tolist(), len(flat)])]
-        lists = [ties[a:b] for a, b in pairwise(np.searchsorted(opens, ends).tolist())]
-    firsts = np.zeros(len(names), np.int64)
-    firsts[owners[::-1]] = np.arange(len(owners))[::-1]
-    return list(map(table.row, firsts.tolist(), names, lists))
+    order = owners[kept] * (int(keys.max(initial=0)) + 1) + keys[kept]
+    kept, opens = kept[np.argsort(order, kind="stable")], np.diff(np.sort(order), prepend=-1) != 0
+    offsets = np.searchsorted(owners[kept], np.arange(len(names) + 1)).astype(np.int64)
+    dtype = entry_type(len(names), len(others.names))
+    entries, ranks = listed[kept].astype(dtype), ranks_from(opens, offsets, dtype)
+    side = draft.ready[table.side] = Side("", tuple(names), tuple(others.names), offsets, entries, None, ranks)
+    firsts = np.full(len(names), len(owners))
+    np.minimum.at(firsts, owners, np.arange(len(owners)))
+    cells = (Cell(name, partial(body.place, i, table.name)) for name, i in zip(names, firsts.tolist(), strict=True))
+    return [lazy_row(cell, partial(side.spelled, person, side.others)) for person, cell in enumerate(cells)]
 
 
 def _codes_of_choices(table: Table, others: Directory, faults: Faults) -> dict[str, int]:

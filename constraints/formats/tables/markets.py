@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -27,18 +26,6 @@ from constraints.market.names import SIDE_OF_WORD, SINGULAR, VOCABULARIES, Direc
 
 _WORD_OF_LABEL = {name: word for word in SIDE_OF_WORD for name in (word, SINGULAR[word])}
 _RETRIED_CELLS = 200_000
-
-
-@contextmanager
-def _without_collections() -> Iterator[None]:
-    """Rows hold no cycles, and searching millions of them for some takes longer than reading them."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 class _Reading:
@@ -174,7 +161,6 @@ def _words(labels: Sequence[str]) -> list[str]:
     return [word or fallback for word, fallback in zip(own, usual, strict=True)]
 
 
-@_without_collections()
 def read_sides(men: Given, women: Given | None, request: Request) -> Draft:
     if request.format in ("llp", "json", "glasgow", "hospitals", "pairs"):
         raise InputError(f"the {request.format} format holds both sides in one file")
@@ -184,13 +170,11 @@ def read_sides(men: Given, women: Given | None, request: Request) -> Draft:
     return reading.pair(reading.sheet(his, MEN, hers), reading.sheet(hers, WOMEN, his) if hers else None)
 
 
-@_without_collections()
 def read_text(text: str, file: str, request: Request) -> Draft:
     reading = _Reading(request)
     return reading.single(sources.of_text(text, file, MEN) if reading.is_of_men else read_csv(text, file))
 
 
-@_without_collections()
 def read_workbook(data: bytes, file: str, request: Request) -> Draft:
     reading, book = _Reading(request), Book(data, file)
     names = [[layout.sheet] if layout.sheet else book.named_for(side) for side, layout in enumerate(reading.layouts)]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from constraints.errors import InputError
 from constraints.formats.cautions import caution, short, some
-from constraints.formats.draft import Row
+from constraints.formats.draft import Draft
 from constraints.formats.numbers import typed_number
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record
@@ -43,7 +43,8 @@ def drop_strays(table: Table, known: Callable[[str], bool]) -> None:
 
 
 def _has_only_numbers(table: Table, index: int, said: str) -> bool:
-    return index > 0 and all(cell in ("", said) or cell[0].isdigit() for cell in table.body.rows[index])
+    cells = [cell for cell in table.body.rows[index] if cell not in ("", said)]
+    return index > 0 and bool(cells) and all(cell[0].isdigit() for cell in cells)
 
 
 def _sums(table: Table, index: int) -> bool:
@@ -79,14 +80,17 @@ def keep_one_each(table: Table) -> None:
     table.body = body.only(sorted(standing.values()))
 
 
-def doubt_people(table: Table, rows: Sequence[Row], known: Callable[[str], bool], is_checked: bool) -> None:
+def doubt_people(table: Table, draft: Draft, known: Callable[[str], bool], is_checked: bool) -> None:
     """Warns of those who may be a note in the margin, or someone else in other letters.
 
     The names are `is_checked` if the other side's lists must spell them too.
     """
     if table.body.kind == "keyed" and not table.layout.keep:
         return
-    if table.choices:
+    rows = draft.rows[table.side]
+    if (ready := draft.ready.get(table.side)) is not None:
+        idle = [rows[i].name for i in (ready.lengths == 0).nonzero()[0].tolist()]
+    elif table.choices:
         idle = [row.name for row in rows if not row.quick()]
     else:  # That nobody applies to a school is no sign by itself.
         lone = {row[table.name] for row in table.body.rows if len(row) - row.count("") == 1}

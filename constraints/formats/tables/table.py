@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import chain, islice
@@ -152,21 +152,21 @@ class Table:
         where = Place(place.file, place.line)
         caution(f"{where}: {taking}, though {doubt}. If that is wrong, give {otherwise}; if right, {confirming}")
 
-    def row(self, index: int, name: str, entries: Sequence[Entry]) -> Row:
+    def row(self, index: int, name: str, entries: list[Entry]) -> Row:
         """A person whose list holds only exact names."""
         return listed_row(Cell(name, partial(self.body.place, index, self.name)), entries)
 
 
-def listed_row(name: Cell, entries: Sequence[Entry]) -> Row:
-    return Row(name, partial(_same, entries), partial(_as_cells, name, entries))
+def listed_row(name: Cell, entries: list[Entry]) -> Row:
+    return lazy_row(name, entries.copy)
 
 
-def _same(entries: Sequence[Entry]) -> Sequence[Entry]:
-    return entries
+def lazy_row(name: Cell, entries: Callable[[], Sequence[Entry]]) -> Row:
+    return Row(name, entries, partial(_as_cells, name, entries))
 
 
-def _as_cells(owner: Cell, entries: Sequence[Entry], _: Directory) -> list[list[Cell]]:
-    return [[Cell(name, owner.locate) for name in ([tie] if isinstance(tie, str) else tie)] for tie in entries]
+def _as_cells(owner: Cell, entries: Callable[[], Sequence[Entry]], _: Directory) -> list[list[Cell]]:
+    return [[Cell(name, owner.locate) for name in ([tie] if isinstance(tie, str) else tie)] for tie in entries()]
 
 
 def _pieces(cell: str) -> list[str]:

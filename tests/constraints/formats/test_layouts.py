@@ -71,7 +71,8 @@ def test_a_random_market_in_every_shape(write):
         ",student,choice 1,choice 2\n0,Ada,Lake,North\n1,Ben,North,Lake\n2,Cy,Lake,0\n",
         "Nr,Kind,Wahl 1,Wahl 2\n1,Ada,Lake,North\n2,Ben,North,Lake\n3,Cy,Lake,N/A\n",
         "Exported,2027-03-01\nKind,Wahl 1,Wahl 2\nAda,Lake,North\nBen,North,Lake\nCy,Lake\n",
-        "Zeit,Wer,Ordne [North],Ordne [Lake]\n1.3.2027,Ada,2. Wahl,1. Wahl\n1.3.2027,Ben,1. Wahl,2. Wahl\n2.3.2027,Cy,,1. Wahl",
+        "Zeit,Wer,Ordne [North],Ordne [Lake]\n1.3.2027,Ada,2. Wahl,1. Wahl\n"
+        "1.3.2027,Ben,1. Wahl,2. Wahl\n2.3.2027,Cy,,1. Wahl",
         "who,rank_North,rank_Lake\nAda,2E+00,1E+00\nBen,1.0,2.0\nCy,NA,1\n",
         "Kind,Schule,Reihe\nAda,North,2\nBen,North,1\nCy,Lake,1\nAda,Lake,1\nBen,Lake,2\n",
         "school,student\nLake,Ada\nNorth,Ben\nLake,Cy\nNorth,Ada\nLake,Ben\n",
@@ -85,7 +86,8 @@ def test_a_random_market_in_every_shape(write):
     ],
 )
 def test_what_has_one_reading_needs_no_option(men, read):
-    assert read(men, strict=True).market == MEANT
+    spec = read(men)
+    assert (spec.market, spec.read_as.assumed) == (MEANT, ())
 
 
 @pytest.mark.parametrize(
@@ -301,13 +303,18 @@ def test_yaml_keeps_names_as_text_and_runs_nothing(read):
     spec = read("No: &both [007, yes]\n1e3:\n  - !!python/name:os.system yes\n", women, "yml")
     assert dict(spec.market.men) == {"No": ("007", "yes"), "1e3": ("yes",)}
     bomb = "a0: &a0 [x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(12))
-    for text, said in ((bomb, "too many entries"), ("a: " + "[" * 10**5, "too deeply"), ("a: []\na: []", "line 1")):
+    for text, said in (
+        (bomb, "too many entries"),
+        ("a: " + "[" * 50 + "]" * 50, "too deeply"),
+        ("a: []\na: []", "line 1"),
+    ):
         with pytest.raises(InputError, match=said):
             read(text, women, "yml")
 
 
 def test_preflib_with_ties(read):
-    text = "# DATA TYPE: toi\n# NUMBER VOTERS: 3\n# ALTERNATIVE NAME 1: North\n# ALTERNATIVE NAME 2: Lake\n2: {1,2}\n1: 2\n"
+    text = "# DATA TYPE: toi\n# NUMBER VOTERS: 3\n# ALTERNATIVE NAME 1: North\n"
+    text += "# ALTERNATIVE NAME 2: Lake\n2: {1,2}\n1: 2\n"
     assert dict(read(text, SEATS, "txt").market.men) == {
         "m1": (("North", "Lake"),),
         "m2": (("North", "Lake"),),

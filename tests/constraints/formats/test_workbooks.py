@@ -46,7 +46,7 @@ def as_xls(file, sheets):
 def as_ods(file, sheets):
     def cell(value, is_merged):
         if value == ERROR:
-            return '<t:table-cell t:formula="of:=NA()" o:value-type="string" o:string-value=""><x:p>#N/A</x:p></t:table-cell>'
+            return '<t:table-cell t:formula="of:=NA()" o:string-value=""><x:p>#N/A</x:p></t:table-cell>'
         kind = f'o:value-type="float" o:value="{value}"' if isinstance(value, int) else 'o:value-type="string"'
         spans = ' t:number-rows-spanned="2"' * (is_merged and value == 2)
         return f"<t:table-cell {kind}{spans}><x:p>{value}</x:p></t:table-cell>" if value else "<t:covered-table-cell/>"
