@@ -19,6 +19,7 @@ from constraints.market.marriage import Marriage, Notion, Vector
 from constraints.market.names import SIDE_OF_WORD, check_name
 from constraints.market.ties import Rule, needs_a_rule
 from constraints.market.traits import Traits, traits_of
+from constraints.reading import ReadAs
 
 Start = Sequence[int] | Mapping[str, int]
 Constraint = t.Condition | str | Source
@@ -79,6 +80,8 @@ class Spec:
         self.first_tie: Place | None = None
         self.traits = traits_of(market, groups or {}, attributes or {}) if groups or attributes else Traits()
         self.statements = _statements(self, constraints)
+        self.read_as: ReadAs | None = None
+        """How the market's tables were read, if it came from any."""
         self.start = self._checked(start)
         """The start position of each man who has one, by name."""
 
@@ -204,6 +207,7 @@ class Spec:
         spec.statements, spec.start = statements, start
         spec.given, spec.rule, spec.first_tie = self.given, self.rule, self.first_tie
         spec.traits = self.traits
+        spec.read_as = self.read_as
         return spec
 
     def start_vector(self, greatest: bool = False) -> Vector:

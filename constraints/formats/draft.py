@@ -14,16 +14,31 @@ import numpy as np
 
 from constraints import limits
 from constraints.errors import Faults, InputError, Place
+from constraints.formats.numbers import typed_whole
 from constraints.language import tree as t
 from constraints.language.source import Source
-from constraints.market import MEN, WOMEN, Market
-from constraints.market.listings import EVERYONE_ELSE, STAR, Entry, Listing, Lists, exact_listing, with_stars_filled
+from constraints.market import MEN, WOMEN, Market, Side
+from constraints.market.listings import (
+    EVERYONE_ELSE,
+    STAR,
+    Entry,
+    Listing,
+    Lists,
+    exact_listing,
+    ranks_from,
+    with_stars_filled,
+)
 from constraints.market.market import assemble, check_capacity
 from constraints.market.names import SIDE_OF_WORD, VOCABULARIES, Directory, check_name, tidy
 from constraints.market.traits import Gathering, Traits
+from constraints.reading import ReadAs
+from constraints.runtime.jit import Ints
 from constraints.spec import Spec
 
 Locate = Callable[[], Place]
+
+_APPLICANTS = "\0"
+"""As STAR, even if someone has that name."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +71,15 @@ class Draft:
     attributes: list[tuple[Cell, Cell, object]] = field(default_factory=list)
     """A person, a title and a value."""
     faults: Faults = field(default_factory=Faults)
+    columns: tuple[dict[str, Callable[[], list[str]]], dict[str, Callable[[], list[str]]]] = field(
+        default_factory=lambda: ({}, {})
+    )
+    """The further columns of each side's table, by title. Each gives its cells in the order of `rows`."""
+    priority: tuple[Ints, list[int]] | None = None
+    """A number for each man, lowest first, and the women who rank by it."""
+    read_as: ReadAs | None = None
+    ready: dict[int, Side] = field(default_factory=dict)
+    """A side whose reader has already numbered its lists, which then stands for `rows` if the names are the same."""
 
     def spec(self) -> Spec:
         """The spec, or one error that lists every fault."""
@@ -116,15 +140,19 @@ class Draft:
                 seats[woman] = capacity
             except InputError as error:
                 self.faults.add(error.placed(cell.locate()))
-        sides = (
-            self._lists(people[MEN], Lists(men.word, his, hers), women).side(),
-            self._lists(people[WOMEN], Lists(women.word, hers, his), men).side(seats),
-        )
+        sides = self._side(MEN, people[MEN], men, women, None), self._side(WOMEN, people[WOMEN], women, men, seats)
         try:
-            return assemble(*with_stars_filled(*sides))
+            filled = with_stars_filled(*sides)
         except InputError as error:
             starred = int(sides[MEN].offsets.searchsorted(sides[MEN].entries.argmin(), "right")) - 1
             raise error.placed(people[MEN][his[starred]].name.locate()) from None
+        return assemble(filled[MEN], _by_priority(filled[WOMEN], *self.priority) if self.priority else filled[WOMEN])
+
+    def _side(self, side: int, people: dict[str, Row], own: Directory, others: Directory, seats: Ints | None) -> Side:
+        names = tuple(own.names), tuple(others.names)
+        if (ready := self.ready.get(side)) is not None and (ready.names, ready.others) == names:
+            return Side(own.word, *names, ready.offsets, ready.entries, seats, ready.ranks)
+        return self._lists(people, Lists(own.word, *names), others).side(seats)
 
     def _people(self, side: int) -> dict[str, Row]:
         limits.require(len(self.rows[side]), limits.PEOPLE, self.words[side])
@@ -141,7 +169,7 @@ class Draft:
         return people
 
     def _lists(self, people: dict[str, Row], lists: Lists, others: Directory) -> Lists:
-        index = {STAR: EVERYONE_ELSE} | others.exact
+        index = {STAR: EVERYONE_ELSE, _APPLICANTS: EVERYONE_ELSE} | others.exact
         for name, row in people.items():
             listing = exact_listing(row.quick(), index)
             is_doubtful = listing and listing.ties and others.bracketed  # The brackets may be in names.
@@ -187,9 +215,23 @@ class Draft:
         return found
 
 
+def applicants_of(name: Cell) -> Row:
+    """Someone who ties everyone who lists her."""
+    return Row(name, lambda: [_APPLICANTS], lambda _: [[Cell(STAR, name.locate)]])
+
+
+def _by_priority(side: Side, priority: Ints, people: list[int]) -> Side:
+    """The side with those people's lists in the order of the priority."""
+    owners = np.repeat(np.arange(len(side)), side.lengths)
+    own = np.arange(len(owners)) if side.ranks is None else side.ranks
+    keys = np.where(np.isin(owners, people), priority[side.entries], own)
+    order = np.lexsort((keys, owners))
+    opens = (np.diff(owners, prepend=-1) != 0) | (np.diff(keys[order], prepend=-1) != 0)
+    ranks = ranks_from(opens, side.offsets, side.entries.dtype)
+    return Side(side.word, side.names, side.others, side.offsets, side.entries[order], side.capacities, ranks)
+
+
 def _hint_for(entry: str) -> str | None:
-    if entry.isdigit():
-        return "If this column holds numbers of seats, title it capacity."
     return "For no choice, leave it empty." if entry.lower() in ("n/a", "na", "none", "null", "#n/a") else None
 
 
@@ -200,6 +242,8 @@ def whole_number(cell: Cell, what: str) -> int:
         raise InputError(f"{what} is ambiguous: {text}", cell.locate(), "Write it with digits alone.")
     if match := re.fullmatch(r"\+?(\d{1,18})(?:[.,]0*)?", text):
         return int(match[1])
+    if (number := typed_whole(text)) is not None and number >= 0:
+        return number
     raise InputError(f"{what} must be a whole number, at least 0, not {text[:40]!r}", cell.locate())
 
 

@@ -14,9 +14,9 @@ from solvers.lattice.recount import recount
 from verify.cli.exits import BUG, NO, UNDECIDED, YES
 from verify.cli.options import Inputs, Json, Start, Timeout, reads_spec
 from verify.cli.streams import abbreviated
-from verify.cli.terminal import table, to_json
+from verify.cli.terminal import reading, table, to_json
 from verify.reports.drawing import draw
-from verify.reports.verdict import DISAGREEMENT, counted
+from verify.reports.verdict import DISAGREEMENT, counted, taking
 
 _FORMATS: dict[str, Any] = {".svg": "svg", ".dot": "dot", ".gv": "dot"}
 
@@ -37,6 +37,7 @@ def command(
     spec, deadline = inputs.spec(start, picture), Deadline(timeout)
     lattice = Lattice(spec, timeout=timeout)
     found: dict[str, Any] = {"status": "counted", "count": None, "rotations": None, "picture": None, "note": None}
+    found |= reading(spec)
     lines, opening = [], "{"
     if check:
         found |= _checked(dict.fromkeys(SOLVERS, Confirmation("unknown", "there was no count to check")))
@@ -57,7 +58,7 @@ def command(
             outcomes = recount(spec, found["count"], deadline)
             found |= _checked(outcomes)
             rows = [(name, outcomes[key].verdict, outcomes[key].finding) for key, name in SOLVERS.items()]
-            lines += ["", *table(rows), "", found["note"] or "Confirmed: both solvers count the same."]
+            lines += ["", *table(rows), "", found["note"] or f"Confirmed{taking(spec)}: both solvers count the same."]
     except Undecided as error:
         found |= {"status": "unknown", "note": f"The count is unknown: {error}."}
         lines.append(found["note"])
