@@ -109,11 +109,11 @@ def _spec(drafted: Callable[[], Draft], request: Request, strict: bool) -> Spec:
     return spec
 
 
-def _with_seats(draft: Draft, request: Request) -> Draft:
+def _with_seats(draft: Draft, request: Request, again: bool = False) -> Draft:
     if request.capacities is not None:
         from constraints.formats.tables import markets
 
-        markets.give_capacities(draft, request)
+        markets.give_capacities(draft, request, again)
     return draft
 
 
@@ -210,8 +210,9 @@ def _text(text: str, file: str, request: Request, parents: tuple[Path, ...]) -> 
     includes = llp.INCLUDES.search(text)
     found = request.format if request.format and not includes else _detect(text, file)
     if found == "llp" and includes and not _SIDES.search(text):
-        request, text = with_settings(request, text, file)
-        return llp.read(text, file, include)
+        asked, (request, text) = request, with_settings(request, text, file)
+        draft = llp.read(text, file, include)
+        return _with_seats(draft, asked, again=True) if request.has_seats else draft
     if found == "llp":
         draft = llp.read(text, file, include)
     elif found == "json":

@@ -14,7 +14,7 @@ from constraints.formats.cautions import caution, short
 from constraints.formats.files import File, check_version, decode, is_workbook, read_bytes
 from constraints.formats.json import Pairs, Value
 from constraints.formats.placements import VERSION
-from constraints.formats.tables import cells
+from constraints.formats.tables import cells, delimited
 from constraints.formats.tables.titles import is_nothing, label, side_in
 from constraints.formats.tables.workbooks.book import Book
 from constraints.language.spelling import QUOTED, unquote
@@ -47,7 +47,7 @@ def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim
         book = Book(data, str(file))
         sheet = book.only(book.visible, lambda sheet: _first_naming(sheet.records(), market) is not None, None)
         return _from_table(sheet.records(), market, str(file))
-    text, name = cells.without_fences(decode(data, str(file), encoding), str(file)), str(file)
+    text, name = delimited.without_fences(decode(data, str(file), encoding), str(file)), str(file)
     places = [Place(name, i, 1, line) for i, line in enumerate(text.split("\n"), 1)]
     places = [place for place in places if (place.text or "").strip()[:1] not in ("", "#")]
     body = "\n".join((place.text or "").strip() for place in places)
@@ -64,7 +64,7 @@ def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim
             return numbers
     pairs = [_PAIR.fullmatch(place.text or "") for place in places]
     if not all(pairs) and re.search(r"[,;\t]", body):
-        return _from_table(cells.read_csv(text, name).records(), market, name)
+        return _from_table(delimited.read_csv(text, name).records(), market, name)
     rows = []
     for place, pair in zip(places, pairs, strict=True):
         words = [pair[1], pair[2]] if pair else (place.text or "").split()

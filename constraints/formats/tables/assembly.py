@@ -42,7 +42,7 @@ def draft_of(
     for table in tables:
         draft.rows[table.side].extend(_rows(table, directories[1 - table.side], draft))
     draft.faults.raise_any()
-    _require_choices(men, words)
+    _require_choices(men, women, words)
     if not any(row.quick() for row in draft.rows[WOMEN]):
         _take_as_listless(women, men, words)
     for table, other in ((men, women), (women, men)):
@@ -81,9 +81,11 @@ def _rows(table: Table, others: Directory, draft: Draft) -> list[Row]:
     return grids.read(table, (unnamed if table.layout.no_names else grids).people_of_columns(table, others), others)
 
 
-def _require_choices(men: Table, words: Sequence[str]) -> None:
-    if not men.choices and (unread := [men.shown(i) for i in men.free if men.values(i)]):
+def _require_choices(men: Table, women: Table, words: Sequence[str]) -> None:
+    unread = [men.shown(i) for i in men.free if men.values(i)]
+    if not men.choices and (unread or (men.names and women.names and not women.choices)):
         hint = f"These name none: {some(unread)}. Check that the names are spelled alike in both tables."
+        hint = hint if unread else "Part the cells with commas, semicolons or tabs."
         raise InputError(f"no column holds choices of {words[WOMEN]}", men.place(), hint)
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from constraints.errors import InputError
 from constraints.formats.cautions import held_back, short
 from constraints.formats.numbers import is_number
-from constraints.formats.tables import grids, headers, listed, lists, long, people, roles, seats, unnamed
+from constraints.formats.tables import choices, grids, headers, listed, long, people, roles, seats, unnamed
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Sheet
 from constraints.formats.tables.layout import Layout
@@ -114,7 +114,7 @@ def settle_shape(table: Table, others: Directory) -> None:
         long.assign_columns(table, others)
     elif shape == "lists":
         table.choices = (
-            (table.stated_choices or table.free) if table.layout.no_names else lists.choice_columns(table, others)
+            (table.stated_choices or table.free) if table.layout.no_names else choices.choice_columns(table, others)
         )
 
 
@@ -128,7 +128,7 @@ def refuse_if_turned(table: Table, other: Table) -> None:
     is_series = any(t.are_akin(a, b) or t.says(a, t.CHOICE) for a, b in pairwise(titles))
     counts_down = [t.number_in(name) for name in names] == list(range(1, len(names) + 1))
     are_theirs = not any(map(is_number, names)) and set(names) <= set(other.names)
-    if are_theirs or all(t.says(name, t.CHOICE) for name in names) or (counts_down and not is_series):
+    if all(t.says(name, t.CHOICE) for name in names) or ((are_theirs or counts_down) and not is_series):
         row, column = table.body.rows[0], table.choices[0]
         across, down = (in_words([*filter(None, cells)]) for cells in (row[column:], table.body.column(column)))
         readings = [

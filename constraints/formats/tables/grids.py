@@ -186,7 +186,7 @@ def _settle_direction(table: Table, rows: Sequence[Marks], numbers: set[Number],
     is_rated = (
         t.says((t.person_in(table.titles[table.choices[0]], others) or ("", ""))[1], t.LIKE_SCORE) if numbers else False
     )
-    for index, marks in enumerate(rows):
+    for index, marks in sorted(enumerate(rows), key=lambda each: len(each[1]) < 2):  # One mark shows no order.
         own = [number for number, _ in marks]
         if not odd.isdisjoint(own):
             what = "the numbers do not all count from 1"

@@ -5,6 +5,7 @@ A row that might be a person is never dropped in silence.
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from itertools import filterfalse, pairwise
@@ -80,7 +81,9 @@ def _header(table: Table, others: Directory, known: Callable[[str], bool]) -> in
         is_listing = (
             bool(row[0]) and known(row[0]) and not is_lone(row) and all(map(others.candidates, filter(None, row[1:])))
         )
-        is_worded = _has_header_words(row[:1] if is_listing else row)  # Someone may be named First.
+        answers = {cell for each in below[:10] if each != row for cell in each[:200] if t.ordinal(cell)}
+        # Someone may be named First, and a form's answer may be "1st choice".
+        is_worded = _has_header_words(row[:1] if is_listing else [cell if cell not in answers else "?" for cell in row])
         return is_worded or _has_a_series(row, below, others) or _heads_a_grid(row, below, others)
 
     for i, row in enumerate(rows[:SEARCHED]):
@@ -100,6 +103,8 @@ def _header(table: Table, others: Directory, known: Callable[[str], bool]) -> in
 
 def _may_be_someone(row: Sequence[str], above: Sequence[str], others: Directory, known: Callable[[str], bool]) -> bool:
     """Whether a row under a header is a person, though it has a header's word in it."""
+    if sum(bool((t.person_in(cell, others) or ("", ""))[1]) for cell in row[:200]) > 1:
+        return False  # Questions, each with a name in it.
     if any(known(cell) and not (others.candidates(cell) or is_number(cell) or t.says(cell, t.CHOICE)) for cell in row):
         return not any(a == b != "" for a, b in zip(row, above, strict=False))
     titled = sum(
@@ -111,6 +116,9 @@ def _may_be_someone(row: Sequence[str], above: Sequence[str], others: Directory,
 def _has_a_series(row: Sequence[str], below: list[list[str]], others: Directory) -> bool:
     """Whether it has titles like "Wunsch 1" and "Wunsch 2", which name nobody and which no row below repeats."""
     for a, b in pairwise(row[:200]):
+        questions = [re.match(r".+? (?:\[|- )", cell[:400]) for cell in (a, b)]
+        if questions[0] and questions[1] and questions[0][0] == questions[1][0] and not others.names:
+            return not any(a in each or b in each for each in below)
         if a and b and not is_number(a) and {t.number_in(a), t.number_in(b)} == {1, 2} and t.stem(a) == t.stem(b):
             return not any(others.candidates(cell) or any(cell in each for each in below) for cell in (a, b))
     return False
@@ -177,4 +185,4 @@ def is_over_numbers(row: Sequence[str], below: list[list[str]]) -> bool:
 
 def _has_numbers_below(column: int, below: list[list[str]]) -> bool:
     cells = [row[column] for row in below if column < len(row) and not t.is_nothing(row[column])]
-    return bool(cells) and all(map(is_number, cells))
+    return bool(cells) and all(is_number(cell) or t.ordinal(cell) for cell in cells)

@@ -13,18 +13,32 @@ from constraints.formats.cautions import caution, short
 from constraints.formats.numbers import typed_whole
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Sheet
-from constraints.formats.tables.table import Table
+from constraints.formats.tables.table import Table, in_words
 from constraints.market import WOMEN
 from constraints.market.names import Directory, numbered_names
 
 
 def sheet_of_women(table: Table) -> Sheet:
+    _refuse_if_headed(table)
     names = table.body.others or _names(table)
     once = list({name.casefold(): name for name in reversed(names)}.values())[::-1]
     once.sort(key={name: i for i, name in reversed(list(enumerate(names)))}.__getitem__)
     _doubt_spellings(table, once)
     rows = [["name"], *([name] for name in once)]
     return Sheet(rows, range(len(rows)), table.file, locate=lambda *_: Place(table.file), kind="keyed")
+
+
+def _refuse_if_headed(table: Table) -> None:
+    """With no list of the women, only that nobody else lists them tells the titles from choices."""
+    layout, (top, *below) = table.layout, table.body.rows[:1000] or [[]]
+    if table.header or layout.header == 0 or layout.no_names or layout.first or not below:
+        return
+    if (own := set(filter(None, top[table.name + 1 :]))) and all(map(own.isdisjoint, below)):
+        readings = [
+            ("As the header", table.option(f"header={table.body.numbers[0]}")),
+            (f"As {short(top[table.name])}, who lists {in_words(top[table.name + 1 :])}", table.option("header=0")),
+        ]
+        raise table.ambiguous("the first row could be titles, or a person", table.place(), readings)
 
 
 def _names(table: Table) -> Sequence[str]:

@@ -32,7 +32,7 @@ def _naming(table: Table, others: Directory) -> list[int]:
     naming = [i for i in table.free[:200] if table.share_naming(i, others) >= 0.5]
     naming = [i for i in naming if not (table.holds_numbers(i) and t.says(table.titles[i], t.RANK, t.SCORE))] or naming
     if all(map(table.holds_numbers, naming)):
-        likely = [i for i in naming if table.share_naming(i, others) == 1 and _varies(table, i)]
+        likely = [i for i in naming if table.share_naming(i, others) == 1 and varies(table, i)]
         return [i for i in _titled_for_others(table) if i in naming] or likely or naming
     return [i for i in naming if not table.holds_numbers(i)]
 
@@ -50,7 +50,7 @@ def is_long(table: Table, others: Directory) -> bool:
     series = [i for i in free if t.says(table.titles[i], t.CHOICE) and t.number_in(table.titles[i])]
     if series or sum(bool(t.person_in(table.titles[i], others)) for i in free[:200]) > 1:
         return False
-    varying = [i for i in free if i != naming[0] and _varies(table, i)]
+    varying = [i for i in free if i != naming[0] and varies(table, i)]
     if any(map(table.holds_numbers, varying)) or (naming == _titled_for_others(table) and not varying):
         return True
     if table.layout.keep:
@@ -64,7 +64,7 @@ def is_long(table: Table, others: Directory) -> bool:
     raise table.ambiguous(f"{short(owner)} has several rows", table.body.find(owner, [table.name]), readings)
 
 
-def _varies(table: Table, column: int) -> bool:
+def varies(table: Table, column: int) -> bool:
     """Whether it differs between one person's rows, as a column about the pair does."""
     seen: dict[str, str] = {}
     pairs = zip(table.body.column(table.name), table.body.column(column), strict=True)
@@ -88,7 +88,7 @@ def assign_columns(table: Table, others: Directory) -> None:
         return
     numeric = [i for i in table.free if table.holds_numbers(i)]
     titled = [i for i in numeric if t.says(table.titles[i], t.RANK, t.SCORE)]
-    measures = [i for i in numeric if _varies(table, i)]
+    measures = [i for i in numeric if varies(table, i)]
     measures = [i for i in measures if i in titled] or measures or titled
     if len(measures) > 1:
         roles = [(i, "score" if t.says(table.titles[i], t.SCORE) else "rank") for i in measures[:4]]
@@ -152,7 +152,8 @@ def _keys(table: Table, column: int, owners: Ints, listed: Ints, others: Directo
     counted = np.arange(len(rows)) - np.searchsorted(owners[rows], owners[rows]) + 1
     odd = rows[distinct[keys[rows]] != counted]
     if len(odd) or (len(rows) and t.says(title, t.LIKE_SCORE)):
-        index = int((odd if len(odd) else rows)[0])
+        doubted = odd if len(odd) else rows
+        index = int(doubted[(np.bincount(owners[rows])[owners[doubted]] > 1).argmax()])
         own = ((owners == owners[index]) & (keys >= 0) & (listed >= 0)).nonzero()[0]
         marks: Marks = [(float(keys[i]), others.names[listed[i]]) for i in own]
         options = table.option("rank", column), table.option("score", column)

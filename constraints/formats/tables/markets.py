@@ -15,7 +15,8 @@ from constraints.formats.request import Given, Request
 from constraints.formats.tables import both_sides, priority, seats, sources
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.assembly import draft_of
-from constraints.formats.tables.cells import Sheet, read_csv, write_csv
+from constraints.formats.tables.cells import Sheet, write_csv
+from constraints.formats.tables.delimited import read_csv
 from constraints.formats.tables.detection import appears_in, tables_of
 from constraints.formats.tables.layout import Layout, quoted
 from constraints.formats.tables.table import Table
@@ -98,7 +99,7 @@ class _Reading:
             layouts = [replace(each, transposed=True) if i in turned else each for i, each in enumerate(self.layouts)]
             with held_back() as cautions, suppress(InputError):
                 draft = self._pair(his, hers, layouts, ())
-                if any("more than once" in each or "no lists" in each for each in cautions):
+                if not all(draft.rows) or any("more than once" in each or "no lists" in each for each in cautions):
                     continue
                 if not all(
                     draft.read_as and (draft.read_as.men, draft.read_as.women)[i].shape != "seats" for i in turned
@@ -196,12 +197,12 @@ def read_workbook(data: bytes, file: str, request: Request) -> Draft:
     )
 
 
-def give_capacities(draft: Draft, request: Request) -> None:
+def give_capacities(draft: Draft, request: Request, again: bool) -> None:
     """Those of the request, where the reading of tables has not taken them already."""
     if one := seats.for_all(request):
         whole_number(one, "the capacity for all")
         draft.capacities = [(row.name, one) for row in draft.rows[WOMEN]]
-    elif draft.read_as is None and (sheet := seats.given_sheet(request)):
+    elif (again or draft.read_as is None) and (sheet := seats.given_sheet(request)):
         women = Directory([tidy(row.name.text) for row in draft.rows[WOMEN]], "")
         seats.override(draft, seats.table_of(sheet, lambda text: bool(women.candidates(text))))
         seats.tell_of_gaps(draft, sheet.file)

@@ -95,6 +95,7 @@ def doubt_people(table: Table, draft: Draft, known: Callable[[str], bool], is_ch
     else:  # That nobody applies to a school is no sign by itself.
         lone = {row[table.name] for row in table.body.rows if len(row) - row.count("") == 1}
         idle = [row.name for row in rows if row.name.text in lone and len(lone) < len(rows)]
+        idle = idle or [row.name for row in rows[:1] if table.header is None and lone]  # It may be a title.
     if idle := [name for name in idle if not known(name.text)]:
         who = some([name.text for name in idle])
         caution(f"{table.file}:{idle[0].locate().line}: read as people, who list nobody and are not listed: {who}")

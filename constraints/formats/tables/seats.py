@@ -15,6 +15,7 @@ from constraints.formats.tables import headers, people, roles, sources
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Sheet
 from constraints.formats.tables.layout import Layout
+from constraints.formats.tables.long import varies
 from constraints.formats.tables.table import Table, listed_row
 from constraints.market import MEN, WOMEN
 from constraints.market.names import Directory, tidy
@@ -121,6 +122,8 @@ def settle_unknown_title(table: Table, men: int) -> None:
 
     def is_likely(column: int) -> bool:
         counts = [typed_whole(text) for text in table.body.distinct(column) if not t.is_nothing(text)]
+        if table.shape == "long" and varies(table, column):
+            return False
         if not counts or None in counts or min(filter(None, counts), default=0) < 0:
             return False
         if t.says(table.titles[column], t.LIKE_CAPACITY) or table.titles[column] in ("", "choices"):

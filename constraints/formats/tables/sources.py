@@ -12,7 +12,8 @@ from constraints.errors import InputError, Place
 from constraints.formats.files import decode, is_workbook, read_bytes
 from constraints.formats.request import Given
 from constraints.formats.tables import documents, preflib
-from constraints.formats.tables.cells import Sheet, read_csv, without_fences
+from constraints.formats.tables.cells import Sheet
+from constraints.formats.tables.delimited import read_csv, without_fences
 from constraints.formats.tables.workbooks.book import Book
 
 _YAML = r"(?m)\A(?:\s*#.*\n)*\s*(?:---|%YAML|- |[^\n,;\t]+:[ \t]*(?:[\[{]|\n\s*-\s|\n +[^\n:]+:.*\n +))"

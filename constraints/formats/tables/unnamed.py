@@ -71,13 +71,17 @@ def refuse_if_unnamed(table: Table, other: Table | None) -> None:
         is_in_series = t.number_in(title) and any(
             t.stem(title) == t.stem(each) for each in table.titles[table.name + 1 :]
         )
-        is_unnamed = bool(t.says(title, t.CHOICE) or is_in_series)
+        theirs = {*(other.names if other else ()), *(text for i in table.free[:50] for text in table.values(i))}
+        is_numbered = t.number_in(title) is not None and t.says(title, t.CHOICE)
+        is_unnamed = is_numbered or (
+            bool(is_in_series) and 2 * len(theirs.intersection(table.names)) > len(table.names)
+        )
     elif layout.shape:
         return
     elif all(map(is_number, table.values(table.name))):
         is_unnamed = _could_be_a_matrix(table, len(other.body.rows) if other else None)
     else:
-        theirs = other.body.distinct(other.name).keys() if other else set()
+        theirs = set(other.names if other else ())
         is_unnamed = bool(other) and table.body.distinct(table.name).keys() <= theirs and _never_repeats(table)
         is_unnamed = is_unnamed and other is not None and not other.mentions() & set(map(str.casefold, table.names))
     if is_unnamed:

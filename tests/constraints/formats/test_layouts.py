@@ -73,6 +73,8 @@ def test_a_random_market_in_every_shape(write):
         "Exported,2027-03-01\nKind,Wahl 1,Wahl 2\nAda,Lake,North\nBen,North,Lake\nCy,Lake\n",
         "Zeit,Wer,Ordne [North],Ordne [Lake]\n1.3.2027,Ada,2. Wahl,1. Wahl\n"
         "1.3.2027,Ben,1. Wahl,2. Wahl\n2.3.2027,Cy,,1. Wahl",
+        "First name,Last name,1st,2nd\nAda,L,Lake,North\nBen,K,North,Lake\nCy,M,Lake\n",
+        "T,Q1,Q2_1,Q2_2\nTag,Wer,Ordne - North,Ordne - Lake\n1.3.27,Ada,2,1\n1.3.27,Ben,1,2\n1.3.27,Cy,,1\n",
         "who,rank_North,rank_Lake\nAda,2E+00,1E+00\nBen,1.0,2.0\nCy,NA,1\n",
         "Kind,Schule,Reihe\nAda,North,2\nBen,North,1\nCy,Lake,1\nAda,Lake,1\nBen,Lake,2\n",
         "school,student\nLake,Ada\nNorth,Ben\nLake,Cy\nNorth,Ada\nLake,Ben\n",
@@ -105,6 +107,7 @@ def test_what_has_one_reading_needs_no_option(men, read):
         ("Ada,Ben,Cy\nLake,North,Lake\nNorth,Lake,\n", SEATS, "By columns, Ben lists North, Lake"),
         ("Nr,Ada,Ben,Cy\n1,Lake,North,Lake\n2,North,Lake,\n", SEATS, "row of people"),
         ("Kind,Jetzt,Wahl 1,Wahl 2\nAda,Lake,Lake,North\nBen,,North,Lake\nCy,,Lake,\n", SCHOOLS, "column Jetzt"),
+        ("Kind,Erste,Zweite\nAda,Lake,North\n", None, "titles, or a person"),
         ("id,1,2\n1,2,1\n2,1,2\n", "id,1st\n1,1\n2,2\n", "people in order of choice, or ranks"),
     ],
 )
@@ -331,6 +334,8 @@ def test_a_spec_says_how_to_read_its_tables(write):
     text = "capacities: c.yml\nmarket: a.csv, b.csv\nschools-layout: scores # high wins\npriority: gpa desc\n"
     assert load(write("m.llp", text), strict=True).market == MEANT
     assert load(write("m.llp", text), priority="gpa").market.women["Lake"] == ("Ada", "Ben", "Cy")
+    own = write("m.llp", f"{text}capacities:\n North: 5\n")
+    assert (load(own).market.capacities, load(own, capacities=1).market.capacities) == ({"North": 5}, {})
     with pytest.raises(InputError, match=r"m\.llp:3.*unknown word"):
         load(write("m.llp", text.replace("scores", "marks")))
     assert list(loads("men:\n priority: format\nwomen:\n format: priority\n").market.men) == ["priority"]
