@@ -31,6 +31,8 @@ def draft_of(
     directories = [Directory(table.names, word) for table, word in zip(tables, words, strict=True)]
     for table in tables:
         settle_shape(table, directories[1 - table.side])
+        if table.shape == "long" and people.join_spellings(table):
+            directories[table.side] = Directory(table.names, words[table.side])
     if capacities and women.shape == "long":
         directories[WOMEN] = _with_those_unranked(directories[WOMEN], capacities)
     if women.shape in ("lists", "seats"):

@@ -96,9 +96,24 @@ def tables_of(
                 continue
     men, women = both(*names)
     for table, other in ((men, women), (women, men)):
+        _refuse_titles_as_names(table, mentioned_by(other))
         unnamed.refuse_if_unnamed(table, other)
         people.drop_strays(table, mentioned_by(other))
     return men, women
+
+
+def _refuse_titles_as_names(table: Table, known: Callable[[str], bool]) -> None:
+    """A row called "capacity" or "choice 2" is a column's title, unless the other side speaks of it."""
+    if table.layout.shape or table.layout.transposed or table.layout.name or table.body.kind == "keyed":
+        return
+    for name in table.names[:100]:
+        is_title = t.says(name, t.CAPACITY) or (t.says(name, t.CHOICE) and t.number_in(name) and " " in name)
+        if is_title and name != table.titles[table.name] and not known(name):
+            readings = [
+                (f"By rows, {short(name)} is a person", table.option("name", table.name)),
+                ("By columns, it is a title", table.option("transposed")),
+            ]
+            raise table.ambiguous("the header could be a row of people", table.body.find(name, [table.name]), readings)
 
 
 def settle_shape(table: Table, others: Directory) -> None:

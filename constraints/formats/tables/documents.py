@@ -28,9 +28,10 @@ _LINE = re.compile(rf"\s*({QUOTED}|[^:#\t]+?)\s*:(.*)")
 
 
 def are_lines(text: str) -> bool:
+    """Whether most lines have a colon after a name. One in a time of day does not count."""
     lines = [line for line in text[:100_000].split("\n")[:100] if line.strip()[:1] not in ("", "#")]
-    found = [_LINE.match(line) for line in lines]
-    return 2 * sum(bool(each and not re.search(r"[,;].*\d$", each[1])) for each in found) > len(found)
+    found = [_LINE.match(line[:1000]) for line in lines]
+    return 2 * sum(bool(each and not re.search(r"[,;].*\d$|\d[ T]\d\d?$", each[1])) for each in found) > len(found)
 
 
 def of_lines(text: str, file: str) -> Sheet:

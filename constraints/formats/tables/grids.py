@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import groupby
+from itertools import chain, groupby
 from operator import itemgetter
 
 from constraints.errors import InputError, suggestion
@@ -199,10 +199,23 @@ def _settle_direction(table: Table, rows: Sequence[Marks], numbers: set[Number],
         options = table.option("ranks"), table.option("scores")
         raise which_way(table, index, marks, f"{what}, so they could be ranks or scores", options)
     if (highest := max(numbers, default=0)) > len(others.names):
-        index = next(i for i, marks in enumerate(rows) if any(number == highest for number, _ in marks))
-        doubt = f"{int(highest)} is more than the {len(others.names):,} {others.word}, so these may be scores"
-        place = table.body.place(index)
-        table.assume("taking lower numbers as better", doubt, place, table.option("scores"), table.option("ranks"))
+        doubt = f"{int(highest)} is more than the {len(others.names):,} {others.word}"
+    elif not _count_from_one(rows, numbers):
+        doubt = "the rows do not count from 1"
+    else:
+        return
+    place = table.body.place(next(i for i, marks in enumerate(rows) if any(number == highest for number, _ in marks)))
+    options = table.option("scores"), table.option("ranks")
+    table.assume("taking lower numbers as better", f"{doubt}, so these may be scores", place, *options)
+
+
+def _count_from_one(rows: Sequence[Marks], numbers: set[Number]) -> bool:
+    """Whether most rows have a first choice, or else all are parts of one ranking that has."""
+    starts = [min(marks)[0] for marks in rows if len(marks) > 1]
+    if 2 * starts.count(1) >= len(starts):
+        return True
+    marks = set(chain.from_iterable(rows))
+    return 1 in numbers and len(marks) == len(numbers) == len({name for _, name in marks})
 
 
 def which_way(table: Table, index: int, marks: Marks, what: str, options: tuple[str, str]) -> InputError:

@@ -49,7 +49,8 @@ def framed(
         at = None
     else:
         at = _stated_title(sheet, layout)
-        at = _header(blank, others, known) if at is None else at
+        if at is None and (at := _header(blank, others, known)):
+            _doubt_rows_above(blank, at)
     first = 0 if at is None else at + 1
     if layout.first:
         first = bisect_left(sheet.numbers, layout.first)
@@ -68,6 +69,16 @@ def _stated_title(sheet: Sheet, layout: Layout) -> int | None:
     rows = enumerate(sheet.rows[:SEARCHED] if wanted else ())
     found = [i for i, row in rows if wanted <= set(map(t.label, row))]
     return next((i for i in found if not is_lone(sheet.rows[i])), found[0] if found else None)
+
+
+def _doubt_rows_above(table: Table, at: int) -> None:
+    """A title or a survey's codes may stand above the header, but many rows as wide as it are likelier people."""
+    rows = table.body.rows
+    wide = [i for i in range(at) if not is_lone(rows[i]) and sum(map(bool, rows[i])) >= sum(map(bool, rows[at])) - 1]
+    if len(wide) > 2 or (wide and at == len(rows) - 1):
+        numbers = table.body.numbers
+        readings = [(f"For row {numbers[i]}", table.option(f"header={numbers[i]}")) for i in (wide[0], at)]
+        raise table.ambiguous("either of two rows could be the header", table.body.place(at), readings)
 
 
 def _header(table: Table, others: Directory, known: Callable[[str], bool]) -> int | None:

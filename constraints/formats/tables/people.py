@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 
 from constraints.errors import InputError
 from constraints.formats.cautions import caution, short, some
@@ -104,3 +105,18 @@ def doubt_people(table: Table, draft: Draft, known: Callable[[str], bool], is_ch
         if (twin := folded.setdefault(row.name.text.casefold(), row.name.text)) != row.name.text:
             caution(f"{table.file}:{row.name.locate().line}: {short(twin)} and {short(row.name.text)} are read as two")
             return
+
+
+def join_spellings(table: Table) -> bool:
+    """In a long table, gives each person one spelling where the rows differ in letter case. Says if any did."""
+    names = table.names
+    if len(set(map(str.casefold, names))) == len(names):
+        return False
+    cells = table.body.column(table.name)
+    usual: dict[str, str] = {}
+    spelling = {name: usual.setdefault(name.casefold(), name) for name, _ in Counter(cells).most_common()}
+    odd = next(name for name in names if spelling[name] != name)
+    caution(f"{Record(table.body, cells.index(odd)).where}: {short(odd)} is read as {short(spelling[odd])}")
+    rows = [[*row[: table.name], spelling[row[table.name]], *row[table.name + 1 :]] for row in table.body.rows]
+    table.body = replace(table.body, rows=rows)
+    return True

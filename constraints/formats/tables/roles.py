@@ -11,7 +11,10 @@ from constraints.formats.tables import titles as t
 from constraints.formats.tables.table import Table
 from constraints.market import WOMEN
 
-_MOMENT = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T,].*)?")
+_MOMENT = re.compile(
+    r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T,].*)?|.*\d:\d\d\b.*|\d\d?\W+\w+\W+\d{4}|\w+ \d\d?, \d{4}|\d{5}\.\d+"
+)
+_NAMED = r".*\b(?:name|nom|nombre|nome|naam|namn|navn|имя)\b.*"
 
 
 def assign_roles(table: Table, priority: Sequence[str] = ()) -> None:
@@ -55,31 +58,35 @@ def settle_name(table: Table, other: Table | None) -> None:
         if not titles[column] or t.says(titles[column], t.CHOICE) or _holds_moments(table, column):
             return False
         is_id = re.search(r"\b(?:id|no|nr|number|code)\b", t.label(titles[column]))
-        is_varied = 2 * len(table.body.distinct(column)) > len(table.body.rows)
+        is_varied = 2 * len(table.body.distinct(column)) > len(table.body.rows) or t.says(titles[column], _NAMED)
         is_like_names = is_moment or (is_varied and (bool(is_id) or not table.holds_numbers(column)))
-        return is_like_names and not t.is_in_series(titles, column) and all(table.body.column(column))
+        return is_like_names and not t.is_in_series(titles, column) and all(table.body.column(column)[:-1])
 
     is_titled = t.says(titles[table.name], t.NAME, t.ID)
     is_moment = not is_titled and _holds_moments(table, table.name)
     is_count = not is_titled and table.holds_numbers(table.name)
     has_hits = not mentioned.isdisjoint(map(str.casefold, table.body.distinct(table.name)))
-    if (has_hits and not is_count) or not (mentioned or is_moment or is_count):
+    if has_hits and not is_count:
         return
     candidates = list(filter(could_be_names, table.free[:200]))
     spoken_of = [i for i in candidates if is_spoken_of(i) and not (has_hits and table.holds_numbers(i))]
+    named = [i for i in candidates if t.says(titles[i], _NAMED)]
     if spoken_of:
         table.name = max(spoken_of, key=lambda i: (not table.holds_numbers(i), len(table.body.distinct(i))))
-    elif is_count and not titles[table.name] and candidates and not has_hits:  # The row numbers of a data frame.
+    elif has_hits or is_titled or t.says(titles[table.name], _NAMED) or not candidates:
+        return
+    elif len(named) == 1:
+        table.name = named[0]
+    elif is_count and not titles[table.name]:  # The row numbers of a data frame.
         table.name = candidates[0]
-    elif is_moment and candidates:
+    elif is_moment:
         candidates = [i for i in candidates if not table.holds_numbers(i)] or candidates
-        likely = [i for i in candidates if re.search(r"\b(?:name|nom|nombre|nome|naam)\b", t.label(titles[i]))]
-        if len(likely) != 1 and len(candidates) != 1:
-            told = [(f"If {short(table.body.rows[0][i])} is a name", table.option("name", i)) for i in candidates[:4]]
+        if len(candidates) > 1:
+            told = [(f"If {short(table.body.column(i)[0])} is a name", table.option("name", i)) for i in candidates[:4]]
             raise table.ambiguous("several columns could hold the names", table.place(candidates[0]), told)
-        table.name = (likely or candidates)[0]
+        table.name = candidates[0]
 
 
 def _holds_moments(table: Table, column: int) -> bool:
     values = table.values(column)
-    return bool(values) and all(map(_MOMENT.fullmatch, values))
+    return 2 * sum(bool(_MOMENT.fullmatch(value[:60])) for value in values) > len(values)

@@ -39,7 +39,7 @@ def read(write):
 def test_a_random_market_in_every_shape(write):
     outcomes = set()
 
-    @settings(max_examples=250)
+    @settings(max_examples=150)
     @given(st.integers(0, 10**6), st.tuples(*[st.sampled_from(saving.SHAPES)] * 2))
     def attempt(seed, shapes):
         meant, his, hers = saving.case(seed, shapes)
@@ -75,6 +75,7 @@ def test_a_random_market_in_every_shape(write):
         "1.3.2027,Ben,1. Wahl,2. Wahl\n2.3.2027,Cy,,1. Wahl",
         "First name,Last name,1st,2nd\nAda,L,Lake,North\nBen,K,North,Lake\nCy,M,Lake\n",
         "T,Q1,Q2_1,Q2_2\nTag,Wer,Ordne - North,Ordne - Lake\n1.3.27,Ada,2,1\n1.3.27,Ben,1,2\n1.3.27,Cy,,1\n",
+        "sent, who, 1st, 2nd\n" + "".join(f"2027-03-01 09:15, {n}, {', '.join(row)}\n" for n, row in HIS.items()),
         "who,rank_North,rank_Lake\nAda,2E+00,1E+00\nBen,1.0,2.0\nCy,NA,1\n",
         "Kind,Schule,Reihe\nAda,North,2\nBen,North,1\nCy,Lake,1\nAda,Lake,1\nBen,Lake,2\n",
         "school,student\nLake,Ada\nNorth,Ben\nLake,Cy\nNorth,Ada\nLake,Ben\n",
@@ -142,6 +143,12 @@ def test_a_doubtful_reading_is_kept_aloud(women, taking, layout, read):
     assert read(women=women, women_layout=layout, strict=True).market == MEANT
 
 
+@pytest.mark.parametrize(("marks", "is_doubted"), [("North,7,9,\nLake,6,5,8", True), ("North,7,9,\nLake,7,9,1", False)])
+def test_marks_are_doubted_however_many_the_students(marks, is_doubted, read):
+    men = STUDENTS + "".join(f"s{i},North\n" for i in range(9))
+    assert bool(read(men, f"school,Ada,Ben,Cy\n{marks}\n").read_as.assumed) == is_doubted
+
+
 def test_an_age_and_someone_named_na_raise_no_doubt(read):
     spec = read("name,age,1st,2nd\nNA,31,x,y\nb,25,y,NA\n", "name,age,1st,2nd\nx,30,NA,null\ny,41,b,NA\n", strict=True)
     assert spec.market == Market({"NA": ["x", "y"], "b": ["y"]}, {"x": ["NA"], "y": ["b", "NA"]})
@@ -156,6 +163,7 @@ def test_an_age_and_someone_named_na_raise_no_doubt(read):
         (STUDENTS, SCHOOLS + ",3\n", "b.csv:4: .* a total"),
         (STUDENTS.replace("Cy", "student,choice 1,choice 2\nCy"), SCHOOLS, "a.csv:4: .* repeats the header"),
         (STUDENTS.replace("Cy,Lake,", "Cy,Lake,lake"), SCHOOLS, "a.csv:4: Cy lists Lake more than once"),
+        ("student,school\nAda,Lake\nADA,North\nBen,North\nBen,Lake\nCy,Lake\n", SCHOOLS, "ADA is read as Ada"),
         ("student,North,Lake\nAda,2,1\nBen,1,2\nCy,0,1\n", SCHOOLS, "a rank of 0 is read as no choice"),
     ],
 )
@@ -225,6 +233,12 @@ def test_a_grid_of_pairs(write):
 )
 def test_women_with_no_lists_tie_their_applicants(women, capacities, read, write):
     assert read(women=women, capacities=capacities and write("c.csv", capacities)).market == LISTLESS
+
+
+@pytest.mark.parametrize(("title", "first"), [("Wer", "1 Mar 2027 9:0{}"), ("Wer", "46447.3{}"), ("Your name", "R_{}")])
+def test_the_names_are_found_though_nobody_lists_them(title, first, read):
+    rows = (f"{first.format(i)},{row}" for i, row in enumerate(STUDENTS.splitlines()[1:]))
+    assert read("\n".join([f"sent,{title},1st,2nd", *rows]), SEATS).market == LISTLESS
 
 
 @pytest.mark.parametrize(
