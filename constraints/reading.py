@@ -15,6 +15,8 @@ class SideRead:
     """The columns that play no part."""
     seats: int | None = None
     """Of the women."""
+    sheet: str | None = None
+    """In a workbook that has several."""
     order: str | None = None
     """What gives the order in a long table."""
 

@@ -214,6 +214,9 @@ def _text(text: str, file: str, request: Request, parents: tuple[Path, ...]) -> 
         draft = llp.read(text, file, include)
         return _with_seats(draft, asked, again=True) if request.has_seats else draft
     if found == "llp":
+        if file.lower().endswith((".yml", ".yaml")) and request.format is None and re.search(r": +\[|\n *- ", text):
+            hint = "Give a file for each side, as --men and --women."  # As a spec, its lists would be ties.
+            raise InputError("YAML is read for one side, not for a whole market", Place(file), hint)
         draft = llp.read(text, file, include)
     elif found == "json":
         draft = json.read(text, file)

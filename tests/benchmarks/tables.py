@@ -90,6 +90,30 @@ def table_shapes():
         tenfold("pairs", *(partial(load, file, format="pairs") for file in files))
 
 
+def of_schools(lists, title):
+    """A column for each student, or for each place in a list."""
+    ranked = {school: [name for name, row in lists.items() if school in row] for school in SCHOOLS}
+    if title:
+        titles = (f"{title} {k + 1}" for k in range(max(map(len, ranked.values()))))
+        return as_csv([["school", *titles], *([school, *row] for school, row in ranked.items())])
+    ranks = {school: {name: k for k, name in enumerate(row, 1)} for school, row in ranked.items()}
+    return as_csv([["school", *lists], *([school, *(own.get(n, "") for n in lists)] for school, own in ranks.items())])
+
+
+@benchmark
+def wide_tables():
+    """the schools' tables for 40,000 students / 4,000"""
+    with tempfile.TemporaryDirectory() as name:
+        for what, title in (("lists", "choice"), ("lists with other titles", "Platz"), ("ranks", None)):
+            calls = []
+            for lists in map(lists_of, (4000, 40_000)):
+                men = saved(Path(name, f"a{len(lists)}.csv"), as_csv(in_rows(lists)))
+                calls.append(
+                    partial(load_tables, men, saved(Path(name, f"b{len(lists)}.csv"), of_schools(lists, title)))
+                )
+            tenfold(what, *calls)
+
+
 @benchmark
 def long_table():
     """a market from a long table of a million rows / those rows from the csv module"""

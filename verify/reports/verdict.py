@@ -87,7 +87,8 @@ def how_read(read_as: ReadAs, market: Market) -> list[str]:
     sentences = []
     for read, side in zip((read_as.men, read_as.women), market.sides, strict=True):
         who = people(read.people, side) + (f" with {counted(read.seats, 'seat')}" if read.seats is not None else "")
-        where = f"{read.file}, {_SHAPES[read.shape]}" if read.file else f"the lists of the {market.men.word}"
+        file = f"{read.file}, sheet {read.sheet}" if read.sheet else read.file
+        where = f"{file}, {_SHAPES[read.shape]}" if read.file else f"the lists of the {market.men.word}"
         where += f", {read.order}" if read.order else ""
         ranking = f", ranking by {short(read_as.priority)}" if read_as.priority and side is market.women else ""
         unread = f" Not read: {some(read.ignored, 8)}." if read.ignored else ""

@@ -11,6 +11,7 @@ from constraints.formats.cautions import caution, some
 from constraints.formats.draft import Draft, Row, applicants_of
 from constraints.formats.tables import grids, lists, long, people, priority, seats, unnamed
 from constraints.formats.tables import titles as t
+from constraints.formats.tables.cells import IN_SHEET
 from constraints.formats.tables.detection import mentioned_by, refuse_if_turned, settle_shape
 from constraints.formats.tables.layout import spelled
 from constraints.formats.tables.table import Table
@@ -148,6 +149,6 @@ def _further(table: Table, draft: Draft) -> dict[str, Callable[[], list[str]]]:
 
 def _side_read(table: Table, people: int) -> SideRead:
     unread = sorted({*table.free, *table.set_aside} - table.used - {table.name, table.capacity})
-    return SideRead(
-        table.file, table.shape, people, tuple(table.titles[i] or table.called(i) for i in unread), order=table.order
-    )
+    ignored = tuple(table.titles[i] or table.called(i) for i in unread)
+    file, _, sheet = table.file.partition(IN_SHEET)
+    return SideRead(file, table.shape, people, ignored, sheet=sheet or None, order=table.order)

@@ -20,6 +20,9 @@ from constraints.formats.draft import Cell
 from constraints.formats.files import clean
 from constraints.market.names import tidy
 
+IN_SHEET = ", sheet "
+"""What stands between a workbook and its sheet, in a place."""
+
 _WHOLE = re.compile(r"(\d+)[.,]0{1,2}")
 _NEEDS_GUARD = re.compile(rf"'*(?:[=+\-@“‘]|{_WHOLE.pattern}$)")
 

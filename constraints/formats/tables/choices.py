@@ -25,11 +25,13 @@ def choice_columns(table: Table, others: Directory) -> list[int]:
     titled = [i for i in free if titles[i]]
     told = {i for i in titled if t.says(titles[i], t.CHOICE) and not _is_a_measure(table, i, others)}
     chosen = told or _by_content(table, titled, others)
+    in_order = sorted(chosen)
     for i in titled:
         if i not in chosen:
-            _refuse_if_naming(table, i, sorted(chosen), others)
+            _refuse_if_naming(table, i, in_order, others)
     columns = [i for i in free if i in chosen or not (titles[i] or _is_a_margin(table, i, chosen, others))]
-    for i in (i for i in sorted(chosen) if len(columns) > 1 and _holds_lists(table, i, chosen, others)):
+    stems = Counter(t.stem(titles[i]) for i in chosen)
+    for i in (i for i in sorted(chosen) if len(columns) > 1 and _holds_lists(table, i, stems, others)):
         raise _is_it_a_choice(table, next(each for each in columns if each != i), [i], others, 0)
     if not told:
         _doubt_the_odd_one(table, [i for i in titled if i in chosen], others)
@@ -49,10 +51,10 @@ def _is_a_margin(table: Table, column: int, chosen: set[int], others: Directory)
     return column < table.name and column < min(chosen, default=table.name) and table.holds_numbers(column)
 
 
-def _holds_lists(table: Table, column: int, chosen: set[int], others: Directory) -> bool:
+def _holds_lists(table: Table, column: int, stems: Counter[str], others: Directory) -> bool:
     """Whether a column that is not one of a series has several names in a cell, as a whole list does."""
     title = table.titles[column]
-    if t.number_in(title) or sum(t.stem(table.titles[i]) == t.stem(title) for i in chosen) > 1:
+    if t.number_in(title) or stems[t.stem(title)] > 1:
         return False
     return any(
         text[0] != "(" and names_any(text, others) and not others.candidates(text) for text in table.values(column)

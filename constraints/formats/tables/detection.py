@@ -27,7 +27,8 @@ def mentioned_by(table: Table | None) -> Callable[[str], bool]:
 
 def _unread(sheet: Sheet, name: int) -> Table:
     """A sheet of which nothing is known yet. Any of its first rows may be the header."""
-    titles = [cell for row in sheet.rows[:5] for cell in row[name + 1 :]]
+    rows = sheet.rows[:5] if sheet.kind == "table" else sheet.rows[:1]
+    titles = dict.fromkeys(cell for row in rows for cell in row[name + 1 :])
     header = Sheet([["", *titles]], [0], sheet.file).records()[0]
     return Table(MEN, Layout(), "", header, sheet, name)
 
@@ -61,7 +62,9 @@ def tables_of(
     known = [appears_in(sheets[WOMEN]), appears_in(sheets[MEN])]
 
     def frame(side: int, sheet: Sheet, names: Sequence[str]) -> Table:
-        if len(names) > _MANY:  # Only those who are in the top rows matter, and folding all the rest takes long.
+        if sheet.kind != "table":
+            names = ()  # Its header is known.
+        elif len(names) > _MANY:  # Only those who are in the top rows matter, and folding all the rest takes long.
             top = mentioned_by(_unread(sheet.only(range(len(sheet.rows))[: 2 * headers.SEARCHED]), name=-1))
             names = [*names[:_MANY], *filter(top, names[_MANY:])]
         table = headers.framed(sheet, side, layouts[side], flags[side], Directory(names, ""), known[side])

@@ -20,7 +20,7 @@ from constraints.market.names import Directory
 def read(table: Table, others: Directory, faults: Faults) -> list[Row]:
     columns, exact, rows = table.choices, others.exact.keys(), []
     is_run = bool(columns) and columns == list(range(columns[0], columns[-1] + 1))
-    blanks = {text for i in columns for text in table.body.distinct(i).keys() - exact if is_blank(text, others)}
+    blanks = {text for i in columns for text in table.body.distinct(i) if text not in exact and is_blank(text, others)}
     for text in sorted(text for text in blanks if text.startswith("#")):
         place = table.body.find(text, columns)
         caution(f"{place.file}:{place.line}: {text} is read as no choice, though it may be a lookup that failed")

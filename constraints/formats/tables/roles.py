@@ -57,6 +57,8 @@ def settle_name(table: Table, other: Table | None) -> None:
     def could_be_names(column: int) -> bool:
         if not titles[column] or t.says(titles[column], t.CHOICE) or _holds_moments(table, column):
             return False
+        if any(re.fullmatch(r"\d+(?:[,;] ?\d+)+", value) for value in table.values(column)):
+            return False
         is_id = re.search(r"\b(?:id|no|nr|number|code)\b", t.label(titles[column]))
         is_varied = 2 * len(table.body.distinct(column)) > len(table.body.rows) or t.says(titles[column], _NAMED)
         is_like_names = is_moment or (is_varied and (bool(is_id) or not table.holds_numbers(column)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -61,10 +62,14 @@ class Table:
         titles = self.header.cells if self.header else []
         return titles + [""] * (self.body.width - len(titles))
 
+    @cached_property
+    def _title_counts(self) -> Counter[str]:
+        return Counter(self.titles)
+
     def called(self, column: int) -> str:
         """What a layout must call the column."""
         title = self.titles[column]
-        return title if title and self.titles.count(title) == 1 else str(self._number(column))
+        return title if title and self._title_counts[title] == 1 else str(self._number(column))
 
     def _number(self, column: int) -> int:
         return (self.body.columns[column] if self.body.columns else column) + 1
@@ -102,7 +107,8 @@ class Table:
         end = last
         while step == 1 and end + 1 < len(self.titles) and not self.titles[end + 1] and self.titles[last]:
             end += 1  # A list may run on past the last title.
-        return [i for i in range(first, end + step, step) if i not in self.set_aside | {self.name, self.capacity}]
+        taken = {*self.set_aside, self.name, self.capacity}
+        return [i for i in range(first, end + step, step) if i not in taken]
 
     @property
     def free(self) -> list[int]:
@@ -128,7 +134,9 @@ class Table:
         """In small letters, all that could be a name of the other side."""
         rows = self.body.sample() if sampled else self.body.rows
         own = {self.name, self.capacity}
-        cells = {cell for row in rows for i, cell in enumerate(row) if i not in own}
+        edge = max(self.name, self.capacity or 0) + 1
+        cells = {cell for row in rows for i, cell in enumerate(row[:edge]) if i not in own}
+        cells.update(*(row[edge:] for row in rows))
         pieces = (_pieces(cell) for cell in cells if not cell.isalnum())
         titled = (piece for i, title in enumerate(self.titles) if i not in own for piece, _ in parts_of(title))
         return set(map(str.casefold, chain(cells, chain.from_iterable(pieces), titled, self.body.others))) - {""}

@@ -105,7 +105,7 @@ def parts_of(title: str) -> list[tuple[str, str]]:
 
     The rest has [] where the piece was, and is empty for the whole title.
     """
-    if len(title) > _LONGEST_TITLE:
+    if title.isalnum() or len(title) > _LONGEST_TITLE:
         return [(title, "")]
     if bracketed := re.fullmatch(r"([^\[]*)\[(.+)\](.*)", title):
         return [(title, ""), (bracketed[2].strip(), f"{bracketed[1]}[]{bracketed[3]}")]

@@ -329,6 +329,11 @@ def test_yaml_keeps_names_as_text_and_runs_nothing(read):
             read(text, women, "yml")
 
 
+def test_the_lists_of_a_yaml_market_are_not_taken_for_ties(write):
+    with pytest.raises(InputError, match="for one side"):
+        load(write("m.yml", "men:\n  a: [x, y]\nwomen:\n  x: [a]\n  y: [a]\n"))
+
+
 def test_preflib_with_ties(read):
     text = "# DATA TYPE: toi\n# NUMBER VOTERS: 3\n# ALTERNATIVE NAME 1: North\n"
     text += "# ALTERNATIVE NAME 2: Lake\n2: {1,2}\n1: 2\n"

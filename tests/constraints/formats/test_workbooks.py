@@ -83,7 +83,8 @@ def test_hidden_and_unused_sheets_do_no_harm_and_a_merged_cell_counts_for_each_r
     file = book({".residents": OLD, "Students": STUDENTS, "Schools": SCHOOLS, "Workings": [["x", ERROR]]})
     assert load(file, strict=True).market == MEANT
     men = book({".2026": OLD, "Read me": [["Fill in the next sheet"]], "2027": STUDENTS}, "men")
-    assert load_tables(men, file).market == MEANT
+    spec = load_tables(men, file)
+    assert (spec.market, spec.read_as.men.file, spec.read_as.men.sheet) == (MEANT, str(men), "2027")
 
 
 def test_two_fitting_sheets_are_ambiguous(book):

@@ -49,7 +49,7 @@ def test_a_bad_entry_is_refused_at_any_size(size, entry, said, monkeypatch):
         (({"a": ["x", "x"]}, {"x": []}), "lists x twice"),
         (({"a": ["Bae"]}, {"Bea": []}), "Did you mean Bea"),
         (({"a": "xy"}, {"x": [], "y": []}), "must be a sequence"),
-        (({1: []}, {}), "a name is text"),
+        (({1.5: []}, {}), "a name is text"),
         (({"a\n": []}, {}), "control character"),
         (({}, {"x": []}, {"x": -1}), "at least 0"),
         (({}, {"x": []}, {"x": 1.5}), "whole number"),

@@ -20,6 +20,7 @@ EXAMPLES = {
     "no-least.llp": ("no-least", None),
     "rounds.llp": ("least", [1] * 6),
     "school/admissions.llp": ("least", [2, 1, 2, 1, 1, 2, 1, 1]),
+    "school/by-grades.llp": ("least", [1, 1, 1, 1, 1, 2, 1, 2]),
 }
 
 

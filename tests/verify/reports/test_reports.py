@@ -80,11 +80,11 @@ def test_the_report_stands_alone_and_names_stay_text():
         (
             load(SPECS / "school/admissions.llp"),
             None,
-            ["Distribution of regrets", "Riverbank (2)", "The lattice"],
+            ["Choices obtained", "Riverbank (2)", "The lattice"],
             "The conflict",
         ),
         (load(SPECS / "no-solution.llp"), None, ["The conflict", "(line 6)"], "The matching"),
-        (load(SPECS / "no-least.llp"), None, ["Two solutions that cannot be compared"], "Distribution of regrets"),
+        (load(SPECS / "no-least.llp"), None, ["Two solutions that cannot be compared"], "Choices obtained"),
         (generate("irving-leather", 16), None, ["The matching"], "The lattice"),
         (Spec(Market({}, {"w": []}, {"w": 0})), None, ["The matching"], "The conflict"),
         (load(SPECS / "ordering.llp"), 0, ["Unknown: nothing is confirmed."], "confirmed"),

@@ -14,7 +14,7 @@ from constraints.errors import InputError, Place, suggestion
 from constraints.formats.cautions import short, some
 from constraints.formats.files import OLD_WORKBOOK_MARK
 from constraints.formats.numbers import is_number
-from constraints.formats.tables.cells import Sheet, reference
+from constraints.formats.tables.cells import IN_SHEET, Sheet, reference
 from constraints.formats.tables.layout import quoted
 from constraints.formats.tables.titles import label
 from constraints.formats.tables.workbooks import ods, xls, xlsx
@@ -43,7 +43,7 @@ class Book:
 
     def _tab(self, name: str) -> tuple[Sheet, InputError | None]:
         if name not in self._read:
-            file = f"{self.file}, sheet {short(name)}" if len(self._tabs) > 1 else self.file
+            file = f"{self.file}{IN_SHEET}{short(name)}" if len(self._tabs) > 1 else self.file
             with self._guard():
                 content = self._tabs[name].read()
                 self._read[name] = _sheet(content, file), _fault(content, file)
