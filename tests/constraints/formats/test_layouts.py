@@ -365,7 +365,7 @@ def test_a_spec_says_how_to_read_its_tables(write):
     [
         pd.DataFrame({"student": list(HIS), "1st": ["Lake", "North", "Lake"], "2nd": ["North", "Lake", pd.NA]}),
         pd.DataFrame({"North": [2, 1, None], "Lake": [1, 2, 1]}, index=list(HIS)),
-        pd.DataFrame.from_dict(HIS, orient="index"),
+        pd.DataFrame.from_dict(HIS | {"Cy": ["Lake", None]}, orient="index"),
         pd.DataFrame({"who": list(HIS), "wishes": list(HIS.values())}, index=[5, 7, 9]),
         pl.DataFrame({"who": list(HIS), "North": [2, 1, None], "Lake": [1.0, 2.0, 1.0]}),
         pl.DataFrame({"who": list(HIS), "wishes": list(HIS.values())}),
