@@ -109,11 +109,11 @@ def _spec(drafted: Callable[[], Draft], request: Request, strict: bool) -> Spec:
     return spec
 
 
-def _with_seats(draft: Draft, request: Request) -> Draft:
+def _with_seats(draft: Draft, request: Request, again: bool = False) -> Draft:
     if request.capacities is not None:
         from constraints.formats.tables import markets
 
-        markets.give_capacities(draft, request)
+        markets.give_capacities(draft, request, again)
     return draft
 
 
@@ -210,9 +210,13 @@ def _text(text: str, file: str, request: Request, parents: tuple[Path, ...]) -> 
     includes = llp.INCLUDES.search(text)
     found = request.format if request.format and not includes else _detect(text, file)
     if found == "llp" and includes and not _SIDES.search(text):
-        request, text = with_settings(request, text, file)
-        return llp.read(text, file, include)
+        asked, (request, text) = request, with_settings(request, text, file)
+        draft = llp.read(text, file, include)
+        return _with_seats(draft, asked, again=True) if request.has_seats else draft
     if found == "llp":
+        if file.lower().endswith((".yml", ".yaml")) and request.format is None and re.search(r": +\[|\n *- ", text):
+            hint = "Give a file for each side, as --men and --women."  # As a spec, its lists would be ties.
+            raise InputError("YAML is read for one side, not for a whole market", Place(file), hint)
         draft = llp.read(text, file, include)
     elif found == "json":
         draft = json.read(text, file)

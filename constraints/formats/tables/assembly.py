@@ -11,6 +11,7 @@ from constraints.formats.cautions import caution, some
 from constraints.formats.draft import Draft, Row, applicants_of
 from constraints.formats.tables import grids, lists, long, people, priority, seats, unnamed
 from constraints.formats.tables import titles as t
+from constraints.formats.tables.cells import IN_SHEET
 from constraints.formats.tables.detection import mentioned_by, refuse_if_turned, settle_shape
 from constraints.formats.tables.layout import spelled
 from constraints.formats.tables.table import Table
@@ -31,6 +32,8 @@ def draft_of(
     directories = [Directory(table.names, word) for table, word in zip(tables, words, strict=True)]
     for table in tables:
         settle_shape(table, directories[1 - table.side])
+        if table.shape == "long" and people.join_spellings(table):
+            directories[table.side] = Directory(table.names, words[table.side])
     if capacities and women.shape == "long":
         directories[WOMEN] = _with_those_unranked(directories[WOMEN], capacities)
     if women.shape in ("lists", "seats"):
@@ -42,7 +45,7 @@ def draft_of(
     for table in tables:
         draft.rows[table.side].extend(_rows(table, directories[1 - table.side], draft))
     draft.faults.raise_any()
-    _require_choices(men, words)
+    _require_choices(men, women, words)
     if not any(row.quick() for row in draft.rows[WOMEN]):
         _take_as_listless(women, men, words)
     for table, other in ((men, women), (women, men)):
@@ -81,9 +84,11 @@ def _rows(table: Table, others: Directory, draft: Draft) -> list[Row]:
     return grids.read(table, (unnamed if table.layout.no_names else grids).people_of_columns(table, others), others)
 
 
-def _require_choices(men: Table, words: Sequence[str]) -> None:
-    if not men.choices and (unread := [men.shown(i) for i in men.free if men.values(i)]):
+def _require_choices(men: Table, women: Table, words: Sequence[str]) -> None:
+    unread = [men.shown(i) for i in men.free if men.values(i)]
+    if not men.choices and (unread or (men.names and women.names and not women.choices)):
         hint = f"These name none: {some(unread)}. Check that the names are spelled alike in both tables."
+        hint = hint if unread else "Part the cells with commas, semicolons or tabs."
         raise InputError(f"no column holds choices of {words[WOMEN]}", men.place(), hint)
 
 
@@ -144,6 +149,6 @@ def _further(table: Table, draft: Draft) -> dict[str, Callable[[], list[str]]]:
 
 def _side_read(table: Table, people: int) -> SideRead:
     unread = sorted({*table.free, *table.set_aside} - table.used - {table.name, table.capacity})
-    return SideRead(
-        table.file, table.shape, people, tuple(table.titles[i] or table.called(i) for i in unread), order=table.order
-    )
+    ignored = tuple(table.titles[i] or table.called(i) for i in unread)
+    file, _, sheet = table.file.partition(IN_SHEET)
+    return SideRead(file, table.shape, people, ignored, sheet=sheet or None, order=table.order)

@@ -9,7 +9,7 @@ from itertools import pairwise
 from constraints.errors import InputError
 from constraints.formats.cautions import held_back, short
 from constraints.formats.numbers import is_number
-from constraints.formats.tables import grids, headers, listed, lists, long, people, roles, seats, unnamed
+from constraints.formats.tables import choices, grids, headers, listed, long, people, roles, seats, unnamed
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Sheet
 from constraints.formats.tables.layout import Layout
@@ -27,7 +27,8 @@ def mentioned_by(table: Table | None) -> Callable[[str], bool]:
 
 def _unread(sheet: Sheet, name: int) -> Table:
     """A sheet of which nothing is known yet. Any of its first rows may be the header."""
-    titles = [cell for row in sheet.rows[:5] for cell in row[name + 1 :]]
+    rows = sheet.rows[:5] if sheet.kind == "table" else sheet.rows[:1]
+    titles = dict.fromkeys(cell for row in rows for cell in row[name + 1 :])
     header = Sheet([["", *titles]], [0], sheet.file).records()[0]
     return Table(MEN, Layout(), "", header, sheet, name)
 
@@ -61,7 +62,9 @@ def tables_of(
     known = [appears_in(sheets[WOMEN]), appears_in(sheets[MEN])]
 
     def frame(side: int, sheet: Sheet, names: Sequence[str]) -> Table:
-        if len(names) > _MANY:  # Only those who are in the top rows matter, and folding all the rest takes long.
+        if sheet.kind != "table":
+            names = ()  # Its header is known.
+        elif len(names) > _MANY:  # Only those who are in the top rows matter, and folding all the rest takes long.
             top = mentioned_by(_unread(sheet.only(range(len(sheet.rows))[: 2 * headers.SEARCHED]), name=-1))
             names = [*names[:_MANY], *filter(top, names[_MANY:])]
         table = headers.framed(sheet, side, layouts[side], flags[side], Directory(names, ""), known[side])
@@ -96,9 +99,24 @@ def tables_of(
                 continue
     men, women = both(*names)
     for table, other in ((men, women), (women, men)):
+        _refuse_titles_as_names(table, mentioned_by(other))
         unnamed.refuse_if_unnamed(table, other)
         people.drop_strays(table, mentioned_by(other))
     return men, women
+
+
+def _refuse_titles_as_names(table: Table, known: Callable[[str], bool]) -> None:
+    """A row called "capacity" or "choice 2" is a column's title, unless the other side speaks of it."""
+    if table.layout.shape or table.layout.transposed or table.layout.name or table.body.kind == "keyed":
+        return
+    for name in table.names[:100]:
+        is_title = t.says(name, t.CAPACITY) or (t.says(name, t.CHOICE) and t.number_in(name) and " " in name)
+        if is_title and name != table.titles[table.name] and not known(name):
+            readings = [
+                (f"By rows, {short(name)} is a person", table.option("name", table.name)),
+                ("By columns, it is a title", table.option("transposed")),
+            ]
+            raise table.ambiguous("the header could be a row of people", table.body.find(name, [table.name]), readings)
 
 
 def settle_shape(table: Table, others: Directory) -> None:
@@ -114,7 +132,7 @@ def settle_shape(table: Table, others: Directory) -> None:
         long.assign_columns(table, others)
     elif shape == "lists":
         table.choices = (
-            (table.stated_choices or table.free) if table.layout.no_names else lists.choice_columns(table, others)
+            (table.stated_choices or table.free) if table.layout.no_names else choices.choice_columns(table, others)
         )
 
 
@@ -128,7 +146,7 @@ def refuse_if_turned(table: Table, other: Table) -> None:
     is_series = any(t.are_akin(a, b) or t.says(a, t.CHOICE) for a, b in pairwise(titles))
     counts_down = [t.number_in(name) for name in names] == list(range(1, len(names) + 1))
     are_theirs = not any(map(is_number, names)) and set(names) <= set(other.names)
-    if are_theirs or all(t.says(name, t.CHOICE) for name in names) or (counts_down and not is_series):
+    if all(t.says(name, t.CHOICE) for name in names) or ((are_theirs or counts_down) and not is_series):
         row, column = table.body.rows[0], table.choices[0]
         across, down = (in_words([*filter(None, cells)]) for cells in (row[column:], table.body.column(column)))
         readings = [

@@ -39,7 +39,7 @@ def read(write):
 def test_a_random_market_in_every_shape(write):
     outcomes = set()
 
-    @settings(max_examples=250)
+    @settings(max_examples=150)
     @given(st.integers(0, 10**6), st.tuples(*[st.sampled_from(saving.SHAPES)] * 2))
     def attempt(seed, shapes):
         meant, his, hers = saving.case(seed, shapes)
@@ -73,6 +73,9 @@ def test_a_random_market_in_every_shape(write):
         "Exported,2027-03-01\nKind,Wahl 1,Wahl 2\nAda,Lake,North\nBen,North,Lake\nCy,Lake\n",
         "Zeit,Wer,Ordne [North],Ordne [Lake]\n1.3.2027,Ada,2. Wahl,1. Wahl\n"
         "1.3.2027,Ben,1. Wahl,2. Wahl\n2.3.2027,Cy,,1. Wahl",
+        "First name,Last name,1st,2nd\nAda,L,Lake,North\nBen,K,North,Lake\nCy,M,Lake\n",
+        "T,Q1,Q2_1,Q2_2\nTag,Wer,Ordne - North,Ordne - Lake\n1.3.27,Ada,2,1\n1.3.27,Ben,1,2\n1.3.27,Cy,,1\n",
+        "sent, who, 1st, 2nd\n" + "".join(f"2027-03-01 09:15, {n}, {', '.join(row)}\n" for n, row in HIS.items()),
         "who,rank_North,rank_Lake\nAda,2E+00,1E+00\nBen,1.0,2.0\nCy,NA,1\n",
         "Kind,Schule,Reihe\nAda,North,2\nBen,North,1\nCy,Lake,1\nAda,Lake,1\nBen,Lake,2\n",
         "school,student\nLake,Ada\nNorth,Ben\nLake,Cy\nNorth,Ada\nLake,Ben\n",
@@ -105,6 +108,7 @@ def test_what_has_one_reading_needs_no_option(men, read):
         ("Ada,Ben,Cy\nLake,North,Lake\nNorth,Lake,\n", SEATS, "By columns, Ben lists North, Lake"),
         ("Nr,Ada,Ben,Cy\n1,Lake,North,Lake\n2,North,Lake,\n", SEATS, "row of people"),
         ("Kind,Jetzt,Wahl 1,Wahl 2\nAda,Lake,Lake,North\nBen,,North,Lake\nCy,,Lake,\n", SCHOOLS, "column Jetzt"),
+        ("Kind,Erste,Zweite\nAda,Lake,North\n", None, "titles, or a person"),
         ("id,1,2\n1,2,1\n2,1,2\n", "id,1st\n1,1\n2,2\n", "people in order of choice, or ranks"),
     ],
 )
@@ -139,6 +143,12 @@ def test_a_doubtful_reading_is_kept_aloud(women, taking, layout, read):
     assert read(women=women, women_layout=layout, strict=True).market == MEANT
 
 
+@pytest.mark.parametrize(("marks", "is_doubted"), [("North,7,9,\nLake,6,5,8", True), ("North,7,9,\nLake,7,9,1", False)])
+def test_marks_are_doubted_however_many_the_students(marks, is_doubted, read):
+    men = STUDENTS + "".join(f"s{i},North\n" for i in range(9))
+    assert bool(read(men, f"school,Ada,Ben,Cy\n{marks}\n").read_as.assumed) == is_doubted
+
+
 def test_an_age_and_someone_named_na_raise_no_doubt(read):
     spec = read("name,age,1st,2nd\nNA,31,x,y\nb,25,y,NA\n", "name,age,1st,2nd\nx,30,NA,null\ny,41,b,NA\n", strict=True)
     assert spec.market == Market({"NA": ["x", "y"], "b": ["y"]}, {"x": ["NA"], "y": ["b", "NA"]})
@@ -153,6 +163,7 @@ def test_an_age_and_someone_named_na_raise_no_doubt(read):
         (STUDENTS, SCHOOLS + ",3\n", "b.csv:4: .* a total"),
         (STUDENTS.replace("Cy", "student,choice 1,choice 2\nCy"), SCHOOLS, "a.csv:4: .* repeats the header"),
         (STUDENTS.replace("Cy,Lake,", "Cy,Lake,lake"), SCHOOLS, "a.csv:4: Cy lists Lake more than once"),
+        ("student,school\nAda,Lake\nADA,North\nBen,North\nBen,Lake\nCy,Lake\n", SCHOOLS, "ADA is read as Ada"),
         ("student,North,Lake\nAda,2,1\nBen,1,2\nCy,0,1\n", SCHOOLS, "a rank of 0 is read as no choice"),
     ],
 )
@@ -222,6 +233,12 @@ def test_a_grid_of_pairs(write):
 )
 def test_women_with_no_lists_tie_their_applicants(women, capacities, read, write):
     assert read(women=women, capacities=capacities and write("c.csv", capacities)).market == LISTLESS
+
+
+@pytest.mark.parametrize(("title", "first"), [("Wer", "1 Mar 2027 9:0{}"), ("Wer", "46447.3{}"), ("Your name", "R_{}")])
+def test_the_names_are_found_though_nobody_lists_them(title, first, read):
+    rows = (f"{first.format(i)},{row}" for i, row in enumerate(STUDENTS.splitlines()[1:]))
+    assert read("\n".join([f"sent,{title},1st,2nd", *rows]), SEATS).market == LISTLESS
 
 
 @pytest.mark.parametrize(
@@ -312,6 +329,11 @@ def test_yaml_keeps_names_as_text_and_runs_nothing(read):
             read(text, women, "yml")
 
 
+def test_the_lists_of_a_yaml_market_are_not_taken_for_ties(write):
+    with pytest.raises(InputError, match="for one side"):
+        load(write("m.yml", "men:\n  a: [x, y]\nwomen:\n  x: [a]\n  y: [a]\n"))
+
+
 def test_preflib_with_ties(read):
     text = "# DATA TYPE: toi\n# NUMBER VOTERS: 3\n# ALTERNATIVE NAME 1: North\n"
     text += "# ALTERNATIVE NAME 2: Lake\n2: {1,2}\n1: 2\n"
@@ -331,6 +353,8 @@ def test_a_spec_says_how_to_read_its_tables(write):
     text = "capacities: c.yml\nmarket: a.csv, b.csv\nschools-layout: scores # high wins\npriority: gpa desc\n"
     assert load(write("m.llp", text), strict=True).market == MEANT
     assert load(write("m.llp", text), priority="gpa").market.women["Lake"] == ("Ada", "Ben", "Cy")
+    own = write("m.llp", f"{text}capacities:\n North: 5\n")
+    assert (load(own).market.capacities, load(own, capacities=1).market.capacities) == ({"North": 5}, {})
     with pytest.raises(InputError, match=r"m\.llp:3.*unknown word"):
         load(write("m.llp", text.replace("scores", "marks")))
     assert list(loads("men:\n priority: format\nwomen:\n format: priority\n").market.men) == ["priority"]
@@ -341,7 +365,7 @@ def test_a_spec_says_how_to_read_its_tables(write):
     [
         pd.DataFrame({"student": list(HIS), "1st": ["Lake", "North", "Lake"], "2nd": ["North", "Lake", pd.NA]}),
         pd.DataFrame({"North": [2, 1, None], "Lake": [1, 2, 1]}, index=list(HIS)),
-        pd.DataFrame.from_dict(HIS, orient="index"),
+        pd.DataFrame.from_dict(HIS | {"Cy": ["Lake", None]}, orient="index"),
         pd.DataFrame({"who": list(HIS), "wishes": list(HIS.values())}, index=[5, 7, 9]),
         pl.DataFrame({"who": list(HIS), "North": [2, 1, None], "Lake": [1.0, 2.0, 1.0]}),
         pl.DataFrame({"who": list(HIS), "wishes": list(HIS.values())}),

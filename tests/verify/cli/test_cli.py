@@ -25,6 +25,7 @@ EXAMPLES = {
     "school/siblings.llp": ("least", [1, 1, 2, 2]),
     "rounds.llp": ("least", [1] * 6),
     "school/admissions.llp": ("least", [2, 1, 2, 1, 1, 2, 1, 1]),
+    "school/by-grades.llp": ("least", [1, 1, 1, 1, 1, 2, 1, 2]),
 }
 
 
