@@ -84,5 +84,6 @@ FINDINGS = re.findall(
 @pytest.mark.parametrize("row", range(8))
 def test_the_findings_of_the_audit(row, llp):
     function, options, result = FINDINGS[row]
-    found = llp("audit", "--function", f"specs.audit.matching_adapter:{function}", *options.split(), "--json").json
+    subject = f"specs.audit.matching_adapter:{function}"
+    found = llp("audit", "--function", subject, *options.split(), "--exhaust", 100, "--json").json
     assert result in (found["message"] if found["status"] == "failed" else found["status"])

@@ -81,9 +81,11 @@ def optima():
 
 @benchmark
 def proofs():
-    """lemmas proved with symbolic preferences, one run"""
-    sizes = {"meet-closure": 8, "join-closure": 8, "numw-bound": 5, "forbidden-iff-unstable": 5, "stability-linear": 8}
-    for name, size in [*sizes.items(), ("one-last-choice", 5), ("meet-closure", None)]:
-        prove = partial(run_lemmas, [name], prove=True, size=size, timeout=300)
-        (timed,) = side_by_side(prove, runs=1, warm=False)
-        figure(f"{name}, size {size or 'any'}", f"{timed.answer[0].status}, {timed.seconds:.1f} s")
+    """lemmas tested, and proved by both provers, one run"""
+    sizes = {"meet-closure": 8, "join-closure": 8, "numw-bound": 5, "forbidden-iff-unstable": 5, "one-last-choice": 5}
+    runs = {"the catalogue, tested": {}, "all the proofs for every size": {"prove": True}}
+    runs |= {f"{name}, size {size}": {"lemmas": name, "prove": True, "size": size} for name, size in sizes.items()}
+    for what, options in runs.items():
+        (timed,) = side_by_side(partial(run_lemmas, **options, timeout=300), runs=1, warm=False)
+        expected = sum(each.status == each.expected for each in timed.answer)
+        figure(what, f"{expected} of {len(timed.answer)} as expected, {timed.seconds:.1f} s")

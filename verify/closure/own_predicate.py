@@ -117,10 +117,23 @@ def check_forbidden(
 
 
 def _as_function(predicate: Predicate, market: Market) -> Callable[[Proposals], bool]:
+    if predicate is Proposals.is_stable:
+        return _stability(market)
     if not isinstance(predicate, t.Condition | str):
         return predicate
     condition = Spec(market, [predicate]).statements[0].resolved
     return lambda proposals: holds(condition, Marriage(market, proposals))
+
+
+def _stability(market: Market) -> Callable[[Proposals], bool]:
+    """Most vectors give some woman too many men, which is far quicker to see than whether a pair blocks."""
+    rows, seats = [market.men.row(man).tolist() for man in range(len(market.men))], market.women.capacities.tolist()
+
+    def is_stable(proposals: Proposals) -> bool:
+        wives = [row[k - 1] for row, k in zip(rows, proposals, strict=True) if k <= len(row)]
+        return all(wives.count(woman) <= seats[woman] for woman in wives) and proposals.is_stable()
+
+    return is_stable
 
 
 def _examine(

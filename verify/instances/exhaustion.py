@@ -49,12 +49,7 @@ class Exhaustion:
         sizes = range(1, min(largest, _WIDEST) + 1)
         self._shapes = [(men, women) for men, women in product(sizes, sizes) if men == women or features.unequal]
         self._all = sorted(self._families(), key=_cost)
-        others = [
-            family for family in self._all if not self._is_core(family) and max(family.men, family.women) <= _CORE
-        ]
-        usual = {*filter(self._is_core, self._all), *_within(others, _BUDGET)}
-        ranked = sorted(self._all, key=lambda family: family not in usual)
-        self._chosen = sorted(ranked[: len(usual)] if cases is None else _within(ranked, cases), key=_size)
+        self._chosen = sorted(self._choose(cases), key=_size)
         self._done: set[Family] = set()
         self.total = sum(family.count() for family in self._chosen)
 
@@ -85,6 +80,14 @@ class Exhaustion:
             yield from (
                 Family(*shape, complete, extras, each, tuple(features.forms), features.ties) for each in namings
             )
+
+    def _choose(self, cases: int | None) -> list[Family]:
+        if cases == 0:
+            return []
+        others = [each for each in self._all if not self._is_core(each) and max(each.men, each.women) <= _CORE]
+        usual = {*filter(self._is_core, self._all), *_within(others, _BUDGET)}
+        ranked = sorted(self._all, key=lambda family: family not in usual)
+        return ranked[: len(usual)] if cases is None else _within(ranked, cases)
 
     def _is_core(self, family: Family) -> bool:
         is_small = max(family.men, family.women) <= _CORE and (family.complete or min(family.men, family.women) < _CORE)
@@ -125,7 +128,7 @@ def _cost(family: Family) -> tuple[int, tuple[int, int, int]]:
 def _within(families: list[Family], cases: int) -> list[Family]:
     """The first families, as far as they fit. A vast one is not even counted."""
     for taken, family in enumerate(families):
-        if not cases or family.estimate() > 4 * cases + 100 or (cases := cases - family.count()) < 0:
+        if family.estimate() > 4 * cases + 100 or (cases := cases - family.count()) < 0:
             return families[:taken]
     return families
 

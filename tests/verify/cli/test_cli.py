@@ -230,5 +230,5 @@ def test_an_audit_reaches_larger_markets_on_request(llp, write):
         "from solvers import solve\nfrom constraints import Market\n"
         "def run(men, women):\n return solve(Market(men, women)).matching if len(men) < 8 else None",
     )
-    options = ("audit", "--function", "small.py:run", "--examples", 40)
+    options = ("audit", "--function", "small.py:run", "--examples", 40, "--exhaust", 0)
     assert (llp(*options).code, llp(*options, "--max-size", 12).code) == (0, 1)

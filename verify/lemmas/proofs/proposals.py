@@ -61,13 +61,20 @@ def add_completeness(t: Theory) -> Claims:
         "her-ranks w m",
     )
     # Her other partners are the rivals of her worst. So is any better suitor n whom she lacks.
+    worst = f"""(and {calm} (man m) (woman w) (= (at G m) w) (= (hers w m) (her-regret G w))
+        (or (= n (- 1)) (and (reached G n w) (distinct (at G n) w) (< (hers w n) (hers w m)))))"""
+    t.step(
+        "others-are-rivals",
+        "G w n m j",
+        f"""(=> (and {worst} (<= 0 j) (< j men))
+                (<= (+ (at (partners G w) j) (ite (= j n) 1 0)) (+ (at (rivals G w m) j) (ite (= j m) 1 0))))""",
+        *("partners-are-suitors G w j", "partner-within-regret G w j", "she-is-strict w j m"),
+    )
     t.step(
         "rivals-of-the-worst",
         "G w n m",
-        f"""(=> (and {calm} (man m) (woman w) (= (at G m) w) (= (hers w m) (her-regret G w))
-                     (or (= n (- 1)) (and (reached G n w) (distinct (at G n) w) (< (hers w n) (hers w m)))))
-                (<= (+ (load G w) (ite (= n (- 1)) 0 1)) (seats w)))""",
-        *("sizes", "partners-are-suitors G w", "partner-within-regret G w", "she-is-strict w m"),
+        f"(=> {worst} (<= (+ (load G w) (ite (= n (- 1)) 0 1)) (seats w)))",
+        *("sizes", "others-are-rivals G w n m", "partners-are-suitors G w m"),
         "nearly-ordered-sums (partners G w) n (rivals G w m) m men",
     )
     t.step(

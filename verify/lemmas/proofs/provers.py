@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable
 from typing import Literal
 
-import cvc5
 import z3
 
 from constraints.runtime.children import Worker
@@ -48,6 +47,8 @@ def ask_cvc5(query: str, deadline: Deadline) -> Verdict:
 
 def _run_cvc5(query: str, effort: int, deadline: Deadline) -> str:
     """Strict parsing refuses whatever is outside the standard, or outside the logic that the query declares."""
+    import cvc5
+
     solver = cvc5.Solver(cvc5.TermManager())
     options = {"strict-parsing": "true", "incremental": "false"}
     options |= {"sat-solver": "cadical"} if PROPOSITIONAL in query else {"enum-inst": "true", "rlimit-per": str(effort)}
