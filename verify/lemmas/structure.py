@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 
 from constraints.language import tree as t
 from constraints.language.evaluate import holds
@@ -29,12 +29,10 @@ def _incomparable(vectors: list[Vector]) -> list[tuple[Vector, Vector]]:
 
 
 def _blends(case: Instance, vectors: list[Vector], operation: str) -> dict[tuple[Vector, Vector], Vector]:
-    """The meet or join of every pair, which must be what the definition says, and among `vectors`."""
+    """The meet or join of every two, which must be what the definition says, and among `vectors`."""
     blend, pick = {"meet": (order.meet, min), "join": (order.join, max)}[operation]
-    if len(vectors) == 1:  # As in most small markets, of which there are thousands to try.
-        return {(vectors[0], vectors[0]): vectors[0]}
-    stable, table = marriages(case), {}
-    for a, b in product(vectors, repeat=2):
+    stable, table = marriages(case), {(a, a): a for a in vectors}
+    for a, b in permutations(vectors, 2):
         table[a, b] = found = case.vector(blend(case.market, stable[a].matching, stable[b].matching))
         if found != tuple(map(pick, a, b)):
             raise Refutation(f"The toolkit gives {found} as the {operation} of {a} and {b}, against the definition.")

@@ -84,6 +84,7 @@ def add_proposals(t: Theory) -> None:
         """(and (man m) (placed G m)
                 (or (= (hers (at G m) m) 0) (>= (sum (rivals G (at G m) m) men) (seats (at G m)))))""",
     )
+    t.define("nobody-forbidden G", "Bool", "(forall (m) (=> (man m) (not (forbidden G m))))")
     t.define("demands G", "Row", "(ite (< (sum (suitors G i) men) (seats i)) (sum (suitors G i) men) (seats i))")
     t.define("numw G", "Int", "(sum (demands G) women)")
     t.define("left G", "Int", "(sum (placements G) men)")

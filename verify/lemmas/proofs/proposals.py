@@ -7,7 +7,6 @@ from verify.lemmas.proofs.kernel import Theory
 
 _ABOVE = {"H is stable": "(stable H)", "H is at or above G": "(below G H)"}
 _BOTH = " ".join(_ABOVE.values())
-_NOBODY = "(forall (m) (=> (man m) (not (forbidden G m))))"
 
 
 def add_linearity(t: Theory) -> Claims:
@@ -52,7 +51,7 @@ def add_bound(t: Theory) -> Claims:
 
 def add_completeness(t: Theory) -> Claims:
     """With nobody forbidden no woman has more than she demands, so by the bound each has just that."""
-    calm = f"(vector G) {_NOBODY}"
+    calm = "(vector G) (nobody-forbidden G)"
     t.step(
         "partners-are-suitors",
         "G w m",
@@ -78,16 +77,22 @@ def add_completeness(t: Theory) -> Claims:
         "nearly-ordered-sums (partners G w) n (rivals G w m) m men",
     )
     t.step(
-        "no-regret-no-partners",
+        "no-regret-no-partner",
+        "G w j",
+        f"(=> (and {calm} (woman w) (= (her-regret G w) 0) (<= 0 j) (< j men)) (= (at (partners G w) j) 0))",
+        *("partners-are-suitors G w j", "partner-within-regret G w j"),
+    )
+    t.step(
+        "no-regret-no-load",
         "G w",
         f"(=> (and {calm} (woman w) (= (her-regret G w) 0)) (= (load G w) 0))",
-        *("sizes", "partners-are-suitors G w", "partner-within-regret G w", "sum-of-zeros (partners G w) men"),
+        *("sizes", "no-regret-no-partner G w", "sum-of-zeros (partners G w) men"),
     )
     t.step(
         "within-her-seats",
         "G w",
         f"(=> (and {calm} (woman w)) (<= (load G w) (seats w)))",
-        *("capacities w", "no-regret-no-partners G w", "regret-is-a-partner G w", "rivals-of-the-worst G w (- 1)"),
+        *("capacities w", "no-regret-no-load G w", "regret-is-a-partner G w", "rivals-of-the-worst G w (- 1)"),
     )
     t.step(
         "within-her-demand",
@@ -119,7 +124,11 @@ def add_completeness(t: Theory) -> Claims:
     )
     t.step("calm-is-a-matching", "G", f"(=> (and {calm}) (matching G))", "her-ranks", "within-her-seats G")
     claim = Claim(
-        "forbidden-iff-unstable", "G", {"numw is within the bound": bound}, f"(= (stable G) {_NOBODY})", "(vector G)"
+        "forbidden-iff-unstable",
+        "G",
+        {"numw is within the bound": bound},
+        "(= (stable G) (nobody-forbidden G))",
+        "(vector G)",
     )
     by = ("calm-is-a-matching G", "nobody-blocks G", "stability-linear G G")
     return {"forbidden-iff-unstable": [claim.proved(t, *by)]}
