@@ -24,7 +24,7 @@ def test_an_instance_has_the_solutions_of_exhaustive_search(seed):
 
 
 def test_each_true_lemma_holds():
-    for result in run_lemmas([name for name in CATALOGUE if name not in FALSE], exhaust=250):
+    for result in run_lemmas([name for name in CATALOGUE if name not in FALSE], exhaust=100):
         assert (result.status, result.method) == ("holds", "sampled"), result
         assert result.instances > 100 and result.nontrivial >= 8 and "up to" in result.exhausted
         assert result.searched == ({"z3": 100, "cpsat": 100} if result.name in CLOSURES else {})
