@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
 
-from constraints.errors import Faults, InputError, InputWarning, Place
+from constraints.cautions import caution
+from constraints.errors import Faults, InputError, Place
 from constraints.language import tree as t
 from constraints.language.evaluate import holds
 from constraints.language.known import person_of
@@ -16,7 +16,7 @@ from constraints.language.resolve import Resolver, conjuncts
 from constraints.language.source import Source
 from constraints.market import MEN, Market
 from constraints.market.marriage import Marriage, Notion, Vector
-from constraints.market.names import SIDE_OF_WORD, check_name
+from constraints.market.names import SIDE_OF_WORD, check_name, tidy
 from constraints.market.ties import Rule, needs_a_rule
 from constraints.market.traits import Traits, traits_of
 from constraints.reading import ReadAs
@@ -80,8 +80,7 @@ class Spec:
         self.first_tie: Place | None = None
         self.traits = traits_of(market, groups or {}, attributes or {}) if groups or attributes else Traits()
         self.statements = _statements(self, constraints)
-        self.read_as: ReadAs | None = None
-        """How the market's tables were read, if it came from any."""
+        self._read_as: ReadAs | None = None
         self.start = self._checked(start)
         """The start position of each man who has one, by name."""
 
@@ -121,6 +120,22 @@ class Spec:
         named = (node.group for node in nodes if isinstance(node, t.Aggregate | t.Quantified | t.Member))
         groups = {group for group in named if isinstance(group, str) and group not in SIDE_OF_WORD}
         return self.traits.only(groups, {node.title for node in nodes if isinstance(node, t.Attribute)})
+
+    @property
+    def read_as(self) -> ReadAs | None:
+        """How the market's tables were read, if it came from any. A column that a constraint uses is not ignored."""
+        read = self._read_as
+        if read is None or not (read.men.ignored or read.women.ignored):
+            return read
+        men, women = (
+            replace(side, ignored=tuple(title for title in side.ignored if tidy(title) not in used))
+            for side, used in zip((read.men, read.women), self.traits_in_use.columns, strict=True)
+        )
+        return replace(read, men=men, women=women)
+
+    @read_as.setter
+    def read_as(self, read: ReadAs | None) -> None:
+        self._read_as = read
 
     @property
     def size(self) -> int:
@@ -207,7 +222,7 @@ class Spec:
         spec.statements, spec.start = statements, start
         spec.given, spec.rule, spec.first_tie = self.given, self.rule, self.first_tie
         spec.traits = self.traits
-        spec.read_as = self.read_as
+        spec._read_as = self._read_as
         return spec
 
     def start_vector(self, greatest: bool = False) -> Vector:
@@ -310,8 +325,6 @@ def _statements(spec: Spec, constraints: Constraint | Iterable[Constraint], fold
         awaits_a_draw = spec.market.has_ties and not (spec.rule and spec.rule.notion)
         for loop in [] if awaits_a_draw and statements[-1].uses_rank else resolver.known.barren():
             place = resolver.known.place(loop.at)
-            warnings.warn(
-                f"{f'{place}: ' if place else ''}the filter `{loop.where}` keeps nobody", InputWarning, stacklevel=3
-            )
+            caution(f"{f'{place}: ' if place else ''}the filter `{loop.where}` keeps nobody")
     faults.raise_any()
     return tuple(statements)

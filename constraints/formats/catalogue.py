@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from constraints.cautions import caution_of_one_sided, heeded
 from constraints.errors import InputError, InputWarning, Place, suggestion
 from constraints.formats import json, llp, numbered
-from constraints.formats.cautions import caution_of_one_sided, heeded
 from constraints.formats.draft import Draft
 from constraints.formats.files import File, clean, decode, is_workbook, marked, read_bytes, write_file
 from constraints.formats.request import Given, Request, beside, with_settings

@@ -30,7 +30,7 @@ from constraints.market.listings import (
 )
 from constraints.market.market import assemble, check_capacity
 from constraints.market.names import SIDE_OF_WORD, VOCABULARIES, Directory, check_name, tidy
-from constraints.market.traits import Gathering, Traits
+from constraints.market.traits import Column, Gathering, Traits
 from constraints.reading import ReadAs
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec
@@ -71,10 +71,8 @@ class Draft:
     attributes: list[tuple[Cell, Cell, object]] = field(default_factory=list)
     """A person, a title and a value."""
     faults: Faults = field(default_factory=Faults)
-    columns: tuple[dict[str, Callable[[], list[str]]], dict[str, Callable[[], list[str]]]] = field(
-        default_factory=lambda: ({}, {})
-    )
-    """The further columns of each side's table, by title. Each gives its cells in the order of `rows`."""
+    columns: tuple[dict[str, Column], dict[str, Column]] = field(default_factory=lambda: ({}, {}))
+    """The further columns of each side's table, by title, in the order of `rows`."""
     priority: tuple[Ints, list[int]] | None = None
     """A number for each man, lowest first, and the women who rank by it."""
     read_as: ReadAs | None = None
@@ -104,7 +102,7 @@ class Draft:
         return spec.starting({market.men.names[man]: position for man, (position, _) in start.items()})
 
     def _traits(self, market: Market) -> Traits:
-        gathering = Gathering(market)
+        gathering = Gathering(market, self.columns)
 
         def attempt(step: Callable[..., None], cell: Cell, *arguments: object) -> bool:
             try:

@@ -15,8 +15,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from constraints import limits
+from constraints.cautions import caution
 from constraints.errors import InputError, Place
-from constraints.formats.cautions import caution
 
 File = str | os.PathLike[str]
 

@@ -8,9 +8,9 @@ from contextlib import suppress
 from functools import partial
 from typing import cast
 
+from constraints.cautions import caution
 from constraints.errors import InputError, Place, suggestion
 from constraints.formats import written_list, written_traits
-from constraints.formats.cautions import caution
 from constraints.formats.draft import Cell, Draft, Row, version_for
 from constraints.formats.files import check_version
 from constraints.language.printer import show_name

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from constraints import limits
+from constraints.cautions import caution
 from constraints.errors import InputError, Place
-from constraints.formats.cautions import caution
 from constraints.formats.draft import Cell, Draft, Row
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.listings import Entry

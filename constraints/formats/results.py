@@ -9,8 +9,8 @@ import re
 from dataclasses import dataclass, field, replace
 from itertools import product
 
+from constraints.cautions import caution, short
 from constraints.errors import InputError, Place
-from constraints.formats.cautions import caution, short
 from constraints.formats.files import File, check_version, decode, is_workbook, read_bytes
 from constraints.formats.json import Pairs, Value
 from constraints.formats.placements import VERSION

@@ -52,6 +52,7 @@ class Knowledge:
         self._readers: dict[int, tuple[t.Node, Reader]] = {}
         self._loops: dict[int, tuple[Loop, Callable[[Scope], Sequence[t.Person]]]] = {}
         self._named, self._group, self._ranks = cache(self._look_up), cache(self._everyone_in), _Ranks(market)
+        self._numbered = cache(self._by_number)
 
     def place(self, at: int | None) -> Place | None:
         return self._source.place(at) if self._source else None
@@ -176,9 +177,9 @@ class Knowledge:
             titles = [self._traits.title(side, node.title) for side in (MEN, WOMEN)]
             if not any(titles):
                 raise self._traits.no_such_attribute(node.title, (MEN, WOMEN), " and ".join(self.market.words))
+            columns = [title and self._traits.columns[side][title].values for side, title in enumerate(titles)]
         except InputError as error:
             raise error.placed(self.place(node.at)) from None
-        columns = [title and self._traits.columns[side][title].values for side, title in enumerate(titles)]
 
         def read(scope: Scope) -> Any:
             person = self.who(node.who, scope)
@@ -220,10 +221,22 @@ class Knowledge:
     def _as_name(self, value: Any, beside: t.Person) -> t.Person | None:
         if isinstance(value, t.Person):
             return value
-        found = self.market.sides[beside.side].directory.candidates(
-            value if isinstance(value, str) else as_decimal(value)
-        )
-        return person_of(self.market, beside.side, found[0]) if len(found) == 1 else None
+        side = self.market.sides[beside.side]
+        if isinstance(value, str):
+            found = side.directory.candidates(value)
+        else:
+            found = self._numbered(beside.side).get(value) or side.directory.candidates(as_decimal(value))
+        if len(found) > 1:
+            raise InputError(f"{value} could be {' or '.join(side.names[i] for i in found)}")
+        return person_of(self.market, beside.side, found[0]) if found else None
+
+    def _by_number(self, side: int) -> dict[int, list[int]]:
+        """A column of ids is read as numbers, in which 007 is 7."""
+        people: dict[int, list[int]] = {}
+        for i, name in enumerate(self.market.sides[side].names):
+            if name.isdecimal() and len(name) < 100:
+                people.setdefault(int(name), []).append(i)
+        return people
 
     def _told(self, node: t.Node, value: Any, scope: Scope) -> str:
         what = f"the {node.title} of {self.who(node.who, scope).name}" if isinstance(node, t.Attribute) else show(node)

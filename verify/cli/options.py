@@ -10,10 +10,10 @@ from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
+from constraints.cautions import caution_of_one_sided, heeded
 from constraints.errors import InputError
 from constraints.formats import catalogue
 from constraints.formats.catalogue import READ
-from constraints.formats.cautions import caution_of_one_sided, heeded
 from constraints.formats.files import decode, files_read
 from constraints.formats.request import Request
 from constraints.language.objectives import Objective
@@ -121,10 +121,11 @@ class Inputs:
             spec = self._load()
         _protect(read, outputs)
         abbreviate((*spec.market.men, *spec.market.women))
-        if spec.read_as:
-            print(*how_read(spec.read_as, spec.market), sep="\n", file=sys.stderr)
+        with heeded(self.strict):
+            spec = spec.adding(Source(text, "-c") for text in self.extra or ())
+        if read_as := spec.read_as:
+            print(*how_read(read_as, spec.market), sep="\n", file=sys.stderr)
         caution_of_one_sided(spec.market)
-        spec = spec.adding(Source(text, "-c") for text in self.extra or ())
         return (spec if start is None else spec.starting({})).under(self.ties).starting(_positions(start))
 
     def _load(self) -> Spec:

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment, StrictUndefined
 
+from constraints.cautions import one_sided_listings
 from constraints.errors import InputError, Undecided
-from constraints.formats.cautions import one_sided_listings
 from constraints.market import MEN, WOMEN, Market, Side
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from constraints.formats.cautions import short, some
+from constraints.cautions import short, some
 from constraints.market import Market, Side
 from constraints.reading import ReadAs
 from constraints.spec import Spec

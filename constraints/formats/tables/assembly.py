@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
+from constraints.cautions import caution, some
 from constraints.errors import InputError
-from constraints.formats.cautions import caution, some
 from constraints.formats.draft import Draft, Row, applicants_of
-from constraints.formats.tables import grids, lists, long, people, priority, seats, unnamed
+from constraints.formats.tables import attributes, grids, lists, long, people, priority, seats, unnamed
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import IN_SHEET
 from constraints.formats.tables.detection import mentioned_by, refuse_if_turned, settle_shape
 from constraints.formats.tables.layout import spelled
 from constraints.formats.tables.table import Table
 from constraints.market import MEN, WOMEN
-from constraints.market.names import Directory
+from constraints.market.names import Directory, tidy
+from constraints.market.traits import Column
 from constraints.reading import ReadAs, SideRead
 
 
@@ -138,12 +139,14 @@ def _cells(table: Table, column: int, must_agree: bool = False, count: int = 0) 
     return cells + [""] * (count - len(cells))
 
 
-def _further(table: Table, draft: Draft) -> dict[str, Callable[[], list[str]]]:
+def _further(table: Table, draft: Draft) -> dict[str, Column]:
     own, count = {table.name, table.measure, *table.choices, *table.emptied}, len(draft.rows[table.side])
-    titled = [(title, i) for i, title in enumerate(table.titles) if title and i not in own]
-    columns: dict[str, Callable[[], list[str]]] = {}
+    titled = [(tidy(title), i) for i, title in enumerate(table.titles) if title and i not in own]
+    columns: dict[str, Column] = {}
     for title, i in titled:
-        columns.setdefault(title, partial(_cells, table, i, False, count))
+        values = partial(attributes.values, title, table.body.separator == ";")
+        convert = partial(attributes.refuse_twin, title) if title in columns else values
+        columns[title] = Column(partial(_cells, table, i, False, count), convert)
     return columns
 
 

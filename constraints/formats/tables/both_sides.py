@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from constraints.cautions import short
 from constraints.errors import Faults, InputError, Place, suggestion
 from constraints.formats import written_list
-from constraints.formats.cautions import short
 from constraints.formats.tables import headers, people, roles
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record, Sheet

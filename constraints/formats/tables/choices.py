@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from itertools import pairwise
 
+from constraints.cautions import short
 from constraints.errors import InputError, suggestion
-from constraints.formats.cautions import short
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record
 from constraints.formats.tables.table import SEPARATORS, Table, in_words, names_any

@@ -8,8 +8,8 @@ import re
 from dataclasses import replace
 from itertools import chain
 
+from constraints.cautions import caution
 from constraints.errors import InputError, Place
-from constraints.formats.cautions import caution
 from constraints.formats.tables.cells import Sheet, in_line, sheet_of, tidy_cell
 
 _FENCE = re.compile(r"(?m)^[ \t]*(?:```|~~~)[\w ]*[,;\t]*$")

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import pairwise
 
+from constraints.cautions import held_back, short
 from constraints.errors import InputError
-from constraints.formats.cautions import held_back, short
 from constraints.formats.numbers import is_number
 from constraints.formats.tables import choices, grids, headers, listed, long, people, roles, seats, unnamed
 from constraints.formats.tables import titles as t

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from constraints.cautions import short, some
 from constraints.errors import InputError, Place
 from constraints.formats import written_list
-from constraints.formats.cautions import short, some
 from constraints.formats.json import Pairs, Value
 from constraints.formats.numbers import is_number
 from constraints.formats.tables import titles as t

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, groupby
 from operator import itemgetter
 
+from constraints.cautions import caution, short
 from constraints.errors import InputError, suggestion
-from constraints.formats.cautions import caution, short
 from constraints.formats.draft import Row
 from constraints.formats.numbers import Number, typed_numbers
 from constraints.formats.tables import titles as t

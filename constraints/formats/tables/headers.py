@@ -10,8 +10,8 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from itertools import filterfalse, pairwise
 
+from constraints.cautions import caution, short
 from constraints.errors import InputError, Place
-from constraints.formats.cautions import caution, short
 from constraints.formats.numbers import is_number
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record, Sheet

@@ -7,8 +7,8 @@ import shlex
 from dataclasses import dataclass
 from typing import Any
 
+from constraints.cautions import short
 from constraints.errors import InputError, suggestion
-from constraints.formats.cautions import short
 from constraints.market.names import tidy
 
 _SHAPES = ("lists", "ranks", "scores", "long")

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
+from constraints.cautions import caution, short
 from constraints.errors import InputError, Place
 from constraints.formats import written_list
-from constraints.formats.cautions import caution, short
 from constraints.formats.numbers import typed_whole
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Sheet

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
+from constraints.cautions import caution, short
 from constraints.errors import Faults, InputError
 from constraints.formats import written_list
-from constraints.formats.cautions import caution, short
 from constraints.formats.draft import Cell, Row
 from constraints.formats.numbers import typed_whole
 from constraints.formats.tables import titles as t

@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from constraints.cautions import caution, short
 from constraints.errors import Faults, InputError
-from constraints.formats.cautions import caution, short
 from constraints.formats.draft import Cell, Draft, Row
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record

@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from constraints.cautions import held_back, some
 from constraints.errors import InputError, InputErrors, Place
-from constraints.formats.cautions import held_back, some
 from constraints.formats.draft import Draft, whole_number
 from constraints.formats.numbers import is_number
 from constraints.formats.request import Given, Request

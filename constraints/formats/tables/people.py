@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
+from constraints.cautions import caution, short, some
 from constraints.errors import InputError
-from constraints.formats.cautions import caution, short, some
 from constraints.formats.draft import Draft
 from constraints.formats.numbers import typed_number
 from constraints.formats.tables import titles as t

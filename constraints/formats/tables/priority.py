@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from constraints.cautions import short
 from constraints.errors import InputError, Place
-from constraints.formats.cautions import short
 from constraints.formats.numbers import is_number, typed_numbers
 from constraints.formats.tables.layout import split, unquoted
 from constraints.formats.tables.titles import is_nothing

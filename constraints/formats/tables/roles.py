@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from constraints.cautions import short
 from constraints.errors import InputError
-from constraints.formats.cautions import short
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.table import Table
 from constraints.market import WOMEN

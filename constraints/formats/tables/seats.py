@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from constraints.cautions import caution, short, some
 from constraints.errors import InputError, Place
-from constraints.formats.cautions import caution, short, some
 from constraints.formats.draft import Cell, Draft
 from constraints.formats.numbers import is_number, typed_whole
 from constraints.formats.request import Request

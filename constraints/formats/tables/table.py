@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import chain, islice
 
+from constraints.cautions import caution, short, some
 from constraints.errors import InputError, Place, suggestion
-from constraints.formats.cautions import caution, short, some
 from constraints.formats.draft import Cell, Row
 from constraints.formats.numbers import is_number
 from constraints.formats.tables.cells import Record, Sheet

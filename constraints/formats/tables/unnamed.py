@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import pairwise
 
+from constraints.cautions import short
 from constraints.errors import InputError
-from constraints.formats.cautions import short
 from constraints.formats.numbers import is_number, typed_whole
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Sheet

@@ -4,8 +4,8 @@ from typing import Annotated, Any, cast, get_args
 
 from typer import Option
 
+from constraints.cautions import heeded
 from constraints.errors import InputError
-from constraints.formats.cautions import heeded
 from constraints.formats.results import Couples, read_claim
 from constraints.language.objectives import Objective
 from verify.answers.claims import verify, verify_certificate

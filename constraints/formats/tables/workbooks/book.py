@@ -10,8 +10,8 @@ from dataclasses import replace
 from zipfile import ZipFile
 
 from constraints import limits
+from constraints.cautions import short, some
 from constraints.errors import InputError, Place, suggestion
-from constraints.formats.cautions import short, some
 from constraints.formats.files import OLD_WORKBOOK_MARK
 from constraints.formats.numbers import is_number
 from constraints.formats.tables.cells import IN_SHEET, Sheet, reference

@@ -13,8 +13,8 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from constraints import limits
+from constraints.cautions import caution
 from constraints.errors import InputError
-from constraints.formats.cautions import caution
 from constraints.formats.tables.cells import guarded, reference, text_of, tidy_cell
 from constraints.formats.tables.workbooks.tab import Content, Tab, needs
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from constraints.errors import InputError, InputWarning
+from constraints.errors import Faults, InputError, InputErrors, InputWarning
 from constraints.market import Market
 
 _GATHERED: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
@@ -43,7 +43,9 @@ def heeded(strict: bool) -> Iterator[list[str]]:
             caution(message)
         raise
     if strict and gathered:
-        raise InputError("\n".join(gathered), hint="With --strict, a warning about the input is an error.")
+        errors = [InputError(message) for message in gathered[: Faults.CAP]]
+        errors[-1] = InputError(errors[-1].cause, hint="With --strict, a warning about the input is an error.")
+        raise errors[0] if len(errors) == 1 else InputErrors(errors, len(gathered) > len(errors))
     for message in gathered:
         caution(message)
 
