@@ -16,7 +16,7 @@ from constraints.market.traits import Value
 
 
 def values(title: str, continental: bool, cells: Sequence[str]) -> list[Value]:
-    """Among numbers, a word for nothing is a blank. Among text it may mean something, as NA does in a list of regions."""
+    """Among numbers, a word for nothing is a blank. Among text it may mean something, as NA does among regions."""
     texts = dict.fromkeys(cells)
     filled = [text for text in texts if text and not is_nothing(text)]
     of_text: dict[str, Value]

@@ -311,8 +311,8 @@ def test_a_priority_leaves_a_woman_her_own_list(read):
 def test_the_further_columns_are_in_the_order_of_the_rows(write):
     men = write("a.csv", "student,school,rank,age\nBen,North,1,12\nAda,Lake,1,\nBen,Lake,2,12\nCy,Lake,1,9\n")
     draft = catalogue._sides(men, write("b.csv", SEATS), Request(layouts=("ignore=age", None)))
-    cells = [{title: column() for title, column in side.items()} for side in draft.columns]
-    assert cells == [{"age": ["12", "", "9"]}, {"capacity": ["2", "1"]}]
+    cells = [{title: column.values for title, column in side.items()} for side in draft.columns]
+    assert cells == [{"age": [12, None, 9]}, {"capacity": [2, 1]}]
 
 
 def test_yaml_keeps_names_as_text_and_runs_nothing(read):

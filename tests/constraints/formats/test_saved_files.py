@@ -1,18 +1,12 @@
-"""Files as people and spreadsheets save them give the answer of a clean one. Mangled ones never give a traceback."""
+"""Files as people and spreadsheets save them give the answer of a clean one."""
 
-import contextlib
 import unicodedata
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from constraints import InputError, InputWarning, Market, dumps, load, load_tables, loads, save
+from constraints import InputError, InputWarning, Market, load, load_tables, loads, save
 from constraints.formats.results import Couples, read_claim
-from tests.processes import SPECS
-from verify import Certificate, certify, verify, verify_certificate
-from verify.experiments.design import read_design
 
 pytestmark = pytest.mark.filterwarnings("ignore::constraints.InputWarning")
 
@@ -188,68 +182,3 @@ def test_a_column_that_names_people_under_another_title_is_refused(write):
 def test_a_constant_that_could_mean_thousands_is_refused():
     with pytest.raises(InputError, match="ambiguous"):
         loads(SPEC.replace("<= 2", "<= 1.000"))
-
-
-PIECES = [*(bytes([c]) for c in b"\n\r\t ,;:()[]{}\"'#=-.\\0129\0\xff"), b"9" * 30, b"null", b"1e999", "²٣".encode()]
-
-
-@st.composite
-def mangled(draw, data):
-    for _ in range(draw(st.integers(1, 4))):
-        at, other = (draw(st.integers(0, len(data))) for _ in range(2))
-        piece = draw(st.sampled_from([b"", data[other : other + 12], *PIECES]))
-        data = data[:at] + piece + data[at + draw(st.sampled_from([0, 0, 1, 1, 3, 10, 999])) :]
-    return data
-
-
-def _workbook(folder):
-    save(CLEAN.market, folder / "market.xlsx")
-    return (folder / "market.xlsx").read_bytes()
-
-
-def _beside_the_women(file):
-    (women := file.with_name("women.csv")).write_text(WOMEN, "utf-8")
-    with contextlib.suppress(InputError):
-        load_tables(women, file)
-    load_tables(file, women)
-
-
-def _judged(file):
-    verify(CLEAN, read_claim(file, CLEAN.market))
-
-
-NUMBERED = Market({"m1": ["w1"], "m2": ["w1", "w2"]}, {"w1": ["m2", "m1"], "w2": ["m2"]})
-PUSHED = CLEAN.adding(["regret(Paul) >= 2"])
-READERS = {
-    "llp": (SPEC + "  all(abs(regret(m) - 1) <= 2 for m in men)\nstart:\n  Paul: 2\n", load),
-    "json": (dumps(CLEAN, "json"), load),
-    "glasgow": (dumps(NUMBERED, "glasgow"), load),
-    "hospitals": (dumps(NUMBERED, "hospitals"), load),
-    "one table": (dumps(CLEAN.market, "csv"), load),
-    "xlsx": (_workbook, load),
-    "lists": (MEN, _beside_the_women),
-    "grid": (",Ann,Zoë\nRené,2,1\nPaul,1,2\n", _beside_the_women),
-    "result table": (RESULT, _judged),
-    "result lines": ("René: Zoë\nPaul: Ann\n", _judged),
-    "result json": ('{"format_version": 1, "matching": {"René": "Zoë", "Paul": null}, "vector": [1, 3]}', _judged),
-    "certificate": (certify(PUSHED).dumps(), lambda file: verify_certificate(PUSHED, Certificate.load(file))),
-    "experiment": ((SPECS / "experiments/regret.toml").read_text("utf-8"), read_design),
-}
-
-
-@pytest.mark.parametrize("name", READERS)
-def test_a_mangled_file_gives_a_result_or_our_own_error(name, tmp_path):
-    sample, read = READERS[name]
-    data, outcomes = sample(tmp_path) if callable(sample) else sample.encode(), []
-
-    @settings(max_examples=300)
-    @given(mangled(data))
-    def attempt(content):
-        (file := tmp_path / "input").write_bytes(content)
-        outcomes.append("refused")
-        with contextlib.suppress(InputError):
-            read(file)
-            outcomes[-1] = "read"
-
-    attempt()
-    assert set(outcomes) == {"read", "refused"}

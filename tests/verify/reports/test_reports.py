@@ -51,7 +51,7 @@ def test_names_stay_text_in_svg_and_dot():
     assert titles == [f"{A}: {X}\n{B}: {Y}", f"{A}: {Y}\n{B}: {X}"]
     dot = draw(AWKWARD, "dot").text
     assert not set(re.sub(r'"(?:[^"\\]|\\.)*"', "", dot)) & set('"<|&\\')
-    assert r"a|b\": &amp;amp;\\N<script>" in dot
+    assert r"a|b\": &amp;amp;\\\\N<script>" in dot
 
 
 class Page(HTMLParser):
