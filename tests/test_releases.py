@@ -14,10 +14,11 @@ from verify import run_experiment
 from verify.cli.app import COMMANDS
 
 STORED = Path(__file__).parent / "stored"
-FIRST = STORED / "1"
+FIRST, SECOND = STORED / "1", STORED / "2"
 LEAST = {"Zoë": "Coast", "Mary Ann": "St Mary's", "Tom": "St Mary's", "Ugo": None}
 
 
+@pytest.mark.filterwarnings("ignore:.*list nobody")
 @pytest.mark.parametrize("file", ["spec.llp", "spec.json"])
 def test_a_stored_spec(file, llp):
     spec = load(FIRST / file)
@@ -42,14 +43,31 @@ def test_a_stored_claim(options, status, llp):
     assert llp("verify", FIRST / "spec.llp", *options, "--json").json["status"] == status
 
 
+@pytest.mark.parametrize("stored", [FIRST, SECOND], ids=lambda folder: folder.name)
 @pytest.mark.parametrize("done", [4, 1])
-def test_a_stored_experiment_resumes_to_the_same_rows(done, tmp_path):
-    folder = shutil.copytree(FIRST / "experiment", tmp_path / "experiment")
+def test_a_stored_experiment_resumes_to_the_same_rows(stored, done, tmp_path):
+    folder = shutil.copytree(stored / "experiment", tmp_path / "experiment")
     journal = folder / "journal.jsonl"
     journal.write_text("".join(journal.read_text().splitlines(keepends=True)[:done]))
     (folder / "results.csv").unlink()
-    assert run_experiment(FIRST / "experiment.toml", folder, workers=1).resumed == done
-    assert (folder / "results.csv").read_text() == (FIRST / "experiment/results.csv").read_text()
+    assert run_experiment(stored / "experiment.toml", folder, workers=1).resumed == done
+    assert (folder / "results.csv").read_text() == (stored / "experiment/results.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("spec", "options"),
+    [
+        ("spec.llp", ["--result", SECOND / "result.json"]),
+        ("spec.llp", ["--result", SECOND / "result.xlsx"]),
+        ("spec.llp", ["--certificate", SECOND / "lottery.json"]),
+        ("spec.json", ["--certificate", SECOND / "lottery.json"]),
+        ("spec.json", ["--certificate", SECOND / "super.json", "--ties", "super"]),
+        ("folded.llp", ["--certificate", SECOND / "folded.json"]),
+        ("tables.llp", ["--certificate", SECOND / "tables.json", "--strict"]),
+    ],
+)
+def test_a_stored_claim_with_ties_groups_or_tables(spec, options, llp):
+    assert llp("verify", SECOND / spec, *options, "--json").json["status"] == "least"
 
 
 def python_surface():
