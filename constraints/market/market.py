@@ -37,7 +37,7 @@ from constraints.market.names import (
     numbered_names,
 )
 from constraints.market.side import Side, entry_type
-from constraints.runtime.jit import Ints, Kernel
+from constraints.runtime.jit import UNSIGNED, Ints, Kernel, inlined
 from constraints.runtime.threads import both
 
 
@@ -187,12 +187,29 @@ def check_capacity(name: str, capacity: object) -> None:
 def _first_bad_entry(offsets: Ints, entries: Ints, seen: Ints) -> int:
     for person in range(len(offsets) - 1):
         row = entries[offsets[person] : offsets[person + 1]]
+        if 4 * len(row) >= len(seen) and _count_of_people(row, seen, -2 - person) == len(row):
+            continue
         for k in range(len(row)):
             other = row[k]
             if other < 0 or other >= len(seen) or seen[other] == person:
                 return int(offsets[person] + k)
             seen[other] = person
     return -1
+
+
+@inlined
+def _count_of_people(row: Ints, seen: Ints, stamp: int) -> int:
+    """How many different people a list names, or -1 if it names a stranger. No loop branches, so long lists go fast."""
+    strangers, count = False, 0
+    for k in range(len(row)):
+        strangers |= (row[k] < 0) | (row[k] >= len(seen))
+    if strangers:
+        return -1
+    for k in range(len(row)):
+        seen[row[k] & UNSIGNED] = stamp
+    for k in range(len(seen)):
+        count += seen[k] == stamp
+    return count
 
 
 def _names(lists: Mapping[Any, Sequence[Any]], word: str) -> tuple[str, ...]:

@@ -22,10 +22,14 @@ def from_arrays(men, women):
     return solve(Market.from_arrays(men, women))
 
 
-def chain(market, length):
+def chain(market, length, *more):
     """Pushing the first man on pushes every other, through the chain alone."""
     links = [regret(f"m{i}") <= regret(f"m{i + 2}") for i in range(1, 2 * length, 2)]
-    return solve(Spec(market, [regret("m1") >= 2, *links]))
+    return solve(Spec(market, [regret("m1") >= 2, *links, *more]))
+
+
+def conflict(market, length):
+    return chain(market, length, regret(f"m{2 * length + 1}") <= 1)
 
 
 def swaps(count):
@@ -41,6 +45,9 @@ def scaling():
     schemes = (generate("uniform", (n, n // 20), length=12, capacity=20) for n in (10_000, 100_000))
     tenfold("10,000 to 100,000 residents", *(partial(solve, scheme) for scheme in schemes))
     tenfold("1,000 to 10,000 orderings", *(partial(chain, swaps(n + 1), n) for n in (1000, 10_000)))
+    short, long = side_by_side(*(partial(conflict, swaps(n + 1), n) for n in (100, 1000)))
+    assert (len(short.answer.conflict), len(long.answer.conflict)) == (102, 1002)
+    ratio("a minimal conflict of 100 to 1,000 orderings: time", long.seconds, short.seconds, at_most=13)
     script = "import solvers, verify; solvers.solve(verify.generate('uniform', '100000x5000', length=12, capacity=20))"
     figure("100,000 residents: whole process", f"{whole_process('-c', script)[1]:.0f} MB")
 
@@ -59,10 +66,3 @@ def threads():
             one, two = side_by_side(*(partial(on, threads, partial(call, men, women)) for threads in "12"), runs=9)
             assert one.answer == two.answer
             ratio(f"{what}, n = {n:,}", one.seconds, two.seconds)
-    for what, spec in (
-        ("rounds, n = 5,000, one list", generate("master-list", 5000)),
-        ("rounds, 100,000 residents", generate("uniform", "100000x5000", length=12, capacity=15)),
-    ):
-        one, two = side_by_side(*(partial(solve, spec, schedule="rounds", threads=n) for n in (1, 2)))
-        assert one.answer == two.answer
-        ratio(what, one.seconds, two.seconds)

@@ -1,8 +1,10 @@
 """Solving, listing, reading and starting, against peers and against the machine's own floor."""
 
+import shutil
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ from matching.games import StableMarriage
 
 from constraints import Market, load, save
 from solvers import Lattice, solve
+from solvers.llp.ranks import lists_of
 from tests.benchmarks.measuring import Timed, allocated, benchmark, figure, ratio, side_by_side, whole_process
 from verify import generate
 
@@ -33,6 +36,20 @@ def by_peer(function, men, women):
         return Timed(float(subprocess.check_output(command)), np.load(f"{folder}/answer.npy"))
 
 
+def by_matchingr(men, women):
+    """Its C++ core alone, handed the men's lists and the women's utilities."""
+    is_there = shutil.which("Rscript") and subprocess.run(["Rscript", "-e", "library(matchingR)"], capture_output=True)
+    if not is_there or is_there.returncode:
+        figure("matchingR", "skipped: it is not installed in R")
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        men.astype("<i4").tofile(f"{folder}/lists")
+        (len(men) - women.argsort(axis=1)).astype("<i4").tofile(f"{folder}/utilities")
+        command = ["Rscript", Path(__file__).with_name("peer.R"), folder, str(len(men))]
+        seconds, *wives = subprocess.check_output(command, text=True).split()
+        return Timed(float(seconds), list(map(int, wives)))
+
+
 def from_arrays(family, target):
     men, women = arrays(family, 5000)
 
@@ -43,7 +60,16 @@ def from_arrays(family, target):
     if peer := by_peer("gale_shapley", men, women):
         assert list(ours.answer.matching.values()) == [f"w{w + 1}" for w in peer.answer]
         ratio(f"{PEER} / ours", peer.seconds, ours.seconds, at_least=target)
-    ratio("ours / copying the arrays", ours.seconds, copying.seconds, at_most=8 if family == "uniform" else None)
+    if peer := by_matchingr(men, women):
+        assert list(ours.answer.matching.values()) == [f"w{w + 1}" for w in peer.answer]
+        ratio("matchingR / ours", peer.seconds, ours.seconds)
+    ratio("ours / copying the arrays", ours.seconds, copying.seconds, at_most=3 if family == "uniform" else None)
+    market = Market.from_arrays(men, women)
+    calls = partial(Market.from_arrays, men, women), partial(lists_of, *market.sides, "super"), partial(solve, market)
+    built, ranked, solved = (timed.seconds for timed in side_by_side(*calls, runs=9))
+    parts = {"copying and validating": built, "the table of ranks": ranked, "proposals and the result": solved - ranked}
+    for what, seconds in parts.items():
+        ratio(f"  of which {what}", seconds, copying.seconds)
     figure("peak allocated", f"{allocated(run):.0f} MB")
 
 

@@ -76,3 +76,15 @@ def test_a_second_thread_changes_nothing(size, monkeypatch):
     alone = solve(market)
     monkeypatch.setattr(threads, "THREADS_FROM", 0)
     assert solve(Market.from_arrays(*(side.entries.reshape(len(side), -1) for side in market.sides))) == alone
+
+
+@pytest.mark.parametrize("size", [4, 400])
+@pytest.mark.parametrize("length", [0.1, 0.5, 1])
+@pytest.mark.parametrize("fault", ["twice", "negative", "too large"])
+def test_a_fault_is_found_in_a_long_list_or_a_short_one(size, length, fault):
+    lists = np.tile(np.arange(size, dtype=np.int16), (size, 1))
+    men = lists[:, : max(2, int(size * length))].copy()
+    Market.from_arrays(men, lists)
+    men[2, -1] = {"twice": 0, "negative": -1, "too large": size}[fault]
+    with pytest.raises(InputError, match=r"m3 lists (w1 twice|-1,|4|400)"):
+        Market.from_arrays(men, lists)
