@@ -51,6 +51,7 @@ def draft_of(
         _take_as_listless(women, men, words)
     for table, other in ((men, women), (women, men)):
         people.doubt_people(table, draft, mentioned_by(other), is_checked=bool(other.choices))
+        people.doubt_first_row(table, directories[other.side], mentioned_by(other))
         if not table.body.rows:
             caution(f"{table.file}: there are no {words[table.side]}")
     if women.capacity is None and not are_seats_given and women.body.rows:

@@ -13,6 +13,7 @@ from constraints.formats.numbers import typed_number
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record
 from constraints.formats.tables.table import Table
+from constraints.market.names import Directory
 
 _LAST = 3
 
@@ -105,6 +106,20 @@ def doubt_people(table: Table, draft: Draft, known: Callable[[str], bool], is_ch
         if (twin := folded.setdefault(row.name.text.casefold(), row.name.text)) != row.name.text:
             caution(f"{table.file}:{row.name.locate().line}: {short(twin)} and {short(row.name.text)} are read as two")
             return
+
+
+def doubt_first_row(table: Table, others: Directory, known: Callable[[str], bool]) -> None:
+    """With no header found, a first row may be one if nobody lists it and it spells nobody's name exactly."""
+    body, layout = table.body, table.layout
+    is_stated = layout.header is not None or layout.first or layout.no_names
+    if table.header or is_stated or not table.flag or body.kind != "table" or len(body.rows) < 2:
+        return
+    name, *below = body.column(table.name)
+    cells = [cell for i, cell in enumerate(body.rows[0]) if cell and i != table.name]
+    is_unlike = all(cell.isalnum() and cell not in others.exact for cell in cells)
+    if is_unlike and not known(name) and any(map(known, below)):
+        options = table.option(f"header={body.numbers[0]}"), table.option("header=0")
+        table.assume(f"taking {short(name)} as a person", "the row could be a header", body.place(0), *options)
 
 
 def join_spellings(table: Table) -> bool:

@@ -416,3 +416,11 @@ def test_a_result_with_the_women_first(header, write):
         ("2", "3"),
         ("3", "1"),
     )
+
+
+def test_a_first_row_that_may_be_a_header_is_doubted_in_the_verdict(write):
+    men, women = write("a.csv", "Wer,W1,W2\nm1,w1,w2\nm2,w2,w1\n"), write("b.csv", "Wer\nw1,m1,m2\nw2,m2,m1\n")
+    assert load_tables(men, women).read_as.assumed == tuple(f"taking Wer as a person in {f}" for f in (men, women))
+    for layout, people in (("header=0", 3), ("header=1", 2)):
+        read = load_tables(men, women, men_layout=layout, women_layout=layout).read_as
+        assert (read.assumed, read.men.people, read.women.people) == ((), people, people)
