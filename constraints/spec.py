@@ -37,7 +37,7 @@ class Statement:
 
     @property
     def uses_rank(self) -> bool:
-        return any(isinstance(node, t.Rank) for node in t.walk(self.condition))
+        return _uses_rank(self.condition)
 
     @property
     def text(self) -> str:
@@ -311,20 +311,30 @@ def read_constraint(given: t.Condition | str | Source) -> tuple[t.Condition, Sou
 
 def _statements(spec: Spec, constraints: Constraint | Iterable[Constraint], fold: bool = True) -> tuple[Statement, ...]:
     faults, statements, size = Faults(), [], 0
+    awaits_a_draw = spec.market.has_ties and not (spec.rule and spec.rule.notion)
     for given in [constraints] if isinstance(constraints, Constraint) else constraints:
         source = None
         try:
             condition, source = read_constraint(given)
-            resolver = Resolver(spec.market, spec.traits, source, size, fold)
-            clauses = tuple(conjuncts(resolver.resolved(condition)))
-            statements.append(Statement(condition, source, clauses, resolver.size - size, resolver.has_folded))
-            size = resolver.size
+            is_provisional = awaits_a_draw and _uses_rank(condition)
+            try:
+                resolved = (resolver := Resolver(spec.market, spec.traits, source, size, fold)).resolved(condition)
+            except InputError:
+                if not is_provisional:
+                    raise
+                drawn = (spec.rule or Rule.parse("as-written")).broken(spec.market)  # It may have what the ties lack.
+                resolved = (resolver := Resolver(drawn, spec.traits, source, size, fold)).resolved(condition)
         except InputError as error:
             faults.add(error.placed(source.place() if source else None))
             continue
-        awaits_a_draw = spec.market.has_ties and not (spec.rule and spec.rule.notion)
-        for loop in [] if awaits_a_draw and statements[-1].uses_rank else resolver.known.barren():
-            place = resolver.known.place(loop.at)
-            caution(f"{f'{place}: ' if place else ''}the filter `{loop.where}` keeps nobody")
+        clauses = tuple(conjuncts(resolved))
+        statements.append(Statement(condition, source, clauses, resolver.size - size, resolver.has_folded))
+        size = resolver.size
+        for doubt in () if is_provisional else resolver.known.doubts():
+            caution(doubt)
     faults.raise_any()
     return tuple(statements)
+
+
+def _uses_rank(condition: t.Condition) -> bool:
+    return any(isinstance(node, t.Rank) for node in t.walk(condition))

@@ -168,6 +168,11 @@ def _written(spec: Spec, format: str) -> str | bytes:
     }
     if lost := [what for what, present in held.items() if present]:
         warnings.warn(f"the {format} format leaves out the {' and '.join(lost)}", InputWarning, stacklevel=3)
+    if not is_numbered and len(market.men.entries) and not len(market.women.entries):
+        doubt = (
+            f"none of the {market.women.word} lists anyone, so a table will be read as if each took all who list her"
+        )
+        warnings.warn(doubt, InputWarning, stacklevel=3)
     if is_numbered:
         return numbered.write(market, format == "hospitals")
     from constraints.formats.tables import markets

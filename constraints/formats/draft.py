@@ -73,6 +73,8 @@ class Draft:
     faults: Faults = field(default_factory=Faults)
     columns: tuple[dict[str, Column], dict[str, Column]] = field(default_factory=lambda: ({}, {}))
     """The further columns of each side's table, by title, in the order of `rows`."""
+    capacity_title: str | None = None
+    """The women's column that is to give the capacities in force, wherever they came from."""
     priority: tuple[Ints, list[int]] | None = None
     """A number for each man, lowest first, and the women who rank by it."""
     read_as: ReadAs | None = None
@@ -102,7 +104,8 @@ class Draft:
         return spec.starting({market.men.names[man]: position for man, (position, _) in start.items()})
 
     def _traits(self, market: Market) -> Traits:
-        gathering = Gathering(market, self.columns)
+        seats = {self.capacity_title: Column(market.women.capacities.tolist)} if self.capacity_title else {}
+        gathering = Gathering(market, (self.columns[MEN], self.columns[WOMEN] | seats))
 
         def attempt(step: Callable[..., None], cell: Cell, *arguments: object) -> bool:
             try:

@@ -71,8 +71,8 @@ def read(text: str, file: str, include: Include) -> Draft:
     as_people: list[Place] = []
     try:
         draft = _read(text, file, include, as_people)
-        if as_people:
-            draft.spec()
+        if as_people and version_for(draft.spec()) > 1:
+            return _read(text, file, include, None)
     except InputError:
         if not as_people:
             raise

@@ -23,7 +23,7 @@ from constraints.spec import Spec
 
 _MEMBER = re.compile(rf"""\s*(?:({QUOTED})|(\w+\((?:{QUOTED})\))|([^,;#]*?))\s*(?:[,;]|#.*|$)""")
 _SETTING = re.compile(rf"\s*({QUOTED}|[^=,#]*?)\s*=\s*({QUOTED}|[^,#]*?)\s*(?:,|#.*|$)")
-_NUMBER = re.compile(r"[-+]?\d{1,30}(?:\.\d{1,30})?")
+_NUMBER = re.compile(r"[-+]?\d{1,1100}(?:\.\d{1,400})?")
 _REST = re.compile(r"\s*(?:#.*)?$")
 
 

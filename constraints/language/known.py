@@ -6,15 +6,15 @@ may be asked about a million people. The engine and all its checkers rely on thi
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
-from constraints import limits
-from constraints.errors import InputError, Place
+from constraints import dates, limits
+from constraints.cautions import short
+from constraints.errors import InputError, Place, suggestion
 from constraints.language import tree as t
 from constraints.language.evaluate import COMPARISONS
 from constraints.language.printer import show
@@ -27,7 +27,6 @@ Scope = Mapping[str, t.Person]
 Reader = Callable[[Scope], Any]
 Loop = t.Aggregate | t.Quantified
 
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d.*")
 _NUMBERS = (int, Fraction)
 _NUMERIC = "A column holds numbers only if all its filled cells do. Text goes in quotes, and a number does not."
 
@@ -49,6 +48,7 @@ class Knowledge:
         self.market, self._traits, self._source = market, traits, source
         self._kept: Counter[int] = Counter()
         self._asked = 0
+        self._doubts: dict[int, tuple[Place | None, str]] = {}
         self._readers: dict[int, tuple[t.Node, Reader]] = {}
         self._loops: dict[int, tuple[Loop, Callable[[Scope], Sequence[t.Person]]]] = {}
         self._named, self._group, self._ranks = cache(self._look_up), cache(self._everyone_in), _Ranks(market)
@@ -107,9 +107,14 @@ class Knowledge:
         self._kept[id(loop)] += len(kept)
         return kept
 
-    def barren(self) -> list[Loop]:
-        """The loops whose filter has been asked, and has never kept anyone."""
-        return [self._loops[key][0] for key, count in self._kept.items() if not count]
+    def doubts(self) -> list[str]:
+        """What may not be as meant: a value that matches none, or a filter that has never kept anyone."""
+        barren = (self._loops[key][0] for key, count in self._kept.items() if not count)
+        found = [
+            *self._doubts.values(),
+            *((self.place(each.at), f"the filter `{each.where}` keeps nobody") for each in barren),
+        ]
+        return [f"{place}: {doubt}" if place else doubt for place, doubt in found]
 
     def _candidates(self, loop: Loop, where: t.Condition) -> Callable[[Scope], Sequence[t.Person]]:
         """A filter that opens with `a.family == b.family` need only try those who have the same value."""
@@ -151,14 +156,22 @@ class Knowledge:
             case t.Compare():
                 return self._comparison(node)
             case t.Aggregate() | t.Quantified():
-                body = self.reader(node.body) if isinstance(node, t.Quantified) else self.number(node.body)
-                return lambda scope: _gathered(node.kind, [body(inner) for inner in self.scopes(node, scope)])
+                values = self._values(node)
+                return lambda scope: _gathered(node.kind, values(scope))
             case t.Regret() | t.Married() | t.Single():
                 place = self.place(getattr(next(t.mentioned(node)), "at", None))
                 hint = "A filter may use groups, attributes and rank. Move this in front of the for, with implies."
                 raise InputError(f"a filter cannot depend on the matching, as {show(node)} does", place, hint)
         is_logic = isinstance(node, t.Condition | t.Indicator)
         return _combined(node, [(self.reader if is_logic else self.number)(child) for child in t.children(node)])
+
+    def _values(self, loop: Loop) -> Callable[[Scope], list[Any]]:
+        """Several `for` clauses make one list of values."""
+        if isinstance(loop.body, t.Aggregate) and loop.body.kind == loop.kind:
+            values = self._values(loop.body)
+            return lambda scope: [value for inner in self.scopes(loop, scope) for value in values(inner)]
+        body = self.reader(loop.body) if isinstance(loop, t.Quantified) else self.number(loop.body)
+        return lambda scope: [body(inner) for inner in self.scopes(loop, scope)]
 
     def number(self, node: t.Node) -> Reader:
         read = self.reader(node)
@@ -200,15 +213,20 @@ class Knowledge:
             read = self._attribute(node.left, may_be_blank=True)
             return lambda scope: holds(read(scope), "")
         left, right = self.reader(node.left), self.reader(node.right)
+        if not is_order:
+            self._doubt_texts(node)
 
         def compared(scope: Scope) -> Any:
             a, b = left(scope), right(scope)
             if (type(a) in _NUMBERS and type(b) in _NUMBERS) or (type(a) is type(b) and not is_order):
                 return holds(a, b)
             if isinstance(a, t.Person) != isinstance(b, t.Person) and not is_order:
-                return holds(*(self._as_name(each, a if isinstance(a, t.Person) else b) for each in (a, b)))
-            if all(isinstance(each, str) and _ISO_DATE.fullmatch(each) for each in (a, b)):
-                return holds(a, b)
+                return holds(*(self._as_name(each, a if isinstance(a, t.Person) else b, node) for each in (a, b)))
+            try:
+                if isinstance(a, str) and isinstance(b, str) and (times := dates.comparable(a, b)):
+                    return COMPARISONS[node.operator](*cast(Any, times))
+            except InputError as error:
+                raise error.placed(self.place_of(node)) from None
             told = f"{self._told(node.left, a, scope)}, and {self._told(node.right, b, scope)}"
             if type(a) is type(b):
                 raise InputError(
@@ -218,7 +236,7 @@ class Knowledge:
 
         return compared
 
-    def _as_name(self, value: Any, beside: t.Person) -> t.Person | None:
+    def _as_name(self, value: Any, beside: t.Person, node: t.Compare) -> t.Person | None:
         if isinstance(value, t.Person):
             return value
         side = self.market.sides[beside.side]
@@ -228,7 +246,31 @@ class Knowledge:
             found = self._numbered(beside.side).get(value) or side.directory.candidates(as_decimal(value))
         if len(found) > 1:
             raise InputError(f"{value} could be {' or '.join(side.names[i] for i in found)}")
+        if not found and id(node) not in self._doubts and str(value) not in self.market.sides[1 - beside.side]:
+            self._doubts[id(node)] = self.place_of(node), f"in `{node}`, {short(str(value))} is none of the {side.word}"
         return person_of(self.market, beside.side, found[0]) if found else None
+
+    def _doubt_texts(self, node: t.Compare) -> None:
+        """Texts are equal only to the letter, so a slip in one would otherwise pass in silence."""
+        had, stated = dict[str, None](), []
+        for operand in (node.left, node.right):
+            if isinstance(operand, t.Attribute):
+                for side, columns in enumerate(self._traits.columns):
+                    title = self._traits.title(side, operand.title)
+                    had |= dict.fromkeys(columns[title].texts if title else ())
+            elif isinstance(operand, t.Datum) and isinstance(operand.value, str):
+                stated.append(tidy(operand.value))
+            else:
+                return
+        spellings: dict[str, str] = {}
+        wanted = {text.casefold() for text in stated}
+        for text in (text for text in (*stated, *had) if not wanted or text.casefold() in wanted):
+            if (twin := spellings.setdefault(text.casefold(), text)) != text:
+                doubt = f"{short(twin)} is not {short(text)}, since letter case counts"
+                self._doubts.setdefault(id(node), (self.place_of(node), f"in `{node}`, {doubt}"))
+        for text in (text for text in stated if had and text not in had):
+            doubt = f"nobody has the value {short(text)}. {suggestion(text, had) or ''}".rstrip(". ")
+            self._doubts.setdefault(id(node), (self.place_of(node), f"in `{node}`, {doubt}"))
 
     def _by_number(self, side: int) -> dict[int, list[int]]:
         """A column of ids is read as numbers, in which 007 is 7."""
@@ -287,7 +329,7 @@ class _Ranks:
             )
             self._indexed = {owner: dict(zip(row, ranks, strict=True))}
         found = self._indexed[owner].get(other) if owner in self._indexed else side.rank(owner.index, other)
-        return found or int(side.last_ranks[owner.index]) + 1
+        return found or int(side.highest[owner.index])
 
 
 def _gathered(kind: str, values: list[Any]) -> Any:

@@ -167,7 +167,7 @@ class _Reader:
             whole, _, fraction = token.partition(".")
             if fraction.strip("0"):
                 limits.require(len(token), _MOST_DIGITS, "digits")
-                return t.Datum(Fraction(token), token.start_pos)
+                return t.Datum(Fraction(str(float(token))), token.start_pos)  # As an attribute is rounded.
             if fraction == "000" and len(whole) <= 3:
                 raise InputError(f"{token} is ambiguous: it could mean thousands", hint="Write it with digits alone.")
             return t.constant(int(whole.lstrip("0")[:20] or "0"))

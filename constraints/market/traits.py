@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NoReturn
 
 from constraints.errors import InputError, suggestion
 from constraints.market.market import Market
@@ -36,8 +37,24 @@ class Column:
     def values(self) -> Sequence[Value]:
         return self._convert(self._cells())
 
-    def __reduce__(self) -> tuple[type[Column], tuple[Any, ...]]:
-        return Column, (list(self._cells()).copy, self._convert)
+    @cached_property
+    def texts(self) -> list[str]:
+        return [value for value in dict.fromkeys(self.values) if isinstance(value, str)]
+
+    @classmethod
+    def refusing(cls, error: InputError) -> Column:
+        """A column that cannot be read, which matters only if it is used."""
+        return cls(partial(_raise, error))
+
+    def __reduce__(self) -> tuple[Callable[..., Column], tuple[Any, ...]]:
+        try:
+            return Column, (list(self._cells()).copy, self._convert)
+        except InputError as error:
+            return Column.refusing, (error,)
+
+
+def _raise(error: InputError) -> NoReturn:
+    raise error
 
 
 @dataclass(frozen=True)
@@ -58,10 +75,6 @@ class Traits:
     def title(self, side: int, title: str) -> str | None:
         """The side's own spelling of an attribute, if it has it."""
         found = _matching(title, self.columns[side])
-        if len(found) > 1:
-            raise InputError(
-                f"{title} could be {' or '.join(found)}", hint='Write the title exactly, as in s["A title"].'
-            )
         return found[0] if found else None
 
     def no_such_attribute(self, title: str, sides: Iterable[int], whose: str) -> InputError:
@@ -97,11 +110,13 @@ class Traits:
         return groups, attributes
 
 
-def _matching(name: str, known: Iterable[str]) -> list[str]:
-    def fold(text: str) -> str:
-        return tidy(text.replace("_", " ")).casefold()
+def folded(title: str) -> str:
+    """What two spellings of one title or group have in common."""
+    return tidy(title.replace("_", " ")).casefold()
 
-    return [name] if name in known else [each for each in known if fold(each) == fold(name)]
+
+def _matching(name: str, known: Iterable[str]) -> list[str]:
+    return [name] if name in known else [each for each in known if folded(each) == folded(name)]
 
 
 def spelling(market: Market, member: Member) -> str:
@@ -152,6 +167,8 @@ class Gathering:
         check_name(name)
         check_name(title)
         side, person = member_named(self._market, name)
+        if title not in self._values[side]:
+            title = next(iter(_matching(title, [*self._columns[side], *self._values[side]])), title)
         if person in self._values[side].setdefault(title, {}):
             raise InputError(f"duplicate entry: the {title} of {name} is given twice")
         self._values[side][title][person] = as_value(value, f"the {title} of {name}")
@@ -186,11 +203,15 @@ def traits_of(
 
 
 def as_value(value: object, what: str) -> Value:
-    """True and False count as 1 and 0, and a float as the decimal that it prints as."""
+    """True and False count as 1 and 0. A number that is not whole is the decimal that its float prints as, so that
+    every format can hold it exactly.
+    """
     if value is None or isinstance(value, str):
         return tidy(value or "") or None
-    if isinstance(value, Integral | Fraction):
-        return int(value) if int(value) == value else as_value(float(value), what)
+    if isinstance(value, Integral | Fraction) or (isinstance(value, Decimal) and value.is_finite()):
+        with suppress(OverflowError):
+            return int(value) if int(value) == value else as_value(float(value), what)
+        raise InputError(f"{what} is too large")
     if isinstance(value, Real | Decimal) and math.isnan(value):
         return None
     if isinstance(value, Real | Decimal) and math.isfinite(value):

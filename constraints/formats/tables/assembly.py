@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from functools import partial
 
-from constraints.cautions import caution, some
+from constraints.cautions import caution, short, some
 from constraints.errors import InputError
 from constraints.formats.draft import Draft, Row, applicants_of
 from constraints.formats.tables import attributes, grids, lists, long, people, priority, seats, unnamed
@@ -17,7 +17,7 @@ from constraints.formats.tables.layout import spelled
 from constraints.formats.tables.table import Table
 from constraints.market import MEN, WOMEN
 from constraints.market.names import Directory, tidy
-from constraints.market.traits import Column
+from constraints.market.traits import Column, folded
 from constraints.reading import ReadAs, SideRead
 
 
@@ -58,7 +58,7 @@ def draft_of(
         seats.settle_unknown_title(women, len(draft.rows[MEN]))
     for table in tables:
         if table.capacity is not None:
-            draft.capacities += seats.stated_in(table, draft, _cells(table, table.capacity, True))
+            draft.capacities += seats.stated_in(table, draft, _cells(table, table.capacity))
     if capacities:
         seats.override(draft, capacities, may_add=women.shape == "long")
     if capacities or (women.capacity is not None and not are_seats_given):
@@ -128,26 +128,31 @@ def _rank_applicants(draft: Draft, men: Table, women: Table, criteria: Sequence[
         for criterion in criteria:
             column = men.column(criterion.title)
             find = partial(men.body.find, columns=[column])
-            columns.append(priority.places(criterion, _cells(men, column, True), find, men.body.separator == ";"))
+            columns.append(priority.places(criterion, _cells(men, column), find, men.body.separator == ";"))
         draft.priority = priority.combined(columns), listless
         if not listless:
             caution(f"{women.file}: the priority plays no part, since all the {draft.words[WOMEN]} have lists")
 
 
-def _cells(table: Table, column: int, must_agree: bool = False, count: int = 0) -> list[str]:
+def _cells(table: Table, column: int, count: int = 0) -> list[str]:
     """A column's text for each of the side's people, who are at least `count`."""
-    cells = long.of_each_person(table, column, must_agree) if table.shape == "long" else table.body.column(column)
+    cells = long.of_each_person(table, column) if table.shape == "long" else table.body.column(column)
     return cells + [""] * (count - len(cells))
 
 
 def _further(table: Table, draft: Draft) -> dict[str, Column]:
     own, count = {table.name, table.measure, *table.choices, *table.emptied}, len(draft.rows[table.side])
-    titled = [(tidy(title), i) for i, title in enumerate(table.titles) if title and i not in own]
     columns: dict[str, Column] = {}
-    for title, i in titled:
+    firsts: dict[str, str] = {}
+    for title, i in ((tidy(title), i) for i, title in enumerate(table.titles) if title and i not in own):
+        if (first := firsts.setdefault(folded(title), title)) in columns:
+            twins = InputError(f"two columns are titled {short(first)}", hint="Give one of them another title.")
+            columns[first] = Column.refusing(twins)
+            continue
         values = partial(attributes.values, title, table.body.separator == ";")
-        convert = partial(attributes.refuse_twin, title) if title in columns else values
-        columns[title] = Column(partial(_cells, table, i, False, count), convert)
+        columns[title] = Column(partial(_cells, table, i, count), values)
+        if i == table.capacity and table.side == WOMEN:
+            draft.capacity_title = title
     return columns
 
 

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from decimal import Decimal
-from fractions import Fraction
-from typing import NoReturn
 
 from constraints.cautions import caution, short
 from constraints.errors import InputError
 from constraints.formats.numbers import is_number, typed_number
 from constraints.formats.tables.titles import is_nothing
 from constraints.market.names import tidy
-from constraints.market.traits import Value
+from constraints.market.traits import Value, as_value
 
 
 def values(title: str, continental: bool, cells: Sequence[str]) -> list[Value]:
@@ -27,10 +24,6 @@ def values(title: str, continental: bool, cells: Sequence[str]) -> list[Value]:
     return list(map(of_text.get, cells))
 
 
-def refuse_twin(title: str, _: object) -> NoReturn:
-    raise InputError(f"two columns are titled {short(title)}", hint="Give one of them another title.")
-
-
 def _numbers(title: str, texts: list[str], continental: bool) -> list[Value]:
     """One number with a clear decimal mark settles that of the rest. In a `continental` file, 1.234 is not clear."""
     if all(len(text) < 100 and text.isdecimal() for text in texts):
@@ -42,13 +35,10 @@ def _numbers(title: str, texts: list[str], continental: bool) -> list[Value]:
         text = next((text for text, a, b in zip(texts, *readings, strict=True) if a != b), texts[0])
         cause = f"this is ambiguous: in the column {short(title)}, {short(text)} could be a decimal, or thousands"
         raise InputError(cause, hint="Write 1234, or 1.2340, and use one decimal mark throughout.")
-    for text, number in zip(texts, whole[0], strict=True):
-        if "%" in text:
-            caution(f"in the column {short(title)}, {short(text)} counts as {number}")
-            break
-    return [_exact(number) for number in whole[0] if number is not None]
-
-
-def _exact(number: Decimal) -> int | Fraction:
-    exact = Fraction(number)
-    return exact.numerator if exact.denominator == 1 else exact
+    numbers = dict(zip(texts, whole[0], strict=True))
+    if share := next((text for text in texts if "%" in text), None):
+        for text in (text for text, number in numbers.items() if "%" not in text and number and number > 1):
+            cause = f"this is ambiguous: the column {short(title)} has both {short(share)} and {short(text)}"
+            raise InputError(cause, hint="Write them all one way.")
+        caution(f"in the column {short(title)}, {short(share)} counts as {numbers[share]}")
+    return [as_value(number, f"a number in the column {short(title)}") for number in whole[0]]

@@ -176,18 +176,13 @@ def _once_each(table: Table, rows: Ints, owners: Ints, listed: Ints, keys: Ints,
     return np.sort(rows[order[~is_repeat]])
 
 
-def of_each_person(table: Table, column: int, must_agree: bool) -> list[str]:
-    """A column's text for each person. Where someone's rows differ, it is about the pair and not the person."""
+def of_each_person(table: Table, column: int) -> list[str]:
+    """A column's text for each person, on which their rows must agree."""
     found: dict[str, str] = {}
-    differing = set()
     for index, (name, text) in enumerate(zip(table.body.column(table.name), table.body.column(column), strict=True)):
         if not found.get(name):
             found[name] = text
         elif text and text != found[name]:
-            if must_agree:
-                cause = (
-                    f"the rows of {short(name)} differ in {table.shown(column)}: {short(found[name])} and {short(text)}"
-                )
-                raise InputError(cause, table.body.place(index, column))
-            differing.add(name)
-    return ["" if name in differing else text for name, text in found.items()]
+            cause = f"the rows of {short(name)} differ in {table.shown(column)}: {short(found[name])} and {short(text)}"
+            raise InputError(cause, table.body.place(index, column))
+    return list(found.values())

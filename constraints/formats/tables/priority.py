@@ -5,20 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
+from constraints import dates
 from constraints.cautions import short
 from constraints.errors import InputError, Place
 from constraints.formats.numbers import is_number, typed_numbers
 from constraints.formats.tables.layout import split, unquoted
 from constraints.formats.tables.titles import is_nothing
 from constraints.runtime.jit import Ints
-
-_CLOCK = r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap])?\.?m?\.? ?(z|(?:gmt|utc)?[-+]\d\d?(?::?\d\d)?|[a-z]{3,4})?"
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
 @dataclass(frozen=True)
@@ -57,13 +55,13 @@ def combined(columns: Sequence[Ints]) -> Ints:
 
 def _values(texts: list[str], find: Callable[[str], Place], continental: bool) -> Sequence[Any]:
     kinds: dict[str, str] = {}
-    readings = [() if is_number(text) else _moments(text) for text in texts]
+    readings = [() if is_number(text) else dates.moments(text) for text in texts]
     for text, moments in zip(texts, readings, strict=True):
         is_dated = not moments and re.search(r"\d[-/.:]\d+[-/.:]\d|\b\d\d?\b.*\b(?:19|20)\d\d\b", text[:100])
         kind = "a number" if is_number(text) else "a date" if any(moments) else "text"
         if kind == "text" and (moments or is_dated):
             raise InputError(f"cannot read the date {short(text)}", find(text), "Write it as 2027-03-01.")
-        kinds.setdefault("a time" if kind == "a date" and re.fullmatch(_CLOCK, text.lower()) else kind, text)
+        kinds.setdefault("a time" if kind == "a date" and re.fullmatch(dates.CLOCK, text.lower()) else kind, text)
         if len(kinds) > 1:
             both = " and ".join(f"{short(example)} is {kind}" for kind, example in kinds.items())
             raise InputError(f"kinds are mixed: {both}", find(text), "Leave a cell empty to put it last.")
@@ -92,39 +90,3 @@ def _one_way(texts: list[str], readings: list[tuple[datetime | None, ...]], find
     if len({re.sub(r".*?((?<![a-z])[a-z]{3,4})?$", r"\1", text.lower()) for text in texts if ":" in text}) > 1:
         raise InputError("the times are in several named zones", hint="Write each zone as a number, such as +01:00.")
     return ways[0] if ways else []
-
-
-def _moments(text: str) -> tuple[datetime | None, ...]:
-    """A date with the day first, and with the month first; or nothing, if it is not shaped like one."""
-    text = text[:100].lower()
-    timed = re.search(rf"(?:^|[ t,]+){_CLOCK}$", text)
-    day = text[: timed.start()] if timed else text
-    month = next((i for i, name in enumerate(_MONTHS, 1) if re.search(rf"\b{name}", day)), None)
-    if found := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", day):
-        dates = [found.groups()] * 2
-    elif found := re.fullmatch(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", day):
-        dates = [
-            (found[4], found[3], found[1]),
-            (found[4], *((found[3], found[1]) if found[2] == "." else found.group(1, 3))),
-        ]
-    elif month and (found := re.fullmatch(r"\D*(\d\d?)\D+(\d{4}|\d\d)", day)):
-        dates = [(found[2], str(month), found[1])] * 2
-    elif timed and not day:
-        dates = [("2000", "1", "1")] * 2
-    else:
-        return ()
-    return tuple(_moment(date, timed) for date in dates)
-
-
-def _moment(date: Sequence[str], timed: re.Match[str] | None) -> datetime | None:
-    year, month, day = map(int, date)
-    hour, minute, second, half, zone = timed.groups("") if timed else ("0", "0", "", "", "")
-    hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
-    shift = re.search(r"([-+])(\d\d?):?(\d\d)?$", zone)
-    ahead = int(shift[1] + "1") * (60 * int(shift[2]) + int(shift[3] or 0)) if shift else 0
-    try:
-        year += (2000 if year < 69 else 1900) * (len(date[0]) == 2)
-        start = datetime(year, month, day, hours, int(minute), tzinfo=UTC)
-        return start + timedelta(minutes=-ahead, seconds=float(second or 0))
-    except (ValueError, OverflowError):
-        return None

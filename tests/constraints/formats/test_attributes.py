@@ -39,6 +39,7 @@ def kept(spec, condition):
         (["1,250", "2"], False, None),
         (["1.250", "2"], True, None),
         (["7,5", "7.5"], False, None),
+        (["85%", "90"], False, None),
     ],
 )
 def test_a_column_holds_numbers_or_else_text(cells, continental, values):
@@ -100,3 +101,64 @@ def test_a_spec_filters_by_the_columns_of_its_tables(tmp_path):
     with open(file := folder / "by-grades.llp", "a") as spec:
         spec.write("  all(regret(s) == 1 for s in students if s.grade_average >= 9)\n")
     assert list(map(str, load(file).statements[-1].clauses)) == ["regret(Chen) == 1", "regret(Gita) == 1"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "condition", "meant"),
+    [
+        (["2027-03-01 9:15", "2027-03-01T10:40", "2027-03-01 01:15 PM"], '> "2027-03-01 10:00"', ["Bo", "Cy"]),
+        (["2027-03-01 23:59", "2027-03-02 00:00", "28 Feb 2027"], '<= "2027-03-01"', ["Al", "Cy"]),
+        (["2027-03-01 10:00+02:00", "2027-03-01 09:00Z", "2027-03-01 9:00"], '< "2027-03-01 08:30Z"', ["Al"]),
+        (["13/3/2027", "1/2/2027", "14/3/2027"], '< "2027-03-01"', "01 February"),
+        (["2027-03-01 9:00 EST"] * 3, '< "2027-03-01 10:00 PST"', "different zones"),
+        (["2027-13-45"] * 3, '< "2027-03-01"', "no order"),
+    ],
+)
+def test_dates_compare_as_dates(cells, condition, meant, tables):
+    spec = load_tables(*tables("sent", cells))
+    if isinstance(meant, str):
+        with pytest.raises(InputError, match=meant):
+            kept(spec, f"s.sent {condition}")
+    else:
+        assert kept(spec, f"s.sent {condition}") == [f"single({name})" for name in meant]
+
+
+@pytest.mark.parametrize(
+    ("cells", "condition", "said"),
+    [
+        (["Yes", "No", "yes"], 's.home == "Yes"', "Yes is not yes, since letter case"),
+        (["East", "east", "West"], "any(s.home == c.zone for c in schools)", "East is not east"),
+        (["East", "West", "West"], "s.home != Eats", "nobody has the value Eats. Did you mean East"),
+        (["Nroth", "North", "South"], "any(s.home == c for c in schools)", "Nroth is none of the schools"),
+    ],
+)
+def test_a_text_that_may_be_a_slip_gets_a_warning(cells, condition, said, tables):
+    with pytest.warns(InputWarning, match=said):
+        kept(load_tables(*tables("home", cells), men_layout="ignore=home"), condition)
+
+
+def test_a_title_in_other_letters_is_the_same_attribute(tables, write):
+    tables("GPA", ["3", "3", ""])
+    text = 'market: students.csv, schools.csv\nattributes:\n  Al: gpa = 4, Rank_2 = 1\n  Cy: Gpa = 5, "rank 2" = 2\n'
+    spec = load(write("spec.llp", text))
+    assert kept(spec, "s.GPA > 3") == kept(spec, 's.rank_2 != ""') == ["single(Al)", "single(Cy)"]
+
+
+def test_rows_that_differ_are_refused_only_if_the_column_is_used(write):
+    rows = "student,school,rank,twin\nAl,North,1,no\nAl,South,2,yes\nBo,South,1,yes\nCy,South,1,no\n"
+    spec = load_tables(write("students.csv", rows), write("schools.csv", SCHOOLS))
+    for each in (spec, pickle.loads(pickle.dumps(spec))):
+        with pytest.raises(InputError, match=r"students.csv:3:\d+: the rows of Al differ in twin"):
+            kept(each, 's.twin != ""')
+
+
+def test_the_capacity_column_gives_the_capacity_in_force(tables):
+    spec = load_tables(*tables("age", "123"), capacities=7).adding("regret(Al) <= North.capacity")
+    assert str(spec.requirements()[0]) == "regret(Al) <= 7"
+
+
+def test_any_number_means_the_same_after_export(tables):
+    spec = load_tables(*tables("x", ["0.66666666666666663", "1e40", "1e-40"]), men_layout="ignore=x")
+    spec = spec.adding("all(single(s) for s in students if s.x == 0.66666666666666663 or s.x > 1)")
+    for copy in (spec, loads(dumps(spec)), loads(dumps(spec, "json"))):
+        assert copy == spec and list(map(str, copy.requirements())) == ["single(Al)", "single(Bo)"]

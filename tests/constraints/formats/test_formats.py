@@ -178,3 +178,8 @@ def test_clean_files_raise_no_warning():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert all(loads(dumps(SEATS, format)).market == SEATS for format in ("llp", "json", "csv", "glasgow"))
+
+
+def test_a_table_cannot_say_that_no_woman_lists_anyone():
+    with pytest.warns(InputWarning, match="as if each took all who list her"):
+        dumps(Market({"Al": ["Di"]}, {"Di": []}), "csv")

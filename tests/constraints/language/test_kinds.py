@@ -32,7 +32,7 @@ from solvers import Lattice, compile_spec, solve
 from tests import cases, kinds
 from verify import Certificate, certify, check, explain, generate, linearity, verify_certificate
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*keeps nobody")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(keeps nobody|nobody has the value)")
 
 TEXT = """
 groups:
@@ -262,3 +262,23 @@ def test_a_quota_is_told_in_plain_words(text, said):
     assert (
         (said in result.note and said in told.steps[-1]) if said else "only choose" not in f"{result.note}{told.steps}"
     )
+
+
+def test_rank_is_judged_in_the_drawn_lists():
+    market = Market({"Al": ["North"], "Bo": ["North"]}, {"North": ["*"]})
+    second = "max(regret(s) for s in men if rank(North, s) == 2) >= 2"
+    assert solve(Spec(market, [second]), ties="lottery:1").status == "least"
+    with pytest.raises(InputError, match="over nobody"):
+        solve(Spec(market, [second]), ties="weak")
+
+
+def test_a_constant_over_several_loops_passes_over_an_empty_one():
+    market = Market({"Al": ["North"]}, {"North": ["Al"], "South": []})
+    spec = Spec(market, attributes={"Al": {"age": 9, "home": "North"}})
+    oldest = spec.adding("regret(Al) <= max(s.age for w in women for s in men if s.home == w)")
+    assert str(oldest.requirements()[0]) == "regret(Al) <= 9"
+
+
+def test_a_file_with_ties_is_not_of_version_1_so_its_groups_are_groups():
+    spec = loads("men:\n  Al: (Di, Em)\nwomen:\n  Di: Al\n  Em: Al\ngroups:\n  some: Al\n")
+    assert (list(spec.market.women), list(spec.traits.groups)) == (["Di", "Em"], ["some"])
