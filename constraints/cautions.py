@@ -50,10 +50,10 @@ def heeded(strict: bool) -> Iterator[list[str]]:
         caution(message)
 
 
-def short(text: str) -> str:
+def short(text: str, most: int = _LONGEST) -> str:
     """Someone's text, fit for a message."""
-    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:_LONGEST])
-    return shown + "…" * (len(text) > _LONGEST)
+    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:most])
+    return shown + "…" * (len(text) > most)
 
 
 def some(texts: Sequence[str], most: int = 4) -> str:

@@ -18,7 +18,11 @@ class SideRead:
     sheet: str | None = None
     """In a workbook that has several."""
     order: str | None = None
-    """What gives the order in a long table."""
+    """What gives the order: in a long table, or in a priority's columns of text."""
+    names: str | None = None
+    """The title of the column that gave the names."""
+    dropped: int = 0
+    """The rows that gave way to another of the same person."""
 
 
 @dataclass(frozen=True)

@@ -233,6 +233,8 @@ def _by_priority(side: Side, priority: Ints, people: list[int]) -> Side:
 
 
 def _hint_for(entry: str) -> str | None:
+    if ">" in entry:
+        return "Part the choices with commas, best first."
     return "For no choice, leave it empty." if entry.lower() in ("n/a", "na", "none", "null", "#n/a") else None
 
 

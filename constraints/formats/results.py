@@ -61,6 +61,14 @@ def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim
         numbers = tuple(int(number.partition(".")[0]) for number in re.findall(_NUMBER, vector[1]))
         one_pair = len(market.men) == 1 and len(numbers) == 2
         if (len(places) == 1 and not one_pair) or len(places) == len(numbers) or body[0] in "([G":
+            if (
+                body[0] != "G"
+                and len(set(numbers)) == len(numbers) > 1
+                and all(str(k) in market.women for k in numbers)
+            ):
+                caution(
+                    f"{name}: read as positions in the lists, not as partners. Write G = before them, or give pairs"
+                )
             return numbers
     pairs = [_PAIR.fullmatch(place.text or "") for place in places]
     if not all(pairs) and re.search(r"[,;\t]", body):
@@ -141,9 +149,8 @@ def _as_headed(header: cells.Record, pairs: list[tuple[str, str]], market: Marke
     turned = [(b, a) for a, b in pairs]
 
     def fits(couples: list[tuple[str, str]]) -> bool:
-        return all(
-            _person(market, side, name) or _is_nobody(name) for each in couples for side, name in enumerate(each)
-        )
+        named = (_person(market, side, name) or _is_nobody(name) for each in couples for side, name in enumerate(each))
+        return all(named) and not any(market.is_turned(*each) for each in couples)
 
     first, second = map(side_in, [*filter(None, header.cells)][:2])
     if first == WOMEN or second == MEN or (fits(turned) and not fits(pairs)):
@@ -214,7 +221,11 @@ def _person(market: Market, side: int, name: str) -> str | None:
 
 
 def _couples(pairs: list[tuple[str, str]], market: Market) -> Couples:
-    if pairs and all(_person(market, WOMEN, a) and not _person(market, MEN, a) for a, _ in pairs):
+    def is_turned(a: str, b: str) -> bool:
+        is_a_woman = _person(market, WOMEN, a) and not _person(market, MEN, a)
+        return bool(is_a_woman) or market.is_turned(a, None if b not in market.men and _is_nobody(b) else b)
+
+    if pairs and all(is_turned(*pair) for pair in pairs):
         pairs = [(man, woman) for woman, man in pairs]
     couples = []
     for his, hers in pairs:

@@ -71,6 +71,14 @@ class Knowledge:
             raise InputError(cause, self.place(getattr(who, "at", None)), hint)
         return found
 
+    def pair(self, man: t.Who, woman: t.Who, scope: Scope) -> tuple[t.Person, t.Person]:
+        if isinstance(man, t.Name) and isinstance(woman, t.Name) and man.side is None:
+            try:
+                self.market.require_man_first(man.text, woman.text)
+            except InputError as error:
+                raise error.placed(self.place(man.at)) from None
+        return self.who(man, scope, MEN), self.who(woman, scope, WOMEN)
+
     def _look_up(self, who: t.Name | t.Person, side: int | None) -> t.Person:
         if isinstance(who, t.Person) or who.side is not None:
             return find_person(self.market, who.name if isinstance(who, t.Person) else who.text, who.side)

@@ -17,7 +17,7 @@ from constraints.language import tree as t
 from constraints.language.known import Knowledge, Loop, Scope
 from constraints.language.printer import show
 from constraints.language.source import Source
-from constraints.market import MEN, WOMEN, Market
+from constraints.market import Market
 from constraints.market.traits import Traits, as_decimal
 from constraints.runtime.deadline import READING_GRACE, Deadline
 
@@ -106,7 +106,7 @@ class Resolver:
                     raise InputError(f"the numbers here can grow too large: the limit is {limits.INTEGER:,}")
                 return t.Compare(operator, left, right)
             case t.Married(man, woman):
-                return t.Married(self.known.who(man, scope, MEN), self.known.who(woman, scope, WOMEN))
+                return t.Married(*self.known.pair(man, woman, scope))
             case t.Single(who):
                 return t.Single(self.known.who(who, scope))
             case t.Not(part):

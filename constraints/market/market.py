@@ -140,6 +140,19 @@ class Market:
     def has_ties(self) -> bool:
         return self.men.ranks is not None or self.women.ranks is not None
 
+    def is_turned(self, first: str, second: str | None) -> bool:
+        """Whether these are, to the letter, a woman and then a man.
+
+        Letter case is otherwise forgiven, but textbooks call the men A, B, C and the women a, b, c.
+        """
+        his, hers = self.men.directory.exact, self.women.directory.exact
+        return first not in his and first in hers and (second is None or (second in his and second not in hers))
+
+    def require_man_first(self, first: str, second: str | None) -> None:
+        if self.is_turned(first, second):
+            hint = f"A pair is written with the {self.men.singular} first and the {self.women.singular} second."
+            raise InputError(f"{first} is not among the {self.men.word}", hint=hint)
+
     def one_sided(self) -> list[tuple[Ints, Ints]]:
         """For each side, the entries that are not returned, as two columns: who lists, and whom."""
         found = []

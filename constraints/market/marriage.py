@@ -47,6 +47,8 @@ class Marriage:
     def of(cls, market: Market, matching: Mapping[str, str | None]) -> Marriage:
         """The marriage that pairs people by name. A man who is left out is single."""
         men, women = market.sides
+        for his, hers in matching.items():
+            market.require_man_first(his, hers)
         couples = {men.directory.find(his): hers for his, hers in matching.items()}
         wed = {man: women.directory.find(hers) for man, hers in couples.items() if hers is not None}
         husbands, wives = (np.fromiter(each, np.int64, len(wed)) for each in (wed, wed.values()))

@@ -52,6 +52,7 @@ def _of_couples(market: Market, claim: Couples) -> tuple[Sequence[int], list[str
     mentions: Counter[int] = Counter()
     for his, hers in claim.pairs:
         try:
+            market.require_man_first(his, hers)
             mentions[man := men.directory.find(his)] += 1
             if hers is not None:
                 if not (position := men.position(man, women.directory.find(hers))):

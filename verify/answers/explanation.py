@@ -75,7 +75,8 @@ def explain(
 
 
 def _pair(market: Market, first: str, second: str) -> tuple[t.Person, t.Person]:
-    if not market.men.directory.candidates(first) and market.women.directory.candidates(first):
+    is_a_woman = not market.men.directory.candidates(first) and market.women.directory.candidates(first)
+    if is_a_woman or market.is_turned(first, second):
         first, second = second, first
     return find_person(market, first, MEN), find_person(market, second, WOMEN)
 
@@ -154,7 +155,11 @@ def _in_short(found: Answer, man: t.Person, woman: t.Person) -> str | None:
     ):
         return None
     taken = "Its one seat goes to" if seats == 1 else f"The last admitted to its {seats:,} seats is"
-    drawn = ", after the ties are broken" * found.spec.is_drawn
+    drawn = ""
+    if found.spec.is_drawn:
+        given = found.spec.given.women
+        is_level = given.rank(woman.index, int(women.row(woman.index)[last - 1])) == given.rank(woman.index, man.index)
+        drawn = f". The two were tied, so {found.spec.ties} decided" if is_level else ", after the ties are broken"
     if women.word == "women" and seats == 1:
         return f"{woman.name} has a partner whom she ranks {last:,}, and ranks {man.name} {standing:,}{drawn}."
     return f"{woman.name} is full. {taken} number {last:,}, and it ranks {man.name} number {standing:,}{drawn}."

@@ -13,9 +13,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from constraints.cautions import caution
 from constraints.errors import InputError, Place
 from constraints.formats.files import File, check_version, read_bytes, read_text, write_file
 from verify.experiments.design import AXES, FURTHER, Design
+from verify.experiments.own_measure import OwnMeasure
 from verify.experiments.trial import Row, key_of
 
 VERSION = 2
@@ -40,6 +42,13 @@ class Folder:
         self._version = VERSION if retry or is_new else 1
         earlier = self._environments(manifest, design)
         now = {"python": platform.python_version(), **{package: version(package) for package in _PACKAGES}}
+        now |= {f"measure {own.name}": own.digest for own in design.measures if isinstance(own, OwnMeasure)}
+        for key in (key for key in now if key.startswith("measure ") and self._journal.exists()):
+            if any(isinstance(each, dict) and each.get(key, now[key]) != now[key] for each in earlier):
+                doubt = (
+                    "has changed since some rows were made, and those stay. To make them all anew, give another folder"
+                )
+                caution(f"{self.path}: the file of the {key} {doubt}")
         environments = earlier if now in earlier else [*earlier, now]
         content = {
             "format": _KIND,
@@ -68,6 +77,10 @@ class Folder:
         check_version(content.get("format_version"), VERSION, place)
         stored = content["settings"] if isinstance(content.get("settings"), dict) else {}
         if differ := [key for key in design.settings | stored if not _extends(key, design.settings, stored)]:
+            if differ == ["hashes"] and isinstance(old := stored.get("hashes"), dict):
+                differ = [
+                    f"{name} has changed" for name in old if design.settings.get("hashes", {}).get(name) != old[name]
+                ]
             hint = "A folder can gain seeds, and values on an axis. For other changes, give another folder."
             raise InputError(f"this folder holds an experiment with other settings: {', '.join(differ)}", place, hint)
         if stored != design.settings or content["format_version"] > 1:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import cache
+from hashlib import sha256
 from numbers import Integral, Real
 from pathlib import Path
 from types import ModuleType
@@ -32,6 +33,10 @@ class OwnMeasure:
         measure = cls(name, str((folder / file).absolute()), read_bytes(folder / file))
         _function(measure)
         return measure
+
+    @property
+    def digest(self) -> str:
+        return sha256(self.source).hexdigest()
 
     def of(self, spec: Spec, result: Result) -> float | None:
         function = _function(self)

@@ -90,7 +90,10 @@ def how_read(read_as: ReadAs, market: Market) -> list[str]:
         file = f"{read.file}, sheet {read.sheet}" if read.sheet else read.file
         where = f"{file}, {_SHAPES[read.shape]}" if read.file else f"the lists of the {market.men.word}"
         where += f", {read.order}" if read.order else ""
-        ranking = f", ranking by {short(read_as.priority)}" if read_as.priority and side is market.women else ""
+        ranking = f", ranking by {short(read_as.priority, 1000)}" if read_as.priority and side is market.women else ""
         unread = f" Not read: {some(read.ignored, 8)}." if read.ignored else ""
-        sentences.append(f"Read {who} from {where}{ranking}.{unread}")
+        is_plain = (read.names or side.singular).lower() in (side.singular, side.word)
+        names = "" if is_plain else f" The names are those under {short(read.names or '')}."
+        dropped = f" {counted(read.dropped, 'row')} gave way to another of the same name." * bool(read.dropped)
+        sentences.append(f"Read {who} from {where}{ranking}.{names}{dropped}{unread}")
     return sentences

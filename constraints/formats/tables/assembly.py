@@ -128,10 +128,23 @@ def _rank_applicants(draft: Draft, men: Table, women: Table, criteria: Sequence[
         for criterion in criteria:
             column = men.column(criterion.title)
             find = partial(men.body.find, columns=[column])
-            columns.append(priority.places(criterion, _cells(men, column), find, men.body.separator == ";"))
+            columns.append(priority.places(criterion, cells := _cells(men, column), find, men.body.separator == ";"))
+            if listless and not any(map(str.isdigit, "".join(men.values(column)))):
+                _tell_of_text(men, women, column, dict(zip(cells, columns[-1].tolist(), strict=True)), draft.words)
         draft.priority = priority.combined(columns), listless
         if not listless:
             caution(f"{women.file}: the priority plays no part, since all the {draft.words[WOMEN]} have lists")
+
+
+def _tell_of_text(men: Table, women: Table, column: int, places: dict[str, int], words: Sequence[str]) -> None:
+    """Text goes by the alphabet, which is not what High, Medium and Low mean, nor what a school's name does."""
+    if in_order := some(sorted(filter(None, places), key=places.__getitem__), 6):
+        women.order = "; ".join(filter(None, [women.order, f"with {men.shown(column)} in the order {in_order}"]))
+    if 2 * men.share_naming(column, Directory(women.names, "")) > 1:
+        taking = f"taking {men.shown(column)} in alphabetical order at all the {words[WOMEN]}"
+        men.assumed.append(f"{taking} in {men.file}")
+        hint = "For each to put its own first, give it a row and a score for each applicant"
+        caution(f"{men.file}: {taking}, though it names them. {hint}")
 
 
 def _cells(table: Table, column: int, count: int = 0) -> list[str]:
@@ -160,4 +173,5 @@ def _side_read(table: Table, people: int) -> SideRead:
     unread = sorted({*table.free, *table.set_aside} - table.used - {table.name, table.capacity})
     ignored = tuple(table.titles[i] or table.called(i) for i in unread)
     file, _, sheet = table.file.partition(IN_SHEET)
-    return SideRead(file, table.shape, people, ignored, sheet=sheet or None, order=table.order)
+    names = None if table.body.kind == "keyed" else table.titles[table.name] or None
+    return SideRead(file, table.shape, people, ignored, None, sheet or None, table.order, names, table.dropped)

@@ -65,6 +65,17 @@ def looks_like_pairs(sheet: Sheet) -> bool:
     return 2 * sum(bool(re.fullmatch(_PAIR, cell)) for cell in cells) > len(cells)
 
 
+def with_tabs(text: str) -> str:
+    """A grid of pairs whose cells are set apart by spaces, as a book prints it, with tabs for those."""
+    rows = [re.sub(r"(?<=[\d-]), (?=[\d-])", ",", line).split() for line in text.split("\n")]
+    top, *below = [row for row in rows if row] or [[]]
+    is_a_grid = all(row[1:] and all("," in cell and re.fullmatch(_PAIR, cell) for cell in row[1:]) for row in below)
+    if "\t" in text or not below or not is_a_grid:
+        return text
+    top[:0] = [""] * (len(top) == len(below[0]) - 1)
+    return "\n".join(map("\t".join, rows))
+
+
 def of_pairs(sheet: Sheet) -> tuple[Sheet, Sheet]:
     """A grid of ranks for each side, from one whose cell `2,1` is his rank of her and hers of him."""
     paired = (i for i, row in enumerate(sheet.rows) if any(re.fullmatch(_PAIR, cell) for cell in row))

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import filterfalse, pairwise
 
 from constraints.cautions import caution, short
@@ -38,6 +39,7 @@ def framed(
     """The table with its header found. `known` says whether the other side's table mentions someone."""
     if not sheet.rows:
         raise InputError("this file is empty", Place(sheet.file))
+    sheet = _with_names_joined(sheet, layout.name or "")
     blank = Table(side, layout, flag, None, sheet)
     if layout.header:
         at: int | None = bisect_left(sheet.numbers, layout.header)
@@ -60,6 +62,21 @@ def framed(
     elif at is not None and sheet.rows[first:][:1] and all(c[:2] in ('{"', "") for c in sheet.rows[first]):
         first += 1  # A survey's import ids.
     return Table(side, layout, flag, None if at is None else Record(sheet, at), sheet.from_row(first))
+
+
+def _with_names_joined(sheet: Sheet, title: str) -> Sheet:
+    """For `name=First + Last`, the sheet with one column of that title in place of those."""
+    parts = [t.label(part) for part in title.split("+")]
+    for at, row in enumerate(sheet.rows[:SEARCHED] if len(parts) > 1 else ()):
+        labels = list(map(t.label, row))
+        if t.label(title) not in labels and all(part and labels.count(part) == 1 for part in parts):
+            columns, rows = [labels.index(part) for part in parts], sheet.rows[:at]
+            for record in sheet.records()[at:]:
+                name = " ".join(filter(None, (record[i] for i in columns))) if record.index > at else title
+                cells = (record[i] for i in range(max(len(record.cells), columns[0] + 1)))
+                rows.append([name if i == columns[0] else cell * (i not in columns) for i, cell in enumerate(cells)])
+            return replace(sheet, rows=rows)
+    return sheet
 
 
 def _stated_title(sheet: Sheet, layout: Layout) -> int | None:

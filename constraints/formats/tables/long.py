@@ -51,6 +51,8 @@ def is_long(table: Table, others: Directory) -> bool:
     if series or sum(bool(t.person_in(table.titles[i], others)) for i in free[:200]) > 1:
         return False
     varying = [i for i in free if i != naming[0] and varies(table, i)]
+    if table.layout.keep:  # A form numbers its answers.
+        varying = [i for i in varying if not t.says(table.titles[i], t.ID)]
     if any(map(table.holds_numbers, varying)) or (naming == _titled_for_others(table) and not varying):
         return True
     if table.layout.keep:

@@ -173,6 +173,7 @@ def read_sides(men: Given, women: Given | None, request: Request) -> Draft:
 
 def read_text(text: str, file: str, request: Request) -> Draft:
     reading = _Reading(request)
+    text = both_sides.with_tabs(text) if request.format == "pairs" else text
     return reading.single(sources.of_text(text, file, MEN) if reading.is_of_men else read_csv(text, file))
 
 

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
+from constraints import dates
 from constraints.cautions import caution, short, some
 from constraints.errors import InputError
 from constraints.formats.draft import Draft
 from constraints.formats.numbers import typed_number
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record
+from constraints.formats.tables.layout import spelled
 from constraints.formats.tables.table import Table
 from constraints.market.names import Directory
 
 _LAST = 3
+_OF_A_PERSON = r".*\b(?:\w*name|nom|nombre|e-?mail|child|pupil|student)(?: address)?\??"
 
 
 def drop_strays(table: Table, known: Callable[[str], bool]) -> None:
@@ -73,13 +78,56 @@ def keep_one_each(table: Table) -> None:
         if name not in standing or keep == "last":
             standing[name] = i
         elif keep is None:
-            first = body.place(standing[name]).line
-            hint = f"If one row is to stand, give {table.option('keep=last')}, or keep=first."
-            if len(table.choices) <= 2:
-                hint += f" If each row is a pair, give {table.option('long')}."
-            cause = f"duplicate entry: {short(name)} already has a list, on line {first}"
-            raise InputError(cause, body.place(i, table.name), hint)
-    table.body = body.only(sorted(standing.values()))
+            cause = f"duplicate entry: {short(name)} already has a list, on line {body.place(standing[name]).line}"
+            raise InputError(cause, body.place(i, table.name), _hint_for_twins(table, standing[name], i))
+    dropped = [(Record(body, i), Record(body, standing[name])) for i, name in enumerate(names) if standing[name] != i]
+    for doubt in (_may_be_two, _may_be_out_of_order):
+        for said in islice(filter(None, (doubt(table, *pair) for pair in dropped)), 1):
+            caution(said)
+    table.body, table.dropped = body.only(sorted(standing.values())), len(dropped)
+
+
+def _telling_apart(table: Table, first: Record, second: Record) -> int | None:
+    """A column of names or addresses in which two rows differ."""
+    titled = (i for i, title in enumerate(table.titles[:200]) if t.says(title, _OF_A_PERSON) and i not in table.choices)
+    return next((i for i in titled if "" != first[i].casefold() != second[i].casefold() != ""), None)
+
+
+def _hint_for_twins(table: Table, first: int, second: int) -> str | None:
+    if not table.flag:
+        return None
+    hint = f"If one row is to stand, give {table.option('keep=last')}, or keep=first."
+    if (column := _telling_apart(table, Record(table.body, first), Record(table.body, second))) is not None:
+        hint = f"If they are two people, give {_both_names(table, column)}. {hint}"
+    return hint + f" If each row is a pair, give {table.option('long')}." * (len(table.choices) <= 2)
+
+
+def _both_names(table: Table, column: int) -> str:
+    stated = f"name={spelled(' + '.join(table.titles[i] for i in sorted((table.name, column))))}"
+    return stated if table.layout.name else table.option(stated)
+
+
+def _may_be_two(table: Table, dropped: Record, kept: Record) -> str | None:
+    if (column := _telling_apart(table, dropped, kept)) is None:
+        return None
+    differing = (
+        f"{table.shown(column)} is {short(dropped[column])} here and {short(kept[column])} in the row that stands"
+    )
+    return (
+        f"{dropped.where}: this row is not read, though {differing}. For two people, give {_both_names(table, column)}"
+    )
+
+
+def _may_be_out_of_order(table: Table, dropped: Record, kept: Record) -> str | None:
+    is_last = table.layout.keep == "last"
+    for a, b in islice(zip(dropped.cells, kept.cells, strict=False), 200):
+        with suppress(InputError):
+            if ":" in a and (times := dates.comparable(a, b)) and times[0] != times[1]:
+                if (times[0] > times[1]) != is_last:
+                    return None
+                age = "newer" if is_last else "older"
+                return f"{dropped.where}: this row is not read, though it is {age} than the one that stands: {short(a)}"
+    return None
 
 
 def doubt_people(table: Table, draft: Draft, known: Callable[[str], bool], is_checked: bool) -> None:

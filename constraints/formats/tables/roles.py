@@ -14,6 +14,7 @@ from constraints.market import WOMEN
 _MOMENT = re.compile(
     r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T,].*)?|.*\d:\d\d\b.*|\d\d?\W+\w+\W+\d{4}|\w+ \d\d?, \d{4}|\d{5}\.\d+"
 )
+_LEFT = r".*\b(?:available|left|remaining|free|open|vacant|unfilled|offered)\b.*"
 _NAMED = r".*\b(?:name|nom|nombre|nome|naam|namn|navn|имя)\b.*"
 
 
@@ -24,6 +25,9 @@ def assign_roles(table: Table, priority: Sequence[str] = ()) -> None:
     table.used |= set(map(table.column, priority))
     stated = {table.column(title) for title in (layout.name, layout.choice, layout.rank, layout.score) if title}
     seats = [i for i, title in enumerate(titles) if title and t.says(title, t.CAPACITY)]
+    if seats:  # Beside a capacity, the places that are left may be what is to be filled.
+        left = (i for i, title in enumerate(titles) if t.says(title, t.LIKE_CAPACITY) and t.says(title, _LEFT))
+        seats += [i for i in left if i not in seats and table.holds_numbers(i)]
     seats = [i for i in seats if i not in table.set_aside | table.used | stated]
     table.capacity = table.column(layout.capacity) if layout.capacity else next(iter(seats), None)
     if len(seats) > 1 and not layout.capacity and table.side == WOMEN:

@@ -51,7 +51,9 @@ def table_of(sheet: Sheet, known: Callable[[str], bool]) -> Table:
     table = headers.framed(sheet, WOMEN, Layout(), "", Directory([], ""), known)
     roles.assign_roles(table)
     if table.assumed:
-        raise InputError("this is ambiguous: two columns are titled as the capacity", table.place(), "Remove one.")
+        raise InputError(
+            "this is ambiguous: two columns are titled as the capacity", table.place(), "Remove one, or retitle it."
+        )
     if sheet.kind != "keyed" and not any(map(known, table.values(table.name))):
         table.name = max([table.name, *table.free], key=lambda i: sum(map(known, table.values(i))))
     if table.capacity is None:

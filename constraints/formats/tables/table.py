@@ -47,6 +47,8 @@ class Table:
     """The columns that have some other part, as those of a priority do."""
     emptied: list[int] = field(default_factory=list)
     """Columns that are no attribute of a person: those for choices where there are none, and that of the side."""
+    dropped: int = 0
+    """How many rows gave way to another of the same person."""
     assumed: list[str] = field(default_factory=list)
 
     @property

@@ -424,3 +424,47 @@ def test_a_first_row_that_may_be_a_header_is_doubted_in_the_verdict(write):
     for layout, people in (("header=0", 3), ("header=1", 2)):
         read = load_tables(men, women, men_layout=layout, women_layout=layout).read_as
         assert (read.assumed, read.men.people, read.women.people) == ((), people, people)
+
+
+def test_two_children_of_one_parent_do_not_become_one_in_silence(read, llp):
+    men = "Parent name,Child name,choice 1,choice 2\nPat,Ada,Lake,North\nPat,Ben,North,Lake\nKim,Cy,Lake\n"
+    with pytest.raises(InputError, match=r"two people, give --men-layout .name=Parent name \+ Child name"):
+        read(men, SEATS)
+    with pytest.warns(InputWarning, match="a.csv:2: this row is not read, though Child name is Ada here and Ben"):
+        read(men, SEATS, men_layout="keep=last")
+    said = llp("solve", "--men", "a.csv", "--women", "b.csv", "--men-layout", "keep=last", "--ties", "as-written").err
+    assert "The names are those under Parent name. 1 row gave way" in said
+    joined = read(men, SEATS, men_layout="name=Parent name + Child name", strict=True)
+    assert dict(joined.market.men) == {"Pat Ada": ("Lake", "North"), "Pat Ben": ("North", "Lake"), "Kim Cy": ("Lake",)}
+    assert joined.read_as.men.ignored == ()
+
+
+@pytest.mark.parametrize(("keep", "days", "said"), [("last", "521", "newer"), ("first", "521", "older")])
+def test_rows_whose_dates_run_backwards_get_a_warning(keep, days, said, read):
+    def form(days):
+        rows = zip(days, ("Ada,Lake,North", "Ben,North,Lake", "Ada,North,Lake"), strict=True)
+        return "Timestamp,Name,choice 1,choice 2\n" + "".join(f"2027-03-0{day} 10:00,{row}\n" for day, row in rows)
+
+    assert read(form(days[::-1]), SEATS, men_layout=f"keep={keep}", strict=True).read_as.men.dropped == 1
+    with pytest.warns(InputWarning, match=f"though it is {said} than the one that stands"):
+        read(form(days), SEATS, men_layout=f"keep={keep}")
+
+
+def test_a_form_that_numbers_its_answers_is_no_long_table(read):
+    men = "ID,Name,Please rank\n1,Ada,North;Lake;\n2,Ben,North;Lake;\n3,Ada,Lake;North;\n4,Cy,Lake;\n"
+    assert read(men, SEATS, men_layout="keep=last").market == LISTLESS
+
+
+def test_a_priority_of_text_shows_its_order(read):
+    men = "student,Band,Sibling at,1st,2nd\nAda,High,Lake,Lake,North\nBen,Medium,North,North,Lake\nCy,Low,,Lake\n"
+    banded = read(men, SEATS, priority="Band", men_layout="ignore=Sibling at").read_as
+    assert (banded.women.order, banded.assumed) == ("with Band in the order High, Low, Medium", ())
+    assert "taking Sibling at in alphabetical order" in read(men, SEATS, priority="Sibling at").read_as.assumed[0]
+
+
+def test_places_left_beside_a_capacity_are_doubted(read, write):
+    seats = "school,Total capacity,Enrolled,Available places\nNorth,30,28,2\nLake,30,29,1\n"
+    assert "taking Total capacity as the capacity" in read(STUDENTS, seats).read_as.assumed[0]
+    assert read(STUDENTS, seats, women_layout="capacity=Available places", strict=True).market == LISTLESS
+    with pytest.raises(InputError, match="two columns are titled as the capacity"):
+        read(STUDENTS, None, capacities=write("c.csv", seats))

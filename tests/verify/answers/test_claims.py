@@ -110,3 +110,26 @@ def test_no_verdict_passes_for_true():
     for result in (verify(spec, (3, 3, 3)), check(spec), linearity(spec), run_lemmas("same-singles", spec=spec)[0]):
         with pytest.raises(TypeError, match="neither true nor false"):
             bool(result)
+
+
+LETTERS = "men:\nA: b a c\nB: c b a\nC: a c b\nwomen:\na: C A B\nb: A B C\nc: B C A\n"
+
+
+@pytest.mark.parametrize("form", ["{}: {}\n", "{},{}\n"])
+@pytest.mark.parametrize(("pairs", "status"), [("aC bA cB", "least"), ("aB bC cA", "unstable"), ("AB BC CA", "least")])
+def test_men_in_capitals_and_women_in_small_letters_are_not_swapped(form, pairs, status, llp, write):
+    answer = write("answer.txt", "".join(form.format(*pair) for pair in pairs.split()))
+    assert llp("verify", write("letters.llp", LETTERS), "--result", answer, "--json").json["status"] == status
+
+
+def test_nor_are_they_swapped_elsewhere(llp, write):
+    file = write("letters.llp", LETTERS)
+    assert llp("explain", file, "b", "A", "--json").json["status"] == "together"
+    assert "b is not among the men" in llp("solve", file, "-c", "forbid(b, A)").err
+    assert verify(load(file), {"a": "B", "b": "C", "c": "A"}).status == "invalid"
+
+
+def test_numbers_that_could_be_partners_get_a_warning(llp, write):
+    file = write("numbers.llp", "men:\n1: 2 1\n2: 1 2\nwomen:\n1: 1 2\n2: 2 1\n")
+    assert "not as partners" in llp("verify", file, "--result", write("answer.txt", "2 1")).err
+    assert not llp("verify", file, "--result", write("answer.txt", "G = 2 1")).err

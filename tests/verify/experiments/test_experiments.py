@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from constraints import InputError
+from constraints import InputError, InputWarning
 from tests.processes import LLP, SPECS, is_gone, wait_until
 from verify import run_experiment
 from verify.experiments import cluster
@@ -278,3 +278,12 @@ def test_one_lottery_gives_more_first_choices(llp):
 def test_ties_leave_few_markets_super_stable(llp):
     means = bundled(llp, "existence", "feasible", "men", "tie_density", "ties")
     assert means["30", "0.0", "super"] == 1 == means["30", "1.0", "strong"] and means["30", "0.5", "super"] == 0
+
+
+def test_an_edited_measure_does_not_mix_with_old_rows_in_silence(write):
+    design = write("a.toml", 'sizes = [3]\nseeds = 1\nmeasures = ["own.py:worst"]')
+    write("own.py", "def worst(spec, result):\n    return max(result.vector)")
+    run_experiment(design, design.with_name("out"))
+    write("own.py", "def worst(spec, result):\n    return sum(result.vector)")
+    with pytest.warns(InputWarning, match="the measure worst has changed"):
+        run_experiment(design, design.with_name("out"), retry=True)

@@ -34,7 +34,9 @@ def command(
     lines = [
         *(f"  {name}" for name in files),
         f"{counted(len(done.rows), 'trial')}: {counts['ok']:,} ok, {counts['failed']:,} failed, "
-        f"{counts['timeout']:,} timed out." + f" {done.resumed:,} were done already." * bool(done.resumed),
+        f"{counts['timeout']:,} timed out."
+        + f" {done.resumed:,} were done already." * bool(done.resumed)
+        + " --retry runs the unfinished ones again." * bool(firsts),
         *[f"The checks disagreed in {disagreements}, which is a bug in the toolkit."] * bool(disagreements),
         *(
             f"The first to {verb}: {firsts[outcome]}."
