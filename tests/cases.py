@@ -251,7 +251,6 @@ def tied(seed, notion, kind="bare", greatest=False, start=True):
         densities = rng.choice([(0.15, 0.15), (0, 0.4), (0.4, 0), (0.3, 0.3), (0.7, 0.7)])
         men, women = (_with_ties(rng, side, p) for side, p in zip((strict.men, strict.women), densities, strict=True))
         found = Case(men, women, strict.capacities, ties=notion)
-        found.matchings = strict.matchings
         if (men, women) != (strict.men, strict.women) and found.stable:
             break
     if kind != "bare" and found.men and found.women:

@@ -7,6 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 
+_STABLE = {}
+"""Many tests meet the same seeded markets, so each is searched once."""
+
 
 class Someone(str):
     def __new__(cls, name, attributes):
@@ -56,18 +59,16 @@ class Case:
         return tuple(list(self.ranks[m]).index(matching[m]) + 1 for m in self.men)
 
     def blocking(self, matching, notion=None):
-        regrets, found = self.regrets(matching), []
+        return list(self._blocking(matching, notion))
+
+    def _blocking(self, matching, notion=None):
+        regrets, needed = self.regrets(matching), {"weak": 2, "strong": 1, "super": 0}[notion or self.ties or "weak"]
         for m in self.men:
             for w in self.ranks[m]:
                 if w and m in self.ranks[w] and matching[m] != w:
-                    margins = regrets[m] - self.ranks[m][w], regrets[w] - self.ranks[w][m]
-                    gainers = sum(margin > 0 for margin in margins)
-                    if (
-                        min(margins) >= 0
-                        and gainers >= {"weak": 2, "strong": 1, "super": 0}[notion or self.ties or "weak"]
-                    ):
-                        found.append((m, w))
-        return found
+                    his, hers = regrets[m] - self.ranks[m][w], regrets[w] - self.ranks[w][m]
+                    if his >= 0 and hers >= 0 and (his > 0) + (hers > 0) >= needed:
+                        yield m, w
 
     @cached_property
     def matchings(self):
@@ -80,7 +81,9 @@ class Case:
 
     @cached_property
     def stable(self):
-        return [matching for matching in self.matchings if not self.blocking(matching)]
+        if (market := repr((self.men, self.women, self.capacities, self.ties))) not in _STABLE:
+            _STABLE[market] = [matching for matching in self.matchings if not any(self._blocking(matching))]
+        return [dict(matching) for matching in _STABLE[market]]
 
     def holds(self, python, matching):
         people = {name: Someone(name, self.attributes.get(name, {})) for name in (*self.men, *self.women)}

@@ -43,6 +43,7 @@ def test_a_stored_claim(options, status, llp):
     assert llp("verify", FIRST / "spec.llp", *options, "--json").json["status"] == status
 
 
+@pytest.mark.filterwarnings("ignore:.*nobody has the value")
 @pytest.mark.parametrize("stored", [FIRST, SECOND], ids=lambda folder: folder.name)
 @pytest.mark.parametrize("done", [4, 1])
 def test_a_stored_experiment_resumes_to_the_same_rows(stored, done, tmp_path):

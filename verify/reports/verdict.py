@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from constraints.cautions import short, some
@@ -92,7 +93,8 @@ def how_read(read_as: ReadAs, market: Market) -> list[str]:
         where += f", {read.order}" if read.order else ""
         ranking = f", ranking by {short(read_as.priority, 1000)}" if read_as.priority and side is market.women else ""
         unread = f" Not read: {some(read.ignored, 8)}." if read.ignored else ""
-        is_plain = (read.names or side.singular).lower() in (side.singular, side.word)
+        others = [title for title in read.ignored if re.search(r"(?i)name|child|pupil|student", title)]
+        is_plain = not read.names or (read.names.lower() in (side.singular, side.word, "name") and not others)
         names = "" if is_plain else f" The names are those under {short(read.names or '')}."
         dropped = f" {counted(read.dropped, 'row')} gave way to another of the same name." * bool(read.dropped)
         sentences.append(f"Read {who} from {where}{ranking}.{names}{dropped}{unread}")

@@ -75,7 +75,8 @@ def test_a_long_table_gives_each_person_one_value(write):
 
 def test_an_id_with_leading_zeros_still_names_its_person(tables):
     spec = load_tables(*tables("twin", ["008", "007", "999"], ("007", "008", "009")), men_layout="name=student")
-    assert len(kept(spec, "any(s.twin == t for t in students)")) == 2
+    with pytest.warns(InputWarning, match="999 is none of the students"):
+        assert len(kept(spec, "any(s.twin == t for t in students)")) == 2
 
 
 def test_what_could_be_misread_is_said_only_when_it_is_used(tables):

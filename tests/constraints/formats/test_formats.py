@@ -95,7 +95,7 @@ def test_awkward_names_survive(ending, tmp_path):
 
 
 def test_no_cell_starts_a_formula():
-    text = dumps(Market({"=SUM(A1)": ["@x", "+1", "-1"]}, {"@x": [], "+1": [], "-1": []}), "csv")
+    text = dumps(Market({"=SUM(A1)": ["@x", "+1", "-1"]}, {"@x": ["=SUM(A1)"], "+1": [], "-1": []}), "csv")
     assert not [cell for line in text.splitlines() for cell in line.split(",") if cell[:1] in set("=+-@")]
 
 

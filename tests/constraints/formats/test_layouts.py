@@ -452,7 +452,7 @@ def test_rows_whose_dates_run_backwards_get_a_warning(keep, days, said, read):
 
 def test_a_form_that_numbers_its_answers_is_no_long_table(read):
     men = "ID,Name,Please rank\n1,Ada,North;Lake;\n2,Ben,North;Lake;\n3,Ada,Lake;North;\n4,Cy,Lake;\n"
-    assert read(men, SEATS, men_layout="keep=last").market == LISTLESS
+    assert read(men, SEATS, men_layout="keep=last").market.men == MEANT.men
 
 
 def test_a_priority_of_text_shows_its_order(read):

@@ -266,7 +266,7 @@ def test_markets_from_files(write, tmp_path):
     write("data/third.llp", "men:\n a: x\nwomen:\n x: a")
     assert run_experiment(file, tmp_path / "out").resumed == 3
     write("data/third.llp", "men:\n a:\nwomen:\n x: a")
-    with pytest.raises(InputError, match="other settings: hashes"):
+    with pytest.raises(InputError, match=r"third\.llp has changed"):
         run_experiment(file, tmp_path / "out")
 
 
