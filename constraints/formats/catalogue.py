@@ -212,9 +212,8 @@ def _text(text: str, file: str, request: Request, parents: tuple[Path, ...]) -> 
 
     if not text or text.isspace():
         raise InputError("this file is empty", Place(file))
-    includes = llp.INCLUDES.search(text)
-    found = request.format if request.format and not includes else _detect(text, file)
-    if found == "llp" and includes and not _SIDES.search(text):
+    found = request.format if request.format and not llp.INCLUDES.search(text) else _detect(text, file)
+    if found == "llp" and not _SIDES.search(text) and llp.INCLUDES.search(text):
         asked, (request, text) = request, with_settings(request, text, file)
         draft = llp.read(text, file, include)
         return _with_seats(draft, asked, again=True) if request.has_seats else draft

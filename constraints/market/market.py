@@ -37,7 +37,7 @@ from constraints.market.names import (
     numbered_names,
 )
 from constraints.market.side import Side, entry_type
-from constraints.runtime.jit import UNSIGNED, Ints, Kernel, inlined
+from constraints.runtime.jit import COMPILE_FROM, Ints, Kernel, inlined
 from constraints.runtime.threads import both
 
 
@@ -103,7 +103,11 @@ class Market:
     def _check_lists(self) -> None:
         size = len(self.men.entries) + len(self.women.entries)
         first_bad = _first_bad_entry.sized(size)
-        arguments = [(side.offsets, side.entries, np.full(len(side.others), -1, np.int32)) for side in self.sides]
+        cells = (size >= COMPILE_FROM and all(side.entries.itemsize == 2 for side in self.sides)) << 16
+        arguments: list[Any] = [
+            (side.offsets, side.entries, np.full(len(side.others), -1, np.int32), np.zeros(cells, np.int8))
+            for side in self.sides
+        ]
         for side, bad in zip(self.sides, both(lambda side: first_bad(*arguments[side]), size), strict=True):
             if bad >= 0:
                 owner = side.names[int(np.searchsorted(side.offsets, bad, "right")) - 1]
@@ -197,10 +201,10 @@ def check_capacity(name: str, capacity: object) -> None:
 
 
 @Kernel
-def _first_bad_entry(offsets: Ints, entries: Ints, seen: Ints) -> int:
+def _first_bad_entry(offsets: Ints, entries: Ints, seen: Ints, marks: Ints) -> int:
     for person in range(len(offsets) - 1):
         row = entries[offsets[person] : offsets[person + 1]]
-        if 4 * len(row) >= len(seen) and _count_of_people(row, seen, -2 - person) == len(row):
+        if len(marks) and 4 * len(row) >= len(seen) and _count_of_people(row, marks, len(seen)) == len(row):
             continue
         for k in range(len(row)):
             other = row[k]
@@ -211,17 +215,14 @@ def _first_bad_entry(offsets: Ints, entries: Ints, seen: Ints) -> int:
 
 
 @inlined
-def _count_of_people(row: Ints, seen: Ints, stamp: int) -> int:
-    """How many different people a list names, or -1 if it names a stranger. No loop branches, so long lists go fast."""
-    strangers, count = False, 0
+def _count_of_people(row: Ints, marks: Ints, people: int) -> int:
+    """How many different people a list names. `marks` has a cell for each 16-bit number, so no loop need branch."""
+    count = 0
     for k in range(len(row)):
-        strangers |= (row[k] < 0) | (row[k] >= len(seen))
-    if strangers:
-        return -1
-    for k in range(len(row)):
-        seen[row[k] & UNSIGNED] = stamp
-    for k in range(len(seen)):
-        count += seen[k] == stamp
+        marks[row[k] & 0xFFFF] = 1
+    for k in range(people):
+        count += marks[k]
+        marks[k] = 0
     return count
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from operator import gt
 from typing import Literal, get_args
 
 import numpy as np
@@ -31,9 +32,12 @@ class Marriage:
         self.positions: Vector = tuple(map(int, positions))
         if len(self.positions) != len(men):
             raise InputError(f"the vector has {len(self.positions)} entries for {len(men)} {men.word}")
-        for name, position, single in zip(men.names, self.positions, (men.lengths + 1).tolist(), strict=True):
-            if not 1 <= position <= single:
-                raise InputError(f"the position of {name} must be from 1 to {single} (single), not {position}")
+        singles = (men.lengths + 1).tolist()
+        if min(self.positions, default=1) < 1 or any(map(gt, self.positions, singles)):
+            name, position, single = next(
+                each for each in zip(men.names, self.positions, singles, strict=True) if not 1 <= each[1] <= each[2]
+            )
+            raise InputError(f"the position of {name} must be from 1 to {single} (single), not {position}")
         places = np.array(self.positions, np.int64)
         self._regrets = men.ranks_at(np.arange(len(men)), places)
         self.vector: Vector = self.positions if men.ranks is None else tuple(self._regrets.tolist())
@@ -62,7 +66,7 @@ class Marriage:
     def matching(self) -> Matching:
         men, women = self.market.sides
         names = [*women.names, None]
-        return {man: names[wife] for man, wife in zip(men.names, self.wives.tolist(), strict=True)}
+        return dict(zip(men.names, map(names.__getitem__, self.wives.tolist()), strict=True))
 
     @cached_property
     def standings(self) -> Ints:

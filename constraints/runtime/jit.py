@@ -27,9 +27,6 @@ T = TypeVar("T")
 COMPILE_FROM = 100_000
 """The number of array elements from which compiling pays."""
 
-UNSIGNED = 0x7FFFFFFF
-"""A mask that changes no index, and spares compiled code the test for a negative one."""
-
 _LOADING = 1.0
 """Seconds that loading from the cache may take. Anything longer is compiling."""
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from constraints.market import Side
 from constraints.market.marriage import Notion
-from constraints.runtime.jit import UNSIGNED, Ints, Kernel
+from constraints.runtime.jit import Ints, Kernel
 from constraints.runtime.threads import both
 from solvers.llp.kernels import STRICT, STRONG, SUPER, Lists
 
@@ -71,7 +71,7 @@ def _fill_table(offsets: Ints, entries: Ints, first: int, last: int, stride: int
         listed = entries[offsets[receiver] : offsets[receiver + 1]]
         row = ranks[receiver * stride : (receiver + 1) * stride]
         for k in range(len(listed)):
-            row[listed[k] & UNSIGNED] = k + 1
+            row[listed[k] & 0x7FFFFFFF] = k + 1  # The mask spares compiled code the test for a negative index.
 
 
 @Kernel
