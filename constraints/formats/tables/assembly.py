@@ -9,7 +9,7 @@ from functools import partial
 from constraints.cautions import caution, short, some
 from constraints.errors import InputError
 from constraints.formats.draft import Draft, Row, applicants_of
-from constraints.formats.tables import attributes, grids, lists, long, people, priority, seats, unnamed
+from constraints.formats.tables import attributes, grids, lists, long, order, people, priority, seats, stacking, unnamed
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import IN_SHEET
 from constraints.formats.tables.detection import mentioned_by, refuse_if_turned, settle_shape
@@ -50,6 +50,8 @@ def draft_of(
     if not any(row.quick() for row in draft.rows[WOMEN]):
         _take_as_listless(women, men, words)
     for table, other in ((men, women), (women, men)):
+        order.doubt(table, directories[other.side])
+        stacking.doubt(table)
         people.doubt_people(table, draft, mentioned_by(other), is_checked=bool(other.choices))
         people.doubt_first_row(table, directories[other.side], mentioned_by(other))
         if not table.body.rows:
@@ -67,7 +69,7 @@ def draft_of(
     _rank_applicants(draft, men, women, criteria)
     draft.columns = _further(men, draft), _further(women, draft)
     his, hers = (_side_read(table, len(rows)) for table, rows in zip(tables, draft.rows, strict=True))
-    draft.read_as = ReadAs(his, hers, (*men.assumed, *women.assumed))
+    draft.read_as = ReadAs(his, hers, (*men.assumed, *women.assumed, *(capacities.assumed if capacities else ())))
     return draft
 
 
@@ -138,13 +140,16 @@ def _rank_applicants(draft: Draft, men: Table, women: Table, criteria: Sequence[
 
 def _tell_of_text(men: Table, women: Table, column: int, places: dict[str, int], words: Sequence[str]) -> None:
     """Text goes by the alphabet, which is not what High, Medium and Low mean, nor what a school's name does."""
-    if in_order := some(sorted(filter(None, places), key=places.__getitem__), 6):
+    ranked = sorted((text for text in places if not t.is_nothing(text)), key=places.__getitem__)
+    if in_order := some(ranked, 6):
         women.order = "; ".join(filter(None, [women.order, f"with {men.shown(column)} in the order {in_order}"]))
     if 2 * men.share_naming(column, Directory(women.names, "")) > 1:
         taking = f"taking {men.shown(column)} in alphabetical order at all the {words[WOMEN]}"
-        men.assumed.append(f"{taking} in {men.file}")
         hint = "For each to put its own first, give it a row and a score for each applicant"
-        caution(f"{men.file}: {taking}, though it names them. {hint}")
+        men.note(taking, f"{men.file}: {taking}, though it names them. {hint}")
+    elif priority.may_mean_otherwise(ranked, len(men.names)):
+        taking = f"taking {men.shown(column)} in the order {in_order}"
+        men.note(taking, f"{men.file}: {taking}, since text goes by the alphabet. For another order, use numbers")
 
 
 def _cells(table: Table, column: int, count: int = 0) -> list[str]:

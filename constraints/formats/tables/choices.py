@@ -1,4 +1,4 @@
-"""Which columns of a table of lists hold the choices, and in what order."""
+"""Which columns of a table of lists hold the choices."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from constraints.cautions import short
 from constraints.errors import InputError, suggestion
+from constraints.formats.tables import order, stacking
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record
 from constraints.formats.tables.table import SEPARATORS, Table, in_words, names_any
@@ -24,6 +25,7 @@ def choice_columns(table: Table, others: Directory) -> list[int]:
         return [] if is_seats and table.share_naming(free[0], others) < 1 else free
     titled = [i for i in free if titles[i]]
     told = {i for i in titled if t.says(titles[i], t.CHOICE) and not _is_a_measure(table, i, others)}
+    told -= _ranks_beside_names(table, titled, others)
     chosen = told or _by_content(table, titled, others)
     in_order = sorted(chosen)
     for i in titled:
@@ -35,8 +37,7 @@ def choice_columns(table: Table, others: Directory) -> list[int]:
         raise _is_it_a_choice(table, next(each for each in columns if each != i), [i], others, 0)
     if not told:
         _doubt_the_odd_one(table, [i for i in titled if i in chosen], others)
-    is_series = bool(told) or len({t.stem(titles[i]) for i in chosen}) == 1
-    return _as_numbered(table, columns) if is_series else columns
+    return order.arranged(table, columns)
 
 
 def _is_a_measure(table: Table, column: int, others: Directory) -> bool:
@@ -44,6 +45,15 @@ def _is_a_measure(table: Table, column: int, others: Directory) -> bool:
     is_keyed = table.body.kind == "keyed" and table.side == WOMEN and table.titles[column] == "choices"
     is_doubtful = is_keyed or t.label(table.titles[column]) == "rank"
     return is_doubtful and table.holds_numbers(column) and not table.share_naming(column, others)
+
+
+def _ranks_beside_names(table: Table, titled: list[int], others: Directory) -> set[int]:
+    """The columns Rank 1 and Rank 2, where they name nobody and School 1 and School 2 do."""
+    series = [list(each.values()) for each in stacking.series_in(table.titles, titled).values()]
+    if len(series) < 2 or not any(table.share_naming(each[0], others) >= 0.5 for each in series):
+        return set()
+    numeric = (each for each in series if table.holds_numbers(each[0]) and not table.share_naming(each[0], others))
+    return {i for each in numeric for i in each}
 
 
 def _is_a_margin(table: Table, column: int, chosen: set[int], others: Directory) -> bool:
@@ -134,15 +144,3 @@ def _doubt_the_odd_one(table: Table, chosen: list[int], others: Directory) -> No
         role = "capacity" if table.side == WOMEN and table.holds_numbers(column) else "ignore"
         taking, doubt = f"taking the column {table.shown(column)} as a choice", "it is not titled like one"
         table.assume(taking, doubt, table.place(), table.option(role, column), table.option(table.span(chosen)))
-
-
-def _as_numbered(table: Table, columns: list[int]) -> list[int]:
-    """Exports that sort their columns put "choice 10" before "choice 2", so the titles decide."""
-    numbers = {i: number for i in columns if table.titles[i] and (number := t.number_in(table.titles[i])) is not None}
-    if list(numbers.values()) == sorted(numbers.values()):
-        return columns
-    if len(set(numbers.values())) < len(columns):
-        cause = "this is ambiguous: the choices' columns are out of order, and not each has a number of its own"
-        hint = f"Number them all or, for left to right, give {table.option(table.span(columns))}."
-        raise InputError(cause, table.place(columns[0]), hint)
-    return sorted(columns, key=numbers.__getitem__)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
@@ -12,6 +13,7 @@ from constraints.formats.numbers import is_number
 from constraints.formats.tables import choices, grids, headers, listed, long, people, roles, seats, unnamed
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Sheet
+from constraints.formats.tables.documents import MARKED
 from constraints.formats.tables.layout import Layout
 from constraints.formats.tables.table import Table, in_words
 from constraints.market import MEN, WOMEN
@@ -51,6 +53,14 @@ def _first_cells(sheet: Sheet, other: Sheet) -> list[str]:
     return [cell for cell in dict.fromkeys(cells) if cell not in titles]
 
 
+def _fitted(layout: Layout, sheet: Sheet) -> Layout:
+    """A document with a number for each pair is a grid to its user, and a long table here."""
+    if sheet.kind != "keyed" or sheet.rows[:1] != [MARKED] or layout.shape not in ("ranks", "scores"):
+        return layout
+    rank, score = (MARKED[2], None) if layout.shape == "ranks" else (None, MARKED[2])
+    return replace(layout, shape="long", rank=rank, score=score)
+
+
 def tables_of(
     sheets: tuple[Sheet, Sheet | None],
     layouts: Sequence[Layout],
@@ -67,7 +77,9 @@ def tables_of(
         elif len(names) > _MANY:  # Only those who are in the top rows matter, and folding all the rest takes long.
             top = mentioned_by(_unread(sheet.only(range(len(sheet.rows))[: 2 * headers.SEARCHED]), name=-1))
             names = [*names[:_MANY], *filter(top, names[_MANY:])]
-        table = headers.framed(sheet, side, layouts[side], flags[side], Directory(names, ""), known[side])
+        table = headers.framed(
+            sheet, side, _fitted(layouts[side], sheet), flags[side], Directory(names, ""), known[side]
+        )
         roles.assign_roles(table, priority if side == MEN else ())
         if table.layout.no_names:
             unnamed.with_names(table)

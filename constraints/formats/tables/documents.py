@@ -24,6 +24,9 @@ from constraints.market.names import SIDE_OF_WORD
 Where = Callable[[tuple[int, ...]], Place]
 """The place of an item, by its number at each level of a document."""
 
+MARKED = ["name", "choice", "number"]
+"""The header of a document that has a number for each pair."""
+
 _LINE = re.compile(rf"\s*({QUOTED}|[^:#\t]+?)\s*:(.*)")
 
 
@@ -132,7 +135,7 @@ def _of_people(people: Sequence[tuple[Any, Any]], at: Callable[[int], Place]) ->
     if is_marked and not any(t.says(str(key), t.CAPACITY, t.LIKE_CAPACITY) for key in {key for key, _ in marks}):
         pairs = [(i, key, mark) for i, own in enumerate(fields) for key, mark in own or [("", "")]]
         rows = [[names[i], text_of(key), text_of(mark)] for i, key, mark in pairs]
-        return [["name", "choice", "number"], *rows], [1, *(i + 2 for i, _, _ in pairs)]
+        return [[*MARKED], *rows], [1, *(i + 2 for i, _, _ in pairs)]
     listed = next((key for key, value in marks if _is_list(value)), "choices")
     records = [
         [("", name), *([(listed, value)] if own is None else own)]

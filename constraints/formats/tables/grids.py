@@ -6,13 +6,15 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, groupby
 from operator import itemgetter
+from pathlib import PurePath
 
-from constraints.cautions import caution, short
+from constraints.cautions import short
 from constraints.errors import InputError, suggestion
 from constraints.formats.draft import Row
 from constraints.formats.numbers import Number, typed_numbers
+from constraints.formats.tables import codes
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Record
+from constraints.formats.tables.cells import IN_SHEET, Record
 from constraints.formats.tables.lists import exact_name
 from constraints.formats.tables.table import Table, in_words
 from constraints.market import WOMEN
@@ -26,8 +28,11 @@ Marks = list[tuple[Number, str]]
 def named_columns(table: Table, others: Directory) -> dict[int, tuple[str, str]]:
     """The columns whose titles name someone, each with that name and the rest of the title."""
     stated = table.stated_choices
-    found = ((i, t.person_in(table.titles[i], others)) for i in (table.free if stated is None else stated))
-    return {i: person for i, person in found if person}
+    columns = table.free if stated is None else stated
+    named = {i: person for i in columns if (person := t.person_in(table.titles[i], others))}
+    if named or table.layout.shape is None:
+        return named
+    return {i: person for i in columns if (person := t.person_in(table.titles[i], others, numbered=True))}
 
 
 def is_grid(table: Table, others: Directory) -> bool:
@@ -152,14 +157,15 @@ def read(table: Table, people: Mapping[int, str], others: Directory) -> list[Row
         [(numbers[row[i]], name) for i, name in people.items() if i < len(row) and row[i] in numbers]
         for row in table.body.rows
     ]
-    if table.shape != "scores" and 0 in numbers.values() and not table.layout.no_names and _is_padded(rows):
-        rows = [[mark for mark in marks if mark[0]] for marks in rows]
-        numbers = {text: number for text, number in numbers.items() if number}
-        if not are_ordinals:
-            caution(f"{table.file}: a rank of 0 is read as no choice. If it is a score, give {table.option('scores')}")
+    kind = "worded" if are_ordinals else None if table.shape == "grid" else table.shape
+    blank = codes.unlisted(
+        table, set(numbers.values()), lambda: [[mark[0] for mark in marks] for marks in rows], len(people), kind
+    )
+    if blank:
+        rows = [[mark for mark in marks if mark[0] not in blank] for marks in rows]
     if table.shape == "grid":
         if not are_ordinals:
-            _settle_direction(table, rows, set(numbers.values()), others)
+            _settle_direction(table, rows, set(numbers.values()) - blank, others)
         table.shape = "ranks"
     elif table.shape == "scores" and are_ordinals:
         raise InputError(
@@ -167,17 +173,6 @@ def read(table: Table, people: Mapping[int, str], others: Directory) -> list[Row
         )
     names, highest_first = table.body.column(table.name), table.shape == "scores"
     return [table.row(i, names[i], ordered(marks, highest_first)) for i, marks in enumerate(rows)]
-
-
-def _is_padded(rows: Sequence[Marks]) -> bool:
-    """Whether the numbers but for the zeros count 1, 2, 3, while the zeros are not one first choice each."""
-    ranks = [sorted(number for number, _ in marks if number) for marks in rows]
-    zeros = {len(marks) - len(own) for marks, own in zip(rows, ranks, strict=True) if marks}
-    return (
-        zeros != {1}
-        and all(own == list(range(1, len(own) + 1)) for own in ranks)
-        and any(len(own) > 1 for own in ranks)
-    )
 
 
 def _settle_direction(table: Table, rows: Sequence[Marks], numbers: set[Number], others: Directory) -> None:
@@ -197,16 +192,32 @@ def _settle_direction(table: Table, rows: Sequence[Marks], numbers: set[Number],
         else:
             continue
         options = table.option("ranks"), table.option("scores")
-        raise which_way(table, index, marks, f"{what}, so they could be ranks or scores", options)
+        error = which_way(table, index, marks, f"{what}, so they could be ranks or scores", options)
+        if len(odd) == 1 and min(odd) <= 0 and min(odd) in own:
+            without, code = in_words(ordered(mark for mark in marks if mark[0] > 0)), f"{float(min(odd)):g}"
+            option = table.option(f"ranks; unlisted={code}")
+            third = f"If lower is better, and {code} is no choice, {without}: give {option}"
+            error = InputError(error.cause, error.place, f"{error.hint}\n  {third}")
+        raise error
     if (highest := max(numbers, default=0)) > len(others.names):
         doubt = f"{int(highest)} is more than the {len(others.names):,} {others.word}"
     elif not _count_from_one(rows, numbers):
         doubt = "the rows do not count from 1"
+    elif (heading := heading_of_scores(table)) and any(len(marks) > 1 for marks in rows):
+        doubt = f"it is headed {short(heading)}"
     else:
         return
     place = table.body.place(next(i for i, marks in enumerate(rows) if any(number == highest for number, _ in marks)))
     options = table.option("scores"), table.option("ranks")
     table.assume("taking lower numbers as better", f"{doubt}, so these may be scores", place, *options)
+
+
+def heading_of_scores(table: Table) -> str | None:
+    """What speaks of scores above the numbers: a title, the corner of the header, or the sheet's or the file's name."""
+    file, _, sheet = table.file.partition(IN_SHEET)
+    above = table.header.sheet.rows[: table.header.index] if table.header else []
+    headings = [*chain.from_iterable(above), table.titles[table.name], sheet, PurePath(file).stem]
+    return next((text for text in headings if t.says(text.replace("-", " "), t.LIKE_SCORE)), None)
 
 
 def _count_from_one(rows: Sequence[Marks], numbers: set[Number]) -> bool:

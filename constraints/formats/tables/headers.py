@@ -14,6 +14,7 @@ from itertools import filterfalse, pairwise
 from constraints.cautions import caution, short
 from constraints.errors import InputError, Place
 from constraints.formats.numbers import is_number
+from constraints.formats.tables import stacking
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record, Sheet
 from constraints.formats.tables.layout import Layout
@@ -40,6 +41,8 @@ def framed(
     if not sheet.rows:
         raise InputError("this file is empty", Place(sheet.file))
     sheet = _with_names_joined(sheet, layout.name or "")
+    if measure := layout.rank or layout.score:
+        sheet = stacking.stacked(sheet, measure, SEARCHED)
     blank = Table(side, layout, flag, None, sheet)
     if layout.header:
         at: int | None = bisect_left(sheet.numbers, layout.header)

@@ -9,12 +9,14 @@ from typing import Any
 
 from constraints.cautions import short
 from constraints.errors import InputError, suggestion
+from constraints.formats.numbers import typed_number
 from constraints.market.names import tidy
 
 _SHAPES = ("lists", "ranks", "scores", "long")
 _SWITCHES = ("transposed", "no-names")
 _TITLED = ("name", "capacity", "choice", "rank", "score", "sheet")
-_SETTINGS = (*_TITLED, "choices", "ignore", "header", "from", "keep")
+_SETTINGS = (*_TITLED, "choices", "ignore", "header", "from", "keep", "unlisted")
+_OF_LONG = ("choice", "rank")
 _QUOTED = r'"(?:[^"]|"")*"|“[^”]*”'
 
 
@@ -39,6 +41,8 @@ class Layout:
     """0 if there is none."""
     first: int | None = None
     keep: str | None = None
+    unlisted: tuple[float, ...] | None = None
+    """The ranks or scores that stand for no choice."""
 
     @classmethod
     def parse(cls, text: object) -> Layout:
@@ -62,10 +66,26 @@ class Layout:
             raise InputError("the first row of data, from=, must be below the header")
         return cls((text or "").strip(" ;"), **stated)
 
+    def text_with(self, words: str) -> str:
+        """The text with these words added, and without those that they overrule."""
+        new = {_topic(part) for part in split(words, ";")} - {"ignore"}
+        is_long = "long" in split(words, ";") or not new.isdisjoint(_OF_LONG)
+        overruled = new | ({"shape"} if is_long else set(_OF_LONG) if "shape" in new else set())
+        kept = (part for part in split(self.text, ";") if _topic(part) not in overruled)
+        return "; ".join([*kept, words])
+
+
+def _topic(part: str) -> str:
+    word = _word(part)
+    return "shape" if word in _SHAPES else "rank" if word == "score" else word
+
+
+def _word(part: str) -> str:
+    return part.partition("=")[0].strip().lower().replace("_", "-").replace(" ", "-")
+
 
 def _setting(part: str) -> tuple[str, Any]:
-    word, equals, value = (each.strip() for each in part.partition("="))
-    word = word.lower().replace("_", "-").replace(" ", "-")
+    word, (_, equals, value) = _word(part), (each.strip() for each in part.partition("="))
     if not equals and word in _SHAPES:
         return "shape", word
     if not equals and word in _SWITCHES:
@@ -86,7 +106,12 @@ def _setting(part: str) -> tuple[str, Any]:
         return word, value.lower()
     if word in ("header", "from") and re.fullmatch(r"\d{1,9}", value) and int(value) >= (word == "from"):
         return word.replace("from", "first"), int(value)
-    wanted = {"choices": "FIRST..LAST", "keep": "first or last"}.get(word, "the number of a row, from 1")
+    if word == "unlisted":
+        codes = [] if value.lower() == "none" else [typed_number(unquoted(each)) for each in split(value, ",")]
+        if None not in codes:
+            return word, tuple(float(code or 0) for code in codes)
+    takes = {"choices": "FIRST..LAST", "keep": "first or last", "unlisted": "numbers, or none"}
+    wanted = takes.get(word, "the number of a row, from 1")
     raise InputError(f"in a layout, {word}= takes {wanted}, not {short(value)}")
 
 

@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from constraints.cautions import caution, short
 from constraints.errors import Faults, InputError
 from constraints.formats.draft import Cell, Draft, Row
+from constraints.formats.tables import codes
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record
-from constraints.formats.tables.grids import Marks, numbers_of, which_way
+from constraints.formats.tables.grids import Marks, heading_of_scores, numbers_of, which_way
 from constraints.formats.tables.lists import exact_name, is_blank, tell_of_repeats
 from constraints.formats.tables.table import Table, in_words, lazy_row
 from constraints.market.listings import ranks_from
@@ -99,14 +102,14 @@ def assign_columns(table: Table, others: Directory) -> None:
     table.measure = next(iter(measures), None)
 
 
-def _coded(texts: Sequence[str], codes: Mapping[str, int]) -> Ints:
-    return np.fromiter(map(codes.__getitem__, texts), np.int64, len(texts))
+def _coded(texts: Sequence[str], numbers: Mapping[str, int]) -> Ints:
+    return np.fromiter(map(numbers.__getitem__, texts), np.int64, len(texts))
 
 
 def read(table: Table, others: Directory, draft: Draft) -> list[Row]:
     body, names = table.body, table.names
     owners = _coded(body.column(table.name), {name: i for i, name in enumerate(names)})
-    listed = _coded(body.column(table.choices[0]), _codes_of_choices(table, others, draft.faults))
+    listed = _coded(body.column(table.choices[0]), _numbers_of_choices(table, others, draft.faults))
     table.order = "in the order of the rows"
     keys = np.arange(len(owners)) if table.measure is None else _keys(table, table.measure, owners, listed, others)
     kept = _once_each(table, ((listed >= 0) & (keys >= 0)).nonzero()[0], owners, listed, keys, others)
@@ -122,45 +125,69 @@ def read(table: Table, others: Directory, draft: Draft) -> list[Row]:
     return [lazy_row(cell, partial(side.spelled, person, side.others)) for person, cell in enumerate(cells)]
 
 
-def _codes_of_choices(table: Table, others: Directory, faults: Faults) -> dict[str, int]:
-    codes = {"": -1} | others.exact
-    for text in [text for text in table.body.distinct(table.choices[0]) if text not in codes]:
-        codes[text] = -1
+def _numbers_of_choices(table: Table, others: Directory, faults: Faults) -> dict[str, int]:
+    numbers = {"": -1} | others.exact
+    for text in [text for text in table.body.distinct(table.choices[0]) if text not in numbers]:
+        numbers[text] = -1
         try:
             if not is_blank(text, others):
-                codes[text] = others.exact[exact_name(text, others)]
+                numbers[text] = others.exact[exact_name(text, others)]
         except InputError as error:
             faults.add(error.placed(table.body.find(text, table.choices)))
-    return codes
+    return numbers
 
 
 def _keys(table: Table, column: int, owners: Ints, listed: Ints, others: Directory) -> Ints:
     """For each row a number from 0, lowest for the best; or -1 if its cell is empty."""
     numbers, are_ordinals = numbers_of(table, [column])
     distinct, places = np.unique(np.array(list(numbers.values())), return_inverse=True)
-    codes = dict.fromkeys(["", *table.body.distinct(column)], -1) | dict(zip(numbers, places.tolist(), strict=True))
-    keys, title, layout = _coded(table.body.column(column), codes), table.titles[column], table.layout
+    key_of = dict.fromkeys(["", *table.body.distinct(column)], -1) | dict(zip(numbers, places.tolist(), strict=True))
+    keys, title, layout = _coded(table.body.column(column), key_of), table.titles[column], table.layout
     if len(unmarked := ((keys < 0) & (listed >= 0)).nonzero()[0]):
         where = Record(table.body, int(unmarked[0])).where
         caution(f"{where}: a pair with no {table.shown(column)} is not listed. Such rows: {len(unmarked):,}")
     is_score = layout.score or (not layout.rank and t.says(title, t.SCORE))
+    is_rank = layout.rank or are_ordinals or t.says(title, t.RANK)
     table.order = f"{'highest' if is_score else 'lowest'} {table.shown(column)} first"
+    kind = "scores" if is_score else "worded" if are_ordinals else "ranks" if is_rank else None
+    values = distinct.tolist()
+    if blank := codes.unlisted(table, values, partial(_by_owner, distinct, keys, owners), len(others.names), kind):
+        keys[np.isin(keys, [key for key, value in enumerate(values) if value in blank])] = -1
     if is_score:
         return np.where(keys < 0, -1, len(distinct) - 1 - keys)
-    if layout.rank or are_ordinals or t.says(title, t.RANK):
-        return keys
+    if not is_rank:
+        _doubt_direction(table, column, distinct, keys, owners, listed, others)
+    return keys
+
+
+def _by_owner(distinct: NDArray[Any], keys: Ints, owners: Ints) -> codes.Rows:
     rows = (keys >= 0).nonzero()[0]
-    rows = rows[np.lexsort((keys[rows], owners[rows]))]
+    rows = rows[np.argsort(owners[rows], kind="stable")]
+    return [own.tolist() for own in np.split(distinct[keys[rows]], np.diff(owners[rows]).nonzero()[0] + 1)]
+
+
+def _doubt_direction(
+    table: Table, column: int, distinct: NDArray[Any], keys: Ints, owners: Ints, listed: Ints, others: Directory
+) -> None:
+    """Numbers under an unknown title are ranks if they count 1, 2, 3 for each person; but so may points."""
+    title, options = table.titles[column], (table.option("rank", column), table.option("score", column))
+    marked = (keys >= 0).nonzero()[0]
+    rows = marked[np.lexsort((keys[marked], owners[marked]))]
     counted = np.arange(len(rows)) - np.searchsorted(owners[rows], owners[rows]) + 1
-    odd = rows[distinct[keys[rows]] != counted]
+    odd, lengths = rows[distinct[keys[rows]] != counted], np.bincount(owners[rows])
     if len(odd) or (len(rows) and t.says(title, t.LIKE_SCORE)):
         doubted = odd if len(odd) else rows
-        index = int(doubted[(np.bincount(owners[rows])[owners[doubted]] > 1).argmax()])
+        index = int(doubted[(lengths[owners[doubted]] > 1).argmax()])
         own = ((owners == owners[index]) & (keys >= 0) & (listed >= 0)).nonzero()[0]
         marks: Marks = [(float(keys[i]), others.names[listed[i]]) for i in own]
-        options = table.option("rank", column), table.option("score", column)
         raise which_way(table, index, marks, f"the column {table.shown(column)} could hold ranks or scores", options)
-    return keys
+    # Points run down from the same top for everyone, and people write their best first.
+    is_untold = table.body.kind != "keyed" and not t.says(title, t.LIKE_RANK, t.LIKE_CHOICE)
+    is_even = len(np.unique(lengths[lengths > 0])) == 1
+    is_rising = np.array_equal(rows, marked[np.argsort(owners[marked], kind="stable")])
+    if lengths.max(initial=0) > 1 and ((is_untold and is_even and not is_rising) or heading_of_scores(table)):
+        doubt = f"the column {table.shown(column)} may hold points"
+        table.assume("taking lower numbers as better", doubt, table.place(), *options[::-1])
 
 
 def _once_each(table: Table, rows: Ints, owners: Ints, listed: Ints, keys: Ints, others: Directory) -> Ints:

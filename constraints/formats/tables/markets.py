@@ -140,6 +140,12 @@ class _Reading:
             "A spec starts with men:. For a table of each side, give --men FILE --women FILE.",
         )
 
+    def minding(self, source: Sheet | Book | None, draft: Draft) -> Draft:
+        """The draft, with what the other sheets of the women's workbook leave in doubt."""
+        if isinstance(source, Book) and self.request.capacities is None and not self.request.has_seats:
+            seats.doubt_sheets(draft, source)
+        return draft
+
     @property
     def is_of_men(self) -> bool:
         return self.request.capacities is not None or bool(self.criteria)
@@ -168,7 +174,8 @@ def read_sides(men: Given, women: Given | None, request: Request) -> Draft:
     reading = _Reading(request)
     his = sources.opened(men, "men", MEN, request.encoding)
     hers = None if women is None else sources.opened(women, "women", WOMEN, request.encoding)
-    return reading.pair(reading.sheet(his, MEN, hers), reading.sheet(hers, WOMEN, his) if hers else None)
+    draft = reading.pair(reading.sheet(his, MEN, hers), reading.sheet(hers, WOMEN, his) if hers else None)
+    return reading.minding(hers, draft)
 
 
 def read_text(text: str, file: str, request: Request) -> Draft:
@@ -186,16 +193,15 @@ def read_workbook(data: bytes, file: str, request: Request) -> Draft:
     if names[MEN] and (names[WOMEN] or reading.capacities or reading.criteria) and request.format != "pairs":
         his, hers = (reading.sheet(book, side, None) if names[side] else None for side in (MEN, WOMEN))
         if his and (hers or not both_sides.side_column(his)):
-            return reading.pair(his, hers, [t.label("".join(each[:1])) for each in names])
+            return reading.minding(book, reading.pair(his, hers, [t.label("".join(each[:1])) for each in names]))
     fits = both_sides.looks_like_pairs if request.format == "pairs" else both_sides.side_column
     stated, filled = reading.layouts[MEN].sheet or reading.layouts[WOMEN].sheet, book.filled(book.visible)
     if len(filled) > 1 and not (stated or reading.is_of_men or any(fits(book.glance(name)) for name in filled)):
         options = (f"{flag} {quoted('sheet=', name)}" for flag, name in zip(reading.flags, filled, strict=False))
         hint = f"Name them for the sides, such as students and schools; or give, say, {' '.join(options)}."
         raise InputError(f"nothing says which of the sheets {some(filled)} is which side's", Place(file), hint)
-    return reading.single(
-        book.sheet(stated) if stated else book.only(book.visible, lambda s: bool(fits(s)), reading.flags[MEN])
-    )
+    sheet = book.sheet(stated) if stated else book.only(book.visible, lambda s: bool(fits(s)), reading.flags[MEN])
+    return reading.minding(book, reading.single(sheet))
 
 
 def give_capacities(draft: Draft, request: Request, again: bool) -> None:
@@ -205,7 +211,10 @@ def give_capacities(draft: Draft, request: Request, again: bool) -> None:
         draft.capacities = [(row.name, one) for row in draft.rows[WOMEN]]
     elif (again or draft.read_as is None) and (sheet := seats.given_sheet(request)):
         women = Directory([tidy(row.name.text) for row in draft.rows[WOMEN]], "")
-        seats.override(draft, seats.table_of(sheet, lambda text: bool(women.candidates(text))))
+        table = seats.table_of(sheet, lambda text: bool(women.candidates(text)))
+        if table.assumed and draft.read_as is None:  # Only a reading of tables can bring a doubt to the verdict.
+            raise InputError("this is ambiguous: several columns could be the capacity", table.place())
+        seats.override(draft, table)
         seats.tell_of_gaps(draft, sheet.file)
 
 

@@ -15,8 +15,12 @@ from constraints.cautions import short
 from constraints.errors import InputError, Place
 from constraints.formats.numbers import is_number, typed_numbers
 from constraints.formats.tables.layout import split, unquoted
-from constraints.formats.tables.titles import is_nothing
+from constraints.formats.tables.titles import is_nothing, stem
 from constraints.runtime.jit import Ints
+
+_GRADE = r"[A-Ga-gUu][*+−–-]?"
+_SIGNS = {"*": 0, "+": 1, "": 2, "-": 3, "−": 3, "–": 3}
+_LEVEL = r"(?i).*\b(?:high|medium|mid|low|good|fair|poor|excellent|gold|silver|senior|junior|merit|pass|one|first)\b.*"
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,15 @@ def places(criterion: Criterion, cells: Sequence[str], find: Callable[[str], Pla
     return np.array([of_text.get(cell, len(place)) for cell in cells], np.int64)
 
 
+def may_mean_otherwise(ranked: Sequence[str], people: int) -> bool:
+    """Whether texts in this order may be levels that the alphabet misplaces, as High, Low, Medium or C, B, A."""
+    if all(re.fullmatch(_GRADE, text) for text in ranked):
+        return len(ranked) > 1 and ranked[0][0].upper() > ranked[-1][0].upper()
+    words = {text.casefold() for text in ranked}
+    is_level = any(re.fullmatch(_LEVEL, text[:100]) for text in ranked)
+    return len(words) > 2 and len(set(map(stem, words))) > 1 and (is_level or 2 * len(words) <= people)
+
+
 def combined(columns: Sequence[Ints]) -> Ints:
     """One number for each row, by the first column and then by the next."""
     total = columns[0]
@@ -70,6 +83,8 @@ def _values(texts: list[str], find: Callable[[str], Place], continental: bool) -
         for text in (text for text, number in zip(texts, numbers, strict=True) if number is None):
             raise InputError(f"this is ambiguous: {text} could be a decimal, or thousands", find(text))
         return numbers
+    if texts and all(re.fullmatch(_GRADE, text) for text in texts):
+        return [(text[0].upper(), _SIGNS[text[1:]]) for text in texts]
     return list(map(_naturally, texts)) if "text" in kinds else _one_way(texts, readings, find)
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -17,10 +19,13 @@ from constraints.formats.tables.cells import Sheet
 from constraints.formats.tables.layout import Layout
 from constraints.formats.tables.long import varies
 from constraints.formats.tables.table import Table, listed_row
+from constraints.formats.tables.workbooks.book import Book
 from constraints.market import MEN, WOMEN
 from constraints.market.names import Directory, tidy
 
 _FEW = 9
+_NO_COUNT = r".*\b(?:id|code|age|year)\b.*"
+_NO_SEATS = rf"{_NO_COUNT}|.*\bmin(?:imum)?\b.*|"
 
 
 def for_all(request: Request) -> Cell | None:
@@ -39,6 +44,7 @@ def given_sheet(request: Request) -> Sheet | None:
     if isinstance(found, Sheet):
         return found
     named = [name for name in found.visible if t.says(name, t.CAPACITY)]
+    named = named or [name for name in found.visible if t.says(name, t.LIKE_CAPACITY)]
     return found.only(named or found.named_for(WOMEN) or found.visible, lambda sheet: sheet.width > 1, None)
 
 
@@ -64,6 +70,11 @@ def table_of(sheet: Sheet, known: Callable[[str], bool]) -> Table:
             cause = f"this is ambiguous: the columns {columns} could each be" if numeric else "no column holds"
             raise InputError(f"{cause} the capacity", table.place(), "Give each a name, and a column titled capacity.")
         table.capacity = (likely or numeric)[0]
+        if rivals := [
+            table.shown(i) for i in numeric if i != table.capacity and not t.says(table.titles[i], _NO_SEATS)
+        ]:
+            taking = f"taking {table.shown(table.capacity)} as the capacity"
+            table.note(taking, f"{table.file}: {taking}, though {some(rivals)} could be. Title the right one capacity")
     people.drop_strays(table, known)
     table.shape = "seats"
     return table
@@ -118,19 +129,54 @@ def tell_of_gaps(draft: Draft, file: str | None = None) -> None:
         caution(f"{file or Place(first.file, first.line)}: no capacity is given for {who}, so it is 1")
 
 
+def _counts_in(table: Table, column: int) -> list[int]:
+    """The whole numbers of a column that has mostly such. A note among them, as tbc or 2-3, makes it no other kind."""
+    texts = [text for text in table.body.distinct(column) if not t.is_nothing(text)]
+    wholes = {text: number for text in texts if (number := typed_whole(text)) is not None}
+    rest = [text for text in texts if text not in wholes]
+    noted = [found for text in rest if (found := re.fullmatch(r"(\D{0,12})(\d{1,9})(\D.{0,40}|)", text))]
+    has_a_unit = len(noted) == len(rest) and len({(found[1], found[3].rstrip("s")) for found in noted}) == 1
+    has_a_unit = has_a_unit and not noted[0][1] and noted[0][3][:1] == " "
+    others = set(rest)
+    is_mostly = sum((text in wholes) - (text in others) for text in table.body.column(column)) >= 0
+    if t.says(table.titles[column], t.LIKE_CAPACITY) or (not any(map(is_number, rest)) and (has_a_unit or is_mostly)):
+        return [*wholes.values(), *(int(found[2]) for found in noted)]
+    return []
+
+
+def doubt_sheets(draft: Draft, book: Book) -> None:
+    """Where nothing gives capacities, a sheet that is not read and has the women with numbers may do so."""
+    read = draft.read_as
+    if not read or draft.capacities or len(draft.rows[MEN]) <= len(draft.rows[WOMEN]):
+        return
+    men, women = ({row.name.text.casefold() for row in rows} for rows in draft.rows)
+    used = {side.sheet for side in (read.men, read.women) if side.file == book.file}
+    for name in (name for name in book.visible if None not in used and short(name) not in used):
+        with suppress(InputError):
+            cells = {cell.casefold() for row in book.glance(name).rows for cell in row}
+            words = cells - {cell for cell in cells if cell.isdecimal()}
+            is_of_women = 2 * len(cells & women) >= len(women) and words.isdisjoint(men - women)
+            if is_of_women and any((typed_whole(cell) or 0) > 1 for cell in cells):
+                taking, doubt = "taking each capacity as 1", f"the sheet {short(name)} is not read"
+                hint = "If it has them, give them as --capacities FILE; if not, give --capacities 1"
+                caution(f"{book.file}: {taking}, though {doubt}. {hint}")
+                draft.read_as = replace(read, assumed=(*read.assumed, f"{taking} in {book.file}"))
+                return
+
+
 def settle_unknown_title(table: Table, men: int) -> None:
     """An unread column of whole numbers may be the capacity: if seats are far too few, or its numbers are small."""
     women = len(table.names)
 
     def is_likely(column: int) -> bool:
-        counts = [typed_whole(text) for text in table.body.distinct(column) if not t.is_nothing(text)]
+        counts = _counts_in(table, column)
         if table.shape == "long" and varies(table, column):
             return False
-        if not counts or None in counts or min(filter(None, counts), default=0) < 0:
+        if not counts or min(counts) < 0:
             return False
         if t.says(table.titles[column], t.LIKE_CAPACITY) or table.titles[column] in ("", "choices"):
             return set(counts) != {1}
-        seats, most = women * sum(filter(None, counts)) / len(counts), max(filter(None, counts), default=0)
+        seats, most = women * sum(counts) / len(counts), max(counts)
         if most <= 1:
             return False
         if men > women and (2 * men >= 3 * women or seats <= 2 * men or most <= min(men, _FEW)):
@@ -138,14 +184,15 @@ def settle_unknown_title(table: Table, men: int) -> None:
         is_a_count = counts == list(range(1, women + 1)) and women > 3
         return (most <= min(max(men, 3), _FEW) and not is_a_count) or (not table.choices and seats <= 2 * men)
 
-    likely = [i for i in table.free if is_likely(i) and not t.says(table.titles[i], r".*\b(?:id|code|age|year)\b.*")]
+    likely = [i for i in table.free if is_likely(i) and not t.says(table.titles[i], _NO_COUNT)]
     likely = likely or [i for i in table.free if men >= 2 * women and is_likely(i)]
     likely.sort(key=lambda i: not t.says(table.titles[i], t.LIKE_CAPACITY))
     if not likely:
         return
     column, place = likely[0], table.place(likely[0])
     seats, unread = table.option("capacity", column), table.option("ignore", column)
-    if not table.choices and len(likely) == 1:
+    is_clean = all(t.is_nothing(text) or typed_whole(text) is not None for text in table.body.distinct(column))
+    if not table.choices and len(likely) == 1 and is_clean:
         table.capacity = column
         if table.header and table.body.kind != "keyed":
             table.assume(f"taking {table.shown(column)} as the capacity", "it is not titled so", place, unread, seats)

@@ -146,7 +146,7 @@ class Table:
     def option(self, words: str, column: int | None = None) -> str:
         """The exact option that adds these words to the layout."""
         text = words if column is None else f"{words}={spelled(self.called(column))}"
-        return f"{self.flag} {quoted('; '.join(filter(None, [self.layout.text, text])))}"
+        return f"{self.flag} {quoted(self.layout.text_with(text))}"
 
     def span(self, columns: Sequence[int]) -> str:
         return f"choices={spelled(self.called(columns[0]))}..{spelled(self.called(columns[-1]))}"
@@ -158,9 +158,13 @@ class Table:
 
     def assume(self, taking: str, doubt: str, place: Place, otherwise: str, confirming: str) -> None:
         """Keeps a reading that may be wrong, and sees to it that the verdict says so."""
+        options = f"If that is wrong, give {otherwise}; if right, {confirming}"
+        self.note(taking, f"{Place(place.file, place.line)}: {taking}, though {doubt}. {options}")
+
+    def note(self, taking: str, warning: str) -> None:
+        """The same, where no option settles the doubt."""
         self.assumed.append(f"{taking} in {self.file}")
-        where = Place(place.file, place.line)
-        caution(f"{where}: {taking}, though {doubt}. If that is wrong, give {otherwise}; if right, {confirming}")
+        caution(warning)
 
     def row(self, index: int, name: str, entries: list[Entry]) -> Row:
         """A person whose list holds only exact names."""

@@ -34,10 +34,23 @@ CHOICE = (
     r"(?:choices?|prefs?|preferences?|rank|ranking|option|(?:preference )?list) ?\d*"
     rf"|\d+(?:st|nd|rd|th)|{_NTH}"
 )
+LIKE_CHOICE = (
+    r".*(?:choi[cx]|pref|préf|option|opci|opç|wish|wunsch|wahl|v(?:œ|oe)u|keuze|scelta|pick|rank|rang|выбор|希望|志[愿望]"
+    rf"|\d(?:st|nd|rd|th)\b|{_NTH}).*"
+)
 WHOLE_LIST = r"choices|preferences|prefs|ranking|(?:preference )?list"
 RANK = r"(?:\w+ )?(?:rank|ranking|rang|position)(?: order)?|(?:choice|pref|preference)(?: order| number| no)?|order"
+LIKE_RANK = (
+    r".*\b(?:rank\w*|rang\w*|reihe\w*|priorit\w*|prio|ord(?:er|re|en|em|ine)|posi[tcz]\w+|1 ?= ?(?:best|top|first))\b.*"
+)
 SCORE = r"(?:\w+ )?(?:scores?|points|marks?|rating|utility)"
-LIKE_SCORE = r".*\b(?:scores?|points|marks?|rate|ratings?|stars|utility)\b.*"
+LIKE_SCORE = (
+    r".*(?:\b(?:scores?|scoring|points|pts|marks?(?!['’])|rate|ratings?|stars|utility|weights?|bids?|votes|grades"
+    r"|punkt\w*|punt(?:os|i|en|aje|uaci\w+|eggio)|pont(?:os|uaç\w+)|bewertung\w*|noten|poäng|балл\w*|оценк\w+)\b"
+    r"|点数|得点|分数|\b(?:high|larg|bigg)e(?:r|st) (?:\w+ ){0,2}(?:= ?)?(?:better|best|preferred)\b"
+    r"|\b(?:[2-9]|\d\d+) ?(?:=|is|being|for) ?(?:the |am |le |el )?(?:best|top|high|most|favou?rite|meilleur|mejor)"
+    r"|\b1 ?(?:=|is|being|for) ?(?:the |am )?(?:worst|least|low|schlecht)).*"
+)
 TOTAL = (
     r"(?:(?:grand|sub) ?)?(?:totals?|totale|totaal|sum|summe|suma|somme|gesamt|insgesamt|razem|toplam|итого|всего"
     r"|合计|合計|average|mean|count)(?: \(?(?:\w+|\d+)\)?)?"
@@ -122,8 +135,11 @@ def parts_of(title: str) -> list[tuple[str, str]]:
     return [(title, "")] + [(title[a:b], f"{title[:a]}[]{title[b:]}") for a, b in named if b - a < len(title)]
 
 
-def person_in(title: str, people: Directory) -> tuple[str, str] | None:
-    """The name that a title is or has in it, and the rest of the title."""
+def person_in(title: str, people: Directory, numbered: bool = False) -> tuple[str, str] | None:
+    """The name that a title is or has in it, and the rest of the title. If `numbered`, any number may be a name."""
     if title in people.exact:
         return title, ""
-    return next(((piece, rest) for piece, rest in parts_of(title) if piece and people.candidates(piece)), None)
+    parts = parts_of(title)
+    if numbered and (found := re.fullmatch(r"(.*?)(\d+)(\D*)", title[:_LONGEST_TITLE])):
+        parts.append((found[2], f"{found[1]}[]{found[3]}"))
+    return next(((piece, rest) for piece, rest in parts if piece and people.candidates(piece)), None)

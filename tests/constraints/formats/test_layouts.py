@@ -458,7 +458,8 @@ def test_a_form_that_numbers_its_answers_is_no_long_table(read):
 def test_a_priority_of_text_shows_its_order(read):
     men = "student,Band,Sibling at,1st,2nd\nAda,High,Lake,Lake,North\nBen,Medium,North,North,Lake\nCy,Low,,Lake\n"
     banded = read(men, SEATS, priority="Band", men_layout="ignore=Sibling at").read_as
-    assert (banded.women.order, banded.assumed) == ("with Band in the order High, Low, Medium", ())
+    assert banded.women.order == "with Band in the order High, Low, Medium"
+    assert "taking Band in the order High, Low, Medium" in banded.assumed[0]
     assert "taking Sibling at in alphabetical order" in read(men, SEATS, priority="Sibling at").read_as.assumed[0]
 
 

@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 
 from constraints import InputError, InputWarning, Market, load, load_tables, loads, save
-from constraints.formats.results import Couples, read_claim
+from constraints.formats.couples import Couples
+from constraints.formats.results import read_claim
 
 pytestmark = pytest.mark.filterwarnings("ignore::constraints.InputWarning")
 

@@ -1,0 +1,237 @@
+"""A claimed matching in a table: a row for each couple, a row for each hospital, or a grid of ones and zeros.
+
+No partner is dropped in silence, and what only looks like a partner does not make a right answer wrong.
+"""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from itertools import product
+
+from constraints.cautions import caution, short, some
+from constraints.errors import InputError, Place
+from constraints.formats.couples import NO_SOLUTION, NUMBER, Couples, couples_of, is_nobody, is_someone, person
+from constraints.formats.tables import titles as t
+from constraints.formats.tables.cells import Record
+from constraints.market import MEN, WOMEN, Market
+
+Pairs = list[tuple[str, str]]
+
+_OUTCOME = r".*\b(?:assign|allocat|match|placed|placement|admit|offer|accepted|selected|result|outcome|partner)\w*.*"
+_YES = ("1", "x", "y", "yes", "true", "✓", "assigned", "matched", "placed", "admitted", "accepted")
+_NO = ("0", "-0", "-0.0", "n", "no", "false", "rejected", "declined", "waitlist", "waitlisted", "waiting")
+
+
+def read(sheet: list[Record], market: Market, file: str) -> Couples | None:
+    sheet = _without_totals(sheet, market)
+    first = first_naming(sheet, market)
+    if first is None and sheet and t.label(" ".join(sheet[-1].cells)) in NO_SOLUTION:
+        return None
+    if first is not None and (pairs := _of_grid(sheet[first], sheet[first + 1 :], market)) is not None:
+        return couples_of(pairs, market)
+    for top, header in enumerate(sheet[:30]):
+        if _titled(header, MEN) and _titled(header, WOMEN) and (first is None or top <= first):
+            records, assumed = _chosen(header, sheet[top + 1 :], market)
+            return replace(couples_of(_pairs_under(header, records, market), market), assumed=assumed)
+    if first is None:
+        raise InputError("no row of this table names anyone in the market", Place(file))
+    skipped = [record for record in sheet[:first] if len(record.cells) - record.cells.count("") > 1]
+    for record in skipped:
+        caution(f"{record.where}: skipped, since it names nobody: {short(', '.join(record.cells))}")
+    if not skipped:
+        return couples_of(_untitled_pairs(sheet[first:], market), market)
+    records, assumed = _chosen(skipped[-1], sheet[first:], market)
+    couples = _as_headed(skipped[-1], records, market)
+    return replace(couples, assumed=assumed + couples.assumed)
+
+
+def first_naming(sheet: list[Record], market: Market) -> int | None:
+    return next((i for i, record in enumerate(sheet) if _names_anyone(record.cells, market)), None)
+
+
+def _names_anyone(cells: list[str], market: Market) -> bool:
+    return any(is_someone(market, cell) for cell in cells if cell)
+
+
+def _without_totals(sheet: list[Record], market: Market) -> list[Record]:
+    while len(sheet) > 1:
+        said, *rest = filter(None, sheet[-1].cells)
+        if not t.says(said, t.TOTAL) or is_someone(market, said) or not all(cell[0].isdigit() for cell in rest):
+            break
+        caution(f"{sheet[-1].where}: this row is not read, since it looks like a total")
+        sheet = sheet[:-1]
+    return sheet
+
+
+def _flag(cell: str) -> bool | None:
+    return True if cell.lower() in _YES else False if cell.lower() in _NO or is_nobody(cell) else None
+
+
+def _of_grid(header: Record, records: list[Record], market: Market) -> Pairs | None:
+    """The pairs that are ticked, if one side is across the top and the other down the margin."""
+    margin = min((i for record in records for i, cell in enumerate(record.cells) if cell), default=0)
+    columns = range(margin + 1, _width([header, *records]))
+    if not records or len(columns) < 2 or is_someone(market, header[margin]):
+        return None
+    sides = [
+        side
+        for side in (MEN, WOMEN)
+        if all(person(market, side, record[margin]) for record in records)
+        and all(person(market, 1 - side, header[i]) for i in columns)
+    ]
+    if not sides or any(_flag(record[i]) is None for record, i in product(records, columns)):
+        return None
+    if len(sides) > 1 and t.side_in(header[margin]) is None:
+        hint = f"Write {market.men.singular} or {market.women.singular} in the corner, for the rows."
+        raise InputError("this is ambiguous: the rows of this grid could be either side", header.place(), hint)
+    pairs = [(record[margin], header[i]) for record, i in product(records, columns) if _flag(record[i])]
+    is_turned = (t.side_in(header[margin]) if len(sides) > 1 else sides[0]) == WOMEN
+    return [(b, a) for a, b in pairs] if is_turned else pairs
+
+
+def _flag_columns(header: Record, records: list[Record], market: Market) -> list[int]:
+    """Those that say yes in some rows and no in others. Where it could be a name, 1 is a yes only beside a 0."""
+    found = []
+    for i in (i for i, title in enumerate(header.cells) if title and t.side_in(title) is None):
+        cells = {record[i] for record in records}
+        is_worded = not _names_anyone([*cells], market) or (cells == {"0", "1"} and not is_someone(market, "0"))
+        is_measure = t.says(header[i], t.LIKE_RANK, t.LIKE_SCORE, r".*regret.*")
+        if set(map(_flag, cells)) == {True, False} and is_worded and not is_measure:
+            found.append(i)
+    return found
+
+
+def _chosen(header: Record, records: list[Record], market: Market) -> tuple[list[Record], tuple[str, ...]]:
+    """The rows that are couples, where a column of yes and no says which; and what is assumed in that."""
+    flags = _flag_columns(header, records, market) if len(header.cells) > 2 else []
+    if len(told := [i for i in flags if t.says(header[i], _OUTCOME, "status")]) == 1:
+        return [record for record in records if _flag(record[told[0]])], ()
+    for i in flags:
+        chosen = [record for record in records if _flag(record[i])]
+        if _repeats_a_man(header, records, market) and not _repeats_a_man(header, chosen, market):
+            taking = f"taking only the rows that {short(header[i])} marks"
+            caution(f"{header.where}: {taking}. If that is right, title it assigned")
+            return chosen, (f"{taking} in {header.sheet.file}",)
+    return records, ()
+
+
+def _repeats_a_man(header: Record, records: list[Record], market: Market) -> bool:
+    naming = (i for i in range(_width(records)) if all(person(market, MEN, record[i]) for record in records))
+    return any(len({record[i] for record in records}) < len(records) for i in _titled(header, MEN) or [*naming][:1])
+
+
+def _as_headed(header: Record, records: list[Record], market: Market) -> Couples:
+    """Under titles that do not name both sides, the names must tell which column is which."""
+    owner, *partners = _columns_of_people(header, records, market)
+    pairs = _pairs(records, owner, partners, market)
+    turned = [(b, a) for a, b in pairs]
+
+    def fits(couples: Pairs) -> bool:
+        named = (person(market, side, name) or is_nobody(name) for each in couples for side, name in enumerate(each))
+        return all(named) and not any(market.is_turned(*each) for each in couples)
+
+    first, second = t.side_in(header[owner]), t.side_in(header[partners[0]])
+    if first == WOMEN or second == MEN or (fits(turned) and not fits(pairs)):
+        return couples_of(turned, market)
+    if first is None and second is None and fits(turned) and set(turned) != set(pairs):
+        his, hers = (side.singular for side in market.sides)
+        taking = f"taking the first column as the {market.men.word}"
+        caution(f"{header.where}: {taking}, though either could be. Title them {his},{hers} or {hers},{his}")
+        return replace(couples_of(pairs, market), assumed=(f"{taking} in {header.sheet.file}",))
+    return couples_of(pairs, market)
+
+
+def _columns_of_people(header: Record, records: list[Record], market: Market) -> list[int]:
+    """The column of the rows' owners, and those of their partners."""
+    filled = [i for i in range(_width([header, *records])) if header[i] or any(record[i] for record in records)]
+    if len(filled) > 2 and not header[filled[0]] and all(record[filled[0]].isdecimal() for record in records):
+        filled = filled[1:]  # The row numbers of a data frame.
+    naming = [i for i in filled if _names_anyone([n for record in records for n in _names(record[i], market)], market)]
+    owner = naming[0] if len(naming) > 1 else filled[0]
+    after = [i for i in filled if i > owner] or [owner + 1]
+    named = [i for i in after if i in naming] or after[:1]
+    stems = {t.stem(header[i]) for i in named}
+    partners = [i for i in after if i in named or not header[i] or (i > named[0] and t.stem(header[i]) in stems)]
+    titled = [i for i in partners if header[i]]
+    if len({t.stem(header[i]) for i in titled}) < 2:
+        _refuse_numbers(records, partners[1:] if len(titled) < 2 else [], market)
+        return [owner, *partners]
+    outcomes = [i for i in titled if t.says(header[i], _OUTCOME) and not t.says(header[i], t.LIKE_CHOICE)]
+    if outcomes and len({t.stem(header[i]) for i in outcomes}) == 1:
+        return [owner, *outcomes]
+    if all(person(market, WOMEN, record[owner]) and not person(market, MEN, record[owner]) for record in records):
+        return [owner, *partners]
+    raise _which_column(header, titled, market)
+
+
+def _which_column(header: Record, columns: list[int], market: Market) -> InputError:
+    cause = f"this is ambiguous: the columns {some([header[i] for i in columns])} could each hold the partners"
+    hint = f"Title the right ones {market.men.singular} and {market.women.singular}, and remove the other."
+    return InputError(cause, header.place(columns[-1]), hint)
+
+
+def _titled(header: Record, side: int) -> list[int]:
+    """The columns that are titled for a side. Of an id and a name for one person, the one that is plainer."""
+    titled = [i for i, title in enumerate(header.cells) if t.side_in(title) == side]
+    titled = [i for i in titled if t.says(header[i], _OUTCOME)] or titled
+    return [i for i in titled if not re.search(r"(?i)(?:id|code|no|number)s?$", header[i])] or titled
+
+
+def _pairs_under(header: Record, records: list[Record], market: Market) -> Pairs:
+    his, hers = _titled(header, MEN), _titled(header, WOMEN)
+    (owner, *more), partners = sorted([his, hers])
+    if more:
+        raise InputError(f"this is ambiguous: two columns are titled {header[owner]}", header.place(owner))
+    for i, title in enumerate(header.cells if not t.says(header[hers[0]], _OUTCOME) else ()):
+        cells = [record[i] for record in records] if i not in his + hers and t.says(title, _OUTCOME) else []
+        if any(person(market, WOMEN, cell) and not cell.isdecimal() and _flag(cell) is None for cell in cells):
+            raise _which_column(header, [hers[0], i], market)
+    untitled = [i for i in range(partners[0], _width(records)) if not header[i]]
+    pairs = _pairs(records, owner, partners + untitled, market)
+    return pairs if owner in his else [(man, woman) for woman, man in pairs]
+
+
+def _untitled_pairs(records: list[Record], market: Market) -> Pairs:
+    owner = min(i for record in records for i, cell in enumerate(record.cells) if cell)
+    further = list(range(owner + 2, _width(records)))
+    _refuse_numbers(records, further, market)
+    return _pairs(records, owner, [owner + 1, *further], market)
+
+
+def _refuse_numbers(records: list[Record], further: list[int], market: Market) -> None:
+    for record, i in product(records, further):
+        if record[i].isdigit() and _is_further_partner(market, record[i]):
+            cause = "this is ambiguous: the number could be a further partner, or a regret"
+            raise InputError(cause, record.place(i), "Add a header, such as man,woman,regret or hospital,residents.")
+
+
+def _pairs(records: list[Record], owner: int, partners: list[int], market: Market) -> Pairs:
+    return [
+        (record[owner], name)
+        for record, i in product(records, partners)
+        if i == partners[0] or _is_further_partner(market, record[i])
+        for name in _names(record[i], market)
+    ]
+
+
+def _names(cell: str, market: Market) -> list[str]:
+    """A cell may hold a whole roster, parted by marks or by spaces, or as Python prints a list."""
+    if cell.isalnum() or not cell or is_someone(market, cell):
+        return [cell]
+    bare = cell.strip("[](){}")
+    for marks in (";", "[|/]", ",", "[,;&]| and ", " "):
+        names = [name for part in re.split(marks, bare) if (name := part.strip(" '\""))]
+        if all(is_someone(market, name) for name in names):
+            return names or [""]
+    names = [name for part in re.split("[,;]", bare) if (name := part.strip(" '\""))]
+    return names if _names_anyone(names, market) else [cell]
+
+
+def _width(records: list[Record]) -> int:
+    return max((len(record.cells) for record in records), default=0)
+
+
+def _is_further_partner(market: Market, cell: str) -> bool:
+    """A number that is nobody's is a regret, or the like."""
+    return bool(cell) and (not re.fullmatch(NUMBER, cell) or is_someone(market, cell))

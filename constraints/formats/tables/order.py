@@ -1,0 +1,140 @@
+"""The order of the columns of choices. Their titles give it; where they do not, left to right is only assumed."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+
+from constraints.cautions import short, some
+from constraints.errors import InputError
+from constraints.formats.tables import titles as t
+from constraints.formats.tables.table import Table
+from constraints.market.names import Directory
+
+_LATER = 1000
+# How the ordinals begin, in the commoner languages. A title in another is doubted, not misread.
+_NTH = (
+    "first|erst|premi|prim(?:er|eir|[ao]\\b)|eerste|först|перв|第[一1]",
+    "second(?!ary)|zweit|deuxi|segund|tweede|andra|втор|第[二2]",
+    "third|dritt|troisi|terce|terz|derde|tredje|трет|第[三3]",
+    "fourth|viert|quatri|[cq]uart|vierde|fjärde|четв|第[四4]",
+    "fifth|fünft|cinqui|quint|vijfde|femte|пят|第[五5]",
+    *("sixth", "seventh", "eighth", "ninth", "tenth", "eleventh", "twelfth"),
+)
+_MARKED = r"(?<![^\W_])(\d{1,6})(?:st|nd|rd|th|er|re|ère|e|ème|º|ª|°)\b"
+_LOOSELY = (
+    (math.inf, "last|least|worst|final|letzte?r?|derni[eè]re?"),
+    (_LATER, "back-? ?up|reserve|alternat(?:iv)?e|fall-? ?back|runner-? ?up|secondary|next|otherwise|else|insurance"),
+    (1, "top|favou?rite|most|best|main|primary|preferred|firm"),
+)
+_AGAINST = r"\b(?:not|never|cannot|\w+n['’]t|veto\w*|avoid\w*|exclu\w+|unaccept\w+|reject\w*|nicht|kein\w*|pas|niet)\b"
+_QUESTION = r"\b(?:q|question|frage) ?(?=\d)"
+_MEASURED = r"\b(?:rank|ranking|rang|position|order|priority) (?:for|of|given|to)\b"
+
+
+def _worded(title: str) -> float | None:
+    """The place that a title's words give, as in "2nd wish", "Zweitwunsch" and "Backup"."""
+    text = t.label(title)
+    if re.search(_AGAINST, text):
+        return None
+    found = [(each.start(), int(each[1])) for each in re.finditer(_MARKED, text)]
+    found += [(each.start(), n) for n, words in enumerate(_NTH, 1) if (each := re.search(rf"\b(?:{words})", text))]
+    if found:
+        return min(found)[1]
+    place = next((place for place, words in _LOOSELY if re.search(rf"\b(?:{words})\b", text)), None)
+    counted = re.search(r"\b\d{1,2}$", text)
+    return place + int(counted[0]) - 1 if place and counted else place
+
+
+def _numbers(title: str) -> list[int]:
+    """Without the number of a question, which says nothing of the choice."""
+    return list(map(int, re.findall(r"\d{1,9}", re.sub(rf"{_QUESTION}\d+", "", t.label(title)))))
+
+
+def _places(titles: Sequence[str]) -> list[float | None]:
+    """Each title's place in the list, where it has one. Of several numbers, the one counts that tells titles apart."""
+    worded, numbers = list(map(_worded, titles)), list(map(_numbers, titles))
+    if None not in worded and len(set(worded)) == len(worded):
+        return worded
+    if len(set(map(len, numbers))) == 1:
+        varying = [each for each in zip(*numbers, strict=True) if len(set(each)) > 1]
+        if len({tuple(sorted(range(len(titles)), key=each.__getitem__)) for each in varying}) > 1:
+            return [None] * len(titles)
+        if varying and _is_one_series(titles):
+            return list(varying[-1])
+    commonest = max(stems := list(map(t.stem, titles)), key=stems.count)
+    return [
+        own[0] if len(own) == 1 and (t.says(title, t.CHOICE) or (place is None and stem == commonest)) else place
+        for title, stem, place, own in zip(titles, stems, worded, numbers, strict=True)
+    ]
+
+
+def _is_one_series(titles: Sequence[str]) -> bool:
+    return len(set(map(t.stem, titles))) == 1 or all(t.says(title, t.CHOICE) for title in titles)
+
+
+def arranged(table: Table, columns: list[int]) -> list[int]:
+    """Exports that sort their columns put "choice 10" before "choice 2", so the titles decide."""
+    titled = [i for i in columns if table.titles[i]]
+    titles = [table.titles[i] for i in titled]
+    places = {i: place for i, place in zip(titled, _places(titles), strict=True) if place is not None} if titles else {}
+    if list(places.values()) == sorted(places.values()):
+        return columns
+    if len(set(places.values())) == len(columns):
+        return sorted(columns, key=places.__getitem__)
+    if not _is_one_series(titles):
+        return columns
+    cause = "this is ambiguous: the choices' columns are out of order, and not each has a number of its own"
+    hint = f"Number them all or, for left to right, give {table.option(table.span(columns))}."
+    raise InputError(cause, table.place(columns[0]), hint)
+
+
+def doubt(table: Table, others: Directory) -> None:
+    """Says aloud what is assumed of the columns of a table of lists that the user has not named."""
+    layout, columns = table.layout, [i for i in table.choices if table.titles[i]]
+    if table.shape != "lists" or table.body.kind == "keyed" or layout.choices or not columns:
+        return
+    if layout.shape is None and _could_be_a_grid(table, columns, others):
+        taking = f"taking the numbers as {others.word} in order of choice"
+        suspicion = f"{table.shown(columns[0])} could stand for one of the {others.word}, and they for ranks"
+        table.assume(taking, suspicion, table.place(), table.option("ranks"), table.option("lists"))
+    elif not any("as a choice" in each for each in table.assumed):
+        _doubt_left_to_right(table, columns)
+
+
+def _could_be_a_grid(table: Table, columns: list[int], others: Directory) -> bool:
+    """Whether numbered titles could be the numbered people themselves, each with a rank below."""
+    titles = [table.titles[i] for i in columns]
+    named = {found[0] for title in titles if (found := t.person_in(title, others, numbered=True))}
+    if len(columns) < 2 or not len(named) == len(columns) == len(others.names):
+        return False
+    if any(t.says(title, t.LIKE_CHOICE) and not re.search(_MEASURED, t.label(title)) for title in titles):
+        return False
+    return all(table.holds_numbers(i) or not table.values(i) for i in columns)
+
+
+def _doubt_left_to_right(table: Table, columns: list[int]) -> None:
+    titles = [table.titles[i] for i in columns]
+    places = _places(titles)
+    is_placed = None not in places and places == sorted(set(filter(None, places)))
+    is_lettered = _is_one_series(titles) and (any(places) or titles == sorted(titles, key=_naturally))
+    against = [i for i, title in zip(columns, titles, strict=True) if re.search(_AGAINST, t.label(title))]
+    is_common = len(titles) > 1 and _is_one_series(titles) and not re.match(_AGAINST, t.label(titles[0]))
+    if against and not is_common and not any(t.says(title, t.WHOLE_LIST) for title in titles):
+        odd, suspicion = against[0], f"{table.shown(against[0])} may speak against those that it names"
+    elif len(columns) > 1 and not (is_placed or is_lettered):
+        unplaced = [i for i, place in zip(columns, places, strict=True) if place is None]
+        odd, suspicion = (unplaced or columns)[-1], "their titles give no order"
+    else:
+        return
+    if not any(table.values(i) for i in columns[len(columns) > 1 :]):
+        return
+    turned = table.option(table.span(columns[::-1]))
+    otherwise = table.option("ignore", odd) + f", or for right to left {turned}" * (not against)
+    taking = f"taking {some([short(title, 30) for title in titles], 3)} as choices" + ", best first" * (len(titles) > 1)
+    table.assume(taking, suspicion, table.place(), otherwise, table.option(table.span(table.choices)))
+
+
+def _naturally(title: str) -> tuple[int, str]:
+    return len(title), title.casefold()

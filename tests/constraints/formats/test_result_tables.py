@@ -1,0 +1,62 @@
+"""A matching in someone's own table is read as meant, or refused. It is not called wrong for its layout."""
+
+import pytest
+
+from constraints import InputError, Market
+from constraints.formats.results import read_claim
+
+pytestmark = pytest.mark.filterwarnings("ignore::constraints.InputWarning")
+
+MARKET = Market({name: ["North", "Lake"] for name in ("Ada", "Ben", "Cy")}, {"North": ["*"], "Lake": ["*"]})
+MEANT = {("Ada", "North"), ("Ben", "Lake"), ("Cy", "North")}
+FLAGGED = "Ada,North,1\nAda,Lake,0\nBen,North,0\nBen,Lake,1\nCy,North,1"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "student,school\nAda,North\nBen,Lake\nCy,North\nTotal,3",
+        "school,students\nNorth,Ada; Cy\nLake,Ben",
+        "Schule,Kinder\nNorth,\"['Ada', 'Cy']\"\nLake,['Ben']",
+        'North,"Ada, Cy"\nLake,Ben',
+        ",pupil,assigned to\n0,Ada,North\n1,Ben,Lake\n2,Cy,North",
+        "Name,First choice,Allocated\nAda,Lake,North\nBen,Lake,Lake\nCy,North,North",
+        "Sent,Name,Email,Goes to\nMon,Ada,a@x.org,North\nMon,Ben,b@x.org,Lake\nTue,Cy,c@x.org,North",
+        "student,school,assigned school\nAda,Lake,North\nBen,Lake,Lake\nCy,North,North",
+        ",North,Lake\nAda,1,0\nBen,0,1\nCy,1.0,0.0",
+        "school,Ada,Ben,Cy\nNorth,x,,x\nLake,,x,",
+        f"student,school,assigned\n{FLAGGED}",
+        f"who,where,matched\n{FLAGGED}",
+        "student,school,sibling\nAda,North,yes\nBen,Lake,no\nCy,North,no",
+        "student,school,rank\nAda,North,0\nBen,Lake,1\nCy,North,0",
+    ],
+)
+def test_the_tables_that_people_keep(text, write):
+    claim = read_claim(write("r.csv", text), MARKET)
+    assert (sorted(claim.pairs), claim.assumed) == (sorted(MEANT), ())
+
+
+def test_a_row_that_says_no_is_no_couple(write):
+    text = "student,school,status\nAda,North,placed\nBen,Lake,waitlisted"
+    assert read_claim(write("r.csv", text), MARKET).pairs == (("Ada", "North"),)
+    claim = read_claim(write("r.csv", f"student,school,x\n{FLAGGED}"), MARKET)
+    assert set(claim.pairs) == MEANT
+    assert "only the rows that x marks" in claim.assumed[0]
+
+
+@pytest.mark.parametrize("text", [",North,Lake\nAda,1,1\nBen,0,0", "who,partner 1,partner 2\nAda,North,Lake"])
+def test_two_partners_stay_two(text, write):
+    assert read_claim(write("r.csv", text), MARKET).pairs == (("Ada", "North"), ("Ada", "Lake"))
+
+
+@pytest.mark.parametrize("header", ["Name,Jetzt,Später", "student,school,Allocated"])
+def test_two_columns_that_could_be_the_answer_are_refused(header, write):
+    with pytest.raises(InputError, match="could each hold the partners"):
+        read_claim(write("r.csv", f"{header}\nAda,Lake,North\nBen,Lake,Lake"), MARKET)
+
+
+def test_a_grid_of_numbered_people_must_say_which_side_its_rows_are(write):
+    market = Market.from_arrays([[0, 1]] * 2, [[0, 1]] * 2)
+    with pytest.raises(InputError, match="either side"):
+        read_claim(write("r.csv", ",1,2\n1,0,1\n2,0,0"), market)
+    assert read_claim(write("r.csv", "woman,1,2\n1,0,1\n2,0,0"), market).pairs == (("m2", "w1"),)
