@@ -13,7 +13,7 @@ from constraints.cautions import caution, short, some
 from constraints.errors import InputError, Place
 from constraints.formats.couples import NO_SOLUTION, NUMBER, Couples, couples_of, is_nobody, is_someone, person
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Record
+from constraints.formats.tables.cells import Record, Sheet
 from constraints.market import MEN, WOMEN, Market
 
 Pairs = list[tuple[str, str]]
@@ -25,7 +25,7 @@ _NO = ("0", "-0", "-0.0", "n", "no", "false", "rejected", "declined", "waitlist"
 
 def read(sheet: list[Record], market: Market, file: str) -> Couples | None:
     sheet = _without_totals(sheet, market)
-    first = first_naming(sheet, market)
+    first = _first_naming(sheet, market)
     if first is None and sheet and t.label(" ".join(sheet[-1].cells)) in NO_SOLUTION:
         return None
     if first is not None and (pairs := _of_grid(sheet[first], sheet[first + 1 :], market)) is not None:
@@ -46,7 +46,11 @@ def read(sheet: list[Record], market: Market, file: str) -> Couples | None:
     return replace(couples, assumed=assumed + couples.assumed)
 
 
-def first_naming(sheet: list[Record], market: Market) -> int | None:
+def names_people(sheet: Sheet, market: Market) -> bool:
+    return any(_names_anyone(row, market) for row in sheet.rows)
+
+
+def _first_naming(sheet: list[Record], market: Market) -> int | None:
     return next((i for i, record in enumerate(sheet) if _names_anyone(record.cells, market)), None)
 
 

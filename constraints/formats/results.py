@@ -33,9 +33,7 @@ def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim
     data = read_bytes(file)
     if is_workbook(data):
         book = Book(data, str(file))
-        sheet = book.only(
-            book.visible, lambda sheet: result_tables.first_naming(sheet.records(), market) is not None, None
-        )
+        sheet = book.only(book.visible, lambda each: result_tables.names_people(each, market), None)
         return result_tables.read(sheet.records(), market, str(file))
     text, name = delimited.without_fences(decode(data, str(file), encoding), str(file)), str(file)
     places = [Place(name, i, 1, line) for i, line in enumerate(text.split("\n"), 1)]

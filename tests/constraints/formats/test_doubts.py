@@ -44,7 +44,7 @@ def mended(read, men, women=SCHOOLS, **options):
 
 
 def two_columns(titles, turned=False):
-    rows = ([name, *(row + [""])[:2][:: -1 if turned else 1]] for name, row in HIS.items())
+    rows = ([name, *[*row, ""][:2][:: -1 if turned else 1]] for name, row in HIS.items())
     return "\n".join([f"Name,{titles}", *map(",".join, rows)])
 
 
