@@ -12,6 +12,7 @@ from itertools import product
 from constraints.cautions import caution, short, some
 from constraints.errors import InputError, Place
 from constraints.formats.couples import NO_SOLUTION, NUMBER, Couples, couples_of, is_nobody, is_someone, person
+from constraints.formats.numbers import typed_whole
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record, Sheet
 from constraints.market import MEN, WOMEN, Market
@@ -19,8 +20,8 @@ from constraints.market import MEN, WOMEN, Market
 Pairs = list[tuple[str, str]]
 
 _OUTCOME = r".*\b(?:assign|allocat|match|placed|placement|admit|offer|accepted|selected|result|outcome|partner)\w*.*"
-_YES = ("1", "x", "y", "yes", "true", "✓", "assigned", "matched", "placed", "admitted", "accepted")
-_NO = ("0", "-0", "-0.0", "n", "no", "false", "rejected", "declined", "waitlist", "waitlisted", "waiting")
+_YES = ("x", "y", "yes", "true", "✓", "assigned", "matched", "placed", "admitted", "accepted")
+_NO = ("n", "no", "false", "rejected", "declined", "waitlist", "waitlisted", "waiting")
 
 
 def read(sheet: list[Record], market: Market, file: str) -> Couples | None:
@@ -69,22 +70,42 @@ def _without_totals(sheet: list[Record], market: Market) -> list[Record]:
 
 
 def _flag(cell: str) -> bool | None:
+    if (number := typed_whole(cell)) is not None:
+        return {0: False, 1: True}.get(number)
     return True if cell.lower() in _YES else False if cell.lower() in _NO or is_nobody(cell) else None
+
+
+def _are_flags(records: list[Record], columns: list[int], market: Market) -> bool:
+    """Whether most of the cells say yes or no. Any other among them is refused."""
+    filled = [(record, i) for record, i in product(records, columns) if record[i]]
+    odd = [(record, i) for record, i in filled if _flag(record[i]) is None]
+    if 2 * len(odd) >= len(filled) or any(is_someone(market, record[i]) or record[i].isdecimal() for record, i in odd):
+        return False
+    for record, i in odd:
+        raise InputError(f"expected 1 for a couple, or 0 for none, not {short(record[i])!r}", record.place(i))
+    return True
 
 
 def _of_grid(header: Record, records: list[Record], market: Market) -> Pairs | None:
     """The pairs that are ticked, if one side is across the top and the other down the margin."""
-    margin = min((i for record in records for i, cell in enumerate(record.cells) if cell), default=0)
-    columns = range(margin + 1, _width([header, *records]))
-    if not records or len(columns) < 2 or is_someone(market, header[margin]):
+    columns = [i for i, title in enumerate(header.cells) if title and is_someone(market, title)]
+    if len(columns) < 2 or not _are_flags(records, columns, market):
         return None
+    rest = [i for i in range(_width(records)) if i not in columns]
+    margins = [i for i in rest if _names_anyone([record[i] for record in records], market)]
+    if not margins:
+        return None
+    margin = margins[0]
+    for i in (i for i in rest if i != margin and header[i] and not t.says(header[i], t.TOTAL)):
+        if {True} <= {_flag(record[i]) for record in records} <= {True, False}:
+            columns.append(i)  # A stranger, for the judge to name.
     sides = [
         side
         for side in (MEN, WOMEN)
-        if all(person(market, side, record[margin]) for record in records)
-        and all(person(market, 1 - side, header[i]) for i in columns)
+        if 2 * sum(bool(person(market, side, record[margin])) for record in records) >= len(records)
+        and 2 * sum(bool(person(market, 1 - side, header[i])) for i in columns) > len(columns)
     ]
-    if not sides or any(_flag(record[i]) is None for record, i in product(records, columns)):
+    if not sides:
         return None
     if len(sides) > 1 and t.side_in(header[margin]) is None:
         hint = f"Write {market.men.singular} or {market.women.singular} in the corner, for the rows."
@@ -101,7 +122,9 @@ def _flag_columns(header: Record, records: list[Record], market: Market) -> list
         cells = {record[i] for record in records}
         is_worded = not _names_anyone([*cells], market) or (cells == {"0", "1"} and not is_someone(market, "0"))
         is_measure = t.says(header[i], t.LIKE_RANK, t.LIKE_SCORE, r".*regret.*")
-        if set(map(_flag, cells)) == {True, False} and is_worded and not is_measure:
+        flags = set(map(_flag, cells)) if is_worded and not is_measure else set()
+        is_told = t.says(header[i], _OUTCOME, "status") and any(cell and _flag(cell) is False for cell in cells)
+        if flags == {True, False} or (flags >= {False} and is_told and _are_flags(records, [i], market)):
             found.append(i)
     return found
 

@@ -30,7 +30,7 @@ def unlisted(
             return low
         # Where an empty cell is no choice, and everyone has a 0, the ranks count from 0.
         is_from_zero = low == {0} and all(0 in marks for marks in own) and any(len(marks) < others for marks in own)
-        if kind and len(low) == 1 and not is_from_zero:
+        if kind and len(low) <= 2 and not is_from_zero:
             _assume(table, min(low), "as the best rank")
     if kind and (code := _apart(numbers, others if kind == "ranks" else 0)) is not None:
         _assume(table, code, f"as a {kind[:-1]}")

@@ -51,7 +51,7 @@ def drop_strays(table: Table, known: Callable[[str], bool]) -> None:
 
 def _has_only_numbers(table: Table, index: int, said: str) -> bool:
     cells = [cell for cell in table.body.rows[index] if cell not in ("", said)]
-    return index > 0 and bool(cells) and all(cell[0].isdigit() for cell in cells)
+    return index > 0 and bool(cells) and all(cell.removeprefix("-")[:1].isdigit() for cell in cells)
 
 
 def _sums(table: Table, index: int) -> bool:

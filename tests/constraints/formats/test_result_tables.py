@@ -24,6 +24,7 @@ FLAGGED = "Ada,North,1\nAda,Lake,0\nBen,North,0\nBen,Lake,1\nCy,North,1"
         "Sent,Name,Email,Goes to\nMon,Ada,a@x.org,North\nMon,Ben,b@x.org,Lake\nTue,Cy,c@x.org,North",
         "student,school,assigned school\nAda,Lake,North\nBen,Lake,Lake\nCy,North,North",
         ",North,Lake\nAda,1,0\nBen,0,1\nCy,1.0,0.0",
+        "North,note,Lake,student,\n1E+00,ok,0,Ada,\n0,ok,1,Ben,\n1,ok,0,Cy,",
         "school,Ada,Ben,Cy\nNorth,x,,x\nLake,,x,",
         f"student,school,assigned\n{FLAGGED}",
         f"who,where,matched\n{FLAGGED}",
@@ -53,6 +54,17 @@ def test_two_partners_stay_two(text, write):
 def test_two_columns_that_could_be_the_answer_are_refused(header, write):
     with pytest.raises(InputError, match="could each hold the partners"):
         read_claim(write("r.csv", f"{header}\nAda,Lake,North\nBen,Lake,Lake"), MARKET)
+
+
+@pytest.mark.parametrize("text", [",North,Lake\nAda,1,0\nBen,?,1", f"student,school,assigned\n{FLAGGED}\nCy,Lake,?"])
+def test_a_cell_that_says_neither_yes_nor_no_is_refused(text, write):
+    with pytest.raises(InputError, match=r"r\.csv:\d.*expected 1 for a couple"):
+        read_claim(write("r.csv", text), MARKET)
+
+
+def test_strangers_in_a_grid_are_kept_for_the_judge(write):
+    claim = read_claim(write("r.csv", ",North,Lake,Hill\nAda,0,0,1\nZed,1,0,0"), MARKET)
+    assert claim.pairs == (("Ada", "Hill"), ("Zed", "North"))
 
 
 def test_a_grid_of_numbered_people_must_say_which_side_its_rows_are(write):
