@@ -12,15 +12,17 @@ from itertools import product
 from constraints.cautions import caution, short, some
 from constraints.errors import InputError, Place
 from constraints.formats.couples import NO_SOLUTION, NUMBER, Couples, couples_of, is_nobody, is_someone, person
-from constraints.formats.numbers import typed_whole
+from constraints.formats.numbers import is_number, typed_whole
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.cells import Record, Sheet
 from constraints.market import MEN, WOMEN, Market
 
 Pairs = list[tuple[str, str]]
 
-_OUTCOME = r".*\b(?:assign|allocat|match|placed|placement|admit|offer|accepted|selected|result|outcome|partner)\w*.*"
-_YES = ("x", "y", "yes", "true", "✓", "assigned", "matched", "placed", "admitted", "accepted")
+_SETTLED = "assign(?:ed|ment)|allocat(?:ed|ion)|match(?:ed)?|place(?:d|ment)|admitted|accepted|selected|result|outcome"
+_OUTCOME = rf"(?:is |final )?(?:{_SETTLED})(?: to| at| with)?\??"
+_STATUS = rf"(?:(?:{_SETTLED}) )?status"
+_YES = ("x", "y", "yes", "true", "✓", "✔", "assigned", "matched", "placed", "admitted", "accepted")
 _NO = ("n", "no", "false", "rejected", "declined", "waitlist", "waitlisted", "waiting")
 
 
@@ -81,9 +83,14 @@ def _are_flags(records: list[Record], columns: list[int], market: Market) -> boo
     odd = [(record, i) for record, i in filled if _flag(record[i]) is None]
     if 2 * len(odd) >= len(filled) or any(is_someone(market, record[i]) or record[i].isdecimal() for record, i in odd):
         return False
-    for record, i in odd:
-        raise InputError(f"expected 1 for a couple, or 0 for none, not {short(record[i])!r}", record.place(i))
+    _refuse_other_than_flags(odd)
     return True
+
+
+def _refuse_other_than_flags(cells: list[tuple[Record, int]]) -> None:
+    for record, i in (each for each in cells if _flag(each[0][each[1]]) is None):
+        cause = f"expected 1 or yes for a couple, and 0 or no for none, not {short(record[i])!r}"
+        raise InputError(cause, record.place(i))
 
 
 def _of_grid(header: Record, records: list[Record], market: Market) -> Pairs | None:
@@ -115,32 +122,34 @@ def _of_grid(header: Record, records: list[Record], market: Market) -> Pairs | N
     return [(b, a) for a, b in pairs] if is_turned else pairs
 
 
-def _flag_columns(header: Record, records: list[Record], market: Market) -> list[int]:
-    """Those that say yes in some rows and no in others. Where it could be a name, 1 is a yes only beside a 0."""
-    found = []
-    for i in (i for i, title in enumerate(header.cells) if title and t.side_in(title) is None):
-        cells = {record[i] for record in records}
-        is_worded = not _names_anyone([*cells], market) or (cells == {"0", "1"} and not is_someone(market, "0"))
-        is_measure = t.says(header[i], t.LIKE_RANK, t.LIKE_SCORE, r".*regret.*")
-        flags = set(map(_flag, cells)) if is_worded and not is_measure else set()
-        is_told = t.says(header[i], _OUTCOME, "status") and any(cell and _flag(cell) is False for cell in cells)
-        if flags == {True, False} or (flags >= {False} and is_told and _are_flags(records, [i], market)):
-            found.append(i)
-    return found
-
-
 def _chosen(header: Record, records: list[Record], market: Market) -> tuple[list[Record], tuple[str, ...]]:
     """The rows that are couples, where a column of yes and no says which; and what is assumed in that."""
-    flags = _flag_columns(header, records, market) if len(header.cells) > 2 else []
-    if len(told := [i for i in flags if t.says(header[i], _OUTCOME, "status")]) == 1:
-        return [record for record in records if _flag(record[told[0]])], ()
-    for i in flags:
-        chosen = [record for record in records if _flag(record[i])]
-        if _repeats_a_man(header, records, market) and not _repeats_a_man(header, chosen, market):
-            taking = f"taking only the rows that {short(header[i])} marks"
-            caution(f"{header.where}: {taking}. If that is right, title it assigned")
-            return chosen, (f"{taking} in {header.sheet.file}",)
+    for i in (i for i, title in enumerate(header.cells) if title and t.side_in(title) is None):
+        cells, is_told = {record[i] for record in records}, t.says(header[i], _OUTCOME, _STATUS)
+        # Where it could be a name, 1 is a yes only beside a 0.
+        is_worded = not _names_anyone([*cells], market) or (cells == {"0", "1"} and not is_someone(market, "0"))
+        if len(header.cells) < 3 or not is_worded or t.says(header[i], t.LIKE_RANK, t.LIKE_SCORE, r".*regret.*"):
+            continue
+        flags, chosen = set(map(_flag, cells)), [record for record in records if _flag(record[i])]
+        is_sieve = flags == {True, False} and _repeats_a_man(header, records, market)
+        if is_sieve and is_told:
+            return chosen, ()
+        if is_sieve and not _repeats_a_man(header, chosen, market):
+            return chosen, _assumed(header, f"only the rows that {short(header[i])} marks", "Title it assigned")
+        coupled = {record[i] for record in records if sum(is_someone(market, cell) for cell in record.cells) > 1}
+        if is_told and any(cell and _flag(cell) is False for cell in coupled):
+            _refuse_other_than_flags([(record, i) for record in records if record[i] in coupled])
+            return chosen, _assumed(header, f"only the rows that {short(header[i])} marks", "Remove the others")
+        if is_told and len(coupled) > 1 and not all(map(_flag, coupled)) and not all(map(is_number, coupled)):
+            return records, _assumed(
+                header, f"each row as a couple whatever its {short(header[i])}", "Remove any other"
+            )
     return records, ()
+
+
+def _assumed(header: Record, taking: str, advice: str) -> tuple[str, ...]:
+    caution(f"{header.where}: taking {taking}. {advice}, to settle it")
+    return (f"taking {taking} in {header.sheet.file}",)
 
 
 def _repeats_a_man(header: Record, records: list[Record], market: Market) -> bool:
@@ -177,16 +186,19 @@ def _columns_of_people(header: Record, records: list[Record], market: Market) ->
     naming = [i for i in filled if _names_anyone([n for record in records for n in _names(record[i], market)], market)]
     owner = naming[0] if len(naming) > 1 else filled[0]
     after = [i for i in filled if i > owner] or [owner + 1]
-    named = [i for i in after if i in naming] or after[:1]
+    unfilled = [i for i in after if t.says(header[i], _OUTCOME) and all(is_nobody(record[i]) for record in records)]
+    named = [i for i in after if i in naming or i in unfilled] or after[:1]
     stems = {t.stem(header[i]) for i in named}
     partners = [i for i in after if i in named or not header[i] or (i > named[0] and t.stem(header[i]) in stems)]
     titled = [i for i in partners if header[i]]
+    if unread := [header[i] for i in after if i not in partners]:
+        caution(f"{header.where}: these columns name nobody and are not read: {some(unread)}")
     if len({t.stem(header[i]) for i in titled}) < 2:
         _refuse_numbers(records, partners[1:] if len(titled) < 2 else [], market)
         return [owner, *partners]
-    outcomes = [i for i in titled if t.says(header[i], _OUTCOME) and not t.says(header[i], t.LIKE_CHOICE)]
-    if outcomes and len({t.stem(header[i]) for i in outcomes}) == 1:
-        return [owner, *outcomes]
+    outcomes = [i for i in titled if not t.says(header[i], t.LIKE_CHOICE)]
+    if len(outcomes) == 1 and t.says(header[outcomes[0]], _OUTCOME):  # Beside the choices that were made.
+        return [owner, *outcomes, *(i for i in partners if not header[i])]
     if all(person(market, WOMEN, record[owner]) and not person(market, MEN, record[owner]) for record in records):
         return [owner, *partners]
     raise _which_column(header, titled, market)
@@ -201,7 +213,6 @@ def _which_column(header: Record, columns: list[int], market: Market) -> InputEr
 def _titled(header: Record, side: int) -> list[int]:
     """The columns that are titled for a side. Of an id and a name for one person, the one that is plainer."""
     titled = [i for i, title in enumerate(header.cells) if t.side_in(title) == side]
-    titled = [i for i in titled if t.says(header[i], _OUTCOME)] or titled
     return [i for i in titled if not re.search(r"(?i)(?:id|code|no|number)s?$", header[i])] or titled
 
 
@@ -210,7 +221,9 @@ def _pairs_under(header: Record, records: list[Record], market: Market) -> Pairs
     (owner, *more), partners = sorted([his, hers])
     if more:
         raise InputError(f"this is ambiguous: two columns are titled {header[owner]}", header.place(owner))
-    for i, title in enumerate(header.cells if not t.says(header[hers[0]], _OUTCOME) else ()):
+    if owner in his and len({t.stem(header[i]) for i in hers}) > 1:
+        raise _which_column(header, hers, market)
+    for i, title in enumerate(header.cells):
         cells = [record[i] for record in records] if i not in his + hers and t.says(title, _OUTCOME) else []
         if any(person(market, WOMEN, cell) and not cell.isdecimal() and _flag(cell) is None for cell in cells):
             raise _which_column(header, [hers[0], i], market)

@@ -49,7 +49,7 @@ def _is_a_measure(table: Table, column: int, others: Directory) -> bool:
 
 def _ranks_beside_names(table: Table, titled: list[int], others: Directory) -> set[int]:
     """The columns Rank 1 and Rank 2, where they name nobody and School 1 and School 2 do."""
-    series = [list(each.values()) for each in stacking.series_in(table.titles, titled).values()]
+    series = list(stacking.series_in(table.titles, titled).values())
     if len(series) < 2 or not any(table.share_naming(each[0], others) >= 0.5 for each in series):
         return set()
     numeric = (each for each in series if table.holds_numbers(each[0]) and not table.share_naming(each[0], others))

@@ -7,8 +7,9 @@ from collections.abc import Callable, Collection, Sequence
 
 from constraints.cautions import caution
 from constraints.formats.numbers import Number
-from constraints.formats.tables.layout import spelled
 from constraints.formats.tables.table import Table
+
+_MOST_CODES = 3
 
 Rows = Sequence[Sequence[Number]]
 """Each person's numbers."""
@@ -28,12 +29,16 @@ def unlisted(
             way = table.option("unlisted=none") if kind else table.option("scores")
             caution(f"{table.file}: a rank of {_shown(min(low))} is read as no choice. If it is a choice, give {way}")
             return low
-        # Where an empty cell is no choice, and everyone has a 0, the ranks count from 0.
-        is_from_zero = low == {0} and all(0 in marks for marks in own) and any(len(marks) < others for marks in own)
-        if kind and len(low) <= 2 and not is_from_zero:
-            _assume(table, min(low), "as the best rank")
+        # The ranks count from 0 if everyone's rows begin with it, or everyone has it and empty cells are no choice.
+        if table.shape == "long":
+            is_from_zero = all(marks[0] == 0 for marks in own)
+        else:
+            is_from_zero = all(0 in marks for marks in own) and any(len(marks) < others for marks in own)
+        if kind and len(low) <= _MOST_CODES and not (low == {0} and is_from_zero):
+            _assume(table, sorted(low), "as better than 1")
+            return set()
     if kind and (code := _apart(numbers, others if kind == "ranks" else 0)) is not None:
-        _assume(table, code, f"as a {kind[:-1]}")
+        _assume(table, [code], f"as a {kind[:-1]}")
     return set()
 
 
@@ -59,9 +64,10 @@ def _apart(numbers: Collection[Number], most: int) -> Number | None:
     return None
 
 
-def _assume(table: Table, code: Number, reading: str) -> None:
-    options = table.option(f"unlisted={spelled(_shown(code))}"), table.option("unlisted=none")
-    table.assume(f"taking {_shown(code)} {reading}", "it may stand for no choice", table.place(), *options)
+def _assume(table: Table, codes: Sequence[Number], reading: str) -> None:
+    shown = ", ".join(map(_shown, codes))
+    options = table.option(f"unlisted={shown}"), table.option("unlisted=none")
+    table.assume(f"taking {shown} {reading}", "that may stand for no choice", table.place(), *options)
 
 
 def _shown(number: Number) -> str:

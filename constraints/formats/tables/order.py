@@ -22,6 +22,7 @@ _NTH = (
     "fifth|fünft|cinqui|quint|vijfde|femte|пят|第[五5]",
     *("sixth", "seventh", "eighth", "ninth", "tenth", "eleventh", "twelfth"),
 )
+_COUNTED = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _MARKED = r"(?<![^\W_])(\d{1,6})(?:st|nd|rd|th|er|re|ère|e|ème|º|ª|°)\b"
 _LOOSELY = (
     (math.inf, "last|least|worst|final|letzte?r?|derni[eè]re?"),
@@ -30,7 +31,6 @@ _LOOSELY = (
 )
 _AGAINST = r"\b(?:not|never|cannot|\w+n['’]t|veto\w*|avoid\w*|exclu\w+|unaccept\w+|reject\w*|nicht|kein\w*|pas|niet)\b"
 _QUESTION = r"\b(?:q|question|frage) ?(?=\d)"
-_MEASURED = r"\b(?:rank|ranking|rang|position|order|priority) (?:for|of|given|to)\b"
 
 
 def _worded(title: str) -> float | None:
@@ -40,9 +40,10 @@ def _worded(title: str) -> float | None:
         return None
     found = [(each.start(), int(each[1])) for each in re.finditer(_MARKED, text)]
     found += [(each.start(), n) for n, words in enumerate(_NTH, 1) if (each := re.search(rf"\b(?:{words})", text))]
-    if found:
-        return min(found)[1]
+    found += [(len(text), n) for n, word in enumerate(_COUNTED, 1) if text.endswith(f" {word}")]
     place = next((place for place, words in _LOOSELY if re.search(rf"\b(?:{words})\b", text)), None)
+    if found:
+        return min(found)[1] + (_LATER - 1) * (place == _LATER)  # A second backup comes after the backup.
     counted = re.search(r"\b\d{1,2}$", text)
     return place + int(counted[0]) - 1 if place and counted else place
 
@@ -55,19 +56,36 @@ def _numbers(title: str) -> list[int]:
 def _places(titles: Sequence[str]) -> list[float | None]:
     """Each title's place in the list, where it has one. Of several numbers, the one counts that tells titles apart."""
     worded, numbers = list(map(_worded, titles)), list(map(_numbers, titles))
+    known = [place for place in worded if place]
+    if known != sorted(known) and any(1 < place < _LATER for place in known):  # Is a backup before the third, or after?
+        worded = [None if place and _LATER <= place < math.inf else place for place in worded]
     if None not in worded and len(set(worded)) == len(worded):
         return worded
+    if _are_points(titles):
+        return [None] * len(titles)
     if len(set(map(len, numbers))) == 1:
         varying = [each for each in zip(*numbers, strict=True) if len(set(each)) > 1]
         if len({tuple(sorted(range(len(titles)), key=each.__getitem__)) for each in varying}) > 1:
             return [None] * len(titles)
         if varying and _is_one_series(titles):
-            return list(varying[-1])
+            is_count = max(varying[-1]) <= len(titles) or t.says(titles[0], t.LIKE_CHOICE)
+            return list(varying[-1]) if is_count else [None] * len(titles)
     commonest = max(stems := list(map(t.stem, titles)), key=stems.count)
     return [
         own[0] if len(own) == 1 and (t.says(title, t.CHOICE) or (place is None and stem == commonest)) else place
         for title, stem, place, own in zip(titles, stems, worded, numbers, strict=True)
     ]
+
+
+def _are_points(titles: Sequence[str]) -> bool:
+    return all(re.search(r"\d ?\w", title) and t.says(re.sub(r"\d", " ", title), t.LIKE_SCORE) for title in titles)
+
+
+def _titles(table: Table, columns: Sequence[int]) -> list[str]:
+    """Without remarks in brackets, such as (optional), if the rest tells them apart."""
+    titles = [table.titles[i] for i in columns]
+    bare = [re.sub(r"\([^()]*\)", "", title).strip() for title in titles]
+    return bare if all(bare) and len(set(bare)) == len(bare) > 1 else titles
 
 
 def _is_one_series(titles: Sequence[str]) -> bool:
@@ -77,7 +95,7 @@ def _is_one_series(titles: Sequence[str]) -> bool:
 def arranged(table: Table, columns: list[int]) -> list[int]:
     """Exports that sort their columns put "choice 10" before "choice 2", so the titles decide."""
     titled = [i for i in columns if table.titles[i]]
-    titles = [table.titles[i] for i in titled]
+    titles = _titles(table, titled)
     places = {i: place for i, place in zip(titled, _places(titles), strict=True) if place is not None} if titles else {}
     if list(places.values()) == sorted(places.values()):
         return columns
@@ -109,21 +127,21 @@ def _could_be_a_grid(table: Table, columns: list[int], others: Directory) -> boo
     named = {found[0] for title in titles if (found := t.person_in(title, others, numbered=True))}
     if len(columns) < 2 or not len(named) == len(columns) == len(others.names):
         return False
-    if any(t.says(title, t.LIKE_CHOICE) and not re.search(_MEASURED, t.label(title)) for title in titles):
+    counted = (re.search(r"([^\W\d]+) ?\d|^\d+\W*(\w+)", t.label(title)) for title in titles)
+    if any(found and t.says(found[0], t.LIKE_CHOICE) for found in counted):  # The number is that of a choice.
         return False
     return all(table.holds_numbers(i) or not table.values(i) for i in columns)
 
 
 def _doubt_left_to_right(table: Table, columns: list[int]) -> None:
-    titles = [table.titles[i] for i in columns]
+    titles = _titles(table, columns)
     places = _places(titles)
     is_placed = None not in places and places == sorted(set(filter(None, places)))
     is_lettered = _is_one_series(titles) and (any(places) or titles == sorted(titles, key=_naturally))
     against = [i for i, title in zip(columns, titles, strict=True) if re.search(_AGAINST, t.label(title))]
-    is_common = len(titles) > 1 and _is_one_series(titles) and not re.match(_AGAINST, t.label(titles[0]))
-    if against and not is_common and not any(t.says(title, t.WHOLE_LIST) for title in titles):
+    if against:
         odd, suspicion = against[0], f"{table.shown(against[0])} may speak against those that it names"
-    elif len(columns) > 1 and not (is_placed or is_lettered):
+    elif len(columns) > 1 and not (is_placed or (is_lettered and not _are_points(titles))):
         unplaced = [i for i, place in zip(columns, places, strict=True) if place is None]
         odd, suspicion = (unplaced or columns)[-1], "their titles give no order"
     else:

@@ -156,7 +156,7 @@ def doubt_sheets(draft: Draft, book: Book) -> None:
             cells = {cell.casefold() for row in book.glance(name).rows for cell in row}
             words = cells - {cell for cell in cells if cell.isdecimal()}
             is_of_women = 2 * len(cells & women) >= len(women) and words.isdisjoint(men - women)
-            if is_of_women and any((typed_whole(cell) or 0) > 1 for cell in cells):
+            if is_of_women and any(re.match(r"(?:[2-9]|\d{2,4})(?![\d/.:-]| \d)", cell) for cell in cells):
                 taking, doubt = "taking each capacity as 1", f"the sheet {short(name)} is not read"
                 hint = "If it has them, give them as --capacities FILE; if not, give --capacities 1"
                 caution(f"{book.file}: {taking}, though {doubt}. {hint}")

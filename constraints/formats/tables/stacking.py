@@ -17,35 +17,36 @@ from constraints.formats.tables.table import Table, in_words
 _NUMBER = r"[ _#.-]*\d{1,6}(?:st|nd|rd|th)?[ _.-]*"
 
 
-def series_in(titles: Sequence[str], columns: Iterable[int]) -> dict[str, dict[float, int]]:
-    """For each title that recurs with different numbers, the column of each number."""
-    found: dict[str, dict[float, int]] = {}
+def series_in(titles: Sequence[str], columns: Iterable[int]) -> dict[str, list[int]]:
+    """For each title that recurs, with numbers or without, its columns in their order."""
+    found: dict[str, list[int]] = {}
     for i in columns:
-        if (number := t.number_in(titles[i])) is not None and (
-            rest := re.sub(_NUMBER, " ", titles[i], count=1).strip()
-        ):
-            found.setdefault(rest, {}).setdefault(number, i)
-    return {title: each for title, each in found.items() if len(each) > 1}
+        if rest := re.sub(_NUMBER, " ", titles[i], count=1).strip():
+            found.setdefault(rest, []).append(i)
+    numbered = (sorted(each, key=lambda i: t.number_in(titles[i]) or 0) for each in found.values())
+    return {title: each for title, each in zip(found, numbered, strict=True) if len(each) > 1}
 
 
 def stacked(sheet: Sheet, measure: str, searched: int) -> Sheet:
     """If `measure` is the title of a series, the sheet with a row for each group, and one column for each series."""
     for at, titles in enumerate(sheet.rows[:searched]):
-        if t.label(measure) in map(t.label, titles):
+        if list(map(t.label, titles)).count(t.label(measure)) == 1:
             break
         series = series_in(titles, range(len(titles)))
-        if numbers := next((each for title, each in series.items() if t.label(title) == t.label(measure)), None):
-            return _by_group(sheet, at, {title: each for title, each in series.items() if each.keys() & numbers})
+        if columns := next((each for title, each in series.items() if t.label(title) == t.label(measure)), None):
+            series = {title: each for title, each in series.items() if len(each) == len(columns)}
+            if len(series) == 1 and min(columns) > 1:  # The choices have titles of their own, each before its number.
+                series = {"choice": [i - 1 for i in columns]} | series
+            return _by_group(sheet, at, series)
     return sheet
 
 
-def _by_group(sheet: Sheet, at: int, series: dict[str, dict[float, int]]) -> Sheet:
-    grouped = {i for each in series.values() for i in each.values()}
+def _by_group(sheet: Sheet, at: int, series: dict[str, list[int]]) -> Sheet:
+    grouped = {i for each in series.values() for i in each}
     plain = [i for i in range(sheet.width) if i not in grouped]
-    numbers = sorted({number for each in series.values() for number in each})
     rows, lines = [[*(Record(sheet, at)[i] for i in plain), *series]], [sheet.numbers[at]]
     for record in sheet.records()[at + 1 :]:
-        groups = [[record[each[n]] if n in each else "" for each in series.values()] for n in numbers]
+        groups = [[record[i] for i in group] for group in zip(*series.values(), strict=True)]
         for group in [*filter(any, groups)] or groups[:1]:
             rows.append([*(record[i] for i in plain), *group])
             lines.append(sheet.numbers[record.index])
@@ -59,15 +60,14 @@ def doubt(table: Table) -> None:
     """Numbers beside the choices of a list are not left unread in silence, if they give another order or a tie."""
     if table.shape != "lists" or table.layout.choices or not table.header or not table.free:
         return
-    choices = {t.number_in(table.titles[i]): i for i in table.choices}
     for title, series in series_in(table.titles, table.free).items():
-        pairs = [(choices[number], i) for number, i in sorted(series.items()) if number in choices]
-        if len(pairs) < 2 or not table.holds_numbers(pairs[0][1]):
+        if len(series) != len(table.choices) or not table.holds_numbers(series[0]):
             continue
+        pairs = list(zip(table.choices, series, strict=True))
         role = "rank" if t.says(title, t.RANK) else "score" if t.says(title, t.LIKE_SCORE) else None
         ways = {"rank": [1], "score": [-1], None: [1, -1]}[role]
         if all(against := [_against(table, pairs, way) for way in ways]):
-            _tell(table, title, [role] if role else ["rank", "score"], [i for _, i in pairs], against[0])
+            _tell(table, title, [role] if role else ["rank", "score"], series, against[0])
 
 
 def _against(table: Table, pairs: list[tuple[int, int]], way: int) -> Record | None:

@@ -45,7 +45,8 @@ LIKE_RANK = (
 )
 SCORE = r"(?:\w+ )?(?:scores?|points|marks?|rating|utility)"
 LIKE_SCORE = (
-    r".*(?:\b(?:scores?|scoring|points|pts|marks?(?!['’])|rate|ratings?|stars|utility|weights?|bids?|votes|grades"
+    r".*(?:\b(?:scores?|scoring|points|pts|(?<!st )marks?(?!['’])|rate|ratings?|stars|utility|weights?|bids?|votes"
+    r"|grades(?! \d)"
     r"|punkt\w*|punt(?:os|i|en|aje|uaci\w+|eggio)|pont(?:os|uaç\w+)|bewertung\w*|noten|poäng|балл\w*|оценк\w+)\b"
     r"|点数|得点|分数|\b(?:high|larg|bigg)e(?:r|st) (?:\w+ ){0,2}(?:= ?)?(?:better|best|preferred)\b"
     r"|\b(?:[2-9]|\d\d+) ?(?:=|is|being|for) ?(?:the |am |le |el )?(?:best|top|high|most|favou?rite|meilleur|mejor)"

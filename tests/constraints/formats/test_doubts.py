@@ -61,6 +61,10 @@ def two_columns(titles, turned=False):
         "第一志望,第二志望",
         "Most preferred,Least preferred",
         "Top pick,Backup",
+        "Backup,Second backup",
+        "Choice one,Choice two",
+        "1ère,2ème",
+        "Wish 1 (5 points),Wish 2 (not required)",
         "Your first pick,Second pick (if the first is full)",
     ],
 )
@@ -69,7 +73,9 @@ def test_the_titles_give_the_order_wherever_the_columns_stand(titles, read):
         assert read(men, strict=True).market == MEANT
 
 
-@pytest.mark.parametrize("titles", ["Toinen,Ensimmäinen", "Wish B,Wish A", "Q7,Q3"])
+@pytest.mark.parametrize(
+    "titles", ["Toinen,Ensimmäinen", "Wish B,Wish A", "Q7,Q3", "2 points,5 points", "1 stars,2 stars"]
+)
 def test_titles_that_give_no_order_are_doubted(titles, read):
     assert HIS in mended(read, two_columns(titles, turned=True))
 
@@ -105,17 +111,30 @@ def test_a_number_that_may_be_no_choice_is_doubted(rows, layout, read):
     assert any(len(lists["Ada"]) == 2 for lists in found)
 
 
+@pytest.mark.parametrize("codes", [("0", "0"), ("-99", "-77")])
+def test_codes_in_a_long_table_are_doubted(codes, read):
+    men = "student,school,rank\nAda,Lake,1\nAda,North,{}\nBen,North,1\nBen,Lake,{}\nCy,Lake,1\nCy,North,{}\n"
+    assert {name: row[:1] for name, row in HIS.items()} in mended(read, men.format(*codes, codes[0]))
+
+
+@pytest.mark.parametrize("titles", ["Top pick,Backup,Third pick", "Main,Reserve,2nd reserve", "5 pts,3 pts,2 pts"])
+def test_loose_words_and_points_turn_no_columns(titles, read):
+    assert read(f"Name,{titles}\nAl,a,b,c", "name,1st\na,Al\nb,Al\nc,Al").market.men["Al"] == ("a", "b", "c")
+
+
 def test_ranks_from_zero_beside_empty_cells_raise_no_doubt(read):
     assert read("student,North,Lake\nAda,1,0\nBen,0,1\nCy,,0\n", men_layout="ranks", strict=True).market == MEANT
 
 
-@pytest.mark.parametrize("title", ["Rank for project {}", "Project {}", "p{}"])
+@pytest.mark.parametrize(
+    "title", ["Rank for project {}", "Project {} rank", "Preference for project {}", "Project {}", "p{}"]
+)
 def test_numbered_titles_may_be_the_numbered_people(title, read):
     men = f"Name,{','.join(map(title.format, '123'))}\nAl,2,3,1\nBo,1,2,3\n"
     assert [lists["Al"] for lists in mended(read, men, NUMBERED)] == [["3", "1", "2"], ["2", "3", "1"]]
 
 
-@pytest.mark.parametrize("title", ["choice {}", "Wunsch {}", "Rank {}"])
+@pytest.mark.parametrize("title", ["choice {}", "Wunsch {}", "Rank {}", "{}. Wahl", "Project choice {}"])
 def test_numbered_choices_of_numbered_people_raise_no_doubt(title, read):
     men = f"Name,{','.join(map(title.format, '123'))}\nAl,2,3,1\nBo,1,2,3\n"
     assert read(men, NUMBERED, strict=True).market.men["Al"] == ("2", "3", "1")
@@ -168,7 +187,7 @@ def test_an_unread_sheet_with_the_women_and_numbers_is_doubted(tmp_path):
     as_xlsx(file := tmp_path / "m.xlsx", sheets | {"Places per school": [["North", 2], ["Lake", 1]]})
     assert load(file).read_as.assumed == (f"taking each capacity as 1 in {file}",)
     assert load(file, capacities=file, strict=True).market == MEANT
-    as_xlsx(file, sheets | {"Last year": [["Ada", "North", 2], ["Cy", "Lake", 1]]})
+    as_xlsx(file, sheets | {"Last year": [["Ada", "North", 2]], "Phones": [["North", 5550123], ["Lake", 5550124]]})
     assert load(file, strict=True).market == Market(HIS, HERS)
 
 
@@ -179,10 +198,12 @@ def test_an_unread_sheet_with_the_women_and_numbers_is_doubted(tmp_path):
         ("choice {0},Score {0}", 50, 90),
         ("School {0},Rank {0}", 2, 1),
         ("Schule {0},Wert {0}", 50, 90),
+        ("School,Score", 50, 90),
+        ("{1} choice,Score {0}", 50, 90),
     ],
 )
 def test_numbers_beside_the_choices_give_the_order_or_agree_with_it(titles, low, high, read):
-    header = f"Name,{titles.format(1)},{titles.format(2)}\n"
+    header = f"Name,{titles.format(1, 'First')},{titles.format(2, 'Second')}\n"
     rest = f"Ben,North,{high},Lake,{low}\nCy,Lake,{high}\n"
     assert read(f"{header}Ada,Lake,{high},North,{low}\n{rest}", strict=True).market == MEANT
     found = mended(read, f"{header}Ada,North,{low},Lake,{high}\n{rest}")

@@ -22,7 +22,11 @@ FLAGGED = "Ada,North,1\nAda,Lake,0\nBen,North,0\nBen,Lake,1\nCy,North,1"
         ",pupil,assigned to\n0,Ada,North\n1,Ben,Lake\n2,Cy,North",
         "Name,First choice,Allocated\nAda,Lake,North\nBen,Lake,Lake\nCy,North,North",
         "Sent,Name,Email,Goes to\nMon,Ada,a@x.org,North\nMon,Ben,b@x.org,Lake\nTue,Cy,c@x.org,North",
-        "student,school,assigned school\nAda,Lake,North\nBen,Lake,Lake\nCy,North,North",
+        "student,school,offer letter sent\nAda,North,yes\nBen,Lake,yes\nCy,North,",
+        "student,school,matched first choice\nAda,North,yes\nBen,Lake,no\nCy,North,yes",
+        "student,school,not assigned\nAda,North,0\nBen,Lake,0\nCy,North,0",
+        "Centre,Assigned,Extra\nNorth,Ada,Cy\nLake,Ben,",
+        ",North,Lake,Total\nAda,✔,,1\nBen,,✔,1\nCy,✔,,1",
         ",North,Lake\nAda,1,0\nBen,0,1\nCy,1.0,0.0",
         "North,note,Lake,student,\n1E+00,ok,0,Ada,\n0,ok,1,Ben,\n1,ok,0,Cy,",
         "school,Ada,Ben,Cy\nNorth,x,,x\nLake,,x,",
@@ -35,6 +39,20 @@ FLAGGED = "Ada,North,1\nAda,Lake,0\nBen,North,0\nBen,Lake,1\nCy,North,1"
 def test_the_tables_that_people_keep(text, write):
     claim = read_claim(write("r.csv", text), MARKET)
     assert (sorted(claim.pairs), claim.assumed) == (sorted(MEANT), ())
+
+
+@pytest.mark.parametrize(
+    ("text", "couples", "is_doubted"),
+    [
+        ("student,school,assigned\nAda,North,no\nBen,Lake,no", 0, True),
+        ("student,school,status\nAda,North,sure\nBen,Lake,pending", 2, True),
+        ("student,school,status\nAda,North,sure\nBen,,pending", 1, False),
+        ("Name,First choice,Allocated\nAda,North,\nBen,Lake,", 0, False),
+    ],
+)
+def test_a_row_that_may_say_no_is_no_couple_in_silence(text, couples, is_doubted, write):
+    claim = read_claim(write("r.csv", text), MARKET)
+    assert (sum(woman is not None for _, woman in claim.pairs), bool(claim.assumed)) == (couples, is_doubted)
 
 
 def test_a_row_that_says_no_is_no_couple(write):
@@ -50,7 +68,10 @@ def test_two_partners_stay_two(text, write):
     assert read_claim(write("r.csv", text), MARKET).pairs == (("Ada", "North"), ("Ada", "Lake"))
 
 
-@pytest.mark.parametrize("header", ["Name,Jetzt,Später", "student,school,Allocated"])
+@pytest.mark.parametrize(
+    "header",
+    ["Name,Jetzt,Später", "student,school,Allocated", "student,school,assigned school", "Name,Old placement,New"],
+)
 def test_two_columns_that_could_be_the_answer_are_refused(header, write):
     with pytest.raises(InputError, match="could each hold the partners"):
         read_claim(write("r.csv", f"{header}\nAda,Lake,North\nBen,Lake,Lake"), MARKET)
@@ -58,7 +79,7 @@ def test_two_columns_that_could_be_the_answer_are_refused(header, write):
 
 @pytest.mark.parametrize("text", [",North,Lake\nAda,1,0\nBen,?,1", f"student,school,assigned\n{FLAGGED}\nCy,Lake,?"])
 def test_a_cell_that_says_neither_yes_nor_no_is_refused(text, write):
-    with pytest.raises(InputError, match=r"r\.csv:\d.*expected 1 for a couple"):
+    with pytest.raises(InputError, match=r"r\.csv:\d.*expected 1 or yes"):
         read_claim(write("r.csv", text), MARKET)
 
 
