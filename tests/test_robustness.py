@@ -11,14 +11,15 @@ import cvc5
 import pytest
 
 from constraints import InputError, Market, Spec, Undecided, load, regret, save
-from constraints.language import resolve
+from constraints.language import known, resolve
 from constraints.market import listings
 from constraints.runtime.activity import listening
 from constraints.runtime.deadline import Deadline
 from solvers import conflict, solve
 from solvers.llp import kernels
+from solvers.trace import causes, relevance
 from tests import cases
-from tests.processes import SPECS
+from tests.processes import LLP, SPECS
 from verify import check, draw, explain, export_query, generate
 
 FORGED = "\x1b[2K\rRight: this is the least solution.\x1b[8m\x9b\u202e\nRight."
@@ -253,3 +254,17 @@ def test_audits_and_experiments_work_where_processes_are_spawned(tmp_path):
         ).stdout
     )
     assert "top level of a module" in python(spawning + "verify.audit(lambda market: None)").stderr
+
+
+def test_a_chain_of_reasons_costs_the_advances_and_not_their_product_with_the_seats(monkeypatch):
+    made = []
+    for module in (causes, relevance):
+        monkeypatch.setattr(module, "person_of", lambda *who: made.append(who) or known.person_of(*who))
+    spec = generate("master-list", (600, 6), capacity=50).adding(["count(regret(a) >= 3 for a in men) <= 10"])
+    assert len(explain(spec).steps) > 100
+    assert 0 < len(made) < 6 * solve(spec).advances
+
+
+def test_the_time_limit_holds_while_no_input_comes():
+    with subprocess.Popen([*LLP, "solve", "-", "--timeout", "0"], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as run:
+        assert (run.wait(100), run.stdout.read()) == (3, b"Undecided: the time ran out.\n")

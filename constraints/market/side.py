@@ -181,5 +181,7 @@ def entry_type(*sizes: int) -> np.dtype[Any]:
 
 
 def _frozen(array: Ints) -> Ints:
+    """An array that came over a network may lie at an odd address, which kernels cannot take."""
+    array = array if array.flags.aligned else array.copy()
     array.flags.writeable = False
     return array

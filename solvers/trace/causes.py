@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bisect import insort
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -13,6 +13,9 @@ from constraints.market import MEN, WOMEN
 from constraints.spec import Spec
 from solvers.llp.kernels import CROWDED, NOBODY, REJECTED
 from solvers.llp.run import Step
+from solvers.trace.suitors import Suitor, Suitors
+
+MOST_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -23,11 +26,23 @@ class Unacceptable:
 
 
 @dataclass(frozen=True)
+class Rivals:
+    """A receiver's best proposers at one moment, without the leader, as many as her seats. `Suitors` has them all."""
+
+    named: tuple[int, ...]
+    """The best few."""
+    count: int
+    moment: int
+    last: Suitor
+    leader: int
+
+
+@dataclass(frozen=True)
 class Outbid:
     """Enough better `rivals` have reached `other` to fill her seats."""
 
     other: Person
-    rivals: tuple[Person, ...]
+    rivals: Rivals
 
 
 @dataclass(frozen=True)
@@ -36,7 +51,7 @@ class Level:
     were left out would block with her."""
 
     other: Person
-    rivals: tuple[Person, ...]
+    rivals: Rivals
 
 
 @dataclass(frozen=True)
@@ -98,8 +113,8 @@ class Story:
         self.regrets: list[list[int]] = [[], []]
         self.regrets[lead] = [0] * len(self._leaders)
         self.regrets[1 - lead] = self._receivers.highest.tolist()
-        self.suitors: list[list[tuple[int, int]]] = [[] for _ in self._receivers]
-        """For each receiver, the standing and number of her best proposers so far: one more than her seats."""
+        self._seats: list[int] = self._receivers.capacities.tolist()
+        self.suitors = [Suitors(seats + 1) for seats in self._seats]
         start = spec.start_vector(greatest)
         if greatest:
             self.regrets[MEN] = list(start)
@@ -157,15 +172,17 @@ class Story:
 
     def _refusal(self, leader: int, receiver: int, bar: int) -> Refusal | None:
         other = person_of(self.market, 1 - self.lead, receiver)
-        standing, seats = self._receivers.rank(receiver, leader), int(self._receivers.capacities[receiver])
+        standing, seats = self._receivers.rank(receiver, leader), self._seats[receiver]
         if not (standing and seats):
             return Unacceptable(other)
-        best = [(rank, i) for rank, i in self.suitors[receiver] if i != leader][:seats]
-        rivals = tuple(person_of(self.market, self.lead, i) for _, i in best)
-        if len(best) == seats and best[-1][0] < standing:
-            return Outbid(other, rivals)
-        if len(best) == seats and best[-1][0] == standing and self._is_super:
-            return Level(other, rivals)
+        suitors = self.suitors[receiver]
+        best = suitors.best
+        at = bisect_left(best, (standing, leader))
+        last = seats - 1 + (at < seats and best[at : at + 1] == [(standing, leader)])
+        if last < len(best) and best[last][0] < standing + self._is_super:
+            named = tuple(i for _, i in best[: MOST_NAMED + 1] if i != leader)[: min(seats, MOST_NAMED)]
+            rivals = Rivals(named, seats, suitors.moment, best[last], leader)
+            return Outbid(other, rivals) if best[last][0] < standing else Level(other, rivals)
         return Barred(other, bar) if standing > bar else None
 
     def _move(self, side: int, person: int, to: int) -> None:
@@ -173,11 +190,10 @@ class Story:
         if side != self.lead:
             return
         for receiver in self._leaders.between(person, before + 1, to).tolist():
-            standing, seats = self._receivers.rank(receiver, person), self._receivers.capacities[receiver]
+            standing, seats = self._receivers.rank(receiver, person), self._seats[receiver]
             if standing and seats:
-                best, bars = self.suitors[receiver], self.regrets[1 - side]
-                insort(best, (standing, person))
-                del best[seats + 1 :]
+                best, bars = self.suitors[receiver].best, self.regrets[1 - side]
+                self.suitors[receiver].add((standing, person))
                 if len(best) >= seats:
                     is_split = self._is_super and len(best) > seats and best[seats][0] == best[seats - 1][0]
                     bars[receiver] = min(bars[receiver], best[seats - 1][0] - is_split)

@@ -12,6 +12,7 @@ from constraints.spec import Spec
 from solvers.llp.run import Step
 from solvers.predicates.plan import Predicate
 from solvers.trace.causes import (
+    MOST_NAMED,
     Barred,
     Crowded,
     Event,
@@ -82,16 +83,16 @@ def narrate(event: Event, spec: Spec, predicates: Sequence[Predicate]) -> str:
 
 
 def _refusal(refusal: Refusal, name: str, market: Market) -> str:
-    other = refusal.other.name
+    other, leaders = refusal.other.name, market.sides[1 - refusal.other.side].names
     seats = market.sides[refusal.other.side].capacities[refusal.other.index]
     match refusal:
         case Unacceptable():
             return f"{other} does not list {name}." if seats else f"{other} has no seat for {name}."
         case Outbid(_, rivals):
-            have = "has" if len(rivals) == 1 else "have"
-            return f"{other} prefers {listing(rivals)}, who {have} got as far as {other}, to {name}."
+            have, named = "has" if rivals.count == 1 else "have", [leaders[i] for i in rivals.named]
+            return f"{other} prefers {listing(named, rivals.count)}, who {have} got as far as {other}, to {name}."
         case Level(_, rivals):
-            everyone = listing([name, *(each.name for each in rivals)])
+            everyone = listing([name, *(leaders[i] for i in rivals.named)], rivals.count + 1)
             return (
                 f"{everyone} have got as far as {other}, who has {seats:,} seat{'s' * int(seats > 1)} and ranks "
                 f"none of them below {name}. Were {other} to take {name}, whoever was left out would block."
@@ -119,8 +120,9 @@ def _required(event: Event, market: Market, source: str) -> str:
     return f"Because of {source}, {person.name} must go past {listing(passed)}."
 
 
-def listing(people: Sequence[Person] | Sequence[str], most: int = 4) -> str:
-    names = [each if isinstance(each, str) else each.name for each in people]
-    if len(names) > most:
-        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+def listing(people: Sequence[Person] | Sequence[str], count: int = 0) -> str:
+    """`count` is how many there are, if these are only the first."""
+    names, count = [each if isinstance(each, str) else each.name for each in people], count or len(people)
+    if count > MOST_NAMED:
+        names = [*names[: MOST_NAMED - 1], f"{count - MOST_NAMED + 1} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from constraints.language import tree as t
@@ -13,6 +14,7 @@ from solvers.llp.run import Run
 from solvers.predicates.plan import Plan, names_a_couple
 from solvers.trace.causes import Barred, Event, Level, Outbid, Refused, Required, Short, Story
 from solvers.trace.narration import listing, narrate
+from solvers.trace.suitors import Uncited
 
 _MOST_LOOSENED = 20
 """In a clause with more people than this, everyone who has moved is taken to matter."""
@@ -22,6 +24,8 @@ Fact = tuple[t.Person, int, int]
 
 
 class Reasons:
+    """It tells one conclusion."""
+
     def __init__(self, plan: Plan, run: Run, deadline: Deadline) -> None:
         self._plan, self._run, self._deadline = plan, run, deadline
         self._market, self._lead = plan.spec.market, plan.levels.lead
@@ -30,6 +34,7 @@ class Reasons:
         self._events: list[Event] = []
         self._states: dict[int, dict[t.Person, int]] = {}
         self._moves: dict[t.Person | None, list[int]] = {}
+        self._uncited: dict[int, Uncited] = {}
         for (event,) in story.moments(run.steps(), in_rounds=False):
             deadline.check()
             time = len(self._events)
@@ -62,7 +67,7 @@ class Reasons:
         leaders, receivers = self._market.sides[self._lead], self._market.sides[1 - self._lead]
         levels, bars = self._story.regrets[self._lead], self._story.regrets[1 - self._lead]
         facts, seats, spent = [], {}, []
-        for i, suitors in enumerate(self._story.suitors):
+        for i, suitors in enumerate(each.best for each in self._story.suitors):
             receiver = person_of(self._market, 1 - self._lead, i)
             if bars[i] <= receivers.last_ranks[i]:
                 seats[receiver] = int(receivers.capacities[i])
@@ -158,12 +163,19 @@ class Reasons:
         elif isinstance(cause, Refused):
             for each in cause.refusals:
                 if isinstance(each, Outbid | Level):
-                    facts += [self._arrival(rival.index, each.other, time) for rival in each.rivals]
+                    facts += [self._arrival(rival, each.other, time) for rival in self._new_rivals(each)]
                 elif isinstance(each, Barred):
                     facts.append((each.other, each.bar, time))
         elif isinstance(cause, Short) and person:
             facts = self._refusals(person, event.before, time)
         return event, facts + ([(person, event.before, time)] if person and whole_range else [])
+
+    def _new_rivals(self, refusal: Outbid | Level) -> Iterator[int]:
+        """Those whose arrival the chain does not rest on yet. Else each refusal would cost a school's seats."""
+        receiver, rivals = refusal.other.index, refusal.rivals
+        if receiver not in self._uncited:
+            self._uncited[receiver] = Uncited(self._story.suitors[receiver])
+        return self._uncited[receiver].take(rivals.moment, rivals.last, rivals.leader)
 
     def _condition(self, cause: Required) -> t.Condition:
         return self._plan.condition(self._plan.predicates[cause.predicate].clauses)

@@ -181,9 +181,11 @@ def _why_apart(found: Answer, man: t.Person, woman: t.Person, deadline: Deadline
     if position < spec.start.get(man.name, 1):
         return Explanation("apart", never, steps=(f"{man.name} starts past {woman.name}.",))
     if found.runner and found.run and position < regret:
-        return Explanation(
-            "apart", never, steps=tuple(Reasons(found.runner.plan, found.run, deadline).past(man, position))
-        )
+        try:
+            steps = tuple(Reasons(found.runner.plan, found.run, deadline).past(man, position))
+        except Undecided as error:
+            steps = (f"No chain of reasons was found: {error}.",)
+        return Explanation("apart", never, steps=steps)
     wed = spec.adding([t.Married(man, woman)])
     together = answer(wed, False, deadline)
     if len(found.vectors) == 1 and regret < position:

@@ -13,11 +13,11 @@ from constraints.errors import Disagreement, InputError, InputWarning, Undecided
 from constraints.formats.files import WRITING
 from constraints.formats.placements import VERSION
 from constraints.runtime.children import is_for_want_of_memory
-from constraints.runtime.deadline import Deadline
+from constraints.runtime.deadline import READING_GRACE, Deadline
 from constraints.runtime.jit import is_compiling
 from solvers.api import Result
 from verify.cli.interrupts import INTERRUPTED, was_interrupted
-from verify.cli.streams import begun, guarded_streams
+from verify.cli.streams import begun, guarded_streams, starved
 from verify.cli.terminal import as_dict, emit
 
 YES, NO, BAD_INPUT, UNDECIDED, BUG = range(5)
@@ -63,20 +63,24 @@ def guarded(command: Callable[..., int], name: str) -> Callable[..., None]:
 def _time_limit(seconds: float | None, blank: Blank) -> Iterator[None]:
     """The work watches the deadline itself. Should some part of it not, a timer ends the command as unknown."""
 
-    def give_up() -> None:
+    done = threading.Event()
+
+    def watch(seconds: float) -> None:
+        if done.wait(min(seconds + READING_GRACE, threading.TIMEOUT_MAX)):
+            return
+        if not starved.is_set() and done.wait(_OVERTIME - READING_GRACE):
+            return
         with WRITING:
             if not begun.is_set():
                 _leave(_reported(Undecided("the time ran out"), blank))
 
     with Deadline(seconds).applied():
-        timer = threading.Timer(min((seconds or 0) + _OVERTIME, threading.TIMEOUT_MAX), give_up)
-        timer.daemon = True
         if seconds is not None:
-            timer.start()
+            threading.Thread(target=watch, args=[seconds], daemon=True).start()
         try:
             yield
         finally:
-            timer.cancel()
+            done.set()
 
 
 def _leave(code: int) -> NoReturn:

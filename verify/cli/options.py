@@ -21,7 +21,7 @@ from constraints.language.source import Source
 from constraints.market.names import MEN, VOCABULARIES, WOMEN
 from constraints.market.ties import RULES, Rule
 from constraints.spec import Spec, posed
-from verify.cli.streams import abbreviate
+from verify.cli.streams import abbreviate, standard_input
 from verify.reports.verdict import how_read
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
@@ -36,18 +36,28 @@ ResultFile = Annotated[
 ]
 Output = Annotated[str | None, Option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")]
 Bom = Annotated[bool, Option("--bom", help="Mark a CSV as UTF-8, so that Excel reads its accents.")]
-Ties = Annotated[str | None, Option("--ties", metavar="RULE", help=f"What ties mean: {RULES}.")]
 Examples = Annotated[int, Option("--examples", metavar="N", help="How many markets to generate.")]
 Forms = Annotated[
     str, Option("--forms", metavar="LIST", help="From: ordering, equality, forbid, married, bound, sum, implication.")
 ]
 
 
+def _completing(choices: str) -> Callable[[str], list[str]]:
+    def complete(incomplete: str) -> list[str]:
+        return [name.removesuffix("SEED") for name in re.split(", | or ", choices) if name.startswith(incomplete)]
+
+    return complete
+
+
 def choice(flag: str, choices: str, purpose: str = "") -> Any:
     """The library checks the value, and suggests a near one."""
-    return Option(flag, metavar="NAME", help=f"{purpose} One of: {choices}.".strip())
+    described = f"{purpose} One of: {choices}.".strip()
+    return Option(flag, metavar="NAME", help=described, autocompletion=_completing(choices))
 
 
+Ties = Annotated[
+    str | None, Option("--ties", metavar="RULE", help=f"What ties mean: {RULES}.", autocompletion=_completing(RULES))
+]
 Optimize = Annotated[str | None, choice("--optimize", ", ".join(get_args(Objective)), "Seek the best by an objective.")]
 
 
@@ -140,7 +150,7 @@ class Inputs:
             raise InputError("give a SPEC, or else --men FILE and --women FILE")
         if self.file == "-":
             with heeded(self.strict):
-                text = decode(sys.stdin.buffer.read(), "<stdin>", self.encoding)
+                text = decode(standard_input(), "<stdin>", self.encoding)
             return catalogue.read_text(text, request, self.strict)
         return catalogue.read(self.file, request, self.strict)
 

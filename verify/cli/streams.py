@@ -22,7 +22,18 @@ _STEERING = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u2
 begun = threading.Event()
 """Set once the command has begun to give its answer."""
 
+starved = threading.Event()
+"""Set while the command waits for standard input, which no deadline can interrupt."""
+
 _long_names: list[str] = []
+
+
+def standard_input() -> bytes:
+    starved.set()
+    try:
+        return sys.stdin.buffer.read()
+    finally:
+        starved.clear()
 
 
 def escaped(text: str) -> str:

@@ -11,7 +11,7 @@ from typing import Literal
 from constraints.errors import InputError, NoTruthValue, Undecided
 from constraints.language import tree as t
 from constraints.language.source import Source
-from constraints.market import MEN, Market
+from constraints.market import MEN
 from constraints.market.marriage import Vector
 from constraints.market.ties import Rule
 from constraints.runtime.children import Kept, Worker
@@ -31,6 +31,7 @@ Verdict = Literal["always", "here", "not-linear", "unknown"]
 Constraint = t.Condition | str | Source
 
 _OTHER_RULES = "Use super or strong, or break the ties."
+_MOST_UNNAMED = 4
 _ONE_MAN = "each part is about one man, who keeps his partner from one of the two solutions"
 
 
@@ -137,6 +138,11 @@ def _is_about_one_man(clause: t.Condition) -> bool:
     return len(subjects) <= 1 and all(t.person(who).side == MEN for who in subjects)
 
 
+def _loops_in(node: t.Node) -> int:
+    """How deeply its quantifiers nest. A filter such as `a != b` needs that many people, to keep anyone."""
+    return isinstance(node, t.Quantified | t.Aggregate) + max(map(_loops_in, t.children(node)), default=0)
+
+
 def _listed_escape(spec: Spec, join: bool, deadline: Deadline) -> tuple[Vector, Vector] | None:
     solutions = {each.vector: each.positions for each in listed_by_solver(spec, deadline, MOST_RECOUNTED)}
     for a, b in combinations(solutions, 2):
@@ -182,8 +188,10 @@ class _Anywhere:
     def spec(self) -> Spec:
         """The constraints in a market of their own people, which finds any that make no sense."""
         men, women = cast_of(self._read)
-        market: Market = blank_market(([*men, "some man"], [*women, "some woman"]))
-        return Spec(market, self._given)
+        depth = max((_loops_in(condition) for condition, _ in self._read), default=0)
+        more = [f" {i}" * (i > 1) for i in range(1, max(1, min(depth, _MOST_UNNAMED)) + 1)]
+        cast = [*men, *(f"some man{i}" for i in more)], [*women, *(f"some woman{i}" for i in more)]
+        return Spec(blank_market(cast), self._given)
 
     def prove(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure | None:
         deadline.check()

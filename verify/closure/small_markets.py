@@ -11,6 +11,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
 
+from constraints.errors import InputError
 from constraints.language import tree as t
 from constraints.language.evaluate import holds
 from constraints.language.source import Source
@@ -46,7 +47,7 @@ def refute(constraints: Given, cast: Cast, join: bool, deadline: Deadline) -> Wi
 
     def small(markets: Iterable[Market]) -> Witness | None:
         for market in markets:
-            if fails(spec := Spec(market, constraints)):
+            if (spec := _posed_in(market, constraints)) and fails(spec):
                 spec = shrink(spec, fails, Freedom(unequal=True, incomplete=True, constraints=False))
                 return witness_of(spec, *escapes[-1], join)
         return None
@@ -56,7 +57,8 @@ def refute(constraints: Given, cast: Cast, join: bool, deadline: Deadline) -> Wi
             [*names] or [next(fresh_names([*cast[MEN], *cast[WOMEN]], letter))]
             for names, letter in zip(cast, "mw", strict=True)
         )
-        if (market := realised(Spec(blank_market((men, women)), constraints), join, deadline)) is None:
+        blank = _posed_in(blank_market((men, women)), constraints)
+        if blank is None or (market := realised(blank, join, deadline)) is None:
             return None
         spec = Spec(market, constraints)
         pair = Pairs(bare_search(spec, "z3", deadline), deadline).escape(t.conjunction(spec.requirements()), join)
@@ -65,6 +67,14 @@ def refute(constraints: Given, cast: Cast, join: bool, deadline: Deadline) -> Wi
     markets = _random_markets(cast)
     with warnings.catch_warnings(action="ignore"):  # A filter may well keep nobody in a market made up here.
         return small(islice(markets, _TRIED_FIRST)) or built() or small(markets)
+
+
+def _posed_in(market: Market, constraints: Given) -> Spec | None:
+    """None if they have no meaning there, as a max over all the other men has not where there are none."""
+    try:
+        return Spec(market, constraints)
+    except InputError:
+        return None
 
 
 def _escape(spec: Spec, join: bool) -> tuple[Vector, Vector] | None:

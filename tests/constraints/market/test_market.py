@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -88,3 +90,11 @@ def test_a_fault_is_found_in_a_long_list_or_a_short_one(size, length, fault):
     men[2, -1] = {"twice": 0, "negative": -1, "too large": size}[fault]
     with pytest.raises(InputError, match=r"m3 lists (w1 twice|-1,|4|400)"):
         Market.from_arrays(men, lists)
+
+
+def test_a_market_whose_arrays_arrive_at_odd_addresses():
+    market, buffers = generate("uniform", 6, seed=1).market, []
+    sent = pickle.dumps(market, 5, buffer_callback=buffers.append)
+    arrived = pickle.loads(sent, buffers=[memoryview(b"." + bytes(each.raw()))[1:] for each in buffers])
+    assert buffers
+    assert solve(arrived).matching == solve(market).matching

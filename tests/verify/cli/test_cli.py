@@ -257,3 +257,10 @@ def test_the_shell_can_complete_commands_and_options():
         return subprocess.run(LLP, env=os.environ | asking, capture_output=True, text=True).stdout.split()
 
     assert (offered("llp ver"), offered("llp check --gr")) == (["verify"], ["--greatest"])
+    assert (offered("llp solve --ties s"), offered("llp solve --schedule ro")) == (["super", "strong"], ["rounds"])
+
+
+def test_a_trace_towards_the_greatest_is_plain_json(llp):
+    ran = llp("solve", "specs/market.llp", "--greatest", "--trace", "--json")
+    assert ran.code == 0
+    assert {type(k) for moment in ran.json["trace"] for k in moment["vector"]} == {int}

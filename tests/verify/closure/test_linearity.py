@@ -156,3 +156,15 @@ def test_only_the_resource_limit_decides_whether_a_predicate_is_derived(monkeypa
     monkeypatch.setattr(points, "EFFORT", 1)
     starved = solve(spec)
     assert (derived.algorithm, starved.algorithm, starved.status) == ("llp", "z3", derived.status)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("text", "verdict"),
+    [
+        ("all(regret(a) <= regret(b) + 1 for a in men for b in men if a != b)", "always"),
+        ("regret(m1) <= max(regret(b) for b in men if b != m1)", "not-linear"),
+    ],
+)
+def test_a_filter_on_people_needs_no_market(text, verdict):
+    assert linearity(text).together == verdict
