@@ -261,6 +261,7 @@ def test_the_shell_can_complete_commands_and_options():
 
 
 def test_a_trace_towards_the_greatest_is_plain_json(llp):
-    ran = llp("solve", "specs/market.llp", "--greatest", "--trace", "--json")
+    llp("generate", "master-list", "--size", "12x3", "--capacity", "3", "-o", "m.llp")
+    ran = llp("solve", "m.llp", "--greatest", "--trace", "--json")
     assert ran.code == 0
     assert {type(k) for moment in ran.json["trace"] for k in moment["vector"]} == {int}
