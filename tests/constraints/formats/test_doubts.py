@@ -5,22 +5,14 @@ import shlex
 
 import pytest
 
-from constraints import InputError, Market, load, load_tables
-from tests.constraints.formats.test_layouts import HERS, HIS, LISTLESS, MEANT, SCHOOLS, SEATS, STUDENTS, with_column
+from constraints import InputError, Market, load
 from tests.constraints.formats.test_workbooks import as_xlsx
+from tests.small_school import HERS, HIS, LISTLESS, MEANT, SCHOOLS, SEATS, STUDENTS, with_column
 
 pytestmark = pytest.mark.filterwarnings("ignore::constraints.InputWarning")
 
 PAIRS = [(man, woman, k) for man, row in HIS.items() for k, woman in enumerate(row, 1)]
 NUMBERED = "project,1st,2nd\n1,Al,Bo\n2,Al,Bo\n3,Bo,Al\n"
-
-
-@pytest.fixture
-def read(write):
-    def read(men=STUDENTS, women=SCHOOLS, file="a.csv", **options):
-        return load_tables(write(file, men), women and write("b.csv", women), **options)
-
-    return read
 
 
 def offered(read, *tables, flag="men", **options):
@@ -35,7 +27,7 @@ def offered(read, *tables, flag="men", **options):
 
 
 def mended(read, men, women=SCHOOLS, **options):
-    """The men's lists under each option that is offered. Every option must work, and leave no doubt."""
+    """The men's lists under each option that is offered. Every option must work, and some must leave no doubt."""
     layouts = offered(read, men, women, **options)
     specs = [read(men, women, **options | {"men_layout": layout}) for layout in layouts]
     assert len(specs) > 1

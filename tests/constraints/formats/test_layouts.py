@@ -3,8 +3,6 @@
 import re
 import shlex
 
-import pandas as pd
-import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -13,27 +11,11 @@ from constraints import InputError, InputWarning, Market, load, load_tables, loa
 from constraints.formats import catalogue
 from constraints.formats.numbers import typed_number
 from constraints.formats.request import Request
-from constraints.formats.results import read_claim
 from solvers import solve
 from tests import saving
+from tests.small_school import HIS, LISTLESS, MEANT, SCHOOLS, SEATS, STUDENTS, with_column
 
 pytestmark = pytest.mark.filterwarnings("ignore::constraints.InputWarning")
-
-HIS = {"Ada": ["Lake", "North"], "Ben": ["North", "Lake"], "Cy": ["Lake"]}
-HERS = {"North": ["Ada", "Ben"], "Lake": ["Cy", "Ben", "Ada"]}
-MEANT = Market(HIS, HERS, {"North": 2})
-LISTLESS = Market(HIS, {"North": ["*"], "Lake": ["*"]}, {"North": 2})
-STUDENTS = "student,choice 1,choice 2\nAda,Lake,North\nBen,North,Lake\nCy,Lake,\n"
-SCHOOLS = "school,capacity,choice 1,choice 2,choice 3\nNorth,2,Ada,Ben\nLake,1,Cy,Ben,Ada\n"
-SEATS = "school,capacity\nNorth,2\nLake,1\n"
-
-
-@pytest.fixture
-def read(write):
-    def read(men=STUDENTS, women=SCHOOLS, ending="csv", **options):
-        return load_tables(write(f"a.{ending}", men), women and write("b.csv", women), **options)
-
-    return read
 
 
 def test_a_random_market_in_every_shape(write):
@@ -227,85 +209,10 @@ def test_a_grid_of_pairs(write):
     assert load(file, format="pairs", capacities={"North": 2, "Lake": 1}).market == MEANT
 
 
-@pytest.mark.parametrize(
-    ("women", "capacities"),
-    [(SEATS, None), ("North,2\nLake,1\n", None), ("Schule,Platzzahl\nNorth,2\nLake,1\n", None), (None, SEATS)],
-)
-def test_women_with_no_lists_tie_their_applicants(women, capacities, read, write):
-    assert read(women=women, capacities=capacities and write("c.csv", capacities)).market == LISTLESS
-
-
 @pytest.mark.parametrize(("title", "first"), [("Wer", "1 Mar 2027 9:0{}"), ("Wer", "46447.3{}"), ("Your name", "R_{}")])
 def test_the_names_are_found_though_nobody_lists_them(title, first, read):
     rows = (f"{first.format(i)},{row}" for i, row in enumerate(STUDENTS.splitlines()[1:]))
     assert read("\n".join([f"sent,{title},1st,2nd", *rows]), SEATS).market == LISTLESS
-
-
-@pytest.mark.parametrize(
-    "men",
-    [STUDENTS, "Name,Q [Lake],Q [North]\nAda,1,2\nBen,2,1\nCy,1,\n", "Ada: Lake, North\nBen: North, Lake\nCy: Lake\n"],
-)
-def test_with_no_table_the_women_are_those_listed(men, read):
-    spec = read(men, None, capacities=2)
-    assert spec.market == Market(HIS, {"Lake": ["*"], "North": ["*"]}, {"Lake": 2, "North": 2})
-    assert (spec.read_as.women.file, spec.read_as.women.seats) == (None, 4)
-
-
-@pytest.mark.parametrize(
-    ("file", "text"),
-    [
-        ("c.csv", "Schule;Anzahl\nLake;1\nNorth;2E+00\n"),
-        ("c.csv", "North,Lake\n2,1\n"),
-        ("c.csv", "room,school,seats\n7,North,2\n8,Lake,1\n"),
-        ("c.json", '{"North": 2, "Lake": 1}'),
-        ("c.json", '[{"school": "North", "capacity": 2}, {"school": "Lake", "capacity": 1}]'),
-        ("c.txt", "North: 2\nLake: 1\n"),
-    ],
-)
-def test_a_file_of_capacities(file, text, read, write):
-    assert read(women="North,Ada,Ben\nLake,Cy,Ben,Ada\n", capacities=write(file, text), strict=True).market == MEANT
-
-
-def with_column(title, cells):
-    return "".join(f'{row},"{cell}"\n' for row, cell in zip(STUDENTS.splitlines(), [title, *cells], strict=True))
-
-
-@pytest.mark.parametrize(
-    ("cells", "priority", "order"),
-    [
-        (["9,5", "10", ""], "x desc", ("Ben", "Ada", "Cy")),
-        (["NA", "85%", "9%"], "x", ("Cy", "Ben", "Ada")),
-        (["1", "1", "0"], "X DESC", (("Ada", "Ben"), "Cy")),
-        (["1", "1", "0"], "x, student desc", ("Cy", "Ben", "Ada")),
-        (["13/2/2027", "1/3/2027", "2/1/2027"], "x", ("Cy", "Ada", "Ben")),
-        (["2/13/2027 1:00 PM", "2/13/2027 9:00 AM", "1/20/2027 12:30 AM"], "x", ("Cy", "Ben", "Ada")),
-        (["2027-03-01T10:00+02:00", "2027-03-01T09:00Z", "1 March 2027"], "x", ("Cy", "Ada", "Ben")),
-        (["band 10", "Band 9", "band 2"], "x", ("Cy", "Ben", "Ada")),
-        (["12345678901234568", "12345678901234567", "1"], "x", ("Cy", "Ben", "Ada")),
-    ],
-)
-def test_a_priority_orders_the_applicants(cells, priority, order, read):
-    assert read(with_column("x", cells), SEATS, priority=priority).market.women["Lake"] == order
-
-
-@pytest.mark.parametrize(
-    ("cells", "said"),
-    [
-        (["1", "high", "2"], "a.csv:3.*kinds are mixed"),
-        (["1/2/2027", "2/1/2027", ""], "01 February or 02 January"),
-        (["13/1/2027", "1/13/2027", ""], "day first"),
-        (["2027-02-30", "2027-01-01", ""], "cannot read the date"),
-        (["85%", "90", ""], "beside percentages"),
-    ],
-)
-def test_a_priority_that_gives_no_one_order_is_refused(cells, said, read):
-    with pytest.raises(InputError, match=said):
-        read(with_column("x", cells), SEATS, priority="x")
-
-
-def test_a_priority_leaves_a_woman_her_own_list(read):
-    spec = read(with_column("a, b", "321"), "school,1st,2nd\nNorth,Ada,Ben\nLake\n", priority='"a, b"', capacities=1)
-    assert spec.market == Market(HIS, HERS)
 
 
 def test_the_further_columns_are_in_the_order_of_the_rows(write):
@@ -313,37 +220,6 @@ def test_the_further_columns_are_in_the_order_of_the_rows(write):
     draft = catalogue._sides(men, write("b.csv", SEATS), Request(layouts=("ignore=age", None)))
     cells = [{title: column.values for title, column in side.items()} for side in draft.columns]
     assert cells == [{"age": [12, None, 9]}, {"capacity": [2, 1]}]
-
-
-def test_yaml_keeps_names_as_text_and_runs_nothing(read):
-    women = "name,1st,2nd\n007,No\nyes,No,1e3\n"
-    spec = read("No: &both [007, yes]\n1e3:\n  - !!python/name:os.system yes\n", women, "yml")
-    assert dict(spec.market.men) == {"No": ("007", "yes"), "1e3": ("yes",)}
-    bomb = "a0: &a0 [x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(12))
-    for text, said in (
-        (bomb, "too many entries"),
-        ("a: " + "[" * 50 + "]" * 50, "too deeply"),
-        ("a: []\na: []", "line 1"),
-    ):
-        with pytest.raises(InputError, match=said):
-            read(text, women, "yml")
-
-
-def test_the_lists_of_a_yaml_market_are_not_taken_for_ties(write):
-    with pytest.raises(InputError, match="for one side"):
-        load(write("m.yml", "men:\n  a: [x, y]\nwomen:\n  x: [a]\n  y: [a]\n"))
-
-
-def test_preflib_with_ties(read):
-    text = "# DATA TYPE: toi\n# NUMBER VOTERS: 3\n# ALTERNATIVE NAME 1: North\n"
-    text += "# ALTERNATIVE NAME 2: Lake\n2: {1,2}\n1: 2\n"
-    assert dict(read(text, SEATS, "txt").market.men) == {
-        "m1": (("North", "Lake"),),
-        "m2": (("North", "Lake"),),
-        "m3": ("Lake",),
-    }
-    with pytest.raises(InputError, match="promises 3 voters"):
-        read(text.replace("2: {", "5: {"), SEATS, "toi")
 
 
 def test_a_spec_says_how_to_read_its_tables(write):
@@ -358,33 +234,6 @@ def test_a_spec_says_how_to_read_its_tables(write):
     with pytest.raises(InputError, match=r"m\.llp:3.*unknown word"):
         load(write("m.llp", text.replace("scores", "marks")))
     assert list(loads("men:\n priority: format\nwomen:\n format: priority\n").market.men) == ["priority"]
-
-
-@pytest.mark.parametrize(
-    "men",
-    [
-        pd.DataFrame({"student": list(HIS), "1st": ["Lake", "North", "Lake"], "2nd": ["North", "Lake", pd.NA]}),
-        pd.DataFrame({"North": [2, 1, None], "Lake": [1, 2, 1]}, index=list(HIS)),
-        pd.DataFrame.from_dict(HIS | {"Cy": ["Lake", None]}, orient="index"),
-        pd.DataFrame({"who": list(HIS), "wishes": list(HIS.values())}, index=[5, 7, 9]),
-        pl.DataFrame({"who": list(HIS), "North": [2, 1, None], "Lake": [1.0, 2.0, 1.0]}),
-        pl.DataFrame({"who": list(HIS), "wishes": list(HIS.values())}),
-        HIS,
-    ],
-)
-def test_frames_go_in_and_rows_come_out(men):
-    spec = load_tables(men, HERS, capacities=pd.Series({"North": 2, "Lake": 1}))
-    assert spec.market == MEANT
-    for frame in (pd.DataFrame, pl.DataFrame):
-        assert list(frame(solve(spec).rows())[spec.market.women.singular]) == ["North", "North", "Lake"]
-
-
-def test_whole_numbers_are_names():
-    market = Market({1: [20, [10]], 2: [10]}, {10: [2, 1], 20: (1,)}, {10: 2})
-    assert market == Market({"1": ["20", "10"], "2": ["10"]}, {"10": ["2", "1"], "20": ["1"]}, {"10": 2})
-    for men in ({1: [], "1": []}, {True: []}, {1.5: []}, {2: [True]}):
-        with pytest.raises(InputError):
-            Market(men, {1: []})
 
 
 @pytest.mark.parametrize(
@@ -406,16 +255,6 @@ def test_a_cell_may_hold_a_very_long_list(read):
 @pytest.mark.parametrize(("page", "name"), [("cp1254", "Ayşe Yılmaz"), ("cp1254", "Çağrı"), ("cp1252", "Guðrún Þór")])
 def test_turkish_is_among_the_guesses(page, name, read):
     assert name in read(STUDENTS.replace("Ada", name).encode(page), SEATS).market.men
-
-
-@pytest.mark.parametrize("header", ["school_id,student_id", "SchoolID,StudentID", "assigned school,who", "x,student"])
-def test_a_result_with_the_women_first(header, write):
-    market = Market({1: [2], 2: [3], 3: [1]}, {1: [3], 2: [1], 3: [2]})
-    assert read_claim(write("r.csv", f"{header}\n2,1\n3,2\n1,3\n"), market).pairs == (
-        ("1", "2"),
-        ("2", "3"),
-        ("3", "1"),
-    )
 
 
 def test_a_first_row_that_may_be_a_header_is_doubted_in_the_verdict(write):
@@ -453,19 +292,3 @@ def test_rows_whose_dates_run_backwards_get_a_warning(keep, days, said, read):
 def test_a_form_that_numbers_its_answers_is_no_long_table(read):
     men = "ID,Name,Please rank\n1,Ada,North;Lake;\n2,Ben,North;Lake;\n3,Ada,Lake;North;\n4,Cy,Lake;\n"
     assert read(men, SEATS, men_layout="keep=last").market.men == MEANT.men
-
-
-def test_a_priority_of_text_shows_its_order(read):
-    men = "student,Band,Sibling at,1st,2nd\nAda,High,Lake,Lake,North\nBen,Medium,North,North,Lake\nCy,Low,,Lake\n"
-    banded = read(men, SEATS, priority="Band", men_layout="ignore=Sibling at").read_as
-    assert banded.women.order == "with Band in the order High, Low, Medium"
-    assert "taking Band in the order High, Low, Medium" in banded.assumed[0]
-    assert "taking Sibling at in alphabetical order" in read(men, SEATS, priority="Sibling at").read_as.assumed[0]
-
-
-def test_places_left_beside_a_capacity_are_doubted(read, write):
-    seats = "school,Total capacity,Enrolled,Available places\nNorth,30,28,2\nLake,30,29,1\n"
-    assert "taking Total capacity as the capacity" in read(STUDENTS, seats).read_as.assumed[0]
-    assert read(STUDENTS, seats, women_layout="capacity=Available places", strict=True).market == LISTLESS
-    with pytest.raises(InputError, match="two columns are titled as the capacity"):
-        read(STUDENTS, None, capacities=write("c.csv", seats))

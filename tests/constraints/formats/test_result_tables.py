@@ -93,3 +93,13 @@ def test_a_grid_of_numbered_people_must_say_which_side_its_rows_are(write):
     with pytest.raises(InputError, match="either side"):
         read_claim(write("r.csv", ",1,2\n1,0,1\n2,0,0"), market)
     assert read_claim(write("r.csv", "woman,1,2\n1,0,1\n2,0,0"), market).pairs == (("m2", "w1"),)
+
+
+@pytest.mark.parametrize("header", ["school_id,student_id", "SchoolID,StudentID", "assigned school,who", "x,student"])
+def test_a_result_with_the_women_first(header, write):
+    market = Market({1: [2], 2: [3], 3: [1]}, {1: [3], 2: [1], 3: [2]})
+    assert read_claim(write("r.csv", f"{header}\n2,1\n3,2\n1,3\n"), market).pairs == (
+        ("1", "2"),
+        ("2", "3"),
+        ("3", "1"),
+    )
