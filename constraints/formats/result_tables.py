@@ -6,6 +6,7 @@ No partner is dropped in silence, and what only looks like a partner does not ma
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import product
 
@@ -57,7 +58,7 @@ def _first_naming(sheet: list[Record], market: Market) -> int | None:
     return next((i for i, record in enumerate(sheet) if _names_anyone(record.cells, market)), None)
 
 
-def _names_anyone(cells: list[str], market: Market) -> bool:
+def _names_anyone(cells: Iterable[str], market: Market) -> bool:
     return any(is_someone(market, cell) for cell in cells if cell)
 
 
@@ -99,7 +100,7 @@ def _of_grid(header: Record, records: list[Record], market: Market) -> Pairs | N
     if len(columns) < 2 or not _are_flags(records, columns, market):
         return None
     rest = [i for i in range(_width(records)) if i not in columns]
-    margins = [i for i in rest if _names_anyone([record[i] for record in records], market)]
+    margins = [i for i in rest if _names_anyone((record[i] for record in records), market)]
     if not margins:
         return None
     margin = margins[0]
@@ -124,26 +125,29 @@ def _of_grid(header: Record, records: list[Record], market: Market) -> Pairs | N
 
 def _chosen(header: Record, records: list[Record], market: Market) -> tuple[list[Record], tuple[str, ...]]:
     """The rows that are couples, where a column of yes and no says which; and what is assumed in that."""
-    for i in (i for i, title in enumerate(header.cells) if title and t.side_in(title) is None):
-        cells, is_told = {record[i] for record in records}, t.says(header[i], _OUTCOME, _STATUS)
-        # Where it could be a name, 1 is a yes only beside a 0.
-        is_worded = not _names_anyone([*cells], market) or (cells == {"0", "1"} and not is_someone(market, "0"))
-        if len(header.cells) < 3 or not is_worded or t.says(header[i], t.LIKE_RANK, t.LIKE_SCORE, r".*regret.*"):
+    for i, title in enumerate(header.cells if len(header.cells) > 2 else ()):
+        if not title or t.side_in(title) is not None or t.says(title, t.LIKE_RANK, t.LIKE_SCORE, r".*regret.*"):
             continue
-        flags, chosen = set(map(_flag, cells)), [record for record in records if _flag(record[i])]
-        is_sieve = flags == {True, False} and _repeats_a_man(header, records, market)
+        cells, is_told = {record[i] for record in records}, t.says(title, _OUTCOME, _STATUS)
+        # Where it could be a name, 1 is a yes only beside a 0.
+        if _names_anyone(cells, market) and (cells != {"0", "1"} or is_someone(market, "0")):
+            continue
+        is_sieve = set(map(_flag, cells)) == {True, False} and _repeats_a_man(header, records, market)
+        if not (is_sieve or is_told):
+            continue
+        chosen, marked = [record for record in records if _flag(record[i])], f"only the rows that {short(title)} marks"
         if is_sieve and is_told:
             return chosen, ()
-        if is_sieve and not _repeats_a_man(header, chosen, market):
-            return chosen, _assumed(header, f"only the rows that {short(header[i])} marks", "Title it assigned")
+        if is_sieve:
+            if _repeats_a_man(header, chosen, market):
+                continue
+            return chosen, _assumed(header, marked, "Title it assigned")
         coupled = {record[i] for record in records if sum(is_someone(market, cell) for cell in record.cells) > 1}
-        if is_told and any(cell and _flag(cell) is False for cell in coupled):
+        if any(cell and _flag(cell) is False for cell in coupled):
             _refuse_other_than_flags([(record, i) for record in records if record[i] in coupled])
-            return chosen, _assumed(header, f"only the rows that {short(header[i])} marks", "Remove the others")
-        if is_told and len(coupled) > 1 and not all(map(_flag, coupled)) and not all(map(is_number, coupled)):
-            return records, _assumed(
-                header, f"each row as a couple whatever its {short(header[i])}", "Remove any other"
-            )
+            return chosen, _assumed(header, marked, "Remove the others")
+        if len(coupled) > 1 and not all(map(_flag, coupled)) and not all(map(is_number, coupled)):
+            return records, _assumed(header, f"each row as a couple whatever its {short(title)}", "Remove any other")
     return records, ()
 
 
@@ -183,7 +187,7 @@ def _columns_of_people(header: Record, records: list[Record], market: Market) ->
     filled = [i for i in range(_width([header, *records])) if header[i] or any(record[i] for record in records)]
     if len(filled) > 2 and not header[filled[0]] and all(record[filled[0]].isdecimal() for record in records):
         filled = filled[1:]  # The row numbers of a data frame.
-    naming = [i for i in filled if _names_anyone([n for record in records for n in _names(record[i], market)], market)]
+    naming = [i for i in filled if _names_anyone((n for record in records for n in _names(record[i], market)), market)]
     owner = naming[0] if len(naming) > 1 else filled[0]
     after = [i for i in filled if i > owner] or [owner + 1]
     unfilled = [i for i in after if t.says(header[i], _OUTCOME) and all(is_nobody(record[i]) for record in records)]
@@ -261,11 +265,15 @@ def _names(cell: str, market: Market) -> list[str]:
         return [cell]
     bare = cell.strip("[](){}")
     for marks in (";", "[|/]", ",", "[,;&]| and ", " "):
-        names = [name for part in re.split(marks, bare) if (name := part.strip(" '\""))]
+        names = _parted(bare, marks)
         if all(is_someone(market, name) for name in names):
             return names or [""]
-    names = [name for part in re.split("[,;]", bare) if (name := part.strip(" '\""))]
+    names = _parted(bare, "[,;]")
     return names if _names_anyone(names, market) else [cell]
+
+
+def _parted(text: str, marks: str) -> list[str]:
+    return [name for part in re.split(marks, text) if (name := part.strip(" '\""))]
 
 
 def _width(records: list[Record]) -> int:

@@ -175,15 +175,23 @@ class Story:
         standing, seats = self._receivers.rank(receiver, leader), self._seats[receiver]
         if not (standing and seats):
             return Unacceptable(other)
-        suitors = self.suitors[receiver]
-        best = suitors.best
-        at = bisect_left(best, (standing, leader))
-        last = seats - 1 + (at < seats and best[at : at + 1] == [(standing, leader)])
-        if last < len(best) and best[last][0] < standing + self._is_super:
-            named = tuple(i for _, i in best[: MOST_NAMED + 1] if i != leader)[: min(seats, MOST_NAMED)]
-            rivals = Rivals(named, seats, suitors.moment, best[last], leader)
-            return Outbid(other, rivals) if best[last][0] < standing else Level(other, rivals)
+        if rivals := self._rivals(receiver, (standing, leader)):
+            if rivals.last[0] < standing:
+                return Outbid(other, rivals)
+            if rivals.last[0] == standing and self._is_super:
+                return Level(other, rivals)
         return Barred(other, bar) if standing > bar else None
+
+    def _rivals(self, receiver: int, own: Suitor) -> Rivals | None:
+        """None if the others are too few to fill her seats."""
+        suitors, seats, leader = self.suitors[receiver], self._seats[receiver], own[1]
+        best, at = suitors.best, bisect_left(suitors.best, own)
+        is_seated = at < seats and best[at : at + 1] == [own]
+        last = seats if is_seated else seats - 1
+        if last >= len(best):
+            return None
+        named = tuple(i for _, i in best[: MOST_NAMED + 1] if i != leader)[: min(seats, MOST_NAMED)]
+        return Rivals(named, seats, suitors.moment, best[last], leader)
 
     def _move(self, side: int, person: int, to: int) -> None:
         before, self.regrets[side][person] = self.regrets[side][person], to

@@ -1,4 +1,4 @@
-"""A receiver's best proposers, now and at each earlier moment, in room that does not grow with her seats."""
+"""A receiver's best proposers, now and at each earlier moment, with no copy of them for each moment."""
 
 from __future__ import annotations
 

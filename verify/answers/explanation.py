@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -98,10 +98,15 @@ def why_none(conflict: Spec, greatest: bool, deadline: Deadline) -> Explanation:
         f"No {conflict.stable} matching{bound} meets this constraint:",
         f"No {conflict.stable} matching{bound} meets all of these constraints. Drop any one, and the rest can be met:",
     ][min(2, len(cited))]
+    return Explanation("infeasible", summary, cited, _steps(lambda: _chain(conflict, greatest, deadline)))
+
+
+def _steps(chain: Callable[[], list[str]]) -> tuple[str, ...]:
+    """The verdict stands even if the time runs out for its reasons."""
     try:
-        return Explanation("infeasible", summary, cited, tuple(_chain(conflict, greatest, deadline)))
+        return tuple(chain())
     except Undecided as error:
-        return Explanation("infeasible", summary, cited, (f"No chain of reasons was found: {error}.",))
+        return (f"No chain of reasons was found: {error}.",)
 
 
 def _chain(conflict: Spec, greatest: bool, deadline: Deadline) -> list[str]:
@@ -180,11 +185,8 @@ def _why_apart(found: Answer, man: t.Person, woman: t.Person, deadline: Deadline
         return Explanation("together", f"{names} are together in the least solution.")
     if position < spec.start.get(man.name, 1):
         return Explanation("apart", never, steps=(f"{man.name} starts past {woman.name}.",))
-    if found.runner and found.run and position < regret:
-        try:
-            steps = tuple(Reasons(found.runner.plan, found.run, deadline).past(man, position))
-        except Undecided as error:
-            steps = (f"No chain of reasons was found: {error}.",)
+    if (runner := found.runner) and (run := found.run) and position < regret:
+        steps = _steps(lambda: Reasons(runner.plan, run, deadline).past(man, position))
         return Explanation("apart", never, steps=steps)
     wed = spec.adding([t.Married(man, woman)])
     together = answer(wed, False, deadline)

@@ -189,7 +189,7 @@ class _Anywhere:
         """The constraints in a market of their own people, which finds any that make no sense."""
         men, women = cast_of(self._read)
         depth = max((_loops_in(condition) for condition, _ in self._read), default=0)
-        more = [f" {i}" * (i > 1) for i in range(1, max(1, min(depth, _MOST_UNNAMED)) + 1)]
+        more = ["", *(f" {i}" for i in range(2, min(depth, _MOST_UNNAMED) + 1))]
         cast = [*men, *(f"some man{i}" for i in more)], [*women, *(f"some woman{i}" for i in more)]
         return Spec(blank_market(cast), self._given)
 

@@ -142,5 +142,5 @@ def _doubt_the_odd_one(table: Table, chosen: list[int], others: Directory) -> No
             ):
                 raise _is_it_a_choice(table, column, chosen, others, index)
         role = "capacity" if table.side == WOMEN and table.holds_numbers(column) else "ignore"
-        taking, doubt = f"taking the column {table.shown(column)} as a choice", "it is not titled like one"
+        taking, doubt = f"taking the column {table.shown(column)} {order.AS_A_CHOICE}", "it is not titled like one"
         table.assume(taking, doubt, table.place(), table.option(role, column), table.option(table.span(chosen)))

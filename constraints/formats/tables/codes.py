@@ -27,7 +27,7 @@ def unlisted(
         own = [marks for marks in rows() if marks]
         if len(low) == 1 and (kind or 0 in low) and _is_padded(own, min(low)):
             way = table.option("unlisted=none") if kind else table.option("scores")
-            caution(f"{table.file}: a rank of {_shown(min(low))} is read as no choice. If it is a choice, give {way}")
+            caution(f"{table.file}: a rank of {shown(min(low))} is read as no choice. If it is a choice, give {way}")
             return low
         # The ranks count from 0 if everyone's rows begin with it, or everyone has it and empty cells are no choice.
         if table.shape == "long":
@@ -57,7 +57,7 @@ def _apart(numbers: Collection[Number], most: int) -> Number | None:
     """A number of nines, such as a survey has for no answer, that is far from the rest and beyond `most`."""
     for code in (min(numbers), max(numbers)) if len(numbers) > 1 else ():
         size = abs(float(code))
-        is_nines = re.fullmatch(r"-9+|99+", _shown(code)) and size > most
+        is_nines = re.fullmatch(r"-9+|99+", shown(code)) and size > most
         rest = [float(number) for number in numbers if number != code] if is_nines else []
         if rest and (code < 0 <= min(rest) or size > 4 * max(max(rest), -min(rest))):
             return code
@@ -65,10 +65,10 @@ def _apart(numbers: Collection[Number], most: int) -> Number | None:
 
 
 def _assume(table: Table, codes: Sequence[Number], reading: str) -> None:
-    shown = ", ".join(map(_shown, codes))
-    options = table.option(f"unlisted={shown}"), table.option("unlisted=none")
-    table.assume(f"taking {shown} {reading}", "that may stand for no choice", table.place(), *options)
+    listed = ", ".join(map(shown, codes))
+    options = table.option(f"unlisted={listed}"), table.option("unlisted=none")
+    table.assume(f"taking {listed} {reading}", "that may stand for no choice", table.place(), *options)
 
 
-def _shown(number: Number) -> str:
+def shown(number: Number) -> str:
     return f"{float(number):g}"

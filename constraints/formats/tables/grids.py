@@ -192,13 +192,8 @@ def _settle_direction(table: Table, rows: Sequence[Marks], numbers: set[Number],
         else:
             continue
         options = table.option("ranks"), table.option("scores")
-        error = which_way(table, index, marks, f"{what}, so they could be ranks or scores", options)
-        if len(odd) == 1 and min(odd) <= 0 and min(odd) in own:
-            without, code = in_words(ordered(mark for mark in marks if mark[0] > 0)), f"{float(min(odd)):g}"
-            option = table.option(f"ranks; unlisted={code}")
-            third = f"If lower is better, and {code} is no choice, {without}: give {option}"
-            error = InputError(error.cause, error.place, f"{error.hint}\n  {third}")
-        raise error
+        unpadded = [_without(table, marks, code) for code in odd if len(odd) == 1 and code <= 0 and code in own]
+        raise which_way(table, index, marks, f"{what}, so they could be ranks or scores", options, unpadded)
     if (highest := max(numbers, default=0)) > len(others.names):
         doubt = f"{int(highest)} is more than the {len(others.names):,} {others.word}"
     elif not _count_from_one(rows, numbers):
@@ -210,6 +205,12 @@ def _settle_direction(table: Table, rows: Sequence[Marks], numbers: set[Number],
     place = table.body.place(next(i for i, marks in enumerate(rows) if any(number == highest for number, _ in marks)))
     options = table.option("scores"), table.option("ranks")
     table.assume("taking lower numbers as better", f"{doubt}, so these may be scores", place, *options)
+
+
+def _without(table: Table, marks: Marks, code: Number) -> tuple[str, str]:
+    """The reading in which a number is no choice, and its option."""
+    listed, shown = in_words(ordered(mark for mark in marks if mark[0] != code)), codes.shown(code)
+    return f"If lower is better, and {shown} is no choice, {listed}", table.option(f"ranks; unlisted={shown}")
 
 
 def heading_of_scores(table: Table) -> str | None:
@@ -229,10 +230,13 @@ def _count_from_one(rows: Sequence[Marks], numbers: set[Number]) -> bool:
     return 1 in numbers and len(marks) == len(numbers) == len({name for _, name in marks})
 
 
-def which_way(table: Table, index: int, marks: Marks, what: str, options: tuple[str, str]) -> InputError:
+def which_way(
+    table: Table, index: int, marks: Marks, what: str, options: tuple[str, str], further: Sequence[tuple[str, str]] = ()
+) -> InputError:
     owner = short(table.body.rows[index][table.name])
     readings = [
         (f"If lower is better, {owner} lists {in_words(ordered(marks))}", options[0]),
         (f"If higher is better, {owner} lists {in_words(ordered(marks, True))}", options[1]),
+        *further,
     ]
     return table.ambiguous(what, table.body.place(index, table.name), readings)

@@ -160,9 +160,14 @@ def _keys(table: Table, column: int, owners: Ints, listed: Ints, others: Directo
     return keys
 
 
-def _by_owner(distinct: NDArray[Any], keys: Ints, owners: Ints) -> codes.Rows:
+def _marked_rows(keys: Ints, owners: Ints) -> Ints:
+    """The rows that have a number, person by person, and each one's as they are written."""
     rows = (keys >= 0).nonzero()[0]
-    rows = rows[np.argsort(owners[rows], kind="stable")]
+    return rows[np.argsort(owners[rows], kind="stable")]
+
+
+def _by_owner(distinct: NDArray[Any], keys: Ints, owners: Ints) -> codes.Rows:
+    rows = _marked_rows(keys, owners)
     return [own.tolist() for own in np.split(distinct[keys[rows]], np.diff(owners[rows]).nonzero()[0] + 1)]
 
 
@@ -171,7 +176,7 @@ def _doubt_direction(
 ) -> None:
     """Numbers under an unknown title are ranks if they count 1, 2, 3 for each person; but so may points."""
     title, options = table.titles[column], (table.option("rank", column), table.option("score", column))
-    marked = (keys >= 0).nonzero()[0]
+    marked = _marked_rows(keys, owners)
     rows = marked[np.lexsort((keys[marked], owners[marked]))]
     counted = np.arange(len(rows)) - np.searchsorted(owners[rows], owners[rows]) + 1
     odd, lengths = rows[distinct[keys[rows]] != counted], np.bincount(owners[rows])
@@ -184,7 +189,7 @@ def _doubt_direction(
     # Points run down from the same top for everyone, and people write their best first.
     is_untold = table.body.kind != "keyed" and not t.says(title, t.LIKE_RANK, t.LIKE_CHOICE)
     is_even = len(np.unique(lengths[lengths > 0])) == 1
-    is_rising = np.array_equal(rows, marked[np.argsort(owners[marked], kind="stable")])
+    is_rising = np.array_equal(rows, marked)
     if lengths.max(initial=0) > 1 and ((is_untold and is_even and not is_rising) or heading_of_scores(table)):
         doubt = f"the column {table.shown(column)} may hold points"
         table.assume("taking lower numbers as better", doubt, table.place(), *options[::-1])

@@ -105,7 +105,7 @@ class _Reading:
                     draft.read_as and (draft.read_as.men, draft.read_as.women)[i].shape != "seats" for i in turned
                 ):
                     continue
-                texts = ("; ".join(filter(None, [self.layouts[i].text, "transposed"])) for i in turned)
+                texts = (self.layouts[i].text_with("transposed") for i in turned)
                 options = " ".join(f"{self.flags[i]} {quoted(text)}" for i, text in zip(turned, texts, strict=True))
                 people = some([row.name.text for row in draft.rows[turned[0]]])
                 hint = f"If each column is a person ({people}), all reads well: give {options}"

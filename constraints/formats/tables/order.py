@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from constraints.cautions import short, some
@@ -11,6 +12,9 @@ from constraints.errors import InputError
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.table import Table
 from constraints.market.names import Directory
+
+AS_A_CHOICE = "as a choice"
+"""The end of a doubt about one column, after which the order of them all is not doubted too."""
 
 _LATER = 1000
 # How the ordinals begin, in the commoner languages. A title in another is doubted, not misread.
@@ -30,7 +34,7 @@ _LOOSELY = (
     (1, "top|favou?rite|most|best|main|primary|preferred|firm"),
 )
 _AGAINST = r"\b(?:not|never|cannot|\w+n['’]t|veto\w*|avoid\w*|exclu\w+|unaccept\w+|reject\w*|nicht|kein\w*|pas|niet)\b"
-_QUESTION = r"\b(?:q|question|frage) ?(?=\d)"
+_QUESTION = r"\b(?:q|question|frage) ?\d+"
 
 
 def _worded(title: str) -> float | None:
@@ -50,7 +54,7 @@ def _worded(title: str) -> float | None:
 
 def _numbers(title: str) -> list[int]:
     """Without the number of a question, which says nothing of the choice."""
-    return list(map(int, re.findall(r"\d{1,9}", re.sub(rf"{_QUESTION}\d+", "", t.label(title)))))
+    return list(map(int, re.findall(r"\d{1,9}", re.sub(_QUESTION, "", t.label(title)))))
 
 
 def _places(titles: Sequence[str]) -> list[float | None]:
@@ -70,7 +74,8 @@ def _places(titles: Sequence[str]) -> list[float | None]:
         if varying and _is_one_series(titles):
             is_count = max(varying[-1]) <= len(titles) or t.says(titles[0], t.LIKE_CHOICE)
             return list(varying[-1]) if is_count else [None] * len(titles)
-    commonest = max(stems := list(map(t.stem, titles)), key=stems.count)
+    stems = list(map(t.stem, titles))
+    commonest = Counter(stems).most_common(1)[0][0]
     return [
         own[0] if len(own) == 1 and (t.says(title, t.CHOICE) or (place is None and stem == commonest)) else place
         for title, stem, place, own in zip(titles, stems, worded, numbers, strict=True)
@@ -95,8 +100,10 @@ def _is_one_series(titles: Sequence[str]) -> bool:
 def arranged(table: Table, columns: list[int]) -> list[int]:
     """Exports that sort their columns put "choice 10" before "choice 2", so the titles decide."""
     titled = [i for i in columns if table.titles[i]]
+    if len(titled) < 2:
+        return columns
     titles = _titles(table, titled)
-    places = {i: place for i, place in zip(titled, _places(titles), strict=True) if place is not None} if titles else {}
+    places = {i: place for i, place in zip(titled, _places(titles), strict=True) if place is not None}
     if list(places.values()) == sorted(places.values()):
         return columns
     if len(set(places.values())) == len(columns):
@@ -117,20 +124,20 @@ def doubt(table: Table, others: Directory) -> None:
         taking = f"taking the numbers as {others.word} in order of choice"
         suspicion = f"{table.shown(columns[0])} could stand for one of the {others.word}, and they for ranks"
         table.assume(taking, suspicion, table.place(), table.option("ranks"), table.option("lists"))
-    elif not any("as a choice" in each for each in table.assumed):
+    elif not any(AS_A_CHOICE in each for each in table.assumed):
         _doubt_left_to_right(table, columns)
 
 
 def _could_be_a_grid(table: Table, columns: list[int], others: Directory) -> bool:
     """Whether numbered titles could be the numbered people themselves, each with a rank below."""
-    titles = [table.titles[i] for i in columns]
-    named = {found[0] for title in titles if (found := t.person_in(title, others, numbered=True))}
-    if len(columns) < 2 or not len(named) == len(columns) == len(others.names):
+    if len(columns) < 2 or len(columns) != len(others.names):
         return False
+    titles = [table.titles[i] for i in columns]
     counted = (re.search(r"([^\W\d]+) ?\d|^\d+\W*(\w+)", t.label(title)) for title in titles)
     if any(found and t.says(found[0], t.LIKE_CHOICE) for found in counted):  # The number is that of a choice.
         return False
-    return all(table.holds_numbers(i) or not table.values(i) for i in columns)
+    named = {found[0] for title in titles if (found := t.person_in(title, others, numbered=True))}
+    return len(named) == len(columns) and all(table.holds_numbers(i) or not table.values(i) for i in columns)
 
 
 def _doubt_left_to_right(table: Table, columns: list[int]) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -149,19 +148,25 @@ def doubt_sheets(draft: Draft, book: Book) -> None:
     read = draft.read_as
     if not read or draft.capacities or len(draft.rows[MEN]) <= len(draft.rows[WOMEN]):
         return
-    men, women = ({row.name.text.casefold() for row in rows} for rows in draft.rows)
     used = {side.sheet for side in (read.men, read.women) if side.file == book.file}
-    for name in (name for name in book.visible if None not in used and short(name) not in used):
-        with suppress(InputError):
-            cells = {cell.casefold() for row in book.glance(name).rows for cell in row}
-            words = cells - {cell for cell in cells if cell.isdecimal()}
-            is_of_women = 2 * len(cells & women) >= len(women) and words.isdisjoint(men - women)
-            if is_of_women and any(re.match(r"(?:[2-9]|\d{2,4})(?![\d/.:-]| \d)", cell) for cell in cells):
-                taking, doubt = "taking each capacity as 1", f"the sheet {short(name)} is not read"
-                hint = "If it has them, give them as --capacities FILE; if not, give --capacities 1"
-                caution(f"{book.file}: {taking}, though {doubt}. {hint}")
-                draft.read_as = replace(read, assumed=(*read.assumed, f"{taking} in {book.file}"))
-                return
+    if None in used:  # It is the only sheet.
+        return
+    unread = (name for name in book.visible if short(name) not in used)
+    if name := next((name for name in unread if _could_give_seats(book, name, draft)), None):
+        taking, doubt = "taking each capacity as 1", f"the sheet {short(name)} is not read"
+        hint = "If it has them, give them as --capacities FILE; if not, give --capacities 1"
+        caution(f"{book.file}: {taking}, though {doubt}. {hint}")
+        draft.read_as = replace(read, assumed=(*read.assumed, f"{taking} in {book.file}"))
+
+
+def _could_give_seats(book: Book, name: str, draft: Draft) -> bool:
+    try:
+        cells = {cell.casefold() for row in book.glance(name).rows for cell in row}
+    except InputError:  # A sheet that is not used does no harm.
+        return False
+    men, women = ({row.name.text.casefold() for row in rows} for rows in draft.rows)
+    is_of_women = 2 * len(cells & women) >= len(women) and all(cell.isdecimal() for cell in (cells & men) - women)
+    return is_of_women and any(re.match(r"(?:[2-9]|\d{2,4})(?![\d/.:-]| \d)", cell) for cell in cells)
 
 
 def settle_unknown_title(table: Table, men: int) -> None:

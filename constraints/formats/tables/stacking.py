@@ -14,6 +14,7 @@ from constraints.formats.tables.cells import Record, Sheet
 from constraints.formats.tables.layout import spelled
 from constraints.formats.tables.table import Table, in_words
 
+_WAYS = {"rank": 1, "score": -1}
 _NUMBER = r"[ _#.-]*\d{1,6}(?:st|nd|rd|th)?[ _.-]*"
 
 
@@ -64,10 +65,10 @@ def doubt(table: Table) -> None:
         if len(series) != len(table.choices) or not table.holds_numbers(series[0]):
             continue
         pairs = list(zip(table.choices, series, strict=True))
-        role = "rank" if t.says(title, t.RANK) else "score" if t.says(title, t.LIKE_SCORE) else None
-        ways = {"rank": [1], "score": [-1], None: [1, -1]}[role]
-        if all(against := [_against(table, pairs, way) for way in ways]):
-            _tell(table, title, [role] if role else ["rank", "score"], series, against[0])
+        roles = ["rank"] if t.says(title, t.RANK) else ["score"] if t.says(title, t.LIKE_SCORE) else [*_WAYS]
+        against = [record for role in roles if (record := _against(table, pairs, _WAYS[role]))]
+        if len(against) == len(roles):
+            _tell(table, title, roles, series, against[0])
 
 
 def _against(table: Table, pairs: list[tuple[int, int]], way: int) -> Record | None:
@@ -79,8 +80,7 @@ def _against(table: Table, pairs: list[tuple[int, int]], way: int) -> Record | N
     return None
 
 
-def _tell(table: Table, title: str, roles: list[str], columns: list[int], record: Record | None) -> None:
-    assert record
+def _tell(table: Table, title: str, roles: list[str], columns: list[int], record: Record) -> None:
     by_number = [table.option(f"{role}={spelled(title)}") for role in roles]
     by_column = table.option(f"ignore={', '.join(spelled(table.called(i)) for i in columns)}")
     what = f"the numbers under {short(title)} give another order"
