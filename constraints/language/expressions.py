@@ -5,9 +5,12 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable
 from contextvars import ContextVar
+from datetime import date, time
 from fractions import Fraction
 from numbers import Integral
 from typing import Any, Literal, NoReturn, Union
+
+import numpy as np
 
 from constraints.errors import InputError
 from constraints.language import tree as t
@@ -115,7 +118,7 @@ class Anyone:
     __iter__ = None
 
 
-Operand = Term | Anyone | int | float | str
+Operand = Term | Anyone | int | float | str | date | time
 
 
 def attribute(person: Someone, title: str) -> Term:
@@ -249,8 +252,10 @@ def _operand(value: object) -> t.Number:
         return t.Identity(_who(value))
     if isinstance(value, str):
         return t.Datum(value)
-    exact = as_value(value, "an operand") if isinstance(value, float) else None
-    return t.Datum(exact) if isinstance(exact, Fraction) else _number(value if exact is None else exact)
+    exact = (
+        as_value(value, "an operand") if isinstance(value, float | np.floating | np.datetime64 | date | time) else None
+    )
+    return t.Datum(exact) if isinstance(exact, Fraction | str) else _number(value if exact is None else exact)
 
 
 def _who(person: Someone) -> t.Who:

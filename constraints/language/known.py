@@ -10,7 +10,8 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
-from typing import Any, cast
+from itertools import islice
+from typing import Any
 
 from constraints import dates, limits
 from constraints.cautions import short
@@ -135,6 +136,8 @@ class Knowledge:
                     for person in everyone:
                         alike.setdefault(mine({loop.variable: person}), []).append(person)
                     kinds = {isinstance(value, str) for value in alike}
+                    if any(isinstance(value, dates.Moment) for value in alike):
+                        return lambda scope: everyone
                     return lambda scope: (
                         alike.get(key, ()) if kinds == {isinstance(key := theirs(scope), str)} else everyone
                     )
@@ -148,8 +151,8 @@ class Knowledge:
     def _compiled(self, node: t.Node) -> Reader:
         match node:
             case t.Const(value) | t.Datum(value):
-                tidied = tidy(value) if isinstance(value, str) else value
-                return lambda _: tidied
+                typed = dates.read([text := tidy(value)]).get(text, text) if isinstance(value, str) else value
+                return lambda _: typed
             case t.Identity(who):
                 return lambda scope: self.who(who, scope)
             case t.Attribute():
@@ -198,7 +201,7 @@ class Knowledge:
             titles = [self._traits.title(side, node.title) for side in (MEN, WOMEN)]
             if not any(titles):
                 raise self._traits.no_such_attribute(node.title, (MEN, WOMEN), " and ".join(self.market.words))
-            columns = [title and self._traits.columns[side][title].values for side, title in enumerate(titles)]
+            columns = [title and self._traits.columns[side][title].typed for side, title in enumerate(titles)]
         except InputError as error:
             raise error.placed(self.place(node.at)) from None
 
@@ -226,59 +229,73 @@ class Knowledge:
 
         def compared(scope: Scope) -> Any:
             a, b = left(scope), right(scope)
-            if (type(a) in _NUMBERS and type(b) in _NUMBERS) or (type(a) is type(b) and not is_order):
+            if type(a) in _NUMBERS and type(b) in _NUMBERS:
                 return holds(a, b)
-            if isinstance(a, t.Person) != isinstance(b, t.Person) and not is_order:
-                return holds(*(self._as_name(each, a if isinstance(a, t.Person) else b, node) for each in (a, b)))
-            try:
-                if isinstance(a, str) and isinstance(b, str) and (times := dates.comparable(a, b)):
-                    return COMPARISONS[node.operator](*cast(Any, times))
-            except InputError as error:
-                raise error.placed(self.place_of(node)) from None
+            if isinstance(a, dates.Moment) and isinstance(b, dates.Moment):
+                try:
+                    return dates.compare(holds, a, b)
+                except InputError as error:
+                    raise error.placed(self.place_of(node)) from None
+            if not is_order and isinstance(a, t.Person) != isinstance(b, t.Person):
+                side = (a if isinstance(a, t.Person) else b).side
+                return holds(self.as_person(a, side, node), self.as_person(b, side, node))
+            has_number = type(a) in _NUMBERS or type(b) in _NUMBERS
+            if not (is_order or has_number):
+                return holds(a, b)
             told = f"{self._told(node.left, a, scope)}, and {self._told(node.right, b, scope)}"
-            if type(a) is type(b):
-                raise InputError(
-                    f"these have no order: {told}", self.place_of(node), "Use == or !=. Dates as 2027-01-31 have one."
-                )
-            raise InputError(f"text cannot be compared with a number: {told}", self.place_of(node), _NUMERIC)
+            if has_number:
+                kind = next((f"a {each.kind}" for each in (a, b) if isinstance(each, dates.Moment)), "text")
+                raise InputError(f"{kind} cannot be compared with a number: {told}", self.place_of(node), _NUMERIC)
+            hint = "Use == or !=. Dates as 2027-01-31 have one."
+            raise InputError(f"these have no order: {told}", self.place_of(node), hint)
 
         return compared
 
-    def _as_name(self, value: Any, beside: t.Person, node: t.Compare) -> t.Person | None:
+    def as_person(self, value: Any, side: int, node: t.Compare) -> t.Person | None:
+        """Whom the value names on that side."""
         if isinstance(value, t.Person):
             return value
-        side = self.market.sides[beside.side]
+        people, value = self.market.sides[side], value.text if isinstance(value, dates.Moment) else value
         if isinstance(value, str):
-            found = side.directory.candidates(value)
+            found = people.directory.candidates(value)
         else:
-            found = self._numbered(beside.side).get(value) or side.directory.candidates(as_decimal(value))
+            found = self._numbered(side).get(value) or people.directory.candidates(as_decimal(value))
         if len(found) > 1:
-            raise InputError(f"{value} could be {' or '.join(side.names[i] for i in found)}")
-        if not found and id(node) not in self._doubts and str(value) not in self.market.sides[1 - beside.side]:
-            self._doubts[id(node)] = self.place_of(node), f"in `{node}`, {short(str(value))} is none of the {side.word}"
-        return person_of(self.market, beside.side, found[0]) if found else None
+            raise InputError(f"{value} could be {' or '.join(people.names[i] for i in found)}")
+        if not found and id(node) not in self._doubts and str(value) not in self.market.sides[1 - side]:
+            self._doubt(node, f"{short(str(value))} is none of the {people.word}")
+        return person_of(self.market, side, found[0]) if found else None
+
+    def _doubt(self, node: t.Compare, doubt: str) -> None:
+        if id(node) not in self._doubts:
+            self._doubts[id(node)] = self.place_of(node), f"in `{node}`, {doubt}"
 
     def _doubt_texts(self, node: t.Compare) -> None:
         """Texts are equal only to the letter, so a slip in one would otherwise pass in silence."""
-        had, stated = dict[str, None](), []
+        had, stated, moments = dict[str, None](), [], dict[str, dates.Moment]()
         for operand in (node.left, node.right):
             if isinstance(operand, t.Attribute):
                 for side, columns in enumerate(self._traits.columns):
-                    title = self._traits.title(side, operand.title)
-                    had |= dict.fromkeys(columns[title].texts if title else ())
+                    if title := self._traits.title(side, operand.title):
+                        had |= dict.fromkeys(columns[title].texts)
+                        moments |= columns[title].moments
             elif isinstance(operand, t.Datum) and isinstance(operand.value, str):
                 stated.append(tidy(operand.value))
             else:
                 return
+        moments |= dates.read(stated)
+        texts = [text for text in (*stated, *had) if text not in moments]
+        if moments and all(text in moments or text not in had for text in stated):
+            for text in islice(filter(dates.looks_dated, texts), 1):
+                self._doubt(node, f"{short(text)} cannot be read as a date, so it is equal to none")
         spellings: dict[str, str] = {}
         wanted = {text.casefold() for text in stated}
-        for text in (text for text in (*stated, *had) if not wanted or text.casefold() in wanted):
+        for text in (text for text in texts if not wanted or text.casefold() in wanted):
             if (twin := spellings.setdefault(text.casefold(), text)) != text:
-                doubt = f"{short(twin)} is not {short(text)}, since letter case counts"
-                self._doubts.setdefault(id(node), (self.place_of(node), f"in `{node}`, {doubt}"))
+                self._doubt(node, f"{short(twin)} is not {short(text)}, since letter case counts")
         for text in (text for text in stated if had and text not in had):
-            doubt = f"nobody has the value {short(text)}. {suggestion(text, had) or ''}".rstrip(". ")
-            self._doubts.setdefault(id(node), (self.place_of(node), f"in `{node}`, {doubt}"))
+            if text not in moments or not any(_may_be(moments[text], moments.get(each)) for each in had):
+                self._doubt(node, f"nobody has the value {short(text)}. {suggestion(text, had) or ''}".rstrip(". "))
 
     def _by_number(self, side: int) -> dict[int, list[int]]:
         """A column of ids is read as numbers, in which 007 is 7."""
@@ -292,6 +309,10 @@ class Knowledge:
         what = f"the {node.title} of {self.who(node.who, scope).name}" if isinstance(node, t.Attribute) else show(node)
         if isinstance(value, t.Person):
             return f"{what} is a person"
+        if isinstance(value, dates.Moment):
+            return (
+                f"{what} is a {value.kind}" if isinstance(node, t.Datum) else f"{what} is the {value.kind} {value.text}"
+            )
         if isinstance(node, t.Const | t.Datum):
             return f"{what} is {'text' if isinstance(value, str) else 'a number'}"
         return (
@@ -338,6 +359,13 @@ class _Ranks:
             self._indexed = {owner: dict(zip(row, ranks, strict=True))}
         found = self._indexed[owner].get(other) if owner in self._indexed else side.rank(owner.index, other)
         return found or int(side.highest[owner.index])
+
+
+def _may_be(moment: dates.Moment, other: dates.Moment | None) -> bool:
+    try:
+        return other is not None and dates.compare(COMPARISONS["=="], moment, other)
+    except InputError:
+        return True
 
 
 def _gathered(kind: str, values: list[Any]) -> Any:

@@ -7,18 +7,25 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import date, time
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, partial
 from numbers import Integral, Real
 from typing import Any, NoReturn
 
+import numpy as np
+
+from constraints import dates
 from constraints.errors import InputError, suggestion
 from constraints.market.market import Market
 from constraints.market.names import MEN, SIDE_OF_WORD, SINGULAR, WOMEN, check_name, tidy
 
 Value = int | Fraction | str | None
-"""A number is exact. None is a blank."""
+"""As it is exported and hashed. A number is exact, a date or a time is its text, and None is a blank."""
+
+Typed = Value | dates.Moment
+"""As it is compared."""
 
 Member = tuple[int, int]
 """A side, and a person's number on it."""
@@ -40,6 +47,16 @@ class Column:
     @cached_property
     def texts(self) -> list[str]:
         return [value for value in dict.fromkeys(self.values) if isinstance(value, str)]
+
+    @cached_property
+    def moments(self) -> dict[str, dates.Moment]:
+        return dates.read(self.texts)
+
+    @cached_property
+    def typed(self) -> Sequence[Typed]:
+        """It follows from `values` alone, so it is the same in every format."""
+        moments: Mapping[Any, Typed] = self.moments
+        return [moments.get(value, value) for value in self.values] if moments else self.values
 
     @classmethod
     def refusing(cls, error: InputError) -> Column:
@@ -204,8 +221,12 @@ def traits_of(
 
 def as_value(value: object, what: str) -> Value:
     """True and False count as 1 and 0. A number that is not whole is the decimal that its float prints as, so that
-    every format can hold it exactly.
+    every format can hold it exactly. Dates and times become ISO text.
     """
+    if isinstance(value, np.generic | date | time):
+        value = _plain(value)
+    if type(value).__name__ == "NAType":  # The blank of pandas, which need not be installed.
+        return None
     if value is None or isinstance(value, str):
         return tidy(value or "") or None
     if isinstance(value, Integral | Fraction) or (isinstance(value, Decimal) and value.is_finite()):
@@ -217,7 +238,19 @@ def as_value(value: object, what: str) -> Value:
     if isinstance(value, Real | Decimal) and math.isfinite(value):
         exact = Fraction(str(float(value)))
         return int(exact) if exact.denominator == 1 else exact
-    raise InputError(f"{what} must be a number or text, not {value!r:.40}")
+    raise InputError(f"{what} must be a number, a date or text, not {value!r:.40}")
+
+
+def _plain(value: np.generic | date | time) -> object:
+    if value != value:  # Not a number, or not a time.
+        return None
+    if isinstance(value, date | time):
+        return str(value)
+    if isinstance(value, np.datetime64):
+        return str(value + np.timedelta64(0, "m") if value.dtype == "datetime64[h]" else value)
+    if isinstance(value, np.timedelta64):
+        return value.astype("timedelta64[us]").item()
+    return float(str(value)) if isinstance(value, np.floating) else value.item()
 
 
 def as_decimal(number: int | Fraction) -> str:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from constraints import dates
 from constraints.cautions import short
@@ -21,6 +22,11 @@ from constraints.runtime.jit import Ints
 _GRADE = r"[A-Ga-gUu][*+−–-]?"
 _SIGNS = {"*": 0, "+": 1, "": 2, "-": 3, "−": 3, "–": 3}
 _LEVEL = r"(?i).*\b(?:high|medium|mid|low|good|fair|poor|excellent|gold|silver|senior|junior|merit|pass|one|first)\b.*"
+
+_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
+_PLAIN_NUMBER = r"-?0+(?:\.0+)?(?:[eE][-+]?00?)?"
+_PLAIN_DATE = r"0000-00-00(?:[ T]00:00(?::00(?:\.0{1,6})?)?(Z| UTC|[-+]00:00)?)?"
+_EXACT_DIGITS = 15
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,8 @@ def criteria(text: object) -> list[Criterion]:
 
 def places(criterion: Criterion, cells: Sequence[str], find: Callable[[str], Place], continental: bool) -> Ints:
     """For each cell a number, lowest for the best. Blanks go last."""
+    if (quick := _plain_places(cells, criterion.highest_first, continental)) is not None:
+        return quick
     texts = [text for text in dict.fromkeys(cells) if not is_nothing(text)]
     try:
         values = _values(texts, find, continental)
@@ -66,42 +74,82 @@ def combined(columns: Sequence[Ints]) -> Ints:
     return total
 
 
+def _plain_places(cells: Sequence[str], highest_first: bool, continental: bool) -> Ints | None:
+    """The same, at NumPy's speed, if the cells have only the shapes in which programs write numbers or dates."""
+    lines = "\n".join(cells).encode(errors="replace").translate(_AS_ZEROS).split(b"\n")
+    shapes = {shape.decode() for shape in set(lines)}
+    blanks = set(filter(is_nothing, shapes))
+    if len(lines) != len(cells) or shapes == blanks:
+        return None
+    texts = [cell for cell in cells if cell not in blanks] if blanks else cells
+    keys = _plain_numbers(texts, shapes - blanks, continental)
+    if keys is None and (keys := _plain_dates(texts, shapes - blanks)) is None:
+        return None
+    distinct, found = np.unique(-keys if highest_first else keys, return_inverse=True)
+    may_round = keys.dtype == float and max(map(len, shapes)) > _EXACT_DIGITS
+    if may_round and len(distinct) < len(texts) and len(distinct) < len(set(texts)):
+        return None
+    if not blanks:
+        return found
+    every = np.full(len(cells), len(distinct), np.int64)
+    every[~np.fromiter(map(blanks.__contains__, cells), bool, len(cells))] = found
+    return every
+
+
+def _plain_numbers(texts: Sequence[str], shapes: set[str], continental: bool) -> NDArray[Any] | None:
+    for shape in shapes:
+        if (
+            len(shape) > 40
+            or not re.fullmatch(_PLAIN_NUMBER, shape)
+            or (continental and re.search(r"\.000(?!0)", shape))
+        ):
+            return None
+    return np.fromiter(map(float, texts), float, len(texts))
+
+
+def _plain_dates(texts: Sequence[str], shapes: set[str]) -> NDArray[Any] | None:
+    widths = {found and len(found[1] or "") for found in (re.fullmatch(_PLAIN_DATE, shape) for shape in shapes)}
+    if len(widths) > 1 or (width := widths.pop()) is None:
+        return None
+    ahead: Any = 0
+    if width:
+        zones, texts = [text[-width:] for text in texts], [text[:-width] for text in texts]
+        noons = dates.read(f"12:00{zone}" for zone in set(zones))
+        if len(noons) < len(set(zones)):
+            return None
+        offsets = {text[-width:]: noon.zone for text, noon in noons.items()}
+        ahead = np.fromiter(map(offsets.get, zones), np.int64, len(zones)) * 60_000_000
+    with suppress(ValueError):  # There is no such day or hour, which the slower reading will say.
+        if (moments := np.array(texts, "datetime64[us]")).min() >= np.datetime64("0001"):
+            keys: Ints = moments.view(np.int64) - ahead
+            return keys
+    return None
+
+
 def _values(texts: list[str], find: Callable[[str], Place], continental: bool) -> Sequence[Any]:
     kinds: dict[str, str] = {}
-    readings = [() if is_number(text) else dates.moments(text) for text in texts]
-    for text, moments in zip(texts, readings, strict=True):
-        is_dated = not moments and re.search(r"\d[-/.:]\d+[-/.:]\d|\b\d\d?\b.*\b(?:19|20)\d\d\b", text[:100])
-        kind = "a number" if is_number(text) else "a date" if any(moments) else "text"
-        if kind == "text" and (moments or is_dated):
+    moments = dates.read(texts, one_order=True)
+    for text in texts:
+        kind = f"a {moments[text].kind}" if text in moments else "a number" if is_number(text) else "text"
+        if kind == "text" and dates.looks_dated(text):
             raise InputError(f"cannot read the date {short(text)}", find(text), "Write it as 2027-03-01.")
-        kinds.setdefault("a time" if kind == "a date" and re.fullmatch(dates.CLOCK, text.lower()) else kind, text)
+        kinds.setdefault(kind, text)
         if len(kinds) > 1:
             both = " and ".join(f"{short(example)} is {kind}" for kind, example in kinds.items())
             raise InputError(f"kinds are mixed: {both}", find(text), "Leave a cell empty to put it last.")
+    if moments:
+        return dates.instants(list(moments.values()), find)
     if "a number" in kinds:
         numbers = typed_numbers(texts, continental=continental)
         for text in (text for text, number in zip(texts, numbers, strict=True) if number is None):
             raise InputError(f"this is ambiguous: {text} could be a decimal, or thousands", find(text))
         return numbers
-    if texts and all(re.fullmatch(_GRADE, text) for text in texts):
+    if all(re.fullmatch(_GRADE, text) for text in texts):
         return [(text[0].upper(), _SIGNS[text[1:]]) for text in texts]
-    return list(map(_naturally, texts)) if "text" in kinds else _one_way(texts, readings, find)
+    return list(map(_naturally, texts))
 
 
 def _naturally(text: str) -> tuple[Any, ...]:
     """Puts "band 9" before "Band 10"."""
     pieces = re.split(r"(\d{1,15}(?:[.,]\d+)?)", text.casefold())
     return tuple(float(piece.replace(",", ".")) if i % 2 else piece for i, piece in enumerate(pieces))
-
-
-def _one_way(texts: list[str], readings: list[tuple[datetime | None, ...]], find: Callable[[str], Place]) -> list[Any]:
-    ways = [way for way in map(list, zip(*readings, strict=True)) if None not in way]
-    if texts and not ways:
-        raise InputError("some dates have the day first, and some the month", hint="Write them as 2027-03-01.")
-    for text, (a, b) in zip(texts, readings, strict=True) if len(ways) == 2 else ():
-        if a != b:
-            cause = f"this is ambiguous: {short(text)} could be {a:%d %B} or {b:%d %B}"
-            raise InputError(cause, find(text), "Write the dates as 2027-03-01.")
-    if len({re.sub(r".*?((?<![a-z])[a-z]{3,4})?$", r"\1", text.lower()) for text in texts if ":" in text}) > 1:
-        raise InputError("the times are in several named zones", hint="Write each zone as a number, such as +01:00.")
-    return ways[0] if ways else []
