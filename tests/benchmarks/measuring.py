@@ -1,29 +1,51 @@
-"""Timing, memory and the printing of ratios."""
+"""Timing, memory, and the Markdown tables in which docs/performance.md gives them."""
 
 import gc
 import os
 import statistics
 import subprocess
 import sys
+import tempfile
+import threading
 import time
 import tracemalloc
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
 BENCHMARKS = {}
+_SAMPLED_EVERY = 0.025
 
 
-def benchmark(function):
-    BENCHMARKS[function.__name__.replace("_", "-")] = function
-    return function
+def benchmark(*titles):
+    """Makes a function that yields rows print them as a table. Each runs in an empty folder of its own."""
+
+    def register(rows):
+        def run():
+            print(_line(titles), "|" + "---|" * len(titles), sep="\n")
+            with tempfile.TemporaryDirectory() as folder:
+                for row in rows(Path(folder)):
+                    print(_line([*row, *[""] * (len(titles) - len(row))]))
+
+        BENCHMARKS[rows.__name__.replace("_", "-")] = run
+        return rows
+
+    return register
+
+
+def _line(cells):
+    return "|" + "".join(f" {cell} |" if cell else " |" for cell in cells)
 
 
 @dataclass
 class Timed:
     seconds: float
     answer: object
+
+    def __str__(self):
+        return f"{_rounded(self.seconds)} s"
 
 
 def side_by_side(*calls, runs=5, warm=True):
@@ -39,44 +61,65 @@ def side_by_side(*calls, runs=5, warm=True):
     return [Timed(statistics.median(own), answer) for own, answer in zip(times, answers, strict=True)]
 
 
+def once(*calls):
+    return side_by_side(*calls, runs=1, warm=False)
+
+
 def allocated(call):
-    """The peak of what the call allocates, in MB. NumPy's arrays count."""
+    """The peak of what the call allocates, in bytes. NumPy's arrays count."""
     tracemalloc.start()
     call()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return peak / 1e6
+    return peak
 
 
-def whole_process(*arguments, **environment):
-    """What Python prints when run with the arguments, and its peak resident memory in MB."""
-    # A process inherits the peak of the one that starts it, so a small one stands between.
-    starter = """import resource, subprocess, sys
-subprocess.run([sys.executable, *sys.argv[1:]])
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))"""
-    command = [sys.executable, "-S", "-c", starter, *map(str, arguments)]
-    *printed, peak = subprocess.check_output(command, env=os.environ | environment, text=True).splitlines()
-    return "\n".join(printed), float(peak)
+@dataclass
+class Ran:
+    out: bytes
+    megabytes: float
+    """The most resident memory that the process and all its children were seen to hold at once."""
 
 
-def peak_of_tree(*arguments):
-    """The most resident memory that Python and all its children hold at once, in MB, sampled every 5 ms."""
-    peak = 0
-    with psutil.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
-            time.sleep(0.005)
-    return peak / 1e6
+def python(*arguments, **settings):
+    """A call that runs Python as a whole process, with its standard output in a pipe."""
+
+    def run():
+        peaks, ended = [0], threading.Event()
+
+        def watch():
+            while not ended.wait(_SAMPLED_EVERY):
+                with suppress(psutil.Error):
+                    peaks.append(sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+
+        command, pipe = [sys.executable, *map(str, arguments)], subprocess.PIPE
+        with psutil.Popen(command, env=os.environ | settings, stdout=pipe, stderr=pipe) as process:
+            threading.Thread(target=watch, daemon=True).start()
+            out, err = process.communicate()
+            ended.set()
+        assert process.returncode in (0, 1) and b"Traceback" not in err, (command, out[-1000:], err)
+        return Ran(out, max(peaks) / 1e6)
+
+    return run
 
 
-def ratio(what, top, bottom, *, at_least=None, at_most=None, unit="s"):
-    value, verdict = top / bottom, ""
-    if at_least or at_most:
-        met = value >= at_least if at_least else value <= at_most
-        verdict = f"target {'≥' if at_least else '≤'} {at_least or at_most:.3g}×: {'met' if met else 'MISSED'}"
-    print(f"  {what:<58}{value:8.1f}×   {f'{top:.3g} {unit} / {bottom:.3g} {unit}':<26}{verdict}".rstrip())
+def llp(*arguments, **settings):
+    return python(Path(sys.executable).with_name("llp"), *arguments, **settings)
 
 
-def figure(what, text):
-    print(f"  {what:<58}{text}")
+def ratio(top, bottom, *, at_least=None, at_most=None):
+    """Two cells: the ratio of two times or amounts, and its target."""
+    value = getattr(top, "seconds", top) / getattr(bottom, "seconds", bottom)
+    if not (at_least or at_most):
+        return f"{_rounded(value)}×", ""
+    is_met = value >= at_least if at_least else value <= at_most
+    return f"{_rounded(value)}×", f"{at_least or at_most:g}×" + ", **missed**" * (not is_met)
+
+
+def memory(timed, at_most=None):
+    peak = timed.answer.megabytes
+    return f"{peak:,.0f} MB" + (f", **over {at_most:,}**" if at_most and peak > at_most else "")
+
+
+def _rounded(value):
+    return f"{value:,.0f}" if value >= 9.95 else f"{value:#.2g}"

@@ -1,6 +1,5 @@
 """Times gale-shapley-algorithm in its own environment. It is given the rank tables that it wants, untimed."""
 
-import statistics
 import sys
 import time
 
@@ -9,10 +8,7 @@ from gale_shapley_algorithm import numeric
 
 function, folder = sys.argv[1:]
 ranks = [(np.argsort(np.load(f"{folder}/{side}.npy")) + 1).astype(np.int16) for side in ("men", "women")]
-times = []
-for _ in range(3):
-    began = time.perf_counter()
-    answer = getattr(numeric, function)(*ranks)
-    times.append(time.perf_counter() - began)
+began = time.perf_counter()
+answer = getattr(numeric, function)(*ranks)
+print(time.perf_counter() - began)
 np.save(f"{folder}/answer.npy", answer)
-print(statistics.median(times))
