@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from constraints.errors import InputError, NoTruthValue, Undecided, one_of
-from constraints.formats.placements import table_of
+from constraints.formats.results.placements import table_of
 from constraints.language.objectives import Objective
 from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching, Vector

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from constraints.cautions import caution_of_one_sided, heeded
 from constraints.errors import InputError, InputWarning, Place, suggestion
-from constraints.formats import json, llp, numbered
 from constraints.formats.draft import Draft
 from constraints.formats.files import File, clean, decode, is_workbook, marked, read_bytes, write_file
+from constraints.formats.markets import json, llp, numbered
 from constraints.formats.request import Given, Request, beside, with_settings
 from constraints.market import Market
 from constraints.market.names import SIDE_OF_WORD, numbered_names

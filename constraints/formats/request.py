@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from constraints.errors import InputError, Place
-from constraints.formats import llp
 from constraints.formats.files import File
+from constraints.formats.markets import llp
 from constraints.formats.numbers import is_number
 from constraints.market.names import SIDE_OF_WORD
 

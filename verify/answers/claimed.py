@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from constraints.errors import InputError
-from constraints.formats.couples import Couples
+from constraints.formats.results.couples import Couples
 from constraints.market import Market
 from constraints.market.marriage import Marriage
 

@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 
 from constraints.errors import Disagreement, InputError, NoTruthValue, Undecided, one_of
-from constraints.formats.llp import write
+from constraints.formats.markets.llp import write
 from constraints.language.evaluate import holds, value
 from constraints.language.objectives import Objective, cost, reported
 from constraints.market import MEN, Market

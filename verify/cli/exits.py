@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from constraints.errors import Disagreement, InputError, InputWarning, Undecided, clipped
 from constraints.formats.files import WRITING
-from constraints.formats.placements import VERSION
+from constraints.formats.results.placements import VERSION
 from constraints.runtime.children import is_for_want_of_memory
 from constraints.runtime.deadline import READING_GRACE, Deadline
 from constraints.runtime.jit import is_compiling

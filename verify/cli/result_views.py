@@ -7,7 +7,7 @@ from typing import Any
 
 from constraints.errors import InputError, InputWarning
 from constraints.formats.files import marked, write_file
-from constraints.formats.placements import VERSION, table_of
+from constraints.formats.results.placements import VERSION, table_of
 from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching
 from constraints.runtime.deadline import Deadline

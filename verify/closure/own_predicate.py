@@ -16,7 +16,7 @@ import numpy as np
 
 from constraints import limits
 from constraints.errors import InputError, NoTruthValue, Undecided
-from constraints.formats.llp import write
+from constraints.formats.markets.llp import write
 from constraints.language import tree as t
 from constraints.language.evaluate import holds
 from constraints.market import Market

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from constraints.errors import Disagreement
-from constraints.formats.llp import write
+from constraints.formats.markets.llp import write
 from constraints.language import tree as t
 from constraints.language.evaluate import holds, value
 from constraints.language.printer import show

@@ -11,7 +11,7 @@ from typing import Literal
 
 from constraints.errors import InputError, NoTruthValue, Undecided, suggestion
 from constraints.formats.files import write_file
-from constraints.formats.llp import write
+from constraints.formats.markets.llp import write
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, posed

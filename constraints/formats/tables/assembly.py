@@ -9,11 +9,11 @@ from functools import partial
 from constraints.cautions import caution, short, some
 from constraints.errors import InputError
 from constraints.formats.draft import Draft, Row, applicants_of
+from constraints.formats.layout import spelled
+from constraints.formats.sheets.cells import IN_SHEET
 from constraints.formats.tables import attributes, grids, lists, long, order, people, priority, seats, stacking, unnamed
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import IN_SHEET
 from constraints.formats.tables.detection import mentioned_by, refuse_if_turned, settle_shape
-from constraints.formats.tables.layout import spelled
 from constraints.formats.tables.table import Table
 from constraints.market import MEN, WOMEN
 from constraints.market.names import Directory, tidy

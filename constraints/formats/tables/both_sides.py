@@ -8,11 +8,11 @@ from dataclasses import replace
 from constraints.cautions import short
 from constraints.errors import Faults, InputError, Place, suggestion
 from constraints.formats import written_list
+from constraints.formats.layout import Layout
+from constraints.formats.sheets.cells import Record, Sheet
 from constraints.formats.tables import headers, people, roles
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Record, Sheet
 from constraints.formats.tables.detection import mentioned_by
-from constraints.formats.tables.layout import Layout
 from constraints.formats.tables.table import Table
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.names import SIDE_OF_WORD, SINGULAR, numbered_names

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 from constraints.cautions import short
 from constraints.errors import InputError, suggestion
+from constraints.formats.sheets.cells import Record
 from constraints.formats.tables import order, stacking
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Record
 from constraints.formats.tables.table import SEPARATORS, Table, in_words, names_any
 from constraints.market import WOMEN
 from constraints.market.names import Directory

@@ -9,12 +9,12 @@ from itertools import pairwise
 
 from constraints.cautions import held_back, short
 from constraints.errors import InputError
+from constraints.formats.layout import Layout
 from constraints.formats.numbers import is_number
+from constraints.formats.sheets.cells import Sheet
+from constraints.formats.sheets.documents import MARKED
 from constraints.formats.tables import choices, grids, headers, listed, long, people, roles, seats, unnamed
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Sheet
-from constraints.formats.tables.documents import MARKED
-from constraints.formats.tables.layout import Layout
 from constraints.formats.tables.table import Table, in_words
 from constraints.market import MEN, WOMEN
 from constraints.market.names import Directory

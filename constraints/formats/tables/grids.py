@@ -12,9 +12,9 @@ from constraints.cautions import short
 from constraints.errors import InputError, suggestion
 from constraints.formats.draft import Row
 from constraints.formats.numbers import Number, typed_numbers
+from constraints.formats.sheets.cells import IN_SHEET, Record
 from constraints.formats.tables import codes
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import IN_SHEET, Record
 from constraints.formats.tables.lists import exact_name
 from constraints.formats.tables.table import Table, in_words
 from constraints.market import WOMEN

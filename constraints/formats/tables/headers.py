@@ -13,11 +13,11 @@ from itertools import filterfalse, pairwise
 
 from constraints.cautions import caution, short
 from constraints.errors import InputError, Place
+from constraints.formats.layout import Layout
 from constraints.formats.numbers import is_number
+from constraints.formats.sheets.cells import Record, Sheet
 from constraints.formats.tables import stacking
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Record, Sheet
-from constraints.formats.tables.layout import Layout
 from constraints.formats.tables.table import Table, names_any
 from constraints.market.names import Directory
 

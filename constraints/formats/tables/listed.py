@@ -11,8 +11,8 @@ from constraints.cautions import caution, short
 from constraints.errors import InputError, Place
 from constraints.formats import written_list
 from constraints.formats.numbers import typed_whole
+from constraints.formats.sheets.cells import Sheet
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Sheet
 from constraints.formats.tables.table import Table, in_words
 from constraints.market import WOMEN
 from constraints.market.names import Directory, numbered_names

@@ -9,8 +9,8 @@ from constraints.errors import Faults, InputError
 from constraints.formats import written_list
 from constraints.formats.draft import Cell, Row
 from constraints.formats.numbers import typed_whole
+from constraints.formats.sheets.cells import Record
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Record
 from constraints.formats.tables.table import SEPARATORS, Table, names_any
 from constraints.market import WOMEN
 from constraints.market.listings import STAR, Entry

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from constraints.cautions import caution, short
 from constraints.errors import Faults, InputError
 from constraints.formats.draft import Cell, Draft, Row
+from constraints.formats.sheets.cells import Record
 from constraints.formats.tables import codes
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Record
 from constraints.formats.tables.grids import Marks, heading_of_scores, numbers_of, which_way
 from constraints.formats.tables.lists import exact_name, is_blank, tell_of_repeats
 from constraints.formats.tables.table import Table, in_words, lazy_row

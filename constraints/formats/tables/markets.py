@@ -10,18 +10,18 @@ from functools import partial
 from constraints.cautions import held_back, some
 from constraints.errors import InputError, InputErrors, Place
 from constraints.formats.draft import Draft, whole_number
+from constraints.formats.layout import Layout, quoted
 from constraints.formats.numbers import is_number
 from constraints.formats.request import Given, Request
+from constraints.formats.sheets.cells import Sheet, write_csv
+from constraints.formats.sheets.delimited import read_csv
+from constraints.formats.sheets.workbooks.book import Book
+from constraints.formats.sheets.workbooks.xlsx import write_workbook
 from constraints.formats.tables import both_sides, priority, seats, sources
 from constraints.formats.tables import titles as t
 from constraints.formats.tables.assembly import draft_of
-from constraints.formats.tables.cells import Sheet, write_csv
-from constraints.formats.tables.delimited import read_csv
 from constraints.formats.tables.detection import appears_in, tables_of
-from constraints.formats.tables.layout import Layout, quoted
 from constraints.formats.tables.table import Table
-from constraints.formats.tables.workbooks.book import Book
-from constraints.formats.tables.workbooks.xlsx import write_workbook
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.names import SIDE_OF_WORD, SINGULAR, VOCABULARIES, Directory, tidy
 

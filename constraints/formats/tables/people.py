@@ -12,10 +12,10 @@ from constraints import dates
 from constraints.cautions import caution, short, some
 from constraints.errors import InputError
 from constraints.formats.draft import Draft
+from constraints.formats.layout import spelled
 from constraints.formats.numbers import typed_number
+from constraints.formats.sheets.cells import Record
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Record
-from constraints.formats.tables.layout import spelled
 from constraints.formats.tables.table import Table
 from constraints.market.names import Directory
 

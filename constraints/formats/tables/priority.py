@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from constraints import dates
 from constraints.cautions import short
 from constraints.errors import InputError, Place
+from constraints.formats.layout import split, unquoted
 from constraints.formats.numbers import is_number, typed_numbers
-from constraints.formats.tables.layout import split, unquoted
 from constraints.formats.tables.titles import is_nothing, stem
 from constraints.runtime.jit import Ints
 

@@ -10,15 +10,15 @@ from functools import partial
 from constraints.cautions import caution, short, some
 from constraints.errors import InputError, Place
 from constraints.formats.draft import Cell, Draft
+from constraints.formats.layout import Layout
 from constraints.formats.numbers import is_number, typed_whole
 from constraints.formats.request import Request
+from constraints.formats.sheets.cells import Sheet
+from constraints.formats.sheets.workbooks.book import Book
 from constraints.formats.tables import headers, people, roles, sources
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Sheet
-from constraints.formats.tables.layout import Layout
 from constraints.formats.tables.long import varies
 from constraints.formats.tables.table import Table, listed_row
-from constraints.formats.tables.workbooks.book import Book
 from constraints.market import MEN, WOMEN
 from constraints.market.names import Directory, tidy
 

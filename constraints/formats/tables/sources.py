@@ -11,10 +11,10 @@ from pathlib import Path
 from constraints.errors import InputError, Place
 from constraints.formats.files import decode, is_workbook, read_bytes
 from constraints.formats.request import Given
-from constraints.formats.tables import documents, preflib
-from constraints.formats.tables.cells import Sheet
-from constraints.formats.tables.delimited import read_csv, without_fences
-from constraints.formats.tables.workbooks.book import Book
+from constraints.formats.sheets import documents, preflib
+from constraints.formats.sheets.cells import Sheet
+from constraints.formats.sheets.delimited import read_csv, without_fences
+from constraints.formats.sheets.workbooks.book import Book
 
 _YAML = r"(?m)\A(?:\s*#.*\n)*\s*(?:---|%YAML|- |[^\n,;\t]+:[ \t]*(?:[\[{]|\n\s*-\s|\n +[^\n:]+:.*\n +))"
 
@@ -49,7 +49,7 @@ def of_text(text: str, file: str, side: int) -> Sheet:
     if ending in ("yml", "yaml") or (
         not is_table and re.match(_YAML, head) and not re.match(r"\s*\w+:\s*\n +\w.*: +[^\s\[]", head)
     ):
-        from constraints.formats.tables.yaml import of_yaml
+        from constraints.formats.sheets.yaml import of_yaml
 
         return of_yaml(text, file)
     # A table's names may all have a colon in them, but its commas have no space after them.

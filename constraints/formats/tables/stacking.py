@@ -8,10 +8,10 @@ from dataclasses import replace
 from itertools import pairwise
 
 from constraints.cautions import short
+from constraints.formats.layout import spelled
 from constraints.formats.numbers import typed_number
+from constraints.formats.sheets.cells import Record, Sheet
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Record, Sheet
-from constraints.formats.tables.layout import spelled
 from constraints.formats.tables.table import Table, in_words
 
 _WAYS = {"rank": 1, "score": -1}

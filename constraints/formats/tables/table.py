@@ -12,9 +12,9 @@ from itertools import chain, islice
 from constraints.cautions import caution, short, some
 from constraints.errors import InputError, Place, suggestion
 from constraints.formats.draft import Cell, Row
+from constraints.formats.layout import Layout, quoted, spelled
 from constraints.formats.numbers import is_number
-from constraints.formats.tables.cells import Record, Sheet
-from constraints.formats.tables.layout import Layout, quoted, spelled
+from constraints.formats.sheets.cells import Record, Sheet
 from constraints.formats.tables.titles import is_nothing, label, ordinal, parts_of
 from constraints.market.listings import Entry
 from constraints.market.names import Directory

@@ -8,8 +8,8 @@ from itertools import pairwise
 from constraints.cautions import short
 from constraints.errors import InputError
 from constraints.formats.numbers import is_number, typed_whole
+from constraints.formats.sheets.cells import Sheet
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Sheet
 from constraints.formats.tables.table import Table, in_words
 from constraints.market.names import Directory, numbered_names
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from constraints import InputError, Market, dumps, load, load_tables, loads, save
-from constraints.formats.results import read_claim
+from constraints.formats.results.claims import read_claim
 from solvers import solve
 from tests import saving
 from tests.constraints.formats.test_saved_files import CLEAN, MEN, RESULT, SPEC, WOMEN

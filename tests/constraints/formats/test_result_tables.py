@@ -3,7 +3,7 @@
 import pytest
 
 from constraints import InputError, Market
-from constraints.formats.results import read_claim
+from constraints.formats.results.claims import read_claim
 
 pytestmark = pytest.mark.filterwarnings("ignore::constraints.InputWarning")
 

@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 from constraints import InputError, InputWarning, Market, load, load_tables, loads, save
-from constraints.formats.couples import Couples
-from constraints.formats.results import read_claim
+from constraints.formats.results.claims import read_claim
+from constraints.formats.results.couples import Couples
 
 pytestmark = pytest.mark.filterwarnings("ignore::constraints.InputWarning")
 

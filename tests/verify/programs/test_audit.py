@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 from constraints import InputError, dumps, loads
-from constraints.formats.json import as_object
+from constraints.formats.markets.json import as_object
 from tests.processes import is_gone, wait_until
 from tests.verify.programs import subjects
 from verify import assert_least, audit, strategies, verify

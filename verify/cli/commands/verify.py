@@ -6,8 +6,8 @@ from typer import Option
 
 from constraints.cautions import heeded
 from constraints.errors import InputError
-from constraints.formats.couples import Couples
-from constraints.formats.results import read_claim
+from constraints.formats.results.claims import read_claim
+from constraints.formats.results.couples import Couples
 from constraints.language.objectives import Objective
 from verify.answers.claims import verify, verify_certificate
 from verify.certificate.format import Certificate

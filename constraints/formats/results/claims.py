@@ -9,14 +9,14 @@ import re
 
 from constraints.cautions import caution
 from constraints.errors import InputError, Place
-from constraints.formats import result_tables
-from constraints.formats.couples import NO_SOLUTION, NUMBER, Couples, couples_of, is_someone
 from constraints.formats.files import File, check_version, decode, is_workbook, read_bytes
-from constraints.formats.json import Pairs, Value
-from constraints.formats.placements import VERSION
-from constraints.formats.tables import delimited
+from constraints.formats.markets.json import Pairs, Value
+from constraints.formats.results import tables
+from constraints.formats.results.couples import NO_SOLUTION, NUMBER, Couples, couples_of, is_someone
+from constraints.formats.results.placements import VERSION
+from constraints.formats.sheets import delimited
+from constraints.formats.sheets.workbooks.book import Book
 from constraints.formats.tables.titles import label
-from constraints.formats.tables.workbooks.book import Book
 from constraints.language.spelling import QUOTED, unquote
 from constraints.market import Market
 from constraints.market.marriage import Vector
@@ -33,8 +33,8 @@ def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim
     data = read_bytes(file)
     if is_workbook(data):
         book = Book(data, str(file))
-        sheet = book.only(book.visible, lambda each: result_tables.names_people(each, market), None)
-        return result_tables.read(sheet.records(), market, str(file))
+        sheet = book.only(book.visible, lambda each: tables.names_people(each, market), None)
+        return tables.read(sheet.records(), market, str(file))
     text, name = delimited.without_fences(decode(data, str(file), encoding), str(file)), str(file)
     places = [Place(name, i, 1, line) for i, line in enumerate(text.split("\n"), 1)]
     places = [place for place in places if (place.text or "").strip()[:1] not in ("", "#")]
@@ -60,7 +60,7 @@ def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim
             return numbers
     pairs = [_PAIR.fullmatch(place.text or "") for place in places]
     if not all(pairs) and re.search(r"[,;\t]", body):
-        return result_tables.read(delimited.read_csv(text, name).records(), market, name)
+        return tables.read(delimited.read_csv(text, name).records(), market, name)
     rows = []
     for place, pair in zip(places, pairs, strict=True):
         words = [pair[1], pair[2]] if pair else (place.text or "").split()

@@ -13,10 +13,10 @@ import numpy as np
 from constraints.cautions import short, some
 from constraints.errors import InputError, Place
 from constraints.formats import written_list
-from constraints.formats.json import Pairs, Value
+from constraints.formats.markets.json import Pairs, Value
 from constraints.formats.numbers import is_number
+from constraints.formats.sheets.cells import Sheet, sheet_of, text_of
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Sheet, sheet_of, text_of
 from constraints.language.printer import show_name
 from constraints.language.spelling import QUOTED, unquote
 from constraints.market.names import SIDE_OF_WORD

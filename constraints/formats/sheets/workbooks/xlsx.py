@@ -15,8 +15,8 @@ from zipfile import ZipFile
 from constraints import limits
 from constraints.cautions import caution
 from constraints.errors import InputError
-from constraints.formats.tables.cells import guarded, reference, text_of, tidy_cell
-from constraints.formats.tables.workbooks.tab import Content, Tab, needs
+from constraints.formats.sheets.cells import guarded, reference, text_of, tidy_cell
+from constraints.formats.sheets.workbooks.tab import Content, Tab, needs
 
 _AT = rb"""<(?:\w+:)?c\s(?=[^>]*?\br=["']([A-Z]{1,3})(\d{1,9}))"""
 _FILLED = re.compile(_AT + rb"[^>]*(?<!/)>(?!</)")

@@ -10,7 +10,7 @@ from itertools import chain
 
 from constraints.cautions import caution
 from constraints.errors import InputError, Place
-from constraints.formats.tables.cells import Sheet, in_line, sheet_of, tidy_cell
+from constraints.formats.sheets.cells import Sheet, in_line, sheet_of, tidy_cell
 
 _FENCE = re.compile(r"(?m)^[ \t]*(?:```|~~~)[\w ]*[,;\t]*$")
 _UNTIDY_MARKS = ("'", "“", "‘", "  ", " \n", ' "', '" ')

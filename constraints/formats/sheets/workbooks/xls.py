@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 from constraints.errors import InputError
-from constraints.formats.tables.cells import text_of, tidy_cell
-from constraints.formats.tables.workbooks.tab import Content, Tab, needs
+from constraints.formats.sheets.cells import text_of, tidy_cell
+from constraints.formats.sheets.workbooks.tab import Content, Tab, needs
 
 
 def tabs(data: bytes) -> list[Tab]:

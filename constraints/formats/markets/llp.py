@@ -10,9 +10,10 @@ from typing import cast
 
 from constraints.cautions import caution
 from constraints.errors import InputError, Place, suggestion
-from constraints.formats import written_list, written_traits
+from constraints.formats import written_list
 from constraints.formats.draft import Cell, Draft, Row, version_for
 from constraints.formats.files import check_version
+from constraints.formats.markets import written_traits
 from constraints.language.printer import show_name
 from constraints.language.source import Source, bracket_balance
 from constraints.language.spelling import QUOTED, quote, unquote

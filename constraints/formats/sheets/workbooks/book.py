@@ -13,12 +13,12 @@ from constraints import limits
 from constraints.cautions import short, some
 from constraints.errors import InputError, Place, suggestion
 from constraints.formats.files import OLD_WORKBOOK_MARK
+from constraints.formats.layout import quoted
 from constraints.formats.numbers import is_number
-from constraints.formats.tables.cells import IN_SHEET, Sheet, reference
-from constraints.formats.tables.layout import quoted
+from constraints.formats.sheets.cells import IN_SHEET, Sheet, reference
+from constraints.formats.sheets.workbooks import ods, xls, xlsx
+from constraints.formats.sheets.workbooks.tab import Content, Tab
 from constraints.formats.tables.titles import label
-from constraints.formats.tables.workbooks import ods, xls, xlsx
-from constraints.formats.tables.workbooks.tab import Content, Tab
 from constraints.market.names import SIDE_OF_WORD
 
 

@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from constraints.errors import InputError
-from constraints.formats.tables.cells import reference, text_of, tidy_cell
-from constraints.formats.tables.workbooks.tab import Content, Tab
+from constraints.formats.sheets.cells import reference, text_of, tidy_cell
+from constraints.formats.sheets.workbooks.tab import Content, Tab
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")

@@ -8,9 +8,9 @@ from typing import Any
 import yaml
 
 from constraints.errors import InputError, Place
-from constraints.formats.json import Pairs
-from constraints.formats.tables.cells import Sheet
-from constraints.formats.tables.documents import of_data
+from constraints.formats.markets.json import Pairs
+from constraints.formats.sheets.cells import Sheet
+from constraints.formats.sheets.documents import of_data
 
 _DEEPEST = 8
 _MOST_COPIED = 50_000_000

@@ -12,10 +12,10 @@ from itertools import product
 
 from constraints.cautions import caution, short, some
 from constraints.errors import InputError, Place
-from constraints.formats.couples import NO_SOLUTION, NUMBER, Couples, couples_of, is_nobody, is_someone, person
 from constraints.formats.numbers import is_number, typed_whole
+from constraints.formats.results.couples import NO_SOLUTION, NUMBER, Couples, couples_of, is_nobody, is_someone, person
+from constraints.formats.sheets.cells import Record, Sheet
 from constraints.formats.tables import titles as t
-from constraints.formats.tables.cells import Record, Sheet
 from constraints.market import MEN, WOMEN, Market
 
 Pairs = list[tuple[str, str]]

@@ -7,7 +7,7 @@ import re
 from constraints import limits
 from constraints.errors import InputError, Place
 from constraints.formats import written_list
-from constraints.formats.tables.cells import Sheet, text_of
+from constraints.formats.sheets.cells import Sheet, text_of
 from constraints.market.names import numbered_names
 
 ENDINGS = ("soc", "soi", "toc", "toi")

@@ -1,0 +1,1 @@
+"""Claimed matchings in, and ours out."""

@@ -1,0 +1,1 @@
+"""Anything that holds a table, as columns of cells: delimited text, workbooks, documents and data frames."""
