@@ -12,9 +12,9 @@ from typing import Any, NoReturn
 from constraints.errors import Disagreement, InputError, InputWarning, Undecided, clipped
 from constraints.formats.files import WRITING
 from constraints.formats.results.placements import VERSION
-from constraints.runtime.children import is_for_want_of_memory
 from constraints.runtime.deadline import READING_GRACE, Deadline
 from constraints.runtime.jit import is_compiling
+from constraints.runtime.memory import is_for_want_of_memory
 from solvers.api import Result
 from verify.cli.interrupts import INTERRUPTED, was_interrupted
 from verify.cli.streams import begun, guarded_streams, starved

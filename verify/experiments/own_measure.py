@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import sys
+import threading
 from collections.abc import Callable
-from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
@@ -19,6 +19,10 @@ from constraints.errors import InputError, raised_by_user, suggestion
 from constraints.formats.files import read_bytes
 from constraints.spec import Spec
 from solvers.api import Result
+from verify.experiments.prints import to_standard_error
+
+_IMPORTING = threading.RLock()
+"""A measure's file is run once, however many threads want it."""
 
 
 @dataclass(frozen=True)
@@ -39,9 +43,10 @@ class OwnMeasure:
         return sha256(self.source).hexdigest()
 
     def of(self, spec: Spec, result: Result) -> float | None:
-        function = _function(self)
+        with _IMPORTING:
+            function = _function(self)
         try:
-            with redirect_stdout(sys.stderr):
+            with to_standard_error():
                 value = function(spec, result)
         except (Exception, SystemExit) as error:
             raise raised_by_user(error, f"the measure {self.name}") from None
@@ -59,7 +64,7 @@ def _function(measure: OwnMeasure) -> Callable[[Spec, Result], object]:
     if (folder := str(Path(measure.file).parent)) not in sys.path:
         sys.path.append(folder)
     try:
-        with redirect_stdout(sys.stderr):
+        with to_standard_error():
             exec(compile(measure.source, measure.file, "exec"), vars(module))  # The user's own Python, and no spec.
     except (Exception, SystemExit) as error:
         raise raised_by_user(error, f"importing {measure.file}") from None

@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import multiprocessing
 import os
-import signal
-import threading
+import sys
 from collections import deque
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from constraints.errors import InputError
+from constraints.runtime.lifeline import hold
 from verify.experiments.trial import Row, Trial, run_trial
 
 Rows = Generator[tuple[int, Row]]
 
 DIED = "the worker process died"
+
+_MOST_ON_WINDOWS = 61
+"""`ProcessPoolExecutor` refuses more there."""
 
 
 def in_this_process(trials: dict[int, Trial]) -> Rows:
@@ -29,6 +32,8 @@ def in_this_process(trials: dict[int, Trial]) -> Rows:
 def in_processes(trials: dict[int, Trial], workers: int) -> Rows:
     """If a worker dies, the trials under way are run again one at a time, to find the one that kills it."""
     waiting = deque(trials)
+    if sys.platform == "win32":
+        workers = min(workers, _MOST_ON_WINDOWS)
     while waiting:
         suspects: deque[int] = deque()
         yield from _until_broken(trials, waiting, suspects, workers, 2 * workers)
@@ -58,7 +63,7 @@ def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
     """The workers end when the lifeline closes, which it does however this process leaves or dies."""
     context = multiprocessing.get_context("spawn")
     theirs, lifeline = context.Pipe(duplex=False)
-    with ProcessPoolExecutor(workers, context, _hold, (theirs,)) as pool, theirs, lifeline:
+    with ProcessPoolExecutor(workers, context, _prepare, (theirs,)) as pool, theirs, lifeline:
         try:
             pool.submit(int).result()
         except BrokenProcessPool:
@@ -67,12 +72,8 @@ def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
         yield pool
 
 
-def _hold(lifeline: Any) -> None:
-    def watch() -> None:
-        try:
-            lifeline.poll(None)
-        finally:
-            os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+def _prepare(lifeline: Any) -> None:
+    """Standard output is the command's, so nothing that a measure starts, be it a thread or a program, may have it."""
+    hold(lifeline)
+    with suppress(OSError):
+        os.dup2(2, 1)

@@ -14,13 +14,14 @@ import tempfile
 import time
 import traceback
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import IO, Any, Literal
 
 from constraints.errors import InputError
+from constraints.runtime import lifeline
 
 _MOST_OUTPUT = 10_000_000
 _SHOWN = 2_000
@@ -40,14 +41,6 @@ def _ending(code: int) -> str:
     return f"exited with code {code}" if code >= 0 else f"was killed by signal {-code} ({signal.strsignal(-code)})"
 
 
-def _end_group(leader: int) -> None:
-    with suppress(OSError):
-        if sys.platform == "win32":
-            subprocess.run(["taskkill", "/T", "/F", "/PID", str(leader)], capture_output=True)
-        else:
-            os.killpg(leader, signal.SIGKILL)
-
-
 class Program:
     """A command, started afresh for each market."""
 
@@ -61,17 +54,13 @@ class Program:
         with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as errors:
             given.write(json.dumps(market).encode() + b"\n")
             given.seek(0)
-            try:
-                process = subprocess.Popen(
-                    self._command, stdin=given, stdout=out, stderr=errors, start_new_session=True
-                )
-            except OSError as error:
-                raise InputError(f"cannot run {self._command[0]}: {str(error.strerror).lower()}") from None
-            try:
+            running = lifeline.started(self._command, as_group=True, stdin=given, stdout=out, stderr=errors)
+            with ExitStack() as stack:
+                try:
+                    process = stack.enter_context(running)
+                except OSError as error:
+                    raise InputError(f"cannot run {self._command[0]}: {str(error.strerror).lower()}") from None
                 mishap = self._wait(process, (out, errors))
-            finally:
-                _end_group(process.pid)
-                process.wait()
             if mishap:
                 return mishap
             if process.returncode:
@@ -136,15 +125,14 @@ class Function:
     def close(self) -> None:
         if self._worker:
             (process, connection), self._worker = self._worker, None
-            _end_group(process.pid or 0)
+            lifeline.kill_group(process.pid or 0)
             process.join()
             connection.close()
 
 
 def _serve(function: Callable[..., object], connection: Connection, other_end: Connection) -> None:
     other_end.close()
-    if sys.platform != "win32":
-        os.setsid()
+    lifeline.hold(as_group=True)
     with open(os.devnull, "w") as sys.stdout, suppress(EOFError):
         sys.stderr = sys.stdout
         for stream in (1, 2):

@@ -1,5 +1,6 @@
 """A solver's death is `unknown`, no child outlives its parent, and Ctrl-C always ends the same way."""
 
+import errno
 import json
 import os
 import pty
@@ -11,11 +12,13 @@ from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
+import z3
 
 from constraints import InputError, Undecided, load, save
 from constraints.runtime import children
 from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
+from constraints.runtime.memory import is_for_want_of_memory
 from solvers import Lattice, solve
 from tests import cases
 from tests.processes import LLP, SPECS, is_gone, wait_until
@@ -33,6 +36,9 @@ LARGE = children.APART_FROM
         ((os._exit, 7), "Z3 crashed: it ended with exit code 7"),
         ((signal.raise_signal, signal.SIGKILL), "Z3 was killed"),
         ((int, "x"), "Z3 crashed: ValueError"),
+        ((int, "out of memory"), "Z3 crashed: ValueError.*out of memory"),
+        ((sys.exit, "memory.llp has no men"), "Z3 crashed: it ended with exit code 1: memory.llp has no men"),
+        ((sys.exit, "terminate called after throwing an instance of 'std::bad_alloc'"), "Z3 ran out of memory"),
     ],
 )
 def test_whatever_ends_a_child_is_undecided(call, cause):
@@ -48,6 +54,31 @@ def test_a_child_gives_values_and_our_own_errors_and_may_print():
         with pytest.raises(InputError, match="at least 0"):
             worker.call(Deadline, -1)
     assert is_gone(pid)
+
+
+def raised_from(error, cause):
+    error.__cause__ = cause
+    return error
+
+
+def test_only_a_want_of_memory_is_told_as_one():
+    unmapped = OSError("libllvmlite.so: failed to map segment from shared object")
+    short = [MemoryError(), OSError(errno.ENOMEM, ""), RuntimeError("can't start new thread"), unmapped]
+    short += [z3.Z3Exception(b"out of memory"), raised_from(OSError("Could not load a shared object file"), unmapped)]
+    other = [KeyError("out of memory"), TypeError("memoryview: invalid type"), InputError("unknown name bad_alloc")]
+    other += [ImportError("libz3.so: cannot open shared object file: No such file or directory")]
+    other += [z3.Z3Exception(b"unknown constant memory"), FileNotFoundError(errno.ENOENT, "", "memory.llp")]
+    assert list(filter(is_for_want_of_memory, short + other)) == short
+
+
+def test_what_python_prints_as_it_starts_is_no_reply_and_no_last_word(write, monkeypatch):
+    noise = "import os, sys; os.write(1, b'.\\x80' * 99_999); print('Hello', end=''); sys.stderr.write('MemoryError')"
+    monkeypatch.setenv("PYTHONPATH", str(write("sitecustomize.py", noise).parent))
+    with Worker("Z3", LARGE, Deadline(100)) as worker:
+        assert worker.call(len, bytes(10**6)) == 10**6
+        assert worker.call(eval, "'sitecustomize' in __import__('sys').modules")
+        with pytest.raises(Undecided, match=r"exit code 7$"):
+            worker.call(os._exit, 7)
 
 
 def test_a_child_that_ignores_the_deadline_is_killed():
@@ -141,6 +172,35 @@ def test_nothing_outlives_an_interrupted_command(solver, apart, how, tmp_path):
         assert process.communicate(timeout=120)[1] == b""
         assert process.returncode == (130 if how == signal.SIGINT else -how)
         wait_until(lambda: all(is_gone(each.pid) for each in solvers))
+
+
+STUCK = """
+import ctypes, os, pathlib
+def stuck(*_):
+    pathlib.Path("pid").write_text(f"{os.getpid()}\\n")
+    ctypes.PyDLL(None).sleep(200)
+"""
+"""Like cvc5, it keeps Python's lock, so no thread of its process can run."""
+PARENTS = {
+    "a solver": "from constraints.runtime.children import *; Worker('', APART_FROM, Deadline()).call(mine.stuck)",
+    "a measure": "verify.run_experiment('a.toml', 'out', workers=1)",
+    "an audited function": "verify.audit(mine.stuck, timeout=200)",
+    "an audited program's child": "verify.audit(['sh', '-c', 'sleep 200 & echo $! > pid; wait'], timeout=200)",
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can be asked to kill any process")
+@pytest.mark.parametrize("child", PARENTS)
+def test_a_child_that_cannot_listen_ends_with_its_killed_parent(child, write, tmp_path):
+    write("mine.py", STUCK)
+    write("a.toml", 'sizes = 2\nseeds = 1\nmeasures = ["mine.py:stuck"]')
+    pid = write("pid", "")
+    with subprocess.Popen([sys.executable, "-c", f"import mine, verify; {PARENTS[child]}"], cwd=tmp_path) as parent:
+        try:
+            wait_until(lambda: pid.read_text().endswith("\n"))
+        finally:
+            parent.kill()
+    wait_until(lambda: is_gone(int(pid.read_text())))
 
 
 SWALLOWERS = {

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from contextlib import ExitStack
 from pathlib import Path
+from threading import Event, Thread
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -12,8 +14,9 @@ import pytest
 from constraints import InputError, InputWarning
 from tests.processes import LLP, SPECS, is_gone, wait_until
 from verify import run_experiment
-from verify.experiments import cluster
+from verify.experiments import cluster, workers
 from verify.experiments.design import read_design
+from verify.experiments.own_measure import OwnMeasure
 from verify.experiments.summary import _estimate, t_quantile
 from verify.experiments.workers import in_processes
 
@@ -103,6 +106,46 @@ def test_a_trial_that_kills_its_worker_fails_alone(write):
     trials = dict(enumerate(read_design(write("a.toml", "sizes = 4\nseeds = 6")).trials())) | {2: Fatal()}
     outcomes = sorted((number, row["outcome"]) for number, row in in_processes(trials, 2))
     assert outcomes == [(number, "failed" if number == 2 else "ok") for number in range(6)]
+
+
+def test_windows_is_asked_for_no_more_workers_than_it_allows(monkeypatch):
+    asked = []
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(workers, "_until_broken", lambda _, left, __, n, ___: asked.append(n) or left.clear() or ())
+    for number in (8, 128):
+        list(in_processes({0: None}, number))
+    assert asked == [8, 61]
+
+
+OVERLAPPING = """
+print("imported")
+def talk(begun, may_end):
+    begun.set()
+    may_end.wait()
+    print("measured")
+"""
+
+
+def test_measures_that_overlap_in_threads_divert_only_their_own_printing(write, tmp_path, capsys):
+    write("mine.py", OVERLAPPING)
+    measure, before, running = OwnMeasure.load("mine.py:talk", tmp_path), sys.stdout, []
+    for begun, may_end in [(Event(), Event()) for _ in range(2)]:
+        (thread := Thread(target=measure.of, args=(begun, may_end), daemon=True)).start()
+        assert begun.wait(60)
+        running.append((thread, may_end))
+    for thread, may_end in running:  # The first in is the first out.
+        print("other work")
+        may_end.set()
+        thread.join()
+    assert sys.stdout is before
+    assert capsys.readouterr() == ("other work\n" * 2, "imported\n" + "measured\n" * 2)
+
+
+def test_nothing_that_a_measure_starts_can_print_into_the_json(llp, write):
+    write("mine.py", "import os\ndef talk(spec, result):\n    return os.system('echo measured')")
+    design = write("a.toml", 'sizes = 2\nseeds = 1\nmeasures = ["mine.py:talk"]')
+    ran = llp("experiment", design, "-o", "out", "--workers", 1, "--json")
+    assert ran.json["ok"] == 1 and "measured" in ran.err
 
 
 def test_a_folder_is_not_mixed_with_another_experiment(reference, write):
