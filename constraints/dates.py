@@ -101,7 +101,9 @@ def looks_dated(text: str) -> bool:
     if re.search(r"\d[-/.:]\d+[-/.:]\d|\b\d\d?\b.*\b(?:19|20)\d\d\b|(?:^|\d.* )\d\d?:\d\d", text):
         return True
     beside = re.fullmatch(rf"{_NTH}{_GAP}({_WORD})[-/., \d]*|({_WORD}){_GAP}\d.*", text)
-    return beside is not None and _month(beside[2] or beside[3]) is not None
+    word = (beside[2] or beside[3]) if beside else ""
+    month = _month(word)  # Of the shortest, only English ones count: "set 1" is no day in Italian.
+    return month is not None and (len(word) > 3 or _MONTHS[month - 1].startswith(word))
 
 
 def _moment(text: str) -> Moment | None:

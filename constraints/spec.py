@@ -12,6 +12,7 @@ from constraints.errors import Faults, InputError, Place
 from constraints.language import tree as t
 from constraints.language.evaluate import holds
 from constraints.language.known import person_of
+from constraints.language.loops import Range
 from constraints.language.resolve import Resolver, conjuncts
 from constraints.language.source import Source
 from constraints.market import MEN, Market
@@ -34,6 +35,8 @@ class Statement:
     clauses: tuple[t.Condition, ...]
     terms: int
     is_folded: bool
+    ranges: tuple[Range, ...] = ()
+    """Whom each quantifier with a filter or a group took."""
 
     @property
     def uses_rank(self) -> bool:
@@ -327,8 +330,8 @@ def _statements(spec: Spec, constraints: Constraint | Iterable[Constraint], fold
         except InputError as error:
             faults.add(error.placed(source.place() if source else None))
             continue
-        clauses = tuple(conjuncts(resolved))
-        statements.append(Statement(condition, source, clauses, resolver.size - size, resolver.has_folded))
+        clauses, ranges = tuple(conjuncts(resolved)), resolver.known.loops.ranges(condition)
+        statements.append(Statement(condition, source, clauses, resolver.size - size, resolver.has_folded, ranges))
         size = resolver.size
         for doubt in () if is_provisional else resolver.known.doubts():
             caution(doubt)

@@ -6,27 +6,23 @@ may be asked about a million people. The engine and all its checkers rely on thi
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import islice
 from typing import Any
 
-from constraints import dates, limits
+from constraints import dates
 from constraints.cautions import short
 from constraints.errors import InputError, Place, suggestion
 from constraints.language import tree as t
 from constraints.language.evaluate import COMPARISONS
+from constraints.language.loops import Loop, Loops, Reader, Scope, has_loop
 from constraints.language.printer import show
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.names import SIDE_OF_WORD, tidy
 from constraints.market.traits import Traits, as_decimal, member_named
-
-Scope = Mapping[str, t.Person]
-Reader = Callable[[Scope], Any]
-Loop = t.Aggregate | t.Quantified
 
 _NUMBERS = (int, Fraction)
 _NUMERIC = "A column holds numbers only if all its filled cells do. Text goes in quotes, and a number does not."
@@ -47,11 +43,9 @@ class Knowledge:
 
     def __init__(self, market: Market, traits: Traits, source: Source | None) -> None:
         self.market, self._traits, self._source = market, traits, source
-        self._kept: Counter[int] = Counter()
-        self._asked = 0
+        self.loops = Loops(self)
         self._doubts: dict[int, tuple[Place | None, str]] = {}
         self._readers: dict[int, tuple[t.Node, Reader]] = {}
-        self._loops: dict[int, tuple[Loop, Callable[[Scope], Sequence[t.Person]]]] = {}
         self._named, self._group, self._ranks = cache(self._look_up), cache(self._everyone_in), _Ranks(market)
         self._numbered = cache(self._by_number)
 
@@ -100,48 +94,13 @@ class Knowledge:
             return [t.Person(side, i, name, name in shared) for i, name in enumerate(self.market.sides[side].names)]
         return [person_of(self.market, *member) for member in self._traits.groups[self._traits.group_name(group)]]
 
-    def scopes(self, loop: Loop, scope: Scope) -> list[Scope]:
-        """The scope with each person whom the loop takes."""
-        if loop.where is None:
-            return [{**scope, loop.variable: member} for member in self.people(loop.group, scope, loop.at)]
-        if id(loop) not in self._loops:
-            self._loops[id(loop)] = loop, self._candidates(loop, loop.where)
-        keeps, candidates, inner = self.reader(loop.where), self._loops[id(loop)][1](scope), dict(scope)
-        self._asked += len(candidates)
-        limits.require(self._asked, limits.FILTERED, "people for the filters to try")
-        kept: list[Scope] = []
-        for inner[loop.variable] in candidates:
-            if keeps(inner):
-                kept.append(dict(inner))
-        self._kept[id(loop)] += len(kept)
-        return kept
-
     def doubts(self) -> list[str]:
         """What may not be as meant: a value that matches none, or a filter that has never kept anyone."""
-        barren = (self._loops[key][0] for key, count in self._kept.items() if not count)
         found = [
             *self._doubts.values(),
-            *((self.place(each.at), f"the filter `{each.where}` keeps nobody") for each in barren),
+            *((self.place(each.at), f"the filter `{each.where}` keeps nobody") for each in self.loops.barren()),
         ]
         return [f"{place}: {doubt}" if place else doubt for place, doubt in found]
-
-    def _candidates(self, loop: Loop, where: t.Condition) -> Callable[[Scope], Sequence[t.Person]]:
-        """A filter that opens with `a.family == b.family` need only try those who have the same value."""
-        match where.parts[0] if isinstance(where, t.And) and where.parts else where:
-            case t.Compare("==", t.Attribute() as first, t.Attribute() as second) if isinstance(loop.group, str):
-                own, other = (first, second) if first.who == t.Variable(loop.variable) else (second, first)
-                if t.variables(own) == {loop.variable} and loop.variable not in t.variables(other):
-                    alike: dict[object, list[t.Person]] = {}
-                    everyone, mine, theirs = self.people(loop.group, {}, loop.at), self.reader(own), self.reader(other)
-                    for person in everyone:
-                        alike.setdefault(mine({loop.variable: person}), []).append(person)
-                    kinds = {isinstance(value, str) for value in alike}
-                    if any(isinstance(value, dates.Moment) for value in alike):
-                        return lambda scope: everyone
-                    return lambda scope: (
-                        alike.get(key, ()) if kinds == {isinstance(key := theirs(scope), str)} else everyone
-                    )
-        return lambda scope: self.people(loop.group, scope, loop.at)
 
     def reader(self, node: t.Node) -> Reader:
         if id(node) not in self._readers:
@@ -176,13 +135,31 @@ class Knowledge:
         is_logic = isinstance(node, t.Condition | t.Indicator)
         return _combined(node, [(self.reader if is_logic else self.number)(child) for child in t.children(node)])
 
-    def _values(self, loop: Loop) -> Callable[[Scope], list[Any]]:
-        """Several `for` clauses make one list of values."""
+    def _values(self, loop: Loop) -> Reader:
+        """The loop's value in a list, which is empty if it takes nobody. Several `for` clauses are one loop."""
+        has_aggregate, is_nested = has_loop(loop.body), False
         if isinstance(loop.body, t.Aggregate) and loop.body.kind == loop.kind:
-            values = self._values(loop.body)
-            return lambda scope: [value for inner in self.scopes(loop, scope) for value in values(inner)]
-        body = self.reader(loop.body) if isinstance(loop, t.Quantified) else self.number(loop.body)
-        return lambda scope: [body(inner) for inner in self.scopes(loop, scope)]
+            body, is_nested = self._values(loop.body), True
+        else:
+            body = self.reader(loop.body) if isinstance(loop, t.Quantified) else self.number(loop.body)
+
+        def work_out(scope: Scope) -> list[Any]:
+            scopes = self.loops.scopes(loop, scope)
+            if has_aggregate:
+                self.loops.rehearse(body, scopes)
+            values = list(map(body, scopes))
+            values = [value for inner in values for value in inner] if is_nested else values
+            return values and [_gathered(loop.kind, values)]
+
+        return self.loops.remembered(loop, work_out)
+
+    def traits_of(self, variable: str, titles: Sequence[str]) -> Reader:
+        """Equal for two scopes only if their people have the same values for these titles."""
+        sides = [
+            [columns[own].values for title in titles if (own := self._traits.title(side, title))]
+            for side, columns in enumerate(self._traits.columns)
+        ]
+        return lambda scope: (who := scope.get(variable)) and (who.side, *[each[who.index] for each in sides[who.side]])
 
     def number(self, node: t.Node) -> Reader:
         read = self.reader(node)

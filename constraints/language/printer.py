@@ -20,6 +20,11 @@ def show_name(name: str) -> str:
     return name if is_bare(name) else quote(name)
 
 
+def show_for(loop: t.Aggregate | t.Quantified, bound: frozenset[str] = frozenset()) -> str:
+    where = "" if loop.where is None else f" if {_text(loop.where, _IMPLIES, bound | {loop.variable})}"
+    return f"for {loop.variable} in {_group(loop.group, bound)}{where}"
+
+
 def _text(node: t.Node, context: int, bound: frozenset[str]) -> str:
     text, precedence = _bare_text(node, bound)
     return f"({text})" if precedence < context else text
@@ -46,11 +51,7 @@ def _bare_text(node: t.Node, bound: frozenset[str]) -> tuple[str, int]:
         case t.Aggregate() | t.Quantified():
             inner, counts = bound | {node.variable}, node.kind == "sum" and isinstance(node.body, t.Indicator)
             body = _text(t.children(node.body)[0] if counts else node.body, _IMPLIES, inner)
-            where = "" if node.where is None else f" if {_text(node.where, _IMPLIES, inner)}"
-            return (
-                f"{'count' if counts else node.kind}({body} for {node.variable} in {_group(node.group, bound)}{where})",
-                _ATOM,
-            )
+            return f"{'count' if counts else node.kind}({body} {show_for(node, bound)})", _ATOM
         case t.Indicator(condition):
             return f"count({_text(condition, _IMPLIES, bound)})", _ATOM
         case t.Attribute(who, title):

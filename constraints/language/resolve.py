@@ -14,7 +14,8 @@ from constraints import limits
 from constraints.errors import InputError
 from constraints.language import folding
 from constraints.language import tree as t
-from constraints.language.known import Knowledge, Loop, Scope
+from constraints.language.known import Knowledge
+from constraints.language.loops import Loop, Scope
 from constraints.language.printer import show
 from constraints.language.source import Source
 from constraints.market import Market
@@ -64,6 +65,9 @@ class Resolver:
             if isinstance(node, Loop) and node.where is None:
                 count = len(self.known.people(node.group, {}, node.at) if isinstance(node.group, str) else node.group)
                 size = size + count if self._may_fold(node) else size * count
+            if isinstance(node, Loop) and self._is_known(node) and not t.variables(node):  # It is worked out once.
+                limits.require(size, limits.EXPANSION, _TERMS)
+                size = 0
             self._least_sizes[id(node)] = 1 + size
         return self._least_sizes[id(node)]
 
@@ -132,9 +136,12 @@ class Resolver:
         return kind(tuple(found))
 
     def _quantified(self, node: t.Quantified, scope: Scope) -> t.Condition:
-        scopes, inner = self.known.scopes(node, scope), node.body
+        scopes, inner = self.known.loops.scopes(node, scope), node.body
         may_fold = scopes and self._may_fold(node)
-        if may_fold and len(scopes) * len(self.known.scopes(cast(t.Quantified, inner), scope)) >= folding.FOLDED_FROM:
+        if (
+            may_fold
+            and len(scopes) * len(self.known.loops.scopes(cast(t.Quantified, inner), scope)) >= folding.FOLDED_FROM
+        ):
             self.has_folded = True
             return t.And(tuple([self._condition(each, scope) for each in self._folded(node) or ()]))
         parts = []
@@ -175,7 +182,7 @@ class Resolver:
 
     def _aggregated(self, node: t.Aggregate, scope: Scope) -> Iterator[t.Number]:
         """Several `for` clauses make one list of terms."""
-        for inner in self.known.scopes(node, scope):
+        for inner in self.known.loops.scopes(node, scope):
             if isinstance(node.body, t.Aggregate) and node.body.kind == node.kind:
                 yield from self._aggregated(node.body, inner)
             else:

@@ -8,6 +8,7 @@ from typing import Literal
 
 from constraints.forbidden.describe import Advance, describe
 from constraints.forbidden.rules import CONJUNCTION
+from constraints.language.loops import Range
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, posed
 from solvers.predicates.plan import Plan, Predicate, make_plan
@@ -24,6 +25,8 @@ class Compiled:
     how: Literal["rules", "derived", "solver"]
     reason: str
     advances: tuple[Advance, ...]
+    ranges: tuple[Range, ...] = ()
+    """Whom each quantifier with a filter or a group took."""
 
 
 def compile_spec(
@@ -39,14 +42,16 @@ def compile_spec(
     compiled = []
     for number, (statement, predicates) in enumerate(zip(spec.statements, own, strict=True)):
         if number in plan.refusals:
-            compiled.append(Compiled(statement.text, statement.line, "solver", plan.refusals[number], ()))
+            compiled.append(
+                Compiled(statement.text, statement.line, "solver", plan.refusals[number], (), statement.ranges)
+            )
             continue
         alone = [predicate for predicate in predicates if len(predicate.statements) == 1]
         if len({clause for predicate in alone for clause in predicate.clauses}) == len(statement.clauses):
             predicates = alone
         advances = tuple(advance for predicate in predicates for advance in _advances(predicate, plan))
         how: Literal["rules", "derived"] = "derived" if any(p.rules is None for p in predicates) else "rules"
-        compiled.append(Compiled(statement.text, statement.line, how, basis_of(predicates), advances))
+        compiled.append(Compiled(statement.text, statement.line, how, basis_of(predicates), advances, statement.ranges))
     return tuple(compiled)
 
 

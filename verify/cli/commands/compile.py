@@ -19,6 +19,7 @@ def command(inputs: Inputs, greatest: Greatest = False, timeout: Timeout = None,
 
 def _lines(compiled: Compiled, greatest: bool) -> Iterator[str]:
     yield cited(compiled.text, compiled.line)
+    yield from (f"  `{each.text}` {each.outcome}." for each in compiled.ranges)
     if compiled.how == "solver":
         yield f"  No forbidden predicate, so it goes to Z3: {compiled.reason}."
         return
