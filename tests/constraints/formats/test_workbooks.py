@@ -1,5 +1,6 @@
-"""Workbooks of each kind: the right sheet, with every cell as it is shown."""
+"""Workbooks of each kind: the right sheet, with every cell by its value."""
 
+import re
 import zipfile
 from xml.etree import ElementTree
 
@@ -8,6 +9,7 @@ import pytest
 import xlwt
 
 from constraints import InputError, Market, load, load_tables, save
+from constraints.formats.sheets.workbooks import ods, xls, xlsx
 
 MEANT = Market(
     {"Ada": ["Lake", "North"], "Ben": ["North"]}, {"North": ["Ben", "Ada"], "Lake": ["Ada"]}, {"North": 2, "Lake": 2}
@@ -45,6 +47,8 @@ def as_xls(file, sheets):
 
 def as_ods(file, sheets):
     def cell(value, is_merged):
+        if str(value).startswith("<"):
+            return value
         if value == ERROR:
             return '<t:table-cell t:formula="of:=NA()" o:string-value=""><x:p>#N/A</x:p></t:table-cell>'
         kind = f'o:value-type="float" o:value="{value}"' if isinstance(value, int) else 'o:value-type="string"'
@@ -134,3 +138,127 @@ def test_written_text_stays_text(tmp_path):
     with zipfile.ZipFile(file) as archive:
         parts = [ElementTree.fromstring(archive.read(name)) for name in archive.namelist()]
     assert {cell.get("t") for part in parts for cell in part.iterfind(".//{*}c")} <= {"s", "inlineStr", "n"}
+
+
+def first_column(file):
+    data = file.read_bytes()
+    if file.suffix == ".xls":
+        tabs = xls.tabs(data)
+    else:
+        with zipfile.ZipFile(file) as archive:
+            if file.suffix == ".xlsx":
+                return [row[0] for row in xlsx.tabs(data, archive)[0].read().rows.values()]
+            tabs = ods.tabs(archive)
+    return [row[0] for row in tabs[0].read().rows.values()]
+
+
+DAY = 86_400
+VALUES = [
+    ("14:05:07", 50_707 / DAY, "hh:mm", "time", "PT14H05M07S"),
+    ("09:05:07.250000", 32_707.25 / DAY, "hh:mm", "time", "PT9H5M7.249999999S"),
+    ("00:00:00", 0, "hh:mm", "time", "PT0S"),
+    ("06:00:00", 0.25, "dd/mm/yy", "date", "1899-12-30T06:00:00"),
+    ("36:00:07", 129_607 / DAY, "[h]:mm", "time", "P1DT12H7S"),
+    ("-06:00:00", -0.25, "[h]:mm", "time", "-PT06H00M00S"),
+    ("2027-03-01", 46_447, "dd/mm/yy", "date", "2027-03-01T00:00:00"),
+    ("2027-03-01 14:05:07", 46_447 + 50_707 / DAY, "dd/mm/yy", "date", "2027-03-01T14:05:07"),
+    ("2027-03-01 14:05:07.250000", 46_447 + 50_707.25 / DAY, "dd/mm/yy", "date", "2027-03-01T14:05:07.25"),
+    ("2027-03-01 12:00:00", 46_447.5, "hh:mm", "time", "PT1114740H00M00S"),
+    ("TRUE", True, "General", "boolean", "true"),
+    ("FALSE", False, "General", "boolean", "false"),
+    ("North Hill\nLake", " North  Hill \n\nLake\n", "General", "string", " North  Hill &#10;&#10;Lake"),
+]
+
+
+def test_a_value_has_one_text_in_every_kind_of_file_however_it_is_shown(tmp_path):
+    new, old = openpyxl.Workbook(), xlwt.Workbook()
+    sheet = old.add_sheet("a")
+    for i, (_, value, shown_as, _, _) in enumerate(VALUES):
+        new.active.cell(i + 1, 1, value).number_format = shown_as
+        sheet.write(i, 0, value, xlwt.easyxf(num_format_str=shown_as))
+    new.save(tmp_path / "a.xlsx")
+    old.save(tmp_path / "a.xls")
+    cell = '<t:table-cell o:value-type="{0}" o:{0}-value="{1}"><x:p>as shown</x:p></t:table-cell>'
+    as_ods(tmp_path / "a.ods", {"a": [[cell.format(*each[3:])] for each in VALUES]})
+    for ending in ("xlsx", "xls", "ods"):
+        assert first_column(tmp_path / f"a.{ending}") == [each[0] for each in VALUES], ending
+
+
+def test_the_lines_of_an_ods_cell(tmp_path):
+    cell = "<t:table-cell><x:p>A<x:s/>a<x:line-break/>B</x:p><x:p/><x:p>C</x:p></t:table-cell>"
+    as_ods(tmp_path / "a.ods", {"a": [[cell]]})
+    assert first_column(tmp_path / "a.ods") == ["A a\nB\nC"]
+
+
+def rewritten(file, sheets, cell, xml, settings=""):
+    """A workbook with the XML of one cell in its first sheet, and the settings of its calculation, as given."""
+    as_xlsx(plain := file.with_name("plain.xlsx"), sheets)
+    with zipfile.ZipFile(plain) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            text = re.sub("<calcPr[^>]*>", f"<calcPr {settings}/>", old.read(name).decode())
+            if name.endswith("sheet1.xml"):
+                text = re.sub(f'<c r="{cell}".*?</c>', f'<c r="{cell}"{xml}</c>', text)
+            new.writestr(name, text)
+    return file
+
+
+@pytest.mark.parametrize(
+    ("xml", "text"),
+    [
+        *((' t="str"><f>B1</f>', text) for text in ("007", "1e3", "1.50", "+44", "Nan", "12345678901234567890")),
+        (' t="str">', "0012345678901234567890"),
+        ("><f>B1</f>", "007"),
+    ],
+)
+def test_the_text_that_a_formula_gives_stays_text(xml, text, tmp_path):
+    assert first_column(rewritten(tmp_path / "a.xlsx", {"a": [[1]]}, "A1", f"{xml}<v>{text}</v>")) == [text]
+
+
+def with_seats(seats):
+    return {"schools": [SCHOOLS[0], ["North", seats, "Ben", "Ada"], ["Lake", 2, "Ada"]], "students": STUDENTS}
+
+
+UNCALCULATED = r"(?s)sheet schools:2: cell B2 holds a formula that has not been calculated.*recalculate"
+
+
+@pytest.mark.parametrize(
+    ("xml", "settings"),
+    [
+        ("><f>1+1</f><v>0</v>", 'fullCalcOnLoad="1"'),
+        (' t="n">\n <f t="shared" si="0"/>\n <v>0.0</v>\n', 'fullCalcOnLoad="true"'),
+        ("><f>1+1</f><v>0</v>", 'calcMode="manual" calcOnSave="0"'),
+        ("><f>1+1</f><v/>", ""),
+        ("><f>1+1</f>", ""),
+        (' t="str"><f>1+1</f>', ""),
+    ],
+)
+def test_a_formula_that_was_never_calculated_is_refused(xml, settings, tmp_path):
+    with pytest.raises(InputError, match=UNCALCULATED):
+        load(rewritten(tmp_path / "a.xlsx", with_seats(1), "B2", xml, settings))
+
+
+@pytest.mark.parametrize(("seats", "settings"), [(0, ""), (0, 'fullCalcOnLoad="0"'), (3, 'fullCalcOnLoad="1"')])
+def test_a_formula_that_was_calculated_is_read(seats, settings, tmp_path):
+    file = rewritten(tmp_path / "a.xlsx", with_seats(1), "B2", f"><f>{seats}*1</f><v>{seats}</v>", settings)
+    assert load(file).market == Market(dict(MEANT.men), dict(MEANT.women), {"North": seats, "Lake": 2})
+
+
+def test_a_formula_may_give_empty_text(tmp_path):
+    xml = ' t="str"><f>""</f><v></v>'
+    file = rewritten(tmp_path / "a.xlsx", {"students": STUDENTS, "schools": SCHOOLS}, "C2", xml, 'fullCalcOnLoad="1"')
+    assert load(file).market.men["Ada"] == ("Lake",)
+
+
+@pytest.mark.parametrize(
+    ("save_as", "formula"),
+    [
+        (as_xls, xlwt.Formula("1+1")),
+        (as_ods, '<t:table-cell t:formula="of:=1+1"/>'),
+        (as_ods, '<t:table-cell t:formula="of:=1+1" o:value-type="float"/>'),
+        (as_ods, '<t:table-cell t:formula="of:=1+1" o:value-type="float" o:value="0"/>'),
+    ],
+)
+def test_an_uncalculated_formula_in_xls_or_ods_is_refused(save_as, formula, tmp_path):
+    save_as(tmp_path / "a", with_seats(formula))
+    with pytest.raises(InputError, match=UNCALCULATED):
+        load(tmp_path / "a")

@@ -94,11 +94,17 @@ def _tabs(data: bytes) -> list[Tab]:
 
 
 def _fault(content: Content, file: str) -> InputError | None:
-    if content.broken is None:
+    if at := content.broken:
+        what, hint = "an error such as #N/A", "Mend or clear it in a spreadsheet program, and save again."
+    elif at := content.uncalculated:
+        what = "a formula that has not been calculated"
+        hint = (
+            "Open the workbook, recalculate it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it. "
+            "Or put values in place of the formulas."
+        )
+    else:
         return content.fault and content.fault.placed(Place(file))
-    row, column = content.broken
-    cause = f"cell {reference(row + 1, column)} holds an error such as #N/A, or a formula with no result"
-    return InputError(cause, Place(file, row + 1), "Mend or clear it in a spreadsheet program, and save again.")
+    return InputError(f"cell {reference(at[0] + 1, at[1])} holds {what}", Place(file, at[0] + 1), hint)
 
 
 def _sheet(content: Content, file: str) -> Sheet:
@@ -116,7 +122,7 @@ def _sheet(content: Content, file: str) -> Sheet:
     lengths = [position[max(content.rows[number])] + 1 for number in numbers]
     limits.require(sum(lengths), limits.SHEET_CELLS, "cells in one sheet")
     rows = [
-        [content.rows[number].get(column, "") for column in columns[:length]]
+        [content.rows[number].get(column, "").replace("\n", " ") for column in columns[:length]]
         for number, length in zip(numbers, lengths, strict=True)
     ]
     return replace(Sheet(rows, [number + 1 for number in numbers], file), columns=columns)

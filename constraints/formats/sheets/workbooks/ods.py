@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 from functools import partial
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
+from constraints import limits
 from constraints.errors import InputError
-from constraints.formats.sheets.cells import reference, text_of, tidy_cell
-from constraints.formats.sheets.workbooks.tab import Content, Tab
+from constraints.formats.sheets.cells import reference
+from constraints.formats.sheets.workbooks.tab import Content, Tab, cell_text, duration
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
 )
 _EXTENDED_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "Err:")
-_MOST_REPEATS = 2_000_000
+_SPACES = {f"{_TEXT}s": " ", f"{_TEXT}tab": " ", f"{_TEXT}line-break": "\n"}
+_DURATION = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?)?")
+_DAY_ZERO = datetime(1899, 12, 30)
+_LONGEST_DURATION = timedelta(days=10_000)
+"""A longer one is a date, in a cell that shows only its time of day."""
 
 
 def tabs(archive: ZipFile) -> list[Tab]:
@@ -46,8 +53,10 @@ def _content(table: Element) -> Content:
             width, text = _count(cell, "columns-repeated"), _value(cell)
             if text is None:
                 content.broken = content.broken or (number, column)
+            elif text in ("", "0") and _is_uncalculated(cell):
+                content.uncalculated = content.uncalculated or (number, column)
             elif text and cell.tag == f"{_TABLE}table-cell":
-                if (repeats := repeats + width * height - 1) > _MOST_REPEATS:
+                if (repeats := repeats + width * height - 1) > limits.REPEATED_CELLS:
                     cause = f"cell {reference(number + 1, column)} is repeated {width * height:,} times"
                     return Content(fault=InputError(cause, hint="Clear it, or save the sheet as CSV."))
                 cells.update(dict.fromkeys(range(column, column + width), text))
@@ -61,23 +70,48 @@ def _content(table: Element) -> Content:
     return content
 
 
+def _is_uncalculated(cell: Element) -> bool:
+    """A spreadsheet stores what a formula shows, or at least that its result is text. A script does neither."""
+    is_text = cell.get(f"{_OFFICE}value-type") == "string"
+    is_stored = is_text or _EXTENDED_TYPE in cell.attrib or cell.find(f"{_TEXT}p") is not None
+    return f"{_TABLE}formula" in cell.attrib and not is_stored
+
+
 def _value(cell: Element) -> str | None:
-    """None for an error, or a formula with no result."""
-    kind, paragraphs = cell.get(f"{_OFFICE}value-type"), cell.findall(f"{_TEXT}p")
-    shown = " ".join("".join(_pieces(paragraph)) for paragraph in paragraphs)
-    is_formula = f"{_TABLE}formula" in cell.attrib
-    if cell.get(_EXTENDED_TYPE) == "error" or (is_formula and (shown.startswith(_ERRORS) or not (kind or paragraphs))):
+    """None for an error."""
+    kind = cell.get(f"{_OFFICE}value-type")
+    shown = "\n".join("".join(_pieces(paragraph)) for paragraph in cell.findall(f"{_TEXT}p"))
+    if cell.get(_EXTENDED_TYPE) == "error" or (f"{_TABLE}formula" in cell.attrib and shown.startswith(_ERRORS)):
         return None
-    if kind in ("float", "percentage", "currency"):
-        number = cell.get(f"{_OFFICE}value", shown)
-        return number if number.isdecimal() else text_of(float(number))
-    if kind == "date":
-        return cell.get(f"{_OFFICE}date-value", shown).replace("T", " ")
-    return tidy_cell(text_of(cell.get(f"{_OFFICE}string-value") or shown))
+    is_number = kind in ("float", "percentage", "currency")
+    if not (stored := cell.get(f"{_OFFICE}value" if is_number else f"{_OFFICE}{kind or 'string'}-value")):
+        return cell_text(shown)
+    if is_number:
+        return stored if stored.isdecimal() else cell_text(float(stored))
+    if kind == "boolean":
+        return cell_text(stored.lower() in ("true", "1"))
+    return cell_text(_moment(stored) if kind in ("date", "time") else stored)
+
+
+def _moment(stored: str) -> object:
+    """A date, a time or a duration. One that the calendar cannot hold stays as it is stored."""
+    try:
+        if parts := _DURATION.fullmatch(stored):
+            sign, *amounts = parts.groups("")
+            days, hours, minutes, seconds = (float(sign + (amount or "0")) for amount in amounts)
+            span = duration(((days * 24 + hours) * 60 + minutes) * 60 + seconds)
+            return span if span < _LONGEST_DURATION else _DAY_ZERO + span
+        moment = datetime.fromisoformat(stored)
+        if moment.tzinfo:
+            return moment
+        span = duration((moment - _DAY_ZERO).total_seconds())
+        return span if span.days == 0 else _DAY_ZERO + span
+    except (ValueError, OverflowError):
+        return stored
 
 
 def _pieces(element: Element) -> Iterator[str]:
-    yield " " if element.tag in (f"{_TEXT}s", f"{_TEXT}tab", f"{_TEXT}line-break") else element.text or ""
+    yield _SPACES.get(element.tag) or element.text or ""
     for child in element:
         yield from _pieces(child)
         yield child.tail or ""

@@ -1,11 +1,13 @@
-"""One tab of a workbook, which is read only if it is wanted."""
+"""One tab of a workbook, which is read only if it is wanted. A value has one text, whatever the kind of file."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 
 from constraints.errors import InputError
+from constraints.formats.sheets.cells import text_of, tidy_cell
 
 Span = tuple[int, int, int, int]
 """The first row and column of a merged cell, and the last."""
@@ -16,10 +18,12 @@ class Content:
     """Rows and columns count from 0."""
 
     rows: dict[int, dict[int, str]] = field(default_factory=dict)
-    """The filled cells alone."""
+    """The filled cells alone, with their line breaks."""
     merged: list[Span] = field(default_factory=list)
     broken: tuple[int, int] | None = None
-    """The first cell that holds an error, or a formula with no result."""
+    """The first cell that holds an error."""
+    uncalculated: tuple[int, int] | None = None
+    """The first formula with no result, or with a 0 that only stands in for one."""
     fault: InputError | None = None
     """Why the cells were not read at all."""
 
@@ -29,6 +33,23 @@ class Tab:
     name: str
     is_hidden: bool
     read: Callable[[], Content]
+
+
+def cell_text(value: object) -> str:
+    """A cell by its value, not as it is shown. A duration is written as a time, with as many hours as it takes."""
+    if isinstance(value, str) and not value.isprintable():
+        return "\n".join(filter(None, (tidy_cell(text_of(line)) for line in value.splitlines())))
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, timedelta):
+        hours, rest = divmod(abs(value), timedelta(hours=1))
+        return f"{'-' * (value.days < 0)}{hours:02}{str((datetime.min + rest).time())[2:]}"
+    return tidy_cell(text_of(value))
+
+
+def duration(seconds: float) -> timedelta:
+    """Spreadsheets count in days, so what is finer than a millisecond is a float's noise."""
+    return timedelta(milliseconds=round(seconds * 1000))
 
 
 def needs(library: str, to: str = "reading") -> InputError:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import io
+import re
 from functools import partial
 from typing import Any
 
 from constraints.errors import InputError
-from constraints.formats.sheets.cells import text_of, tidy_cell
-from constraints.formats.sheets.workbooks.tab import Content, Tab, needs
+from constraints.formats.sheets.workbooks.tab import Content, Tab, cell_text, duration, needs
+
+_BY_XLWT = b"\x5c\x00\x70\x00None "
+"""The record of the author, as xlwt writes it. That library stores empty text as the result of every formula."""
 
 
 def tabs(data: bytes) -> list[Tab]:
@@ -19,16 +22,29 @@ def tabs(data: bytes) -> list[Tab]:
     except ImportError:
         raise needs("xlrd, as it is in the old .xls format") from None
 
+    def typed(cell: Any) -> object:
+        if cell.ctype != xlrd.XL_CELL_DATE:
+            return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+        shown_as = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
+        try:
+            if cell.value < 1 or re.search(r"(?i)\[(?:h+|m+|s+)\]", shown_as):
+                return duration(cell.value * 86_400)
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        except OverflowError:
+            return cell.value
+
     def content(sheet: Any) -> Content:
         found = Content(merged=[(top, left, end - 1, past - 1) for top, end, left, past in sheet.merged_cells])
         for number in range(sheet.nrows):
-            for i, (kind, value) in enumerate(zip(sheet.row_types(number), sheet.row_values(number), strict=True)):
-                if kind == xlrd.XL_CELL_ERROR:
+            for i, cell in enumerate(sheet.row(number)):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
                     found.broken = found.broken or (number, i)
-                elif value != "":
-                    typed = xlrd.xldate_as_datetime(value, book.datemode) if kind == xlrd.XL_CELL_DATE else value
-                    found.rows.setdefault(number, {})[i] = tidy_cell(text_of(typed))
+                elif cell.value != "":
+                    found.rows.setdefault(number, {})[i] = cell_text(typed(cell))
+                elif cell.ctype == xlrd.XL_CELL_TEXT and is_by_script:
+                    found.uncalculated = found.uncalculated or (number, i)
         return found
 
+    is_by_script = _BY_XLWT in data
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     return [Tab(sheet.name, bool(sheet.visibility), partial(content, sheet)) for sheet in book.sheets()]

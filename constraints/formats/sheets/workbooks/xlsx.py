@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Sequence
-from decimal import Decimal
 from functools import cache, partial
 from itertools import compress, count
 from typing import Any
@@ -15,20 +14,25 @@ from zipfile import ZipFile
 from constraints import limits
 from constraints.cautions import caution
 from constraints.errors import InputError
-from constraints.formats.sheets.cells import guarded, reference, text_of, tidy_cell
-from constraints.formats.sheets.workbooks.tab import Content, Tab, needs
+from constraints.formats.sheets.cells import guarded, reference
+from constraints.formats.sheets.workbooks.tab import Content, Tab, cell_text, needs
 
 _AT = rb"""<(?:\w+:)?c\s(?=[^>]*?\br=["']([A-Z]{1,3})(\d{1,9}))"""
 _FILLED = re.compile(_AT + rb"[^>]*(?<!/)>(?!</)")
-_NO_VALUE = re.compile(
-    rb"""<(?:\w+:)?c\s(?:[^>]*\bt=["']e["'][^>]*>"""
-    rb"""|(?![^>]*\bt=["']str)[^>]*><(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?"""
-    rb"""(?:<(?:\w+:)?v ?(?:/>|></(?:\w+:)?v>))?</(?:\w+:)?c>)"""
+_ERROR = re.compile(rb"""<(?:\w+:)?c\s[^>]*\bt=["']e["'][^>]*>""")
+"""Calamine gives such a cell as empty, as it does a formula with no result."""
+_FORMULA = re.compile(
+    rb"(<(?:\w+:)?c\b[^>]*>)\s*<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>\s*)?(<(?:\w+:)?(?:v|is)\b[^>]*>)?([^<]*)"
 )
-"""A cell that holds an error, or a formula with no result. Calamine gives both as empty."""
-_LONG_NUMBER = re.compile(_AT + rb"[^>]*><(?:\w+:)?v>(\d{16,40})<")
-_SMALL_SPAN = 2_000_000
-_SPARSEST = 200
+"""The cell's tag, the tag of its result, and the result."""
+_IS_TEXT = re.compile(rb"""\bt=["'](?:str|inlineStr)""")
+_IS_NO_NUMBER = re.compile(rb"""\bt=["'][^n]""")
+_DIGITS = re.compile(_AT + rb"[^>]*>(?:<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?)?<(?:\w+:)?v>(0\d+|\d{16,40})<")
+"""A float would drop their leading zeros, or round them."""
+_ASKS = re.compile(rb"""\b(?:fullCalcOnLoad=["'](?:1|true)|calcCompleted=["'](?:0|false))""")
+"""A request to be recalculated, which a spreadsheet drops once it has done so."""
+_MAY_ASK = re.compile(rb"""\b(?:forceFullCalc=["'](?:1|true)|calcOnSave=["'](?:0|false))""")
+"""Settings that outlast a calculation, so they tell only where no formula has any result but 0."""
 
 
 def tabs(data: bytes, archive: ZipFile) -> list[Tab]:
@@ -78,14 +82,32 @@ def _content(book: Any, name: str, archive: ZipFile, parts: dict[str, str]) -> C
     for number, row in enumerate(sheet.to_python(), top):
         if row.count("") < len(row):
             filled = compress(zip(count(left), row), [value != "" for value in row])
-            content.rows[number] = {i: tidy_cell(text_of(value)) for i, value in filled}
-    if re.search(rb"v>\d{16}", xml):
-        for letters, number, digits in _LONG_NUMBER.findall(xml):  # A float would round them.
-            content.rows.setdefault(int(number) - 1, {})[_column(letters)] = str(Decimal(digits.decode()))
-    if broken := _NO_VALUE.search(xml):
-        at = re.match(_AT, broken[0])
-        content.broken = (int(at[2]) - 1, _column(at[1])) if at else (0, 0)
+            content.rows[number] = {i: cell_text(value) for i, value in filled}
+    if re.search(rb"v>(?:0\d|\d{16})", xml):
+        for letters, number, digits in _DIGITS.findall(xml):
+            content.rows.setdefault(int(number) - 1, {})[_column(letters)] = digits.decode()
+    if error := _ERROR.search(xml):
+        content.broken = _position(error[0])
+    if re.search(rb"[<:]f[ >/]", xml):
+        settings = b"".join(archive.read(part) for part in archive.namelist() if part.lower().endswith("workbook.xml"))
+        content.uncalculated = _uncalculated(_FORMULA.findall(xml), settings + xml)
     return content
+
+
+def _position(tag: bytes) -> tuple[int, int]:
+    at = re.match(_AT, tag)
+    return (int(at[2]) - 1, _column(at[1])) if at else (0, 0)
+
+
+def _uncalculated(formulas: list[tuple[bytes, bytes, bytes]], settings: bytes) -> tuple[int, int] | None:
+    """The first formula with no result, or with the 0 that a script stores for a spreadsheet to replace."""
+    for cell, tag, result in formulas:
+        if not (tag and (result.strip() or _IS_TEXT.search(cell))):
+            return _position(cell)
+    zeros = [cell for cell, _, result in formulas if result in (b"0", b"0.0") and not _IS_NO_NUMBER.search(cell)]
+    if zeros and (_ASKS.search(settings) or (len(zeros) == len(formulas) and _MAY_ASK.search(settings))):
+        return _position(zeros[0])
+    return None
 
 
 def _too_sparse(cells: list[tuple[int, int]]) -> InputError | None:
@@ -95,7 +117,7 @@ def _too_sparse(cells: list[tuple[int, int]]) -> InputError | None:
     rows, columns = zip(*cells, strict=True)
     top, left = min(rows), min(columns)
     span = (max(rows) - top + 1) * (max(columns) - left + 1)
-    if span <= min(limits.SHEET_CELLS, max(_SMALL_SPAN, _SPARSEST * len(cells))):
+    if span <= min(limits.SHEET_CELLS, max(limits.SPARSE_SPAN, limits.SPARSENESS * len(cells))):
         return None
     far = reference(*max(cells, key=lambda cell: (cell[0] - top + 1) * (cell[1] - left + 1)))
     cause = f"cell {far} is far from the rest: with it, {len(cells):,} filled cells span {span:,}"
@@ -109,8 +131,8 @@ def write_workbook(rows: Sequence[Sequence[object]]) -> bytes:
         from openpyxl.cell import WriteOnlyCell
     except ImportError:
         raise needs("openpyxl", "writing") from None
-    limits.require(len(rows), 2**20, "rows for a worksheet")
-    limits.require(max(map(len, rows)), 2**14, "columns for a worksheet")
+    limits.require(len(rows), limits.WRITTEN_ROWS, "rows for a worksheet")
+    limits.require(max(map(len, rows)), limits.WRITTEN_COLUMNS, "columns for a worksheet")
     escaped = [[_escaped(value) if isinstance(value, str) else value for value in guarded(row)] for row in rows]
     book, stream = Workbook(write_only=True), io.BytesIO()
     sheet = book.create_sheet("Sheet")
@@ -134,5 +156,5 @@ def write_workbook(rows: Sequence[Sequence[object]]) -> bytes:
 def _escaped(text: str) -> str:
     """The format spells a character as _xHHHH_, and must so spell those that XML forbids."""
     text = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ufffe\uffff]", lambda c: f"_x{ord(c[0]):04X}_", text)
-    limits.require(len(text), 2**15 - 1, "characters for a worksheet's cell")
+    limits.require(len(text), limits.WRITTEN_CHARACTERS, "characters for a worksheet's cell")
     return text
