@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import Any
 
 import yaml
 
+from constraints import limits
 from constraints.errors import InputError, Place
 from constraints.formats.markets.json import Pairs
 from constraints.formats.sheets.cells import Sheet
 from constraints.formats.sheets.documents import of_data
-
-_DEEPEST = 8
-_MOST_COPIED = 50_000_000
 
 
 def of_yaml(text: str, file: str) -> Sheet:
@@ -31,7 +30,7 @@ class _Document:
         self._text, self._file = text, file
         self._events: Iterator[Any] = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         self._anchors: dict[str, tuple[Any, int]] = {}
-        self._size = 0
+        self._size = self._copied = 0
         self.marks: dict[tuple[int, ...], Any] = {}
 
     def place(self, mark: Any) -> Place:
@@ -53,29 +52,62 @@ class _Document:
             self.marks.setdefault(path, event.start_mark)
         if isinstance(event, yaml.AliasEvent):
             return self._copy(event)
-        before, self._size = self._size, self._size + 1
+        before, length = self._size, len(getattr(event, "value", ""))
+        self._size += length * limits.CHARACTER_WEIGHT if length > limits.LONGEST_ENTRY else 1
         if isinstance(event, yaml.ScalarEvent):
             data: Any = "" if event.value == "~" and not event.style else event.value
-        elif len(path) > _DEEPEST:
+        elif len(path) > limits.YAML_NESTING:
             raise InputError("this YAML is nested too deeply", self.place(event.start_mark))
+        elif isinstance(event, yaml.MappingStartEvent):
+            data = self._mapping(path)
         else:
-            data, is_mapping = [], isinstance(event, yaml.MappingStartEvent)
-            while not isinstance(inner := next(self._events), yaml.CollectionEndEvent):
-                at = (*path, len(data))
-                item = self._node(inner, at)
-                if is_mapping and (not isinstance(item, str) or item == "<<"):
-                    raise InputError("a key here must be a name", self.place(inner.start_mark))
-                data.append((item, self._node(next(self._events), at)) if is_mapping else item)
-            data = Pairs(data) if is_mapping else data
+            data = [self._node(inner, (*path, i)) for i, inner in enumerate(self._inside())]
         if event.anchor:
             self._anchors[event.anchor] = data, self._size - before
         return data
+
+    def _inside(self) -> Iterator[Any]:
+        return takewhile(lambda event: not isinstance(event, yaml.CollectionEndEvent), self._events)
+
+    def _mapping(self, path: tuple[int, ...]) -> Pairs:
+        """Under the merge key, a mapping's own keys win, and then those that are merged first."""
+        pairs: dict[int, tuple[str, Any]] = {}
+        keys: set[str] = set()
+        merged: dict[str, int] = {}
+
+        def mark(i: int, event: Any) -> tuple[int, ...]:
+            if len(path) < 2:
+                self.marks[*path, i] = event.start_mark
+            return (*path, i)
+
+        for event in self._inside():
+            if not isinstance(key := self._node(event, (*path, -1)), str):
+                raise InputError("a key here must be a name", self.place(event.start_mark))
+            if key != "<<" or getattr(event, "style", None):
+                i = merged.pop(key, len(pairs))
+                pairs[i] = key, self._node(next(self._events), mark(i, event))
+                keys.add(key)
+                continue
+            value = self._node(next(self._events), (*path, -1))
+            for source in value if isinstance(value, list) else [value]:
+                if not isinstance(source, Pairs):
+                    raise InputError(
+                        "the merge key << takes a mapping, or a list of them", self.place(event.start_mark)
+                    )
+                for pair in [pair for pair in source if pair[0] not in keys]:
+                    merged[pair[0]] = i = len(pairs)
+                    pairs[i] = pair
+                    keys.add(pair[0])
+                    mark(i, event)
+        return Pairs(pairs.values())
 
     def _copy(self, event: Any) -> Any:
         if event.anchor not in self._anchors:
             raise InputError("this alias has no anchor above it", self.place(event.start_mark))
         data, size = self._anchors[event.anchor]
         self._size += size
-        if self._size > len(self._text) + _MOST_COPIED:
-            raise InputError("the aliases in this YAML stand for too many entries", self.place(event.start_mark))
+        self._copied += size
+        if self._copied > limits.YAML_COPIES:
+            cause = f"the aliases in this YAML stand for too many entries: the limit is {limits.YAML_COPIES:,}"
+            raise InputError(cause, self.place(event.start_mark))
         return data
