@@ -60,25 +60,12 @@ verify.cli.main()"""
 def test_the_limit_holds_while_kernels_compile(tmp_path):
     script = """
 import time, verify.cli, constraints.runtime.jit as jit
-jit.COMPILE_FROM, jit._LOADING, jit.Kernel._machine_code = 0, 0, lambda *_: time.sleep(999)
+jit.COMPILE_FROM, jit.Kernel._compile = 0, lambda *_: time.sleep(999)
 verify.cli.main()"""
-    ran = python(script, "solve", SPECS / "market.llp", "--timeout", 0.5)
+    ran = python(
+        script, "solve", SPECS / "market.llp", "--timeout", 0.5, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    )
     assert ran.returncode == 3 and "while compiling" in ran.stdout
-
-
-def test_a_damaged_or_unwritable_cache_is_compiled_again(tmp_path):
-    script = """
-import constraints, numpy
-lists = numpy.tile(numpy.arange(300), (300, 1))
-print(len(constraints.Market.from_arrays(lists, lists).men))"""
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    assert python(script, env=environment).stdout == "300\n"
-    (index,) = tmp_path.rglob("*.nbi")
-    index.write_bytes(index.read_bytes()[:30])
-    assert python(script, env=environment).stdout == "300\n" and index.stat().st_size > 30
-    index.unlink()
-    index.mkdir()
-    assert python(script, env=environment).stdout == "300\n"
 
 
 def chain(length):

@@ -102,7 +102,7 @@ class Market:
 
     def _check_lists(self) -> None:
         size = len(self.men.entries) + len(self.women.entries)
-        first_bad = _first_bad_entry.sized(size)
+        first_bad = _first_bad_entry.sized(size, size // 5)
         cells = (size >= COMPILE_FROM and all(side.entries.itemsize == 2 for side in self.sides)) << 16
         arguments: list[Any] = [
             (side.offsets, side.entries, np.full(len(side.others), -1, np.int32), np.zeros(cells, np.int8))

@@ -181,7 +181,7 @@ def entry_type(*sizes: int) -> np.dtype[Any]:
 
 
 def _frozen(array: Ints) -> Ints:
-    """An array that came over a network may lie at an odd address, which kernels cannot take."""
-    array = array if array.flags.aligned else array.copy()
+    """Kernels take neither an array with gaps nor one at an odd address, as one that came over a network may be."""
+    array = np.require(array, requirements=("C", "A"))
     array.flags.writeable = False
     return array

@@ -71,7 +71,7 @@ class Contest:
         )
         seen = np.where(room < 0, _CROWDED, 0)
         search = _Search(needs, room, np.zeros_like(free), seen, np.zeros_like(seen), *np.zeros((3, count), np.int64))
-        _match.sized(size)(graph, search)
+        _match.sized(size, 10 * len(leader))(graph, search)
         self._taken[free] = search.matched == 1
         self.crowded: Ints = (seen == _CROWDED).nonzero()[0]
         """The receivers whose bars must fall."""

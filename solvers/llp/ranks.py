@@ -22,12 +22,12 @@ def lists_of(leaders: Side, receivers: Side, notion: Notion) -> Lists:
     stride = len(leaders) if cells <= _DENSE_CELLS_PER_ENTRY * size else 0
     ranks = np.zeros(cells if stride else len(leaders.entries), receivers.entries.dtype)
     if stride:
-        fill, cuts = _fill_table.sized(size), (0, len(receivers) // 2, len(receivers))
+        fill, cuts = _fill_table.sized(size, size // 10), (0, len(receivers) // 2, len(receivers))
         both(lambda half: fill(receivers.offsets, receivers.entries, cuts[half], cuts[half + 1], stride, ranks), size)
     else:
         ends = np.cumsum(np.bincount(leaders.entries, minlength=len(receivers)))
         sources, owners = np.empty((2, len(leaders.entries)), np.int32)
-        _fill_entries.sized(size)(
+        _fill_entries.sized(size, size // 2)(
             *(leaders.offsets, leaders.entries, receivers.offsets, receivers.entries),
             *(ends, sources, owners, np.zeros(len(leaders), np.int32), ranks),
         )

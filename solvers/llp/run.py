@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import copy
-from typing import NamedTuple
+from typing import NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -12,10 +12,13 @@ from constraints.forbidden.levels import Levels
 from constraints.language.tree import Person
 from constraints.market import MEN
 from constraints.market.marriage import Vector
-from constraints.runtime.jit import Ints
+from constraints.runtime.jit import Ints, Kernel
 from solvers.llp import kernels as k
 from solvers.llp.circuit import number_of
 from solvers.llp.contest import Contest
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 _LOG_ROWS = 1 << 16
 
@@ -39,7 +42,8 @@ class Run:
         leaders, receivers = levels.market.sides[levels.lead], levels.market.sides[1 - levels.lead]
         self.levels, self.lists, self.circuit = levels, lists, circuit
         self.size = len(lists.entries) + len(lists.receiver_entries) + 10 * len(circuit.kinds)
-        """What decides whether the kernels are compiled."""
+        # Most entries are never reached, and most of the others are only passed over.
+        self._steps = self.size // 10 + 12 * (len(leaders) + len(receivers) + len(circuit.kinds))
         each = np.zeros((8, len(leaders)), np.int64)
         self.state = k.State(
             levels=each[0],
@@ -66,11 +70,14 @@ class Run:
         """The reasons for which anyone has moved, in the order in which they first did."""
         men = np.array(start, np.int64)
         first = (men, self.state.bars.copy()) if levels.lead == MEN else (leaders.lowest.copy(), men)
-        k.begin.sized(self.size)(*self.arrays[:3], *first)
+        self.sized(k.begin)(*self.arrays[:3], *first)
         self._begun = int(self.state.levels.sum())
         self._opening = (self.state.levels.copy(), self.state.bars.copy())
         self._falls: list[Ints] = []
         self.state.counters[k.FALLEN] = self._logged = 0
+
+    def sized(self, kernel: Kernel[P, T]) -> Callable[P, T]:
+        return kernel.sized(self.size, self._steps)
 
     @property
     def arrays(self) -> tuple[k.Lists, k.State, k.Circuit, k.Log]:
@@ -103,7 +110,7 @@ class Run:
         self.state.counters[k.FIRST_QUEUED], self.state.counters[k.QUEUED] = 0, len(rules)
 
     def require(self, person: Person | None, level: int, why: int) -> None:
-        k.require.sized(self.size)(*self.arrays, number_of(person, self.levels), level, why)
+        self.sized(k.require)(*self.arrays, number_of(person, self.levels), level, why)
         self.flush()
 
     @property
@@ -150,7 +157,7 @@ class Run:
         """Lowers the bars that strong stability rules out, and says whether there were any."""
         crowded = self._contest().crowded if self.lists.ties == k.STRONG and self.feasible else np.zeros(0, np.int64)
         for at in range(0, len(crowded), rows := len(self.log.who)):
-            k.lower_bars.sized(self.size)(*self.arrays, crowded[at : at + rows])
+            self.sized(k.lower_bars)(*self.arrays, crowded[at : at + rows])
             self.flush()
         return len(crowded) > 0
 

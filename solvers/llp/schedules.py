@@ -39,7 +39,7 @@ def _sequential(run: Run, deadline: Deadline) -> None:
     done = False
     while not done:
         deadline.check()
-        done = k.run_sequentially.sized(run.size)(*run.arrays)
+        done = run.sized(k.run_sequentially)(*run.arrays)
         run.flush()
 
 
@@ -48,7 +48,7 @@ def _next_round(run: Run, frontier: k.Frontier, pause: bool, deadline: Deadline)
     while True:
         deadline.check()
         run.flush()
-        done = k.run_rounds.sized(run.size)(*run.arrays, frontier, pause)
+        done = run.sized(k.run_rounds)(*run.arrays, frontier, pause)
         run.flush()
         if done or run.state.counters[k.MOVING]:
             return int(run.state.counters[k.MOVING])
@@ -78,7 +78,7 @@ def _stale(run: Run, random: np.random.Generator, deadline: Deadline) -> None:
                 column[moving : moving + len(who)] = values
             moving += len(who)
         state.counters[k.MOVING] = moving
-        k.move.sized(run.size)(*run.arrays, frontier)
+        run.sized(k.move)(*run.arrays, frontier)
 
 
 def _moves_in_view(run: Run, view: k.State, leaders: Ints) -> tuple[Ints, Ints, Ints]:

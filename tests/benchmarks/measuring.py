@@ -15,6 +15,8 @@ from pathlib import Path
 
 import psutil
 
+from constraints.runtime.jit import eagerly
+
 BENCHMARKS = {}
 _SAMPLED_EVERY = 0.025
 
@@ -25,7 +27,7 @@ def benchmark(*titles):
     def register(rows):
         def run():
             print(_line(titles), "|" + "---|" * len(titles), sep="\n")
-            with tempfile.TemporaryDirectory() as folder:
+            with tempfile.TemporaryDirectory() as folder, eagerly():
                 for row in rows(Path(folder)):
                     print(_line([*row, *[""] * (len(titles) - len(row))]))
 

@@ -16,7 +16,7 @@ import numpy as np
 from constraints.errors import InputError, Undecided
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
-from constraints.runtime.jit import COMPILE_FROM
+from constraints.runtime.jit import COMPILE_FROM, eagerly
 from constraints.spec import Spec, posed
 from solvers.api import result_of
 from solvers.dispatch import Algorithm, answer
@@ -155,4 +155,5 @@ def _warm_up(algorithm: Algorithm, schedule: ScheduleName, compiled: bool) -> No
     """Keeps imports and the loading of kernels out of the first timing."""
     large = compiled and algorithm == "llp"
     for size, length in ((300, None), (10_000, 6)) if large else ((2, None),):
-        answer(generate("uniform", size, length=length), False, Deadline(), algorithm, Schedule(schedule))
+        with eagerly():
+            answer(generate("uniform", size, length=length), False, Deadline(), algorithm, Schedule(schedule))
