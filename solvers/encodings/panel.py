@@ -30,11 +30,14 @@ Outcomes = dict[str, Confirmation]
 
 
 class Panel(ExitStack):
-    """On a large spec, entering starts the solvers' processes, so that they load while the answer is found."""
+    """The two solvers, with the spec and the direction as the caller gave them.
+
+    On a large spec, entering starts the solvers' processes, so that they load while the answer is found.
+    """
 
     def __init__(self, spec: Spec, greatest: bool, deadline: Deadline) -> None:
         super().__init__()
-        self._spec, self._greatest, self._deadline = spec, greatest, deadline
+        self.spec, self.greatest, self.deadline = spec, greatest, deadline
         self._workers = {solver: self.enter_context(worker_for(solver, spec, deadline)) for solver in SOLVERS}
 
     def __enter__(self) -> Self:
@@ -53,7 +56,7 @@ class Panel(ExitStack):
         waits: dict[SolverName, Callable[[], Confirmation]] = {}
         outcomes: Outcomes = {}
         for solver, worker in self._workers.items():
-            search = Search(self._spec, solver, self._greatest, self._deadline, hints)
+            search = Search(self.spec, solver, self.greatest, self.deadline, hints)
             try:
                 with activity(f"Handing the market to {SOLVERS[solver]}"):
                     waits[solver] = worker.begin(question, search, *args, **kwargs)

@@ -19,13 +19,13 @@ from constraints.market import MEN, Market
 from constraints.market.marriage import Marriage, Matching, Notion, Vector
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
-from solvers.dispatch import answer
 from solvers.encodings.panel import Outcomes, Panel
 from solvers.encodings.search import SOLVERS
 from solvers.hints import hints_of
-from solvers.optimum import Optimum, optimum
+from solvers.optimum import Optimum
 from verify.answers.claimed import MOST_TOLD, Given, as_marriage
 from verify.answers.judges import by_certificate, confirm, judge_optimum
+from verify.answers.proposed import proposed_answer, proposed_optimum
 from verify.certificate.checker import replay
 from verify.certificate.format import Certificate, fingerprint
 
@@ -144,9 +144,10 @@ def verify_certificate(
     if certificate.spec != fingerprint(spec):
         reason = "Its lists, constraints, start or rule for ties differ. Give the same options as when it was made."
         return Judgement("invalid", "This certificate is for another spec.", (reason,))
-    replayed = replay(spec, certificate, Deadline(timeout))
+    numbered = spec if certificate.folded else spec.written_out()
+    replayed = replay(numbered, greatest, certificate.vector, certificate.argument(spec.market), Deadline(timeout))
     if replayed.verdict == "confirmed":
-        right = _right(spec, certificate.vector is not None, certificate.greatest)
+        right = _right(spec, certificate.vector is not None, greatest)
         marriage = None if certificate.vector is None else Marriage(spec.market, certificate.vector)
         stability = marriage.in_market(spec.given).stability() if marriage else None
         return replace(right, reasons=(f"The checker {replayed.finding}.",), stability=stability)
@@ -214,11 +215,11 @@ def _violates(spec: Spec, marriage: Marriage, greatest: bool) -> Judgement | Non
 def _counterexample(spec: Spec, marriage: Marriage | None, greatest: bool, deadline: Deadline) -> Marriage | None:
     """A solution that refutes the claim, or None once the claim is proved."""
     claim: tuple[Vector, ...] = () if marriage is None else (marriage.positions,)
-    found = answer(spec, greatest, deadline, record=True)
+    found = proposed_answer(spec, greatest, deadline)
     for other in (Marriage(spec.market, vector) for vector in found.vectors):
         if (marriage is None or _gainers(marriage, other, greatest)) and spec.is_solution(other, greatest):
             return other
-    outcomes = {"certificate": by_certificate(found, deadline)} if found.vectors == claim else {}
+    outcomes = {"certificate": by_certificate(spec, greatest, found, deadline)} if found.vectors == claim else {}
     if not outcomes or outcomes["certificate"].verdict in ("unknown", "not-applicable"):
         with Panel(spec, greatest, deadline) as panel:
             outcomes = panel.begin(hints_of(found.run), confirm, claim)()
@@ -227,15 +228,14 @@ def _counterexample(spec: Spec, marriage: Marriage | None, greatest: bool, deadl
 
 
 def _as_optimum(spec: Spec, marriage: Marriage, objective: Objective, deadline: Deadline) -> Judgement:
-    measure, best = cost(spec.market, objective), optimum(spec, objective, deadline)
+    measure, best = cost(spec.market, objective), proposed_optimum(spec, objective, deadline)
     own = reported(spec.market, objective, value(measure, marriage))
-    if best.marriage and value(measure, best.marriage) < value(measure, marriage):
-        summary = (
-            f"This is a solution, but not a best one: its {objective} value is {own}, and {best.value} is possible."
-        )
+    if best.marriage and value(measure, best.marriage) < value(measure, marriage) and spec.is_solution(best.marriage):
+        better = reported(spec.market, objective, value(measure, best.marriage))
+        summary = f"This is a solution, but not a best one: its {objective} value is {own}, and {better} is possible."
         return Judgement("not-optimal", summary, better=best.marriage.matching, objective=own)
     with Panel(spec, False, deadline) as panel:
-        outcomes = judge_optimum(spec, objective, Optimum(best.algorithm, marriage, own), panel, deadline)
+        outcomes = judge_optimum(objective, Optimum(best.algorithm, marriage, own), panel)
     _require_confirmation({solver: outcomes[solver] for solver in SOLVERS}, best.algorithm)
     return Judgement(
         "optimal", f"Right: no solution has a better {objective} value than this one's {own}.", objective=own

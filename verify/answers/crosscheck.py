@@ -12,11 +12,9 @@ from constraints.market import Market
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
 from solvers.api import Result, about, result_of, result_of_optimum, rule_of
-from solvers.dispatch import run_plan
 from solvers.encodings.panel import Outcomes, Panel, Verdict, overall
-from solvers.optimum import optimum
-from solvers.predicates.plan import make_plan
 from verify.answers.judges import CHECKS, judge, judge_optimum
+from verify.answers.proposed import proposed_answer, proposed_optimum
 
 
 @dataclass(frozen=True)
@@ -47,17 +45,28 @@ def check(
     try:
         with Panel(spec, greatest, deadline) as panel:
             if optimize:
-                best = optimum(spec, optimize, deadline)
-                outcomes = judge_optimum(spec, optimize, best, panel, deadline)
+                best = proposed_optimum(spec, optimize, deadline)
+                outcomes = judge_optimum(optimize, best, panel)
                 result = partial(result_of_optimum, spec, best)
             else:
-                plan = make_plan(spec, greatest, deadline)
-                found = run_plan(plan, deadline, record=True)
-                outcomes = judge(found, panel, deadline)
+                found = proposed_answer(spec, greatest, deadline)
+                outcomes = judge(found, panel)
                 result = partial(result_of, found)
     except (Undecided, Disagreement) as error:
         return about(replace(_unanswered(error, "cpsat" if optimize else "llp"), ties=rule_of(spec)), spec)
-    return about(_reported(result(overall(outcomes) == "confirmed", deadline), outcomes), spec)
+    checked = about(_reported(result(overall(outcomes) == "confirmed", deadline), outcomes), spec)
+    vars(checked)["_question"] = spec, greatest  # Not a field, since the fields are the JSON.
+    return checked
+
+
+def question_of(checked: Checked, spec: Spec | Market, greatest: bool) -> tuple[Spec, bool]:
+    """The spec and direction that were checked, which may have had a start or a rule that `spec` lacks."""
+    if "_question" not in vars(checked):
+        return posed(spec, ties=checked.ties), greatest or checked.status.endswith("greatest")
+    asked, greatest = vars(checked)["_question"]
+    if posed(asked, {}) != posed(spec, {}, asked.ties):
+        raise InputError("this is the result of checking another spec", hint="Give the spec that check was given.")
+    return asked, greatest
 
 
 def _reported(result: Result, outcomes: Outcomes) -> Checked:

@@ -1,4 +1,7 @@
-"""What each judge of an answer must show: the certificate checker, Z3 and CP-SAT."""
+"""What each judge of an answer must show: the certificate checker, Z3 and CP-SAT.
+
+The question always comes from the caller. Of an engine's answer, a judge takes only the claim, hints and steps.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,7 @@ from solvers.encodings.search import ANYTHING, SOLVERS, Search
 from solvers.hints import from_both_ends, hints_of
 from solvers.optimum import Optimum
 from verify.certificate.checker import replay
-from verify.certificate.issuing import certificate_of
+from verify.certificate.issuing import argument_of
 
 CHECKS = (*SOLVERS, "certificate")
 
@@ -25,18 +28,18 @@ _NONE_FOR_STRONG = Confirmation("not-applicable", "there are no certificates for
 _NO_CERTIFICATE = Confirmation("not-applicable", "only the LLP engine gives certificates")
 
 
-def judge(found: Answer, panel: Panel, deadline: Deadline) -> Outcomes:
-    """Each check's verdict, reached without the others."""
+def judge(found: Answer, panel: Panel) -> Outcomes:
+    """Each check's verdict on the answer to the panel's question, reached without the others."""
     solvers = panel.begin(hints_of(found.run), confirm, found.vectors)
-    return {"certificate": by_certificate(found, deadline), **solvers()}
+    return {"certificate": by_certificate(panel.spec, panel.greatest, found, panel.deadline), **solvers()}
 
 
-def judge_optimum(spec: Spec, objective: Objective, best: Optimum, panel: Panel, deadline: Deadline) -> Outcomes:
+def judge_optimum(objective: Objective, best: Optimum, panel: Panel) -> Outcomes:
     if best.bound is not None:
         return {"certificate": _NO_CERTIFICATE} | dict.fromkeys(
             SOLVERS, Confirmation("unknown", "no optimum was found")
         )
-    hints = from_both_ends(spec, deadline)
+    hints = from_both_ends(panel.spec, panel.deadline)
     if best.marriage is None or best.value is None:
         solvers = panel.begin(hints, confirm, ())
     else:
@@ -44,12 +47,13 @@ def judge_optimum(spec: Spec, objective: Objective, best: Optimum, panel: Panel,
     return {"certificate": _NO_CERTIFICATE, **solvers()}
 
 
-def by_certificate(found: Answer, deadline: Deadline) -> Confirmation:
+def by_certificate(spec: Spec, greatest: bool, found: Answer, deadline: Deadline) -> Confirmation:
+    if spec.notion == "strong" and found.runner:
+        return _NONE_FOR_STRONG
     with activity("Replaying the certificate"):
-        certificate = certificate_of(found, bound=False)
-        if certificate is None:
-            return _NONE_FOR_STRONG if found.runner else _NO_CERTIFICATE
-        replayed = replay(found.spec, certificate, deadline)
+        if len(found.vectors) > 1 or (argument := argument_of(found)) is None:
+            return _NO_CERTIFICATE
+        replayed = replay(spec, greatest, next(iter(found.vectors), None), argument, deadline)
     return Confirmation(replayed.verdict, replayed.finding)
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from constraints.errors import InputError, Place
 from constraints.formats.files import File, check_version, read_text, write_file
 from constraints.formats.markets.json import Value
+from constraints.market import Market
 from constraints.market.marriage import Vector
 from constraints.spec import Spec
 
@@ -20,6 +21,9 @@ VERSION = 2
 _KIND = "llp-certificate"
 _SIDES = ("man", "woman")
 
+Reason = Literal["rival", "constraint", "contradiction", "seats"]
+Clauses = tuple[tuple[int, int], ...]
+
 
 class Advance(NamedTuple):
     """One step. A `rival` or a `constraint` moves a person's regret `to` a value. A `contradiction` says that
@@ -28,11 +32,21 @@ class Advance(NamedTuple):
     A clause is the number of a constraint and of one of its conjuncts, from 1.
     """
 
-    reason: Literal["rival", "constraint", "contradiction", "seats"]
+    reason: Reason
     side: int = 0
     name: str = ""
     to: int = 0
-    clauses: tuple[tuple[int, int], ...] = ()
+    clauses: Clauses = ()
+
+
+class Argument(NamedTuple):
+    """Steps as the checker takes them: a column for each field, with numbers for names. It states no question."""
+
+    reasons: Sequence[Reason]
+    sides: Sequence[int]
+    people: Sequence[int]
+    values: Sequence[int]
+    clauses: Sequence[Clauses]
 
 
 @dataclass(frozen=True)
@@ -44,6 +58,12 @@ class Certificate:
     vector: Vector | None
     steps: tuple[Advance, ...]
     folded: bool = False
+
+    def argument(self, market: Market) -> Argument:
+        """A stranger gets the number -1."""
+        reasons, sides, names, values, clauses = zip(*self.steps, strict=True) if self.steps else [()] * 5
+        people = [market.sides[side].index.get(name, -1) for side, name in zip(sides, names, strict=True)]
+        return Argument(reasons, sides, people, values, clauses)
 
     def save(self, file: File) -> None:
         write_file(file, self.dumps())
@@ -128,7 +148,7 @@ def _as_step(value: Value) -> Advance:
     raise InputError("this step is malformed", value.locate())
 
 
-def _as_clauses(data: Any, step: Value) -> tuple[tuple[int, int], ...]:
+def _as_clauses(data: Any, step: Value) -> Clauses:
     if not isinstance(data, list) or not all(_are_integers(pair) and len(pair) == 2 for pair in data):
         raise InputError("this step's clauses are malformed", step.locate())
     return tuple((constraint, conjunct) for constraint, conjunct in data)

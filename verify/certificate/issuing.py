@@ -8,7 +8,7 @@ from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
 from solvers.dispatch import Answer, answer
 from solvers.llp.kernels import NOBODY, REJECTED
-from verify.certificate.format import Advance, Certificate, fingerprint
+from verify.certificate.format import Advance, Argument, Certificate, Clauses, Reason, fingerprint
 
 
 def certify(
@@ -29,27 +29,27 @@ def certify(
             f"there is no certificate for {spec.stable} matchings", hint="llp check has both solvers confirm them."
         )
     found = answer(spec, greatest, Deadline(timeout), record=True)
-    certificate = certificate_of(found)
-    if certificate is None:
+    if (argument := argument_of(found)) is None:
         raise InputError("there is no certificate for this spec", hint=found.note)
-    return certificate
+    names = [side.names for side in spec.market.sides]
+    steps = (
+        Advance(reason, side, names[side][person], to, clauses) if person >= 0 else Advance(reason, clauses=clauses)
+        for reason, side, person, to, clauses in zip(*argument, strict=True)
+    )
+    return Certificate(fingerprint(spec), greatest, next(iter(found.vectors), None), tuple(steps), spec.is_folded)
 
 
-def certificate_of(found: Answer, bound: bool = True) -> Certificate | None:
-    """The certificate of a recorded run, if the engine gave the answer. Unless `bound`, it lacks the spec's hash."""
-    if not (found.runner and found.run and found.spec.notion == "super"):
+def argument_of(found: Answer) -> Argument | None:
+    """The steps of a recorded run, if the engine gave the answer."""
+    if not (found.runner and found.run):
         return None
-    clauses = [tuple((i + 1, j + 1) for i, j in each.clauses) for each in found.runner.plan.predicates]
-    names = [side.names for side in found.spec.market.sides]
-    steps = []
-    for side, person, to, why, _ in found.run.steps():
-        if why == REJECTED:
-            steps.append(Advance("rival", side, names[side][person], to))
-        elif side == NOBODY:
-            steps.append(Advance("contradiction", clauses=clauses[why]))
-        else:
-            steps.append(Advance("constraint", side, names[side][person], to, clauses[why]))
+    sides, people, values, whys, _ = list(zip(*found.run.steps(), strict=True)) or [()] * 5
+    cited = [tuple((i + 1, j + 1) for i, j in each.clauses) for each in found.runner.plan.predicates]
+    clauses: list[Clauses] = [cited[why] if why >= 0 else () for why in whys]
+    reasons: list[Reason] = [
+        "rival" if why == REJECTED else "contradiction" if side == NOBODY else "constraint"
+        for side, why in zip(sides, whys, strict=True)
+    ]
     if found.run.out_of_seats:
-        steps.append(Advance("seats"))
-    spec = fingerprint(found.spec) if bound else ""
-    return Certificate(spec, found.greatest, next(iter(found.vectors), None), tuple(steps), found.spec.is_folded)
+        return Argument([*reasons, "seats"], [*sides, NOBODY], [*people, NOBODY], [*values, 0], [*clauses, ()])
+    return Argument(reasons, sides, people, values, clauses)

@@ -24,6 +24,7 @@ from solvers.encodings.panel import Panel, overall
 from solvers.lattice.lattice import Lattice
 from solvers.llp.schedules import Schedule, ScheduleName
 from verify.answers.judges import judge
+from verify.answers.proposed import proposed_answer
 from verify.experiments.own_measure import OwnMeasure
 from verify.instances.families import Family
 from verify.instances.generate import generate, with_constraints
@@ -128,7 +129,7 @@ def _measurements(trial: Trial) -> Iterator[Row]:
     if "time" in trial.measures:
         _warm_up(trial.algorithm, trial.schedule, 4 * len(spec.market.men.entries) >= COMPILE_FROM)
     deadline, began = Deadline(trial.timeout), time.perf_counter()
-    found = answer(spec, False, deadline, trial.algorithm, schedule, record=checking)
+    found = proposed_answer(spec, False, deadline, trial.algorithm, schedule, record=checking)
     yield {"seconds": round(time.perf_counter() - began, 6), "feasible": int(bool(found.vectors))}
     if found.advances is not None:
         yield {"advances": found.advances, "proposals": found.advances + trial.men}
@@ -143,7 +144,7 @@ def _measurements(trial: Trial) -> Iterator[Row]:
         yield {"solutions": Lattice(spec, timeout=deadline.remaining).count()}
     if checking:
         with Panel(spec, False, deadline) as panel:
-            verdict = overall(judge(found, panel, deadline))
+            verdict = overall(judge(found, panel))
         yield {"check": verdict, "confirmed": int(verdict == "confirmed")}
     for measure in trial.measures:
         if isinstance(measure, OwnMeasure):

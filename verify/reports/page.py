@@ -17,11 +17,11 @@ from constraints.errors import InputError, Undecided
 from constraints.market import MEN, WOMEN, Market, Side
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec, posed
+from constraints.spec import Spec
 from solvers.dispatch import answer
 from solvers.lattice.rotations import Poset
 from solvers.summary import Summary
-from verify.answers.crosscheck import Checked
+from verify.answers.crosscheck import Checked, question_of
 from verify.answers.explanation import conflict_of
 from verify.certificate.format import fingerprint
 from verify.reports.hasse import hasse, hasse_with_ties
@@ -54,8 +54,7 @@ class _Intake:
 
 def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, timeout: float | None = None) -> str:
     """The page for `checked = check(spec, greatest=greatest)`. Extras that the time does not allow are left out."""
-    spec, deadline = posed(spec, ties=checked.ties), Deadline(timeout)
-    greatest = greatest or checked.status.endswith("greatest")
+    (spec, greatest), deadline = question_of(checked, spec, greatest), Deadline(timeout)
     market = spec.market
     marriages = [Marriage.of(market, each) for each in checked.witnesses or [checked.matching] if each is not None]
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)

@@ -11,7 +11,7 @@ from solvers import Lattice
 from solvers.lattice import lattice, recount
 from tests import cases
 from verify import check, generate, verify
-from verify.answers import crosscheck
+from verify.answers import proposed
 
 OBJECTIVES = {
     "egalitarian": lambda his, hers: sum(his) + sum(hers),
@@ -46,7 +46,7 @@ def test_optima_get_the_verdicts_of_exhaustive_search(objective):
 
 @pytest.mark.parametrize("fault", ["a worse matching", "a wrong value"])
 def test_each_solver_refutes_a_wrong_optimum(fault, monkeypatch):
-    spec, right = generate("uniform", 30, seed=2), crosscheck.optimum
+    spec, right = generate("uniform", 30, seed=2), proposed.optimum
 
     def wrong(*arguments):
         best = right(*arguments)
@@ -56,7 +56,7 @@ def test_each_solver_refutes_a_wrong_optimum(fault, monkeypatch):
         assert sum(map(sum, least.regrets)) > best.value
         return replace(best, marriage=least, value=sum(map(sum, least.regrets)))
 
-    monkeypatch.setattr(crosscheck, "optimum", wrong)
+    monkeypatch.setattr(proposed, "optimum", wrong)
     checked = check(spec, optimize="egalitarian")
     assert (checked.status, checked.checks["z3"], checked.checks["cpsat"]) == ("disagreement", "refuted", "refuted")
 
