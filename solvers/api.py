@@ -60,7 +60,7 @@ class Result(NoTruthValue):
             return []
         if (market := vars(self).get("_market")) is None:
             return [{"man": man, "woman": woman} for man, woman in self.matching.items()]
-        titles, *rows = table_of(market, self.matching)
+        titles, *rows = table_of(market, Marriage.of(market, self.matching))
         return [dict(zip(map(str, titles), row, strict=True)) for row in rows]
 
 

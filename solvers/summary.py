@@ -24,6 +24,6 @@ def summary_of(marriage: Marriage, given: Market) -> Summary:
     """Choices are counted in the lists as `given`, since a draw does not make one of two equal choices the second."""
     if given.men.ranks is not None:
         marriage = marriage.in_market(given)
-    regrets = np.array(marriage.vector, np.int64)[marriage.wives >= 0]
+    regrets = marriage.his_regrets[marriage.wives >= 0]
     counts, placed = tuple(np.bincount(regrets)[1:].tolist()), len(regrets)
     return Summary(placed, len(given.men) - placed, sum(counts[:1]), int(given.women.capacities.sum()) - placed, counts)

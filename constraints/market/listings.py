@@ -13,7 +13,7 @@ import numpy as np
 from constraints import limits
 from constraints.errors import InputError
 from constraints.market.names import look_up
-from constraints.market.side import Side, entry_type
+from constraints.market.side import Side, entry_type, sorted_within
 from constraints.runtime.deadline import READING_GRACE, Deadline
 from constraints.runtime.jit import Ints
 
@@ -86,22 +86,19 @@ class Lists:
 
 def ranks_from(opens: np.typing.NDArray[np.bool_], offsets: Ints, dtype: np.dtype[Any]) -> Ints:
     """Each entry's rank, given which entries open a tie. The first of each list must."""
-    total = np.concatenate([[0], np.cumsum(opens)])
-    ranks: Ints = (total[1:] - np.repeat(total[offsets[:-1]], np.diff(offsets))).astype(dtype)
-    return ranks
+    total = np.zeros(len(opens) + 1, np.int32)
+    np.cumsum(opens, out=total[1:])
+    ranks: Ints = total[1:] - np.repeat(total[offsets[:-1]], np.diff(offsets))
+    return ranks.astype(dtype, copy=False)
 
 
 def with_stars_filled(men: Side, women: Side) -> tuple[Side, Side]:
     """Puts in the place of each EVERYONE_ELSE those whom it stands for, in the order of their own side."""
-    starred = [_owners(side)[side.entries < 0] if side.entries.min(initial=0) < 0 else None for side in (men, women)]
+    starred = [side.owners()[side.entries < 0] if side.entries.min(initial=0) < 0 else None for side in (men, women)]
     his, hers = starred
     if his is not None and hers is not None:
         _refuse_two_stars(men, women, his, hers)
     return men if his is None else _filled(men, women, his), women if hers is None else _filled(women, men, hers)
-
-
-def _owners(side: Side) -> Ints:
-    return np.repeat(np.arange(len(side)), side.lengths)
 
 
 def _refuse_two_stars(men: Side, women: Side, his: Ints, hers: Ints) -> None:
@@ -118,18 +115,47 @@ def _refuse_two_stars(men: Side, women: Side, his: Ints, hers: Ints) -> None:
 
 
 def _filled(side: Side, other: Side, starred: Ints) -> Side:
-    owners, listers = _owners(side), _owners(other)
-    wanted = (other.entries >= 0) & np.isin(other.entries, starred)
-    width, named = len(other), side.entries >= 0
-    pairs = other.entries[wanted].astype(np.int64) * width + listers[wanted]
-    pairs = np.sort(pairs[~np.isin(pairs, (owners * width + side.entries)[named])])
-    copies = np.where(named, 1, np.bincount(pairs // width, minlength=len(side))[owners])
+    owners, named = side.owners(), side.entries >= 0
+    has_star = np.zeros(len(side) + 1, bool)  # The last cell is for EVERYONE_ELSE.
+    has_star[starred] = True
+    listed, listers = other.entries, other.owners()
+    if len(starred) < len(side) or listed.min(initial=0) < 0:
+        wanted = has_star[listed]
+        listed, listers = listed[wanted], listers[wanted]
+    if (beside := named & has_star[owners]).any():
+        pairs = owners[beside].astype(np.int64) * len(other) + side.entries[beside]
+        wanted = ~np.isin(listed.astype(np.int64) * len(other) + listers, pairs)
+        listed, listers = listed[wanted], listers[wanted]
+    copies = np.where(named, 1, np.bincount(listed, minlength=len(side))[owners])
     limits.require(int(copies.sum()), limits.ENTRIES, "list entries")
-    ranks = np.arange(len(owners)) if side.ranks is None else side.ranks
-    entries, owners, ranks = (np.repeat(column, copies) for column in (side.entries, owners, ranks))
-    entries[entries < 0] = pairs % width
-    opens = (np.diff(owners, prepend=-1) != 0) | (np.diff(ranks, prepend=-1) != 0)
-    offsets = np.searchsorted(owners, np.arange(len(side) + 1)).astype(np.int64)
-    return Side(
-        side.word, side.names, side.others, offsets, entries, side.capacities, ranks_from(opens, offsets, entries.dtype)
-    )
+    entries = np.repeat(side.entries, copies)
+    entries[entries < 0] = sorted_within(listed, listers, len(other))
+    kept = copies.nonzero()[0]  # A star that stands for nobody takes no rank.
+    ties = kept if side.ranks is None else side.ranks[kept]
+    opens = (np.diff(owners[kept], prepend=-1) != 0) | (np.diff(ties, prepend=-1) != 0)
+    ranks = np.repeat(ranks_from(opens, kept.searchsorted(side.offsets), entries.dtype), copies[kept])
+    offsets = np.append(0, copies.cumsum())[side.offsets]
+    return Side(side.word, side.names, side.others, offsets, entries, side.capacities, ranks)
+
+
+def by_priority(side: Side, priority: Ints, people: Sequence[int] | Ints) -> Side:
+    """The side with those people's lists sorted by a number for each of the others, lowest first.
+
+    Equal numbers are a tie, which is in the order of the other side.
+    """
+    order = np.argsort(priority, kind="stable").astype(side.entries.dtype)
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    classes = (np.diff(priority[order], prepend=priority[order[:1]]) != 0).cumsum(dtype=order.dtype)
+    is_chosen = np.zeros(len(side), bool)
+    is_chosen[people] = True
+    chosen = slice(None) if is_chosen.all() else np.repeat(is_chosen, side.lengths)
+    ranked = sorted_within(side.owners()[chosen], places[side.entries[chosen]], len(order))
+    entries = side.entries.copy()
+    ties = np.arange(len(entries), dtype=np.int32) if side.ranks is None else side.ranks.copy()
+    entries[chosen], ties[chosen] = order[ranked], classes[ranked]
+    opens = np.ones(len(entries) + 1, bool)
+    opens[1:-1] = ties[1:] != ties[:-1]
+    opens[side.offsets] = True
+    ranks = ranks_from(opens[:-1], side.offsets, entries.dtype)
+    return Side(side.word, side.names, side.others, side.offsets, entries, side.capacities, ranks)

@@ -36,7 +36,7 @@ from constraints.market.names import (
     as_name,
     numbered_names,
 )
-from constraints.market.side import Side, entry_type
+from constraints.market.side import Side, entry_type, sorted_within
 from constraints.runtime.jit import COMPILE_FROM, Ints, Kernel, inlined
 from constraints.runtime.threads import both
 
@@ -159,6 +159,9 @@ class Market:
 
     def one_sided(self) -> list[tuple[Ints, Ints]]:
         """For each side, the entries that are not returned, as two columns: who lists, and whom."""
+        men, women = self.sides
+        if len(men.entries) == len(women.entries) < len(men) * len(women) and _are_mutual(men, women):
+            return [(np.zeros(0, np.int64), np.zeros(0, np.int64))] * 2
         found = []
         for side, other in (self.sides, self.sides[::-1]):
             complete = len(other.entries) == len(side) * len(other)
@@ -192,6 +195,13 @@ def assemble(men: Side, women: Side) -> Market:
     market = Market.__new__(Market)
     market.sides = (men, women)
     return market
+
+
+def _are_mutual(men: Side, women: Side) -> bool:
+    """Whether each woman lists just the men who list her. To say so is much faster than to find the exceptions."""
+    return np.array_equal(np.bincount(men.entries, minlength=len(women)), women.lengths) and np.array_equal(
+        sorted_within(men.entries, men.owners(), len(men)), sorted_within(women.owners(), women.entries, len(men))
+    )
 
 
 def check_capacity(name: str, capacity: object) -> None:

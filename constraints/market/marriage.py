@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
-from operator import gt
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -29,19 +29,18 @@ class Marriage:
     def __init__(self, market: Market, positions: Sequence[int] | Ints) -> None:
         men = market.men
         self.market = market
-        self.positions: Vector = tuple(map(int, positions))
-        if len(self.positions) != len(men):
-            raise InputError(f"the vector has {len(self.positions)} entries for {len(men)} {men.word}")
-        singles = (men.lengths + 1).tolist()
-        if min(self.positions, default=1) < 1 or any(map(gt, self.positions, singles)):
-            name, position, single = next(
-                each for each in zip(men.names, self.positions, singles, strict=True) if not 1 <= each[1] <= each[2]
-            )
-            raise InputError(f"the position of {name} must be from 1 to {single} (single), not {position}")
-        places = np.array(self.positions, np.int64)
-        self._regrets = men.ranks_at(np.arange(len(men)), places)
-        self.vector: Vector = self.positions if men.ranks is None else tuple(self._regrets.tolist())
-        """The men's regrets."""
+        if len(positions) != len(men):
+            raise InputError(f"the vector has {len(positions)} entries for {len(men)} {men.word}")
+        try:
+            places = np.array(positions, np.int64)
+        except OverflowError:
+            places = np.array(positions, object)
+        for man in ((places < 1) | (places > men.lengths + 1)).nonzero()[0].tolist():
+            name, single = men.names[man], men.lengths[man] + 1
+            raise InputError(f"the position of {name} must be from 1 to {single} (single), not {int(positions[man])}")
+        self._places = places
+        self.his_regrets = men.ranks_at(np.arange(len(men)), places)
+        """The `vector`, as an array."""
         self._husbands = (places <= men.lengths).nonzero()[0]
         self.wives: Ints = np.full(len(men), -1, np.int64)
         """Each man's partner by number, or -1."""
@@ -50,29 +49,38 @@ class Marriage:
     @classmethod
     def of(cls, market: Market, matching: Mapping[str, str | None]) -> Marriage:
         """The marriage that pairs people by name. A man who is left out is single."""
-        men, women = market.sides
-        for his, hers in matching.items():
-            market.require_man_first(his, hers)
-        couples = {men.directory.find(his): hers for his, hers in matching.items()}
-        wed = {man: women.directory.find(hers) for man, hers in couples.items() if hers is not None}
-        husbands, wives = (np.fromiter(each, np.int64, len(wed)) for each in (wed, wed.values()))
-        positions = men.lengths + 1
-        positions[husbands] = men.positions(husbands, wives)
+        men = market.men
+        wives = _wives(market, matching)
+        positions = np.where(wives < 0, men.lengths + 1, men.positions_of(wives))
         for man in (positions == 0).nonzero()[0].tolist():
-            raise InputError(f"{men.names[man]} does not list {couples[man]}")
-        return cls(market, positions.tolist())
+            written = {men.directory.find(his): hers for his, hers in matching.items()}
+            raise InputError(f"{men.names[man]} does not list {written[man]}")
+        return cls(market, positions)
+
+    @cached_property
+    def positions(self) -> Vector:
+        return tuple(self._places.tolist())
+
+    @cached_property
+    def vector(self) -> Vector:
+        """The men's regrets."""
+        return self.positions if self.market.men.ranks is None else tuple(self.his_regrets.tolist())
+
+    @property
+    def partners(self) -> list[str | None]:
+        """Each man's partner by name."""
+        named: list[str | None] = np.array([*self.market.women.names, None], object)[self.wives].tolist()
+        return named
 
     @property
     def matching(self) -> Matching:
-        men, women = self.market.sides
-        names = [*women.names, None]
-        return dict(zip(men.names, map(names.__getitem__, self.wives.tolist()), strict=True))
+        return dict(zip(self.market.men.names, self.partners, strict=True))
 
     @cached_property
     def standings(self) -> Ints:
         """Each man's rank in his partner's list; 0 if he is single or she does not list him."""
-        found = np.zeros(len(self.wives), np.int64)
-        found[self._husbands] = self.market.women.standings(self.wives[self._husbands], self._husbands)
+        women, found = self.market.women, self.market.women.positions_with(self.wives)
+        found[self._husbands] = women.ranks_at(self.wives[self._husbands], found[self._husbands])
         return found
 
     @cached_property
@@ -100,11 +108,11 @@ class Marriage:
 
     def blocking_pairs(self, notion: Notion = "super") -> list[tuple[int, int]]:
         """By number, every acceptable pair who are not partners, and of whom enough gain while neither loses."""
-        his, rank, hers = self.market.men.ranked(self._regrets)
+        his, rank, hers = self.market.men.ranked(self.his_regrets)
         standing, her_regret = self.market.women.standings(hers, his), np.array(self.regrets[1], np.int64)[hers]
         blocks = (standing > 0) & (standing <= her_regret) & (hers != self.wives[his])
         his, rank, hers, standing, her_regret = (column[blocks] for column in (his, rank, hers, standing, her_regret))
-        gainers = (rank < self._regrets[his]).astype(np.int8) + (standing < her_regret)
+        gainers = (rank < self.his_regrets[his]).astype(np.int8) + (standing < her_regret)
         blocks = gainers >= {"super": 0, "strong": 1, "weak": 2}[notion]
         return list(zip(his[blocks].tolist(), hers[blocks].tolist(), strict=True))
 
@@ -119,6 +127,18 @@ class Marriage:
         """The same couples, in a market whose lists have these entries in another order."""
         if market is self.market:
             return self
-        positions = market.men.lengths + 1
-        positions[self._husbands] = market.men.positions(self._husbands, self.wives[self._husbands])
-        return Marriage(market, positions)
+        return Marriage(market, np.where(self.wives < 0, market.men.lengths + 1, market.men.positions_of(self.wives)))
+
+
+def _wives(market: Market, matching: Mapping[str, str | None]) -> Ints:
+    men, women = market.sides
+    if tuple(matching) == men.names:  # Our own results are so, and spell each name exactly.
+        with suppress(KeyError):
+            numbers: dict[Any, int] = {None: -1} | women.index
+            return np.fromiter(map(numbers.__getitem__, matching.values()), np.int64, len(men))
+    for his, hers in matching.items():
+        market.require_man_first(his, hers)
+    wives = np.full(len(men), -1, np.int64)
+    for man, hers in {men.directory.find(his): hers for his, hers in matching.items()}.items():
+        wives[man] = -1 if hers is None else women.directory.find(hers)
+    return wives

@@ -59,7 +59,10 @@ class Directory:
     def __init__(self, names: Sequence[str], word: str) -> None:
         self.names = names
         self.word = word
-        self.exact = {name: i for i, name in enumerate(names)}
+
+    @cached_property
+    def exact(self) -> dict[str, int]:
+        return dict(zip(self.names, range(len(self.names)), strict=True))
 
     @cached_property
     def _folded(self) -> dict[str, list[int]]:

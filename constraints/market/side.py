@@ -80,7 +80,11 @@ class Side(Mapping[str, tuple[Any, ...]]):
 
     @cached_property
     def index(self) -> dict[str, int]:
-        return {name: i for i, name in enumerate(self.names)}
+        return self.directory.exact
+
+    def owners(self) -> Ints:
+        """For each entry, the person who lists it."""
+        return np.repeat(np.arange(len(self), dtype=entry_type(len(self), len(self.others))), self.lengths)
 
     def row(self, person: int) -> Ints:
         return self.entries[self.offsets[person] : self.offsets[person + 1]]
@@ -107,6 +111,20 @@ class Side(Mapping[str, tuple[Any, ...]]):
             hits = table[(owners - first) * width + others[asked]]
             found[asked] = np.where(hits > 0, hits + start - self.offsets[owners], 0)
             table[cells] = 0
+        return found
+
+    def positions_of(self, chosen: Ints) -> Ints:
+        """`position` for each person and the one whom they have `chosen`, which may be -1."""
+        found, owners = np.zeros(len(self), np.int64), self.owners()
+        hits = (self.entries == np.repeat(chosen.astype(self.entries.dtype), self.lengths)).nonzero()[0]
+        found[owners[hits]] = hits - self.offsets[owners[hits]] + 1
+        return found
+
+    def positions_with(self, choices: Ints) -> Ints:
+        """For each of the other side, their `position` with the person who is their choice, which may be -1."""
+        found, owners = np.zeros(len(self.others), np.int64), self.owners()
+        hits = (choices.astype(owners.dtype)[self.entries] == owners).nonzero()[0]
+        found[self.entries[hits]] = hits - self.offsets[owners[hits]] + 1
         return found
 
     def rank(self, person: int, other: int) -> int:
@@ -178,6 +196,21 @@ class Side(Mapping[str, tuple[Any, ...]]):
 def entry_type(*sizes: int) -> np.dtype[Any]:
     """The narrowest type that holds a person's number or a position."""
     return np.dtype(np.int16 if max(sizes) < np.iinfo(np.int16).max else np.int32)
+
+
+def sorted_within(groups: Ints, numbers: Ints, limit: int) -> Ints:
+    """Numbers from 0 to below `limit`, in order of their groups and then of size.
+
+    A group and a number are packed into one word, since a plain sort is many times as fast as one by keys.
+    """
+    bits = limit.bit_length()
+    keys: Any = groups.astype(np.uint32 if int(groups.max(initial=0)) < 1 << 32 - bits else np.uint64)
+    keys <<= bits
+    np.bitwise_or(keys, numbers, out=keys, dtype=keys.dtype, casting="unsafe")
+    keys.sort()
+    keys &= (1 << bits) - 1
+    ordered: Ints = keys.astype(numbers.dtype)
+    return ordered
 
 
 def _frozen(array: Ints) -> Ints:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from hashlib import sha256
+from itertools import pairwise
 from typing import get_args
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from constraints.errors import InputError, Place, suggestion
 from constraints.market.market import Market, assemble
 from constraints.market.marriage import Notion
-from constraints.market.side import Side
+from constraints.market.side import Side, sorted_within
 from constraints.runtime.jit import Ints
 
 RULES = "super, strong, weak, as-written, lottery:SEED or lotteries:SEED"
@@ -53,8 +54,13 @@ class Rule:
 
     def ticket(self, name: str, owner: str) -> bytes:
         """What `name` draws in the list of `owner`. Within a tie the lowest goes first."""
-        text = f"{self.seed}\n{name}" if self.kind == "lottery" else f"{self.seed}\n{owner}\n{name}"
-        return sha256(unicodedata.normalize("NFC", text).encode()).digest()
+        return self._tickets([name], owner)
+
+    def _tickets(self, names: Sequence[str], owner: str = "") -> bytes:
+        start = f"{self.seed}\n" if self.kind == "lottery" else f"{self.seed}\n{owner}\n"
+        # No name holds a control character, and Unicode composes nothing across one.
+        texts = unicodedata.normalize("NFC", start + f"\0{start}".join(names)).encode().split(b"\0") if names else []
+        return b"".join([sha256(text).digest() for text in texts])
 
     def broken(self, market: Market) -> Market:
         """The market with strict lists."""
@@ -63,31 +69,40 @@ class Rule:
     def _strict(self, side: Side) -> Side:
         if side.ranks is None:
             return side
-        entries = side.entries.copy()
+        entries = side.entries
         if self.seed:
-            owners = np.repeat(np.arange(len(side)), side.lengths)
-            ties = (np.cumsum(side.last_ranks) - side.last_ranks)[owners] + side.ranks
-            shared = (np.bincount(ties)[ties] > 1).nonzero()[0]
-            if self.kind == "lottery":
-                draw = _order(self.ticket(name, "") for name in side.others)[entries[shared]]
-            else:
-                pairs = zip(entries[shared].tolist(), owners[shared].tolist(), strict=True)
-                draw = _order(self.ticket(side.others[other], side.names[owner]) for other, owner in pairs)
-            entries[shared] = entries[shared][np.lexsort((draw, ties[shared]))]
+            ties = np.repeat(np.cumsum(side.last_ranks) - side.last_ranks, side.lengths)
+            ties += side.ranks
+            entries = self._by_one_draw(side, ties) if self.kind == "lottery" else self._by_own_draws(side, ties)
         return Side(side.word, side.names, side.others, side.offsets, entries, side.capacities)
+
+    def _by_one_draw(self, side: Side, ties: Ints) -> Ints:
+        order = _order(self._tickets(side.others)).astype(side.entries.dtype)
+        return order[sorted_within(ties, _places(order)[side.entries], len(order))]
+
+    def _by_own_draws(self, side: Side, ties: Ints) -> Ints:
+        shared = (np.bincount(ties)[ties] > 1).nonzero()[0]
+        entries, names = side.entries.copy(), np.array(side.others, object)[side.entries[shared]].tolist()
+        lists = zip(side.names, pairwise(shared.searchsorted(side.offsets).tolist()), strict=True)
+        order = _order(b"".join([self._tickets(names[a:b], owner) for owner, (a, b) in lists if a < b]))
+        entries[shared] = entries[shared][order][sorted_within(ties[shared], _places(order), len(order))]
+        return entries
 
     def numbers(self, side: Side) -> Ints:
         """Each person's place, from 1, in a single lottery among their side."""
-        return _order(self.ticket(name, "") for name in side.names) + 1
+        return _places(_order(self._tickets(side.names))) + 1
 
 
-def _order(tickets: Iterable[bytes]) -> Ints:
-    """How many of the tickets come before each."""
-    words = np.frombuffer(b"".join(tickets), ">u8").reshape(-1, 4).astype(np.uint64)
-    order = np.argsort(words[:, 0], kind="stable")
-    if (np.diff(words[order, 0]) == 0).any():
-        order = np.lexsort(words.T[::-1])
-    places = np.empty(len(order), np.int64)
+def _order(tickets: bytes) -> Ints:
+    """The tickets' numbers, from the lowest ticket to the highest."""
+    words = np.frombuffer(tickets, ">u8").reshape(-1, 4)
+    firsts = words[:, 0].astype(np.uint64)
+    order = np.argsort(firsts)
+    return np.lexsort(words.T[::-1]) if (np.diff(firsts[order]) == 0).any() else order
+
+
+def _places(order: Ints) -> Ints:
+    places = np.empty_like(order)
     places[order] = np.arange(len(order))
     return places
 

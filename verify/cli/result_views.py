@@ -3,7 +3,9 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
+
+import numpy as np
 
 from constraints.errors import InputError, InputWarning
 from constraints.formats.files import marked, write_file
@@ -15,7 +17,7 @@ from constraints.spec import Spec
 from solvers.api import Result
 from verify.answers.explanation import Explanation, conflict_of
 from verify.cli.exits import BUG, NO, UNDECIDED, YES
-from verify.cli.terminal import as_dict, cited, long_table, to_json
+from verify.cli.terminal import Column, as_dict, cited, long_table, to_json
 from verify.reports.verdict import summarised
 
 _MOST_STEPS = 30
@@ -47,37 +49,51 @@ def save(result: Result, spec: Spec, file: str, bom: bool = False) -> None:
         from constraints.formats.tables import markets
 
         format = "xlsx" if Path(file).suffix.lower() == ".xlsx" else "csv"
-        content = markets.written(table_of(spec.market, result.matching), format)
+        content = markets.written(table_of(spec.market, _marriage(result, spec)), format)
         write_file(file, marked(content, format) if bom else content)
     else:
         warnings.warn(f"{file} was not written, since the status is {result.status}", InputWarning, stacklevel=2)
 
 
-def couples(market: Market, matching: Matching) -> Iterator[str]:
-    men, women = market.sides
-    marriage = Marriage.of(market, matching)
-    hers = f"rank by {women.singular}" if market.capacities else "regret"
-    columns = (matching.items(), marriage.vector, marriage.standings.tolist())
-    rows = [(m, k, w or "(single)", p or "") for (m, w), k, p in zip(*columns, strict=True)]
-    yield from long_table((men.singular, "regret", women.singular, hers), rows)
-    free = (women.capacities - marriage.loads).tolist()
-    unfilled = [f"{w} ({n})" if market.capacities else w for w, n in zip(women.names, free, strict=True) if n]
-    if unfilled:
+def _marriage(result: Result, spec: Spec) -> Marriage | None:
+    """The result's matching in numbers, which the file and the table on the terminal share."""
+    if "_marriage" not in vars(result):
+        vars(result)["_marriage"] = None if result.matching is None else Marriage.of(spec.market, result.matching)
+    return cast(Marriage | None, vars(result)["_marriage"])
+
+
+def couples(marriage: Marriage) -> Iterator[str]:
+    men, women = marriage.market.sides
+    has_seats = bool((women.capacities != 1).any())
+    titles = (men.singular, "regret", women.singular, f"rank by {women.singular}" if has_seats else "regret")
+    regrets, standings = marriage.his_regrets, marriage.standings
+    columns = (
+        Column(men.names),
+        Column(range(regrets.max(initial=0) + 1), regrets),
+        Column(("(single)", *women.names), marriage.wives + 1),
+        Column(("", *range(1, standings.max(initial=0) + 1)), standings),
+    )
+    yield from long_table(titles, columns)
+    free = women.capacities - marriage.loads
+    if len(unfilled := free.nonzero()[0]):
+        named = [women.names[w] + f" ({free[w]})" * has_seats for w in unfilled[:10]]
         more = f" and {len(unfilled) - 10:,} more" if len(unfilled) > 10 else ""
-        yield f"{'Free seats' if market.capacities else f'Single {women.word}'}: {', '.join(unfilled[:10])}{more}"
+        yield f"{'Free seats' if has_seats else f'Single {women.word}'}: {', '.join(named)}{more}"
 
 
 def side_by_side(
     market: Market, titles: Sequence[str], matchings: Sequence[Matching], indent: str = ""
 ) -> Iterator[str]:
     """Partners with the men's regrets. In a large market, only the men whose partners differ."""
-    vectors = [Marriage.of(market, matching).vector for matching in matchings]
-    rows = [
-        (man, *(f"{each[man] or 'single'} ({vector[i]})" for each, vector in zip(matchings, vectors, strict=True)))
-        for i, man in enumerate(market.men.names)
-        if len(market.men) <= 20 or len({vector[i] for vector in vectors}) > 1
-    ]
-    yield from long_table((market.men.singular, *titles), rows, indent)
+    marriages = [Marriage.of(market, matching) for matching in matchings]
+    regrets = np.array([marriage.his_regrets for marriage in marriages])
+    shown = ((regrets != regrets[0]).any(axis=0) | (len(market.men) <= 20)).nonzero()[0].tolist()
+    names = [market.men.names[man] for man in shown]
+    columns = (
+        Column([f"{matching[name] or 'single'} ({k})" for name, k in zip(names, own[shown].tolist(), strict=True)])
+        for matching, own in zip(matchings, regrets, strict=True)
+    )
+    yield from long_table((market.men.singular, *titles), [Column(names), *columns], indent)
 
 
 def answer_lines(result: Result, spec: Spec, greatest: bool, deadline: Deadline) -> Iterator[str]:
@@ -92,8 +108,9 @@ def answer_lines(result: Result, spec: Spec, greatest: bool, deadline: Deadline)
                 who = f"{move.person} is forbidden, {move.before} → {move.after}. " if move.person else ""
                 yield f"  {who}{move.why}"
         yield from ([f"Nobody is forbidden at G = {result.vector}.", ""] if result.vector is not None else [""])
-    if result.matching is not None:
-        yield from (*couples(spec.market, result.matching), "")
+    if marriage := _marriage(result, spec):
+        yield from couples(marriage)
+        yield ""
     if result.witnesses:
         yield from (*side_by_side(spec.market, ("one solution", "another"), result.witnesses), "")
     if explanation := conflict_of(spec, result, greatest, deadline):

@@ -7,7 +7,7 @@ import os
 import re
 import sys
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TextIO, cast
 
@@ -19,13 +19,19 @@ LONGEST_NAME = 100
 _STEERING = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]")
 """Control characters but tab and newline, and the marks that change the direction of text."""
 
+_HARMLESS = bytes(code for code in range(128) if not _STEERING.match(chr(code)))
+_FEW = 1000
+"""In a longer text it pays to see first whether all is plain ASCII."""
+
 begun = threading.Event()
 """Set once the command has begun to give its answer."""
 
 starved = threading.Event()
 """Set while the command waits for standard input, which no deadline can interrupt."""
 
-_long_names: list[str] = []
+_long_names: set[str] = set()
+_lengths: dict[str, list[int]] = {}
+"""For each start of a long name, the lengths of those that have it, longest first."""
 
 
 def standard_input() -> bytes:
@@ -37,18 +43,34 @@ def standard_input() -> bytes:
 
 
 def escaped(text: str) -> str:
+    if len(text) > _FEW and not text.encode(errors="surrogatepass").translate(None, _HARMLESS):
+        return text
     return _STEERING.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
-def abbreviate(names: Iterable[str]) -> None:
+def abbreviate(names: Sequence[str]) -> None:
     """Has messages show only the ends of those that are very long."""
-    _long_names[:] = sorted((name for name in names if len(name) > LONGEST_NAME), key=len, reverse=True)
+    _long_names.clear()
+    _lengths.clear()
+    if max(map(len, names), default=0) > LONGEST_NAME:
+        _long_names.update(name for name in names if len(name) > LONGEST_NAME)
+    for length, start in sorted({(len(name), name[:LONGEST_NAME]) for name in _long_names}, reverse=True):
+        _lengths.setdefault(start, []).append(length)
 
 
 def abbreviated(text: str) -> str:
-    for name in _long_names if len(text) > LONGEST_NAME else ():
-        text = text.replace(name, clipped(name, LONGEST_NAME))
-    return text
+    """The cost follows the length of the text, and not the number of long names."""
+    if text in _long_names:
+        return clipped(text, LONGEST_NAME)
+    pieces: list[str] = []
+    done = at = 0
+    while _lengths and at + LONGEST_NAME < len(text):
+        fits = (text[at : at + length] for length in _lengths.get(text[at : at + LONGEST_NAME], ()))
+        if name := next(filter(_long_names.__contains__, fits), ""):
+            pieces += text[done:at], clipped(name, LONGEST_NAME)
+            done = at + len(name)
+        at = max(at + 1, done)
+    return "".join(pieces) + text[done:]
 
 
 class _Escaping:

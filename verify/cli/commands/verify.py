@@ -9,6 +9,7 @@ from constraints.errors import InputError
 from constraints.formats.results.claims import read_claim
 from constraints.formats.results.couples import Couples
 from constraints.language.objectives import Objective
+from constraints.market.marriage import Marriage
 from verify.answers.claims import verify, verify_certificate
 from verify.certificate.format import Certificate
 from verify.cli.exits import NO, UNDECIDED, YES
@@ -56,7 +57,7 @@ def command(
         if spec.given.has_ties and judgement.stability:
             yield f"In the market as given, the strongest stability that it has is {judgement.stability}."
         if judgement.better is not None:
-            yield from ("", "That solution:", *couples(spec.market, judgement.better))
+            yield from ("", "That solution:", *couples(Marriage.of(spec.market, judgement.better)))
 
     emit(as_json, as_dict(judgement) | reading(spec, assumed), lines())
     return YES if judgement.right else UNDECIDED if judgement.status == "unknown" else NO
