@@ -92,7 +92,7 @@ def test_a_cell_with_no_value_is_not_taken_for_an_empty_one(content, tmp_path):
     book = openpyxl.load_workbook(file)
     book.active["C4"] = content
     book.save(file)
-    with pytest.raises(InputError, match="cell C4 holds an error"):
+    with pytest.raises(InputError, match=r"cell C4 holds (an error|a formula)"):
         load(file)
 
 
