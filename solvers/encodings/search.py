@@ -40,8 +40,8 @@ class Marked(Protocol):
 
     def __init__(self, problem: Problem, hints: Hints, portable: bool = False) -> None: ...
 
-    def ask(self, side: int, regrets: Ints) -> None:
-        """Adds that someone on `side` falls short of these regrets: a leader is below, or a receiver above."""
+    def ask(self, side: int, below: bool, regrets: Ints) -> None:
+        """Adds that someone on `side` is below their entry in `regrets`, or else that someone is above it."""
 
     def has_model(self) -> bool: ...
     def export(self, comments: list[str]) -> str: ...
@@ -111,16 +111,17 @@ class Search:
         positions = Marriage(self.spec.market, vector).in_market(self.spec.given).positions
         return self._solver.is_solution(Problem(self.spec.given, "weak", (), self._deadline), positions)
 
-    def _marked(self, hints: Hints, side: int, regrets: Ints | None, portable: bool = False) -> Marked:
+    def _marked(self, hints: Hints, regrets: Ints | None, portable: bool = False) -> Marked:
+        """Clauses by which some man is ahead of these regrets."""
         marked = self._solver.Marked(self.problem, hints, portable)
         if regrets is not None:
-            marked.ask(side, regrets)
+            marked.ask(MEN, not self.greatest, regrets)
         return marked
 
     def _settling(self, vector: Vector | None) -> tuple[Hints | None, Ints | None]:
         """Hints by which no solution is ahead of the vector or, with no vector, by which there is none at all."""
         regrets = None if vector is None else np.array(Marriage(self.spec.market, vector).vector, np.int64)
-        return next((each for each in self._leading if not self._marked(each, MEN, regrets).has_model()), None), regrets
+        return next((each for each in self._leading if not self._marked(each, regrets).has_model()), None), regrets
 
     def rival(self, vector: Vector | None) -> Vector | None:
         """A solution in which some man is ahead of the vector or, with no vector, any solution."""
@@ -136,7 +137,7 @@ class Search:
         meaning = "sat; every model is such a solution" if exists else "unsat; every such solution would be a model"
         comments = [*comments, f"Expected: {meaning}."]
         if hints:
-            return self._marked(hints, MEN, regrets, portable=True).export(comments)
+            return self._marked(hints, regrets, portable=True).export(comments)
         alone = Search(self.spec, self._name, self.greatest, self._deadline)  # A file can rest on no earlier query.
         alone._depths = self._depths
         alone.find(self._ahead_of(vector), likely=False)
@@ -152,7 +153,9 @@ class Search:
             guess = found[side].copy()
             np.minimum.at(guess, *_in_range(hints.receivers, len(guess)))
             guess = np.maximum(guess, sides[side].lowest)
-            if not self._marked(hints, side, guess).has_model():
+            marked = self._solver.Marked(self.problem, hints)
+            marked.ask(side, False, guess)
+            if not marked.has_model():
                 found[side] = guess
         return found[MEN], found[WOMEN]
 

@@ -15,7 +15,9 @@ from solvers.encodings.smt.script import Script, join
 TRUE = 1
 """A literal is a variable's number, negative if it is negated. This one always holds."""
 
-_LITERALS_AT_ONCE = 200_000
+_LAST = 1 << 62
+_END = (1 << 31) - 1
+"""It sorts after every literal."""
 
 
 class Implications(NamedTuple):
@@ -28,12 +30,6 @@ class Implications(NamedTuple):
     times: Ints
     premises: Ints
     of: Ints
-
-    def only(self, kept: np.typing.NDArray[np.bool_]) -> Implications:
-        used = kept[self.of]
-        return Implications(
-            self.conclusions[kept], self.times[kept], self.premises[used], (kept.cumsum() - 1)[self.of[used]]
-        )
 
     def given(self, premises: Ints, of: Ints) -> Implications:
         """With more premises."""
@@ -62,6 +58,10 @@ class Numbered(Script):
         self.deadline.check()
         self._implications.append(implications)
 
+    def deny(self, literals: Ints) -> None:
+        """Not all of them hold."""
+        self.imply(Implications(np.array([-TRUE]), np.array([_LAST]), literals, np.zeros_like(literals)))
+
     def name(self, literal: int) -> str:
         """The literal, for use in a formula."""
         self._named.add(abs(int(literal)))
@@ -70,20 +70,25 @@ class Numbered(Script):
     def _clauses(self) -> Ints:
         """The literals of each clause, and then a 0."""
         families, self._implications = self._implications, []
-        firsts = np.cumsum([0, *(len(family.conclusions) for family in families)])
-        turns = np.argsort(np.argsort(np.concatenate([family.times for family in families]), kind="stable"))
-        of = np.concatenate([family.of + first for family, first in zip(families, firsts, strict=False)])
-        premises = np.concatenate([family.premises for family in families])
-        open_ = premises != TRUE
-        literals = [-premises[open_], *(family.conclusions for family in families), np.zeros_like(turns)]
-        order = np.argsort(np.concatenate([turns[of[open_]], turns, turns]), kind="stable")
-        return np.concatenate([[TRUE, 0], np.concatenate(literals)[order]])
+        order = np.argsort(np.concatenate([family.times for family in families]), kind="stable")
+        turns = np.empty_like(order)
+        turns[order] = np.arange(len(order)) << 32
+        keys = [turns + _END]  # A key is a clause's turn and a literal in one number, so one sort gathers them all.
+        for conclusions, _, premises, of in families:
+            own, turns, is_open = turns[: len(conclusions)], turns[len(conclusions) :], premises != TRUE
+            keys += [own + conclusions, own[of[is_open]] - premises[is_open]]
+        literals = np.sort(np.concatenate(keys)).astype(np.int32)
+        return np.concatenate([np.array([TRUE, 0], np.int32), np.where(literals == _END, 0, literals)])
 
     def _dimacs(self) -> str:
+        """Every literal takes the same room: a space, a sign or another space, and digits with leading zeros."""
         clauses = self._clauses()
-        parts = (clauses[at : at + _LITERALS_AT_ONCE] for at in range(0, len(clauses), _LITERALS_AT_ONCE))
-        head = f"p cnf {self._count} {np.count_nonzero(clauses == 0)}"
-        return "\n".join([head, *(" ".join(map(str, part.tolist())) for part in parts), ""])
+        cells, rest = np.full((len(clauses), 2 + len(str(self._count))), ord(" "), np.uint8), np.abs(clauses)
+        cells[clauses < 0, 1] = ord("-")
+        for column in range(cells.shape[1] - 1, 1, -1):
+            rest, digits = np.divmod(rest, 10)
+            cells[:, column] = digits + ord("0")
+        return f"p cnf {self._count} {np.count_nonzero(clauses == 0)}\n{cells.tobytes().decode()}\n"
 
     def _feed(self) -> None:
         self._solver.from_string(self._dimacs())

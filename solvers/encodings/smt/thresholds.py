@@ -28,7 +28,7 @@ class Thresholds(ABC):
 
     @abstractmethod
     def _own(self, side: int, person: int) -> dict[int, str]:
-        """The encoding's own literals for a person, by threshold. It has put them in order."""
+        """The encoding's own literals for a person, by threshold."""
 
     @abstractmethod
     def _has_no_partner(self, woman: int, name: str) -> str:

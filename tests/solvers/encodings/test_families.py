@@ -36,10 +36,16 @@ def trials():
 
 
 def marks_admit(package):
+    """Each matching is also an answer to the question that is asked."""
     random = np.random.default_rng(1)
-    for spec, greatest, _, problem in trials():
-        for temper in ("everywhere", random.choice(TEMPERS)):
-            yield package.Marked(problem, hints(temper, spec, greatest, random)).has_model()
+    for spec, greatest, positions, problem in trials():
+        temper = random.choice(["everywhere"] * 5 + ["engine", *TEMPERS])
+        marked, side = package.Marked(problem, hints(temper, spec, greatest, random)), int(random.integers(2))
+        regrets, below = np.array(Marriage(spec.market, positions).regrets[side], np.int64), side == greatest
+        if len(people := regrets.nonzero()[0]):
+            regrets[random.choice(people)] += 1 if below else -1
+            marked.ask(side, below, regrets)
+        yield marked.has_model()
 
 
 def prefixes_admit(package):
@@ -67,34 +73,22 @@ def test_every_stable_matching_is_a_model(package, battery):
 
 
 TOO_STRONG = {
-    "smt.marks.Marked": [
-        ("_order", "literals[upper], marks.literals[upper - 1]", "literals[upper - 1], marks.literals[upper]"),
-        ("_skip", "given(self._apart[passed], self._past[passed])", "given(self._apart[:0], self._past[:0])"),
-        ("_fill", "left < seats[owners]", "left <= seats[owners]"),
-        ("_hold", "crowd(1) >= seats", "crowd(0) >= seats"),
-        ("_hold", "crowd(1) >= seats", "crowd(1) >= np.maximum(1, seats - 1)"),
-        ("_hold", "crowd(0) > seats", "crowd(0) >= seats"),
-        ("_chain", "marks.all + back", "marks.all * 0 - 1"),
-        ("_seats", "at_most(offered,", "at_most(offered - 1,"),
-        ("_seats_demanded", "counts[receiver] < seats[receiver]", "counts[receiver] <= seats[receiver]"),
-        ("_seats_offered", "listed.sum()", "listed.sum() - by_list.sum()"),
-        ("_has_no_partner", "(=> {name}", "(=> true"),
-        ("_list_pairs", 'self.notion == "weak"', "False"),
-        ("_hold", 'self.notion == "super"', "True"),
-        ("_lose_forbidden_pairs", "(distinct ", "(= "),
+    "smt.families.Families": [
+        ("order", "each(literals[higher], literals[lower]", "each(literals[lower], literals[higher]"),
+        ("skip", "given(self._apart[between], of)", "given(between[:0], of[:0])"),
+        ("seats", "int(most)", "int(most) - 1"),
+        ("taken", "(not {self._terms.has_nobody(woman)})", "{self._terms.has_nobody(woman)}"),
+        ("parted", "(distinct ", "(= "),
     ],
-    "cpsat.marks.Marked": [
-        ("_order", "~scale.within[lower], scale.within[lower + 1]", "scale.within[lower], ~scale.within[lower + 1]"),
-        ("_skip", ", partners)", ")"),
-        ("_fill", "left_out < seats", "left_out <= seats"),
-        ("_hold", "listed_within(0) >= seats", "listed_within(1) >= seats"),
-        ("_hold", "listed_within(0) >= seats", "listed_within(0) >= np.maximum(1, seats - 1)"),
-        ("_hold", "listed_within(1) > seats", "listed_within(1) >= seats"),
-        ("_any_so_far", "found[at + before], ", ""),
-        ("_seats", "<= offered", "< offered"),
-        ("_held", "[:seats]", "[: seats + 1]"),
-        ("_hold", 'self.notion == "super"', "True"),
-        ("_use_named_couples", "= literal.index", "= ~literal.index"),
+    "smt.families._Chains": [("write", ".given(handed, heirs)", "")],
+    "smt.marks.Marked": [("_has_no_partner", "(=> {name}", "(=> true")],
+    "cpsat.families.Families": [
+        ("order", "~scale.within[tight], scale.within[loose]", "scale.within[tight], ~scale.within[loose]"),
+        ("skip", ", (clause, self._may_pair[rows])", ""),
+        ("_any_listed", ", (later, so_far)", ""),
+        ("seats", "<= self._room", "< self._room"),
+        ("suited", "~single, ", "single, "),
+        ("couples", "[self._terms.married(", "[~self._terms.married("),
     ],
     "smt.prefix.Prefix": [
         ("_order", "(or {here} (not {past}))", "(= {here} {past})"),
@@ -142,4 +136,4 @@ def test_a_family_that_is_too_strong_loses_a_solution(where, family, old, new, m
     plant_in_method(
         monkeypatch, getattr(import_module(f"solvers.encodings.{package}.{module}"), owner), family, old, new
     )
-    assert not all(BATTERIES[module](import_module(f"solvers.encodings.{package}.encoding")))
+    assert not all(BATTERIES.get(module, marks_admit)(import_module(f"solvers.encodings.{package}.encoding")))
