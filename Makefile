@@ -1,17 +1,22 @@
 PYTHON ?= python3
 VENV ?= .venv
+SOAK ?= 10
 BIN = $(VENV)/bin
 # One peer in the benchmark needs Python 3.12 or later, so it has an environment of its own.
 PEER_PYTHON ?= python3.12
 PEER = .venv-peer
 
-.PHONY: demo test lint bench
+.PHONY: demo test soak lint bench
 
 demo: $(VENV)/.installed
 	@$(BIN)/llp check specs/ordering.llp
 
 test: lint
 	$(BIN)/pytest -q -n 2
+
+# The same tests, with SOAK times as many random cases.
+soak: $(VENV)/.installed-dev
+	LLP_SOAK=$(SOAK) $(BIN)/pytest -q -n 2
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

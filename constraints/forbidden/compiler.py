@@ -110,7 +110,7 @@ class _Compiler:
                     k + (sign in (">", "<=")),
                 )  # It is `regret >= least`, or its negation.
                 leads = self.levels.sign(who) > 0
-                key = Reached(who, least if leads else 1 - least)
+                key = Reached(who, least if leads else 1 - least, isinstance(condition, t.Single))
                 return Form(0, {key: 1}) if high == leads else Form(1, {key: -1})
         for rises in (True, False):
             budget = self.budget

@@ -22,6 +22,8 @@ class Reached(NamedTuple):
 
     person: t.Person
     level: int
+    is_last: bool = False
+    """It stands for `single`. In another market that is another level, so it must not cancel against a fixed one."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, filterfalse
 from typing import Literal
 
+from constraints.cautions import held_back
 from constraints.errors import InputError, NoTruthValue, Undecided
 from constraints.language import tree as t
 from constraints.language.source import Source
-from constraints.market import MEN
+from constraints.market import MEN, WOMEN
 from constraints.market.marriage import Vector
 from constraints.market.ties import Rule
 from constraints.runtime.children import Kept, Worker
@@ -22,9 +23,11 @@ from solvers.lattice.order import lower, upper
 from solvers.lattice.recount import MOST_RECOUNTED, listed_by_solver
 from solvers.predicates.compiled import JOINTLY, basis_of
 from solvers.predicates.plan import NO_LATTICE, make_plan, names_a_couple
-from verify.closure.any_market import blank_market, cast_of, prove_closed
+from verify.closure.any_market import cast_of, prove_closed
 from verify.closure.one_market import Pairs, bare_search
 from verify.closure.small_markets import refute
+from verify.closure.stand_ins import blank_market
+from verify.closure.strong_ties import BY_PARTNERS, is_met_by_the_blend
 from verify.closure.witness import Witness, witness_of
 
 Verdict = Literal["always", "here", "not-linear", "unknown"]
@@ -32,7 +35,6 @@ Constraint = t.Condition | str | Source
 
 _OTHER_RULES = "Use super or strong, or break the ties."
 _MOST_UNNAMED = 4
-_ONE_MAN = "each part is about one man, who keeps his partner from one of the two solutions"
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ def _report(judge: _InMarket | _Anywhere, deadline: Deadline) -> LinearityReport
             for i, numbers in enumerate(groups):
                 if (i, join) not in found:
                     parts = [found.get((number, join)) for number in numbers]
-                    if closure := _from_parts(parts) or _attempt(step, numbers, join, deadline):
+                    if closure := _from_parts(judge.spec, numbers, parts) or _attempt(step, numbers, join, deadline):
                         found[i, join] = closure
     texts = [statement.text for statement in judge.spec.statements]
     lines = [
@@ -104,7 +106,12 @@ def _report(judge: _InMarket | _Anywhere, deadline: Deadline) -> LinearityReport
     return LinearityReport(tuple(lines[: len(singly)]), lines[-1])
 
 
-def _from_parts(parts: list[Closure | None]) -> Closure | None:
+def _from_parts(spec: Spec, numbers: list[int], parts: list[Closure | None]) -> Closure | None:
+    """A conjunction is closed if the blend of two solutions meets each part. Under strong stability, a part that is
+    closed `here` and names a couple may be met only by another matching with the blend's regrets."""
+    for number, part in zip(numbers, parts, strict=True) if spec.notion == "strong" else ():
+        if part and part.verdict == "here" and names_a_couple(spec.statements[number].resolved):
+            return None
     verdicts = {part and part.verdict for part in parts}
     if verdicts <= {"always"}:
         return Closure("always", "each constraint is always closed")
@@ -129,15 +136,6 @@ def _refuted(witness: Witness, join: bool) -> Closure:
     )
 
 
-def _is_about_one_man(clause: t.Condition) -> bool:
-    subjects = {
-        node.man if isinstance(node, t.Married) else node.who
-        for node in t.walk(clause)
-        if isinstance(node, t.Married | t.Regret | t.Single)
-    }
-    return len(subjects) <= 1 and all(t.person(who).side == MEN for who in subjects)
-
-
 def _loops_in(node: t.Node) -> int:
     """How deeply its quantifiers nest. A filter such as `a != b` needs that many people, to keep anyone."""
     return isinstance(node, t.Quantified | t.Aggregate) + max(map(_loops_in, t.children(node)), default=0)
@@ -158,12 +156,25 @@ class _InMarket:
         self._pairs: Kept[Pairs] | None = None
 
     def prove(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure | None:
-        plan = make_plan(self.spec.keeping(numbers), join, deadline)
-        if any(statement.uses_rank for statement in plan.spec.statements):  # Other lists would give other constants.
-            return None if plan.refusals else Closure("here", f"with this market's ranks, {basis_of(plan.predicates)}")
-        if plan.refusals and self.spec.notion == "strong" and all(map(_is_about_one_man, plan.spec.requirements())):
-            return Closure("always", _ONE_MAN)
-        return None if plan.refusals else Closure("always", basis_of(plan.predicates).removeprefix(JOINTLY))
+        def basis(spec: Spec) -> str | None:
+            plan = make_plan(spec, join, deadline)
+            return None if plan.refusals else basis_of(plan.predicates).removeprefix(JOINTLY)
+
+        spec = self.spec.keeping(numbers)
+        reason, clauses = basis(spec), spec.requirements()
+        if any(statement.uses_rank for statement in spec.statements):  # Other lists would give other constants.
+            return Closure("here", f"with this market's ranks, {reason}") if reason else None
+        # `always` speaks of other markets under the same rule, and they may have ties though this one has none.
+        notion = spec.rule and spec.rule.notion
+        if notion == "strong" and (coupled := list(filter(names_a_couple, clauses))):
+            if all(is_met_by_the_blend(clause, spec.market, WOMEN if join else MEN) for clause in coupled):
+                if not (rest := list(filterfalse(names_a_couple, clauses))):
+                    return Closure("always", BY_PARTNERS)
+                if for_the_rest := basis(spec.bare().adding(rest)):
+                    return Closure("always", f"{BY_PARTNERS}; and where no couple is named, {for_the_rest}")
+        elif reason and notion != "weak":
+            return Closure("always", reason)
+        return Closure("here", f"{reason}; that is not shown for lists with ties") if reason else None
 
     def search(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure:
         deadline.check()
@@ -191,17 +202,14 @@ class _Anywhere:
         depth = max((_loops_in(condition) for condition, _ in self._read), default=0)
         more = ["", *(f" {i}" for i in range(2, min(depth, _MOST_UNNAMED) + 1))]
         cast = [*men, *(f"some man{i}" for i in more)], [*women, *(f"some woman{i}" for i in more)]
-        return Spec(blank_market(cast), self._given)
+        with held_back():  # A filter may well keep nobody there.
+            return Spec(blank_market(cast), self._given)
 
     def prove(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure | None:
         deadline.check()
         chosen = [self._read[number] for number in numbers]
-        if self._is_strong and any(names_a_couple(condition) for condition, _ in chosen):
-            # The proofs take a man's regret to name his partner. A quantifier may range over more than the cast.
-            plain = not any(isinstance(node, t.Quantified | t.Aggregate) for each, _ in chosen for node in t.walk(each))
-            is_closed = plain and all(map(_is_about_one_man, self.spec.keeping(numbers).requirements()))
-            return Closure("always", _ONE_MAN) if is_closed else None
-        reason = prove_closed(t.conjunction(condition for condition, _ in chosen), cast_of(chosen), join, deadline)
+        together = t.conjunction(condition for condition, _ in chosen)
+        reason = prove_closed(together, cast_of(chosen), join, deadline, self._is_strong)
         return Closure("always", reason) if reason else None
 
     def search(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure:
