@@ -6,15 +6,21 @@ Reading says only what was claimed. Whether that is even a matching is for the j
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 
-from constraints.cautions import caution
+from constraints.cautions import caution, held_back, some
 from constraints.errors import InputError, Place
 from constraints.formats.files import File, check_version, decode, is_workbook, read_bytes
+from constraints.formats.layout import Layout, quoted, spelled, split
 from constraints.formats.markets.json import Pairs, Value
-from constraints.formats.results import tables
-from constraints.formats.results.couples import NO_SOLUTION, NUMBER, Couples, couples_of, is_someone
+from constraints.formats.results.couples import NO_SOLUTION, NUMBER, Couples, Names
+from constraints.formats.results.guessing import FLAG, Guess
 from constraints.formats.results.placements import VERSION
+from constraints.formats.results.tables import pairs_of
 from constraints.formats.sheets import delimited
+from constraints.formats.sheets.cells import Sheet
 from constraints.formats.sheets.workbooks.book import Book
 from constraints.formats.tables.titles import label
 from constraints.language.spelling import QUOTED, unquote
@@ -23,32 +29,41 @@ from constraints.market.marriage import Vector
 
 _VECTOR = re.compile(rf"(?:G\s*=\s*)?[(\[]?\s*({NUMBER}(?:[\s,;]+{NUMBER})*)[\s,;]*[)\]]?")
 _PAIR = re.compile(rf"\s*({QUOTED}|[^:#]*?)\s*(?::|->|→)\s*({QUOTED}|[^#]*?)\s*(?:#.*)?")
-
+_WORDS = ("sheet=", "separator=", "header=", "from=", "ignore=", "transposed", "name=", "choice=", "choices=")
 
 Claim = Couples | Vector | None
 """None is the claim that there is no solution."""
 
 
-def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim:
-    data = read_bytes(file)
+def read_claim(file: File, market: Market, encoding: str | None = None, layout: str | None = None) -> Claim:
+    """`layout` says how a table is to be read, as `--result-layout` does."""
+    stated, data, name, names = _layout(layout), read_bytes(file), str(file), Names(market)
     if is_workbook(data):
-        book = Book(data, str(file))
-        sheet = book.only(book.visible, lambda each: tables.names_people(each, market), None)
-        return tables.read(sheet.records(), market, str(file))
-    text, name = delimited.without_fences(decode(data, str(file), encoding), str(file)), str(file)
-    places = [Place(name, i, 1, line) for i, line in enumerate(text.split("\n"), 1)]
-    places = [place for place in places if (place.text or "").strip()[:1] not in ("", "#")]
-    body = "\n".join((place.text or "").strip() for place in places)
+        return _of_book(Book(data, name), stated, names)
+    if stated.sheet:
+        raise InputError("sheet= is for a workbook, which this is not", Place(name))
+    text = delimited.without_fences(decode(data, name, encoding), name)
+    lines = [(i, line) for i, line in enumerate(text.split("\n"), 1) if line.strip()[:1] not in ("", "#")]
+    body = "\n".join(line.strip() for _, line in lines)
+
+    def of_table(layout: Layout) -> Couples | None:
+        return _of_sheet(delimited.read_csv(text, name), layout, names)
+
     if not body:
         raise InputError("this file is empty", Place(name), 'To claim that there is none, write "no solution".')
     if label(body) in NO_SOLUTION:
         return None
-    if body[0] == "{" or (body[0] == "[" and not _VECTOR.fullmatch(body)):
+    is_json = body[0] == "{" or (body[0] == "[" and not _VECTOR.fullmatch(body))
+    if stated.text:
+        if is_json and stated.header is None and stated.first is None:
+            raise InputError("a layout is for a table, and this is JSON", Place(name))
+        return of_table(stated)
+    if is_json:
         return from_json(Value.parse(text, name), market)
     if vector := _VECTOR.fullmatch(body):
         numbers = tuple(int(number.partition(".")[0]) for number in re.findall(NUMBER, vector[1]))
         one_pair = len(market.men) == 1 and len(numbers) == 2
-        if (len(places) == 1 and not one_pair) or len(places) == len(numbers) or body[0] in "([G":
+        if (len(lines) == 1 and not one_pair) or len(lines) == len(numbers) or body[0] in "([G":
             if (
                 body[0] != "G"
                 and len(set(numbers)) == len(numbers) > 1
@@ -58,17 +73,69 @@ def read_claim(file: File, market: Market, encoding: str | None = None) -> Claim
                     f"{name}: read as positions in the lists, not as partners. Write G = before them, or give pairs"
                 )
             return numbers
-    pairs = [_PAIR.fullmatch(place.text or "") for place in places]
-    if not all(pairs) and re.search(r"[,;\t]", body):
-        return tables.read(delimited.read_csv(text, name).records(), market, name)
+    if re.search(r"[,;\t]", body) and not all(_PAIR.fullmatch(line) for _, line in lines):
+        return of_table(stated)
     rows = []
-    for place, pair in zip(places, pairs, strict=True):
-        words = [pair[1], pair[2]] if pair else (place.text or "").split()
+    for number, line in lines:
+        words = [pair[1], pair[2]] if (pair := _PAIR.fullmatch(line)) else line.split()
         if len(words) != 2:
-            raise InputError("syntax error: expected a man, a colon and his partner", place)
+            hint = _offer(["separator=space", "separator=|"], stated, of_table)
+            raise InputError(
+                "syntax error: expected a man, a colon and his partner", Place(name, number, 1, line), hint
+            )
         owner, partner = (unquote(word) if re.fullmatch(QUOTED, word) else word for word in words)
-        rows += [(owner, each.strip()) for each in ([partner] if is_someone(market, partner) else partner.split(","))]
-    return couples_of(rows, market)
+        rows += [(owner, each.strip()) for each in ([partner] if names.is_someone(partner) else partner.split(","))]
+    return names.couples(rows)
+
+
+def _layout(text: str | None) -> Layout:
+    layout = Layout.parse(text)
+    for part in split(layout.text, ";"):
+        if (word := re.sub(r"(?s)\s*=.*", "=", part).lower()) not in _WORDS:
+            raise InputError(f"a result's layout has no word {word}", hint=f"Its words are {', '.join(_WORDS)}.")
+    return layout
+
+
+def _offer(choices: list[str], layout: Layout, read: Callable[[Layout], Couples | None]) -> str | None:
+    """Those of the words with which the table can be read."""
+    options = []
+    for text in map(layout.text_with, choices):
+        with held_back(), suppress(InputError):
+            if (couples := read(Layout.parse(text))) is None or any(woman for _, woman in couples.pairs):
+                options.append(f"{FLAG} {quoted(text)}")
+    return f"Give {' or '.join(options)}." if options else None
+
+
+def _of_book(book: Book, layout: Layout, names: Names) -> Couples | None:
+    if layout.sheet:
+        return _of_sheet(book.sheet(layout.sheet), layout, names)
+    if not (filled := book.filled(book.visible)):
+        raise InputError("this workbook is empty", Place(book.file), "A hidden sheet is not read.")
+
+    def names_people(sheet: Sheet) -> bool:
+        return not sheet.rows or any(names.is_someone(text) for i in range(sheet.width) for text in sheet.distinct(i))
+
+    first, *more = meant = [each for each in filled if names_people(book.glance(each))] or filled
+    if more:
+        hint = _offer(
+            [f"sheet={spelled(each)}" for each in meant[:4]], layout, lambda each: _of_book(book, each, names)
+        )
+        raise InputError(f"this is ambiguous: the sheets {some(meant)} could each be meant", Place(book.file), hint)
+    if unread := [each for each in filled if each != first]:
+        caution(f"{book.file}: these sheets name nobody and are not read: {some(unread, 20)}")
+    return _of_sheet(book.sheet(first), layout, names)
+
+
+def _of_sheet(sheet: Sheet, layout: Layout, names: Names) -> Couples | None:
+    if not sheet.rows:
+        raise InputError("this table is empty", Place(sheet.file))
+    if label(" ".join(sheet.rows[-1])) in NO_SOLUTION and not any(
+        any(map(names.is_someone, row)) for row in sheet.rows
+    ):
+        return None
+    guess = Guess(sheet.transposed() if layout.transposed else sheet, layout, names)
+    couples = names.couples(pairs_of(guess.sheet, guess.plan(), names))
+    return replace(couples, assumed=tuple(guess.assumed))
 
 
 def from_json(value: Value, market: Market) -> Claim:
@@ -99,12 +166,12 @@ def _from_plain_json(value: Value, market: Market) -> Claim:
         members = [(key.text, item) for key, item in value.members("a matching")]
         if any(isinstance(item.data, list) for _, item in members):
             listed = [(key, name(each)) for key, item in members for each in item.items(f"the partners of {key}")]
-            return couples_of(listed, market)
-        return couples_of([(key, name(item)) for key, item in members], market)
+            return Names(market).couples(listed)
+        return Names(market).couples([(key, name(item)) for key, item in members])
     items = value.items("a result that is not an object")
     if all(re.fullmatch(NUMBER, str(item.data)) and not isinstance(item.data, str) for item in items):
         return tuple(int(item.data) for item in items)
     for item in items:
         if not isinstance(item.data, list) or len(item.data) != 2:
             raise InputError("expected a pair such as [man, woman], or a list of positions", item.locate())
-    return couples_of([(name(a), name(b)) for a, b in (item.items("a pair") for item in items)], market)
+    return Names(market).couples([(name(a), name(b)) for a, b in (item.items("a pair") for item in items)])

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
+from functools import cache
 
 from constraints.formats.tables.titles import is_nothing
 from constraints.market import MEN, WOMEN, Market
+
+Pairs = list[tuple[str, str]]
 
 NO_SOLUTION = ("no solution", "none", "null", "infeasible", "no stable matching")
 NUMBER = r"[-+]?\d{1,18}(?:\.0{1,2})?"
@@ -26,26 +30,55 @@ def is_nobody(name: str) -> bool:
     return name.lower() in _NOBODY or is_nothing(name)
 
 
-def is_someone(market: Market, name: str) -> bool:
-    return any(person(market, side, name) for side in (MEN, WOMEN))
+class Names:
+    """Whom a text names in a market. Each different text is looked up once."""
+
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self.person, self.within = cache(self._person), cache(self._within)
+        self.are_numbered = cache(lambda side: any(re.fullmatch(r"[mw]?\d+", name) for name in market.sides[side]))
+
+    def _person(self, side: int, name: str) -> str | None:
+        """The name to look up. People who were numbered may be given by number alone."""
+        spellings = [name, f"{'mw'[side]}{name}"] if name.isdigit() else [name]
+        return next((each for each in spellings if self.market.sides[side].directory.candidates(each)), None)
+
+    def number(self, side: int, name: str) -> int:
+        """-1 for a stranger."""
+        return self.market.sides[side].directory.candidates(found)[0] if (found := self.person(side, name)) else -1
+
+    def is_someone(self, name: str) -> bool:
+        return bool(self.person(MEN, name) or self.person(WOMEN, name))
+
+    def has(self, side: int, cell: str) -> bool:
+        return any(self.person(side, name) for name in self.within(cell))
+
+    def _within(self, cell: str) -> list[str]:
+        """A cell may hold a whole roster, parted by marks or by spaces, or as Python prints a list."""
+        if cell.isalnum() or not cell or self.is_someone(cell):
+            return [cell]
+        for marks in (";", "[|/]", ",", "[,;&]| and ", " "):
+            if all(map(self.is_someone, names := _parted(cell, marks))):
+                return names or [""]
+        names = _parted(cell, "[,;]")
+        return names if any(map(self.is_someone, names)) else [cell]
+
+    def couples(self, pairs: Pairs) -> Couples:
+        market, person = self.market, self.person
+
+        def is_turned(a: str, b: str) -> bool:
+            is_a_woman = person(WOMEN, a) and not person(MEN, a)
+            return bool(is_a_woman) or market.is_turned(a, None if b not in market.men and is_nobody(b) else b)
+
+        if pairs and all(is_turned(*pair) for pair in pairs):
+            pairs = [(man, woman) for woman, man in pairs]
+        couples = []
+        for his, hers in pairs:
+            man, woman = person(MEN, his), person(WOMEN, hers)
+            if man or not is_nobody(his):
+                couples.append((man or his, woman or (None if is_nobody(hers) else hers)))
+        return Couples(tuple(couples))
 
 
-def person(market: Market, side: int, name: str) -> str | None:
-    """The name to look up. People who were numbered may be given by number alone."""
-    spellings = [name, f"{'mw'[side]}{name}"] if name.isdigit() else [name]
-    return next((each for each in spellings if market.sides[side].directory.candidates(each)), None)
-
-
-def couples_of(pairs: list[tuple[str, str]], market: Market) -> Couples:
-    def is_turned(a: str, b: str) -> bool:
-        is_a_woman = person(market, WOMEN, a) and not person(market, MEN, a)
-        return bool(is_a_woman) or market.is_turned(a, None if b not in market.men and is_nobody(b) else b)
-
-    if pairs and all(is_turned(*pair) for pair in pairs):
-        pairs = [(man, woman) for woman, man in pairs]
-    couples = []
-    for his, hers in pairs:
-        man, woman = person(market, MEN, his), person(market, WOMEN, hers)
-        if man or not is_nobody(his):
-            couples.append((man or his, woman or (None if is_nobody(hers) else hers)))
-    return Couples(tuple(couples))
+def _parted(cell: str, marks: str) -> list[str]:
+    return [name for part in re.split(marks, cell.strip("[](){}")) if (name := part.strip(" '\""))]

@@ -25,6 +25,9 @@ def command(
     result: Annotated[
         str | None, Option(metavar="FILE", help="A matching as JSON, CSV or `man: woman` lines, or a vector.")
     ] = None,
+    result_layout: Annotated[
+        str | None, Option(metavar="TEXT", help='How to read its table, as in "name=Pupil; choice=Offer".')
+    ] = None,
     certificate: Annotated[str | None, Option(metavar="FILE", help="From `llp solve --certificate`.")] = None,
     greatest: Greatest = False,
     start: Start = None,
@@ -36,11 +39,13 @@ def command(
     as_json: Json = False,
 ) -> int:
     """Judge someone's answer, or replay a certificate."""
+    if result_layout is not None and result is None:
+        raise InputError("--result-layout goes with --result FILE")
     spec = inputs.spec(start)
     assumed: tuple[str, ...] = ()
     if result is not None and certificate is None:
         with heeded(inputs.strict):
-            claim, objective = read_claim(result, spec.market, inputs.encoding), cast(Any, optimize)
+            claim, objective = read_claim(result, spec.market, inputs.encoding, result_layout), cast(Any, optimize)
         assumed = claim.assumed if isinstance(claim, Couples) else ()
         judgement = verify(spec, claim, greatest=greatest, optimize=objective, any=any_solution, timeout=timeout)
     elif certificate is not None and result is None:
