@@ -74,6 +74,13 @@ def about(result: R, spec: Spec) -> R:
     return result
 
 
+def marriage_of(result: Result, spec: Spec) -> Marriage | None:
+    """The result's matching in numbers, which are worked out at most once."""
+    if "_marriage" not in vars(result) and result.matching is not None:
+        vars(result)["_marriage"] = Marriage.of(spec.market, result.matching)
+    return vars(result).get("_marriage")
+
+
 def solve(
     spec: Spec | Market,
     *,
@@ -124,7 +131,10 @@ def solve(
         predicates = found.runner.plan.predicates if found.runner else []
         told = narration.trace(spec, greatest, predicates, found.steps(), schedule != "sequential")
         result = replace(result, trace=told)
-    return about(result, spec)
+    result = about(result, spec)
+    if result.matching is not None:
+        vars(result)["_marriage"] = found.marriages[0]
+    return result
 
 
 _OPTIMIZES_ALONE = "optimizing is not a traversal: it takes no direction, schedule, trace or forbidden predicate"
@@ -138,7 +148,7 @@ def _refuse(*conditions: tuple[object, str]) -> None:
 
 def result_of(found: Answer, conflict: bool, deadline: Deadline) -> Result:
     """The answer in the user's names and, if `conflict` asks for one, with a minimal conflict."""
-    marriages = [Marriage(found.spec.market, vector) for vector in found.vectors]
+    marriages = found.marriages
     result = Result(found.status, found.algorithm, note=found.note, advances=found.advances, ties=rule_of(found.spec))
     if len(marriages) == 1:
         return _with_marriage(result, marriages[0], found.spec)

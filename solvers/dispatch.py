@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 from constraints.errors import Disagreement, InputError
@@ -50,6 +51,10 @@ class Answer:
         if len(self.vectors) == 1:
             return "greatest" if self.greatest else "least"
         return "infeasible" if not self.vectors else "no-greatest" if self.greatest else "no-least"
+
+    @cached_property
+    def marriages(self) -> list[Marriage]:
+        return [Marriage(self.spec.market, vector) for vector in self.vectors]
 
     def steps(self) -> Iterable[Step]:
         return self.run.steps() if self.run else self.own_steps

@@ -199,9 +199,10 @@ def assemble(men: Side, women: Side) -> Market:
 
 def _are_mutual(men: Side, women: Side) -> bool:
     """Whether each woman lists just the men who list her. To say so is much faster than to find the exceptions."""
-    return np.array_equal(np.bincount(men.entries, minlength=len(women)), women.lengths) and np.array_equal(
-        sorted_within(men.entries, men.owners(), len(men)), sorted_within(women.owners(), women.entries, len(men))
-    )
+    if not np.array_equal(np.bincount(men.entries, minlength=len(women)), women.lengths):
+        return False
+    pairs = (men.entries, men.owners()), (women.owners(), women.entries)
+    return np.array_equal(*both(lambda side: sorted_within(*pairs[side], len(men)), 2 * len(men.entries)))
 
 
 def check_capacity(name: str, capacity: object) -> None:

@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 _TABLE_CELLS = 1 << 22
 _BLOCK_ENTRIES = 1 << 15
+_SHORTEST_STRETCH = 256
 
 
 class Side(Mapping[str, tuple[Any, ...]]):
@@ -201,13 +202,18 @@ def entry_type(*sizes: int) -> np.dtype[Any]:
 def sorted_within(groups: Ints, numbers: Ints, limit: int) -> Ints:
     """Numbers from 0 to below `limit`, in order of their groups and then of size.
 
-    A group and a number are packed into one word, since a plain sort is many times as fast as one by keys.
+    A group and a number are packed into one word, since a plain sort is many times as fast as one by keys. Groups
+    that are in order already are sorted a stretch at a time, within which their low bits tell them apart.
     """
-    bits = limit.bit_length()
-    keys: Any = groups.astype(np.uint32 if int(groups.max(initial=0)) < 1 << 32 - bits else np.uint64)
+    bits, most = limit.bit_length(), int(groups.max(initial=0))
+    stretch = 1 << 32 - bits
+    is_narrow = most < stretch or (stretch >= _SHORTEST_STRETCH and (groups[1:] >= groups[:-1]).all())
+    keys: Any = groups.astype(np.uint32 if is_narrow else np.uint64)
     keys <<= bits
     np.bitwise_or(keys, numbers, out=keys, dtype=keys.dtype, casting="unsafe")
-    keys.sort()
+    starts = np.arange(stretch, most + 1 if is_narrow else 0, stretch).astype(groups.dtype)
+    for part in np.split(keys, groups.searchsorted(starts)):
+        part.sort()
     keys &= (1 << bits) - 1
     ordered: Ints = keys.astype(numbers.dtype)
     return ordered

@@ -71,7 +71,7 @@ class Rule:
             return side
         entries = side.entries
         if self.seed:
-            ties = np.repeat(np.cumsum(side.last_ranks) - side.last_ranks, side.lengths)
+            ties = np.repeat((np.cumsum(side.last_ranks) - side.last_ranks).astype(np.int32), side.lengths)
             ties += side.ranks
             entries = self._by_one_draw(side, ties) if self.kind == "lottery" else self._by_own_draws(side, ties)
         return Side(side.word, side.names, side.others, side.offsets, entries, side.capacities)

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
-from solvers.api import Result
+from solvers.api import Result, marriage_of
 from verify.answers.explanation import Explanation, conflict_of
 from verify.cli.exits import BUG, NO, UNDECIDED, YES
 from verify.cli.terminal import Column, as_dict, cited, long_table, to_json
@@ -49,17 +49,10 @@ def save(result: Result, spec: Spec, file: str, bom: bool = False) -> None:
         from constraints.formats.tables import markets
 
         format = "xlsx" if Path(file).suffix.lower() == ".xlsx" else "csv"
-        content = markets.written(table_of(spec.market, _marriage(result, spec)), format)
+        content = markets.written(table_of(spec.market, marriage_of(result, spec)), format)
         write_file(file, marked(content, format) if bom else content)
     else:
         warnings.warn(f"{file} was not written, since the status is {result.status}", InputWarning, stacklevel=2)
-
-
-def _marriage(result: Result, spec: Spec) -> Marriage | None:
-    """The result's matching in numbers, which the file and the table on the terminal share."""
-    if "_marriage" not in vars(result):
-        vars(result)["_marriage"] = None if result.matching is None else Marriage.of(spec.market, result.matching)
-    return cast(Marriage | None, vars(result)["_marriage"])
 
 
 def couples(marriage: Marriage) -> Iterator[str]:
@@ -108,7 +101,7 @@ def answer_lines(result: Result, spec: Spec, greatest: bool, deadline: Deadline)
                 who = f"{move.person} is forbidden, {move.before} → {move.after}. " if move.person else ""
                 yield f"  {who}{move.why}"
         yield from ([f"Nobody is forbidden at G = {result.vector}.", ""] if result.vector is not None else [""])
-    if marriage := _marriage(result, spec):
+    if marriage := marriage_of(result, spec):
         yield from couples(marriage)
         yield ""
     if result.witnesses:

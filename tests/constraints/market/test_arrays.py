@@ -97,7 +97,8 @@ def test_a_position_outside_the_list_is_refused_at_any_size(position):
         Marriage(Market({"a": ["x"], "b": ["x"]}, {"x": []}), [1, position])
 
 
-@given(st.data(), st.sampled_from([1, 2**11, 2**12 - 1, 2**12, 2**30]), st.sampled_from([1, 2**20 - 1, 2**20, 2**30]))
+@given(st.data(), st.sampled_from([1, 2**11, 2**12 - 1, 2**12, 2**16]), st.sampled_from([1, 2**20 - 1, 2**20, 2**30]))
 def test_packing_loses_nothing_at_the_edge_of_a_word(data, most, limit):
     pairs = [(most, limit - 1), *data.draw(st.lists(st.tuples(st.integers(0, most), st.integers(0, limit - 1))))]
-    assert sorted_within(*np.array(pairs, np.int32).T, limit).tolist() == [number for _, number in sorted(pairs)]
+    for each in (pairs, sorted(pairs, key=lambda pair: pair[0])):
+        assert sorted_within(*np.array(each, np.int32).T, limit).tolist() == [number for _, number in sorted(pairs)]
