@@ -37,7 +37,7 @@ from constraints.market.names import (
     numbered_names,
 )
 from constraints.market.side import Side, entry_type, sorted_within
-from constraints.runtime.jit import COMPILE_FROM, Ints, Kernel, inlined
+from constraints.runtime.jit import Ints, Kernel, inlined
 from constraints.runtime.threads import both
 
 
@@ -67,7 +67,8 @@ class Market:
             _gathered(men, Lists(words[MEN], his, hers), words[WOMEN]).side(),
             _gathered(women, Lists(words[WOMEN], hers, his), words[MEN]).side(seats),
         )
-        self._check_lists()
+        size = len(self.men.entries) + len(self.women.entries)
+        both(lambda side: _checked(self.sides[side], size), size)
 
     @classmethod
     def from_arrays(
@@ -96,25 +97,8 @@ class Market:
             ("men", his, hers, his_lists, None, men_ranks),
             ("women", hers, his, her_lists, seats, women_ranks),
         )
-        market = assemble(*both(lambda side: _side_of_matrix(*given_sides[side]), his_lists.size + her_lists.size))
-        market._check_lists()
-        return market
-
-    def _check_lists(self) -> None:
-        size = len(self.men.entries) + len(self.women.entries)
-        first_bad = _first_bad_entry.sized(size, size // 5)
-        cells = (size >= COMPILE_FROM and all(side.entries.itemsize == 2 for side in self.sides)) << 16
-        arguments: list[Any] = [
-            (side.offsets, side.entries, np.full(len(side.others), -1, np.int32), np.zeros(cells, np.int8))
-            for side in self.sides
-        ]
-        for side, bad in zip(self.sides, both(lambda side: first_bad(*arguments[side]), size), strict=True):
-            if bad >= 0:
-                owner = side.names[int(np.searchsorted(side.offsets, bad, "right")) - 1]
-                entry = int(side.entries[bad])
-                if not 0 <= entry < len(side.others):
-                    raise _out_of_range(owner, entry, len(side.others))
-                raise InputError(f"duplicate entry: {owner} lists {side.others[entry]} twice")
+        size = his_lists.size + her_lists.size
+        return assemble(*both(lambda side: _checked(_side_of_matrix(*given_sides[side]), size), size))
 
     @property
     def men(self) -> Side:
@@ -211,26 +195,45 @@ def check_capacity(name: str, capacity: object) -> None:
     limits.require(int(capacity), limits.CAPACITY, f"seats for {name}")
 
 
+def _checked(side: Side, size: int) -> Side:
+    """The side, if no list names a stranger or anyone twice. `size` counts the entries of both sides."""
+    seen, marks = np.full(len(side.others), -1, np.int32), np.zeros(1 << 16, np.int8)
+    bad = _first_bad_entry.sized(size, size // 5)(side.offsets, side.entries, side.fours(), seen, marks)
+    if bad < 0:
+        return side
+    owner, entry = side.names[int(np.searchsorted(side.offsets, bad, "right")) - 1], int(side.entries[bad])
+    if not 0 <= entry < len(side.others):
+        raise _out_of_range(owner, entry, len(side.others))
+    raise InputError(f"duplicate entry: {owner} lists {side.others[entry]} twice")
+
+
 @Kernel
-def _first_bad_entry(offsets: Ints, entries: Ints, seen: Ints, marks: Ints) -> int:
+def _first_bad_entry(offsets: Ints, entries: Ints, fours: Ints, seen: Ints, marks: Ints) -> int:
     for person in range(len(offsets) - 1):
-        row = entries[offsets[person] : offsets[person + 1]]
-        if len(marks) and 4 * len(row) >= len(seen) and _count_of_people(row, marks, len(seen)) == len(row):
+        start, end = offsets[person], offsets[person + 1]
+        row, words = entries[start:end], fours[(start + 3) // 4 : end // 4]
+        if len(words) and 4 * len(row) >= len(seen) and _count_of_people(row, words, marks, len(seen)) == len(row):
             continue
         for k in range(len(row)):
             other = row[k]
             if other < 0 or other >= len(seen) or seen[other] == person:
-                return int(offsets[person] + k)
+                return int(start + k)
             seen[other] = person
     return -1
 
 
 @inlined
-def _count_of_people(row: Ints, marks: Ints, people: int) -> int:
-    """How many different people a list names. `marks` has a cell for each 16-bit number, so no loop need branch."""
+def _count_of_people(row: Ints, words: Ints, marks: Ints, people: int) -> int:
+    """How many different people a list names. `marks` has a cell for each 16-bit number, so no loop need branch.
+
+    `words` has all of the list but at most three entries at each end.
+    """
+    for k in range(3):
+        marks[row[k] & 0xFFFF] = marks[row[len(row) - 1 - k] & 0xFFFF] = 1
+    for i in range(len(words)):
+        word = words[i]
+        marks[word & 0xFFFF] = marks[word >> 16 & 0xFFFF] = marks[word >> 32 & 0xFFFF] = marks[word >> 48 & 0xFFFF] = 1
     count = 0
-    for k in range(len(row)):
-        marks[row[k] & 0xFFFF] = 1
     for k in range(people):
         count += marks[k]
         marks[k] = 0

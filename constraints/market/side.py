@@ -87,6 +87,15 @@ class Side(Mapping[str, tuple[Any, ...]]):
         """For each entry, the person who lists it."""
         return np.repeat(np.arange(len(self), dtype=entry_type(len(self), len(self.others))), self.lengths)
 
+    def fours(self) -> Ints:
+        """The entries four to a word, first in the low bits, or nothing if they do not lie so in memory.
+
+        A loop that does one store for each entry is nearly twice as fast with a quarter of the loads.
+        """
+        if self.entries.dtype.str == "<i2" and self.entries.ctypes.data % 8 == 0:
+            return self.entries[: len(self.entries) // 4 * 4].view(np.int64)
+        return np.zeros(0, np.int64)
+
     def row(self, person: int) -> Ints:
         return self.entries[self.offsets[person] : self.offsets[person + 1]]
 

@@ -23,7 +23,8 @@ def lists_of(leaders: Side, receivers: Side, notion: Notion) -> Lists:
     ranks = np.zeros(cells if stride else len(leaders.entries), receivers.entries.dtype)
     if stride:
         fill, cuts = _fill_table.sized(size, size // 10), (0, len(receivers) // 2, len(receivers))
-        both(lambda half: fill(receivers.offsets, receivers.entries, cuts[half], cuts[half + 1], stride, ranks), size)
+        listed = receivers.offsets, receivers.entries, receivers.fours()
+        both(lambda half: fill(*listed, cuts[half], cuts[half + 1], stride, ranks), size)
     else:
         ends = np.cumsum(np.bincount(leaders.entries, minlength=len(receivers)))
         sources, owners = np.empty((2, len(leaders.entries)), np.int32)
@@ -66,12 +67,20 @@ def _tie_starts(side: Side) -> tuple[Ints, Ints]:
 
 
 @Kernel
-def _fill_table(offsets: Ints, entries: Ints, first: int, last: int, stride: int, ranks: Ints) -> None:
+def _fill_table(offsets: Ints, entries: Ints, fours: Ints, first: int, last: int, stride: int, ranks: Ints) -> None:
     for receiver in range(first, last):
-        listed = entries[offsets[receiver] : offsets[receiver + 1]]
-        row = ranks[receiver * stride : (receiver + 1) * stride]
-        for k in range(len(listed)):
-            row[listed[k] & 0x7FFFFFFF] = k + 1  # The mask spares compiled code the test for a negative index.
+        start, end = offsets[receiver], offsets[receiver + 1]
+        row, words = ranks[receiver * stride : (receiver + 1) * stride], fours[(start + 3) // 4 : end // 4]
+        done = min(-start % 4, end - start)
+        for k in range(done):
+            row[entries[start + k]] = k + 1
+        for i in range(len(words)):
+            word = words[i]
+            row[word & 0xFFFF], row[word >> 16 & 0xFFFF] = done + 1, done + 2
+            row[word >> 32 & 0xFFFF], row[word >> 48 & 0xFFFF] = done + 3, done + 4
+            done += 4
+        for k in range(done, end - start):
+            row[entries[start + k]] = k + 1
 
 
 @Kernel

@@ -2,7 +2,7 @@
 
 import unicodedata
 from hashlib import sha256
-from itertools import groupby
+from itertools import groupby, product
 
 import numpy as np
 import pytest
@@ -14,6 +14,8 @@ from constraints.market.listings import by_priority
 from constraints.market.marriage import Marriage
 from constraints.market.side import sorted_within
 from constraints.market.ties import Rule
+from constraints.runtime import jit
+from solvers.llp.ranks import lists_of
 
 HIS, HERS = ["a", "Zoe\u0308", "\u0301b", "c c", "한", "d"], ["x", "y", "e\u0301", "z"]
 
@@ -89,6 +91,23 @@ def test_a_matching_is_read_alike_in_any_order_or_letter_case(men, women, wives)
     if list(matching.values()) != wives:
         with pytest.raises(InputError, match="does not list"):
             Marriage.of(market, dict(zip(HIS, wives, strict=True)))
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_entries_that_are_read_four_at_a_time_may_start_anywhere_in_a_word(compiled, monkeypatch):
+    monkeypatch.setattr(jit, "COMPILE_FROM", 0 if compiled else 10**9)
+    rng, men = np.random.default_rng(0), [f"m{i}" for i in range(13)]
+    for _ in range(30):
+        women = {f"w{i}": rng.permutation(men)[: rng.integers(14)].tolist() for i in range(4)}
+        market = Market(dict.fromkeys(men, tuple(women)), women)
+        table = lists_of(*market.sides, "super").ranks.reshape(4, 13)
+        assert table.tolist() == [[market.women.position(w, m) for m in range(13)] for w in range(4)]
+    for woman, k in product(range(4), range(13)):
+        for entry, said in (((k + 5) % 13, "twice"), (13, "numbered from 0"), (-1, "numbered from 0")):
+            lists = np.tile(np.arange(13, dtype=np.int16), (4, 1))
+            lists[woman, k] = entry
+            with pytest.raises(InputError, match=f"w{woman + 1} lists .*{said}"):
+                Market.from_arrays(np.zeros((13, 1), np.int16), lists)
 
 
 @pytest.mark.parametrize("position", [0, 3, 10**30, -(10**30)])
