@@ -33,7 +33,7 @@ COMPILE_FROM = 100_000
 """The number of array elements from which machine code pays, if it is in the cache. Making it pays from ten times as
 many steps, which would take about a second uncompiled."""
 
-_PATIENCE = 2.0
+_PATIENCE = 1.0
 """The seconds that a kernel may spend uncompiled on such input before it is compiled after all."""
 
 _COMPILING = threading.Lock()
