@@ -108,7 +108,7 @@ class Side(Mapping[str, tuple[Any, ...]]):
         """`position` for many pairs, reading each list once. The lists go through one table, a block at a time."""
         width, found = max(1, len(self.others)), np.zeros(len(people), np.int64)
         block = max(1, min(_TABLE_CELLS // width, _BLOCK_ENTRIES * len(self) // max(1, len(self.entries)), len(self)))
-        order = np.argsort(people)
+        order = sorted_within(people, np.arange(len(people)), len(people))
         bounds = np.searchsorted(people[order], np.arange(0, len(self) + block, block))
         table = np.zeros(block * width, np.int32)
         for number in np.diff(bounds).nonzero()[0].tolist():

@@ -12,6 +12,7 @@ from algmatch import StableMarriageProblem
 from matching.games import StableMarriage
 
 from constraints import Market
+from constraints.market.marriage import Marriage
 from solvers import Lattice, solve
 from tests.benchmarks.measuring import Timed, benchmark, once, ratio, side_by_side
 from tests.peers import as_numbers, by_algmatch
@@ -111,5 +112,5 @@ def with_ties(notion, target):
     lists = dict(market.men), dict(market.women)
     (ours,) = side_by_side(lambda: solve(Market(*lists), ties=notion))
     (peer,) = once(partial(by_algmatch, as_numbers(market), notion))
-    assert peer.answer and ours.answer.matching
+    assert Marriage.of(market, peer.answer).vector == ours.answer.vector
     yield f"the same with ties, n = 300, `{notion}`", ours, "`algmatch`", *ratio(peer, ours, at_least=target)
