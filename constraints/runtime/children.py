@@ -59,7 +59,7 @@ class Worker:
     """
 
     def __init__(self, name: str, size: int, deadline: Deadline, module: str = __name__) -> None:
-        self._name, self._deadline, self._module = name, deadline, module
+        self._name, self.deadline, self._module = name, deadline, module
         self.apart = size >= APART_FROM or (memory_is_capped() and not _SERVING.is_set())
         self._child: subprocess.Popen[bytes] | None = None
         self._last_words: IO[bytes] | None = None
@@ -104,7 +104,7 @@ class Worker:
                 raise error if isinstance(error, LLPError) else self._failure(error)
             return value
 
-        self._deadline.check()
+        self.deadline.check()
         self._over_the_pipe(child, send)
         return receive
 
@@ -139,12 +139,12 @@ class Worker:
 
     def _over_the_pipe(self, child: subprocess.Popen[bytes], transfer: Callable[[], T]) -> T:
         try:
-            return self._deadline.extended(_GRACE).run(transfer, child.kill)
+            return self.deadline.extended(_GRACE).run(transfer, child.kill)
         except MemoryError:
             child.kill()
             raise self._failure(_OUT_OF_MEMORY) from None
         except (OSError, EOFError, pickle.UnpicklingError):
-            self._deadline.check()
+            self.deadline.check()
             raise self._death(child) from None
 
     def _death(self, child: subprocess.Popen[bytes]) -> Undecided:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Concatenate, Literal, ParamSpec, Self
 
 from constraints.errors import Undecided
 from constraints.market.marriage import Vector
 from constraints.runtime.activity import activity
+from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.encodings.givens import Hints
@@ -28,6 +30,17 @@ class Confirmation:
 
 Outcomes = dict[str, Confirmation]
 
+_STANDING_BY: ContextVar[dict[SolverName, Worker]] = ContextVar("solvers that stand by")
+
+
+@contextmanager
+def standing_by(size: int) -> Iterator[None]:
+    """If a spec of about this size needs the solvers' processes, starts them now, for the next panel to take."""
+    with ExitStack() as stack:
+        workers = {solver: stack.enter_context(worker_for(solver, size, Deadline())).warm() for solver in SOLVERS}
+        stack.callback(_STANDING_BY.reset, _STANDING_BY.set({key: each for key, each in workers.items() if each.apart}))
+        yield
+
 
 class Panel(ExitStack):
     """The two solvers, with the spec and the direction as the caller gave them.
@@ -38,7 +51,10 @@ class Panel(ExitStack):
     def __init__(self, spec: Spec, greatest: bool, deadline: Deadline) -> None:
         super().__init__()
         self.spec, self.greatest, self.deadline = spec, greatest, deadline
-        self._workers = {solver: self.enter_context(worker_for(solver, spec, deadline)) for solver in SOLVERS}
+        self._workers: dict[SolverName, Worker] = {}
+        for solver in SOLVERS:
+            worker = _STANDING_BY.get({}).pop(solver, None) or worker_for(solver, spec, deadline)
+            worker.deadline, self._workers[solver] = deadline, self.enter_context(worker)
 
     def __enter__(self) -> Self:
         for worker in self._workers.values():

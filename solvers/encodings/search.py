@@ -72,9 +72,9 @@ class _Solver(Protocol):
     def is_solution(self, problem: Problem, positions: Vector) -> bool: ...
 
 
-def worker_for(solver: SolverName, spec: Spec, deadline: Deadline) -> Worker:
-    """Where to put a `Search` to work."""
-    return Worker(SOLVERS[solver], spec.size, deadline, _MODULES[solver])
+def worker_for(solver: SolverName, spec: Spec | int, deadline: Deadline) -> Worker:
+    """Where to put a `Search` to work on a spec, or on one of that size."""
+    return Worker(SOLVERS[solver], spec if isinstance(spec, int) else spec.size, deadline, _MODULES[solver])
 
 
 class Search:
@@ -120,7 +120,7 @@ class Search:
 
     def _settling(self, vector: Vector | None) -> tuple[Hints | None, Ints | None]:
         """Hints by which no solution is ahead of the vector or, with no vector, by which there is none at all."""
-        regrets = None if vector is None else np.array(Marriage(self.spec.market, vector).vector, np.int64)
+        regrets = None if vector is None else Marriage(self.spec.market, vector).his_regrets
         return next((each for each in self._leading if not self._marked(each, regrets).has_model()), None), regrets
 
     def rival(self, vector: Vector | None) -> Vector | None:

@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 
 from constraints.market import MEN
 from constraints.market.marriage import Vector
+from constraints.runtime.jit import Ints
 from solvers.encodings.cpsat.bulk import merge
 from solvers.encodings.cpsat.conditions import Bounded, Conditions, Literal
 from solvers.encodings.cpsat.solver import PROPAGATE, run
@@ -16,10 +17,10 @@ from solvers.encodings.givens import Problem
 
 
 def is_solution(problem: Problem, positions: Vector) -> bool:
-    lengths = problem.market.men.lengths.tolist()
-    if len(positions) != len(lengths) or any(not 0 < k <= n + 1 for k, n in zip(positions, lengths, strict=True)):
+    lengths, chosen = problem.market.men.lengths, np.array(positions, np.int64)
+    if len(chosen) != len(lengths) or (chosen <= 0).any() or (chosen > lengths + 1).any():
         return False
-    given = _Given(problem, positions)
+    given = _Given(problem, chosen)
     for requirement in problem.requirements:
         problem.deadline.check()
         given.require(requirement)
@@ -29,16 +30,18 @@ def is_solution(problem: Problem, positions: Vector) -> bool:
 class _Given(Conditions):
     """The men's regrets are constants. Each woman has two variables: her regret, and whether she has a free seat."""
 
-    def __init__(self, problem: Problem, positions: Vector) -> None:
+    def __init__(self, problem: Problem, chosen: Ints) -> None:
         super().__init__(cp_model.CpModel())
         self._notion, (self._men, self._women) = problem.notion, problem.market.sides
-        men, chosen = self._men, np.array(positions, np.int64)
+        men = self._men
         self._his_regrets = men.ranks_at(np.arange(len(men)), chosen)
         self._placed = (chosen <= men.lengths).nonzero()[0]
         self._partner = np.full(len(men), -1)
         self._partner[self._placed] = men.entries[men.offsets[self._placed] + chosen[self._placed] - 1]
         self._load = np.bincount(self._partner + 1, minlength=len(self._women) + 1)[1:]
-        self._places = self._women.standings(self._partner[self._placed], self._placed)
+        man, rank, woman = men.ranked(self._his_regrets)
+        place = self._women.standings(woman, man)
+        self._reached, self._places = (man, rank, woman, place), place[woman == self._partner[man]]
         first = len(self.model.proto.variables)
         self._her_regret, self._vacant = (
             range(first, first + 2 * len(self._women), 2),
@@ -73,8 +76,8 @@ class _Given(Conditions):
 
         The cap is his rank with her if she may be level with him, and one less if she must lose by him.
         """
-        man, rank, woman = self._men.ranked(self._his_regrets)
-        place, he_gains = self._women.standings(woman, man), rank < self._his_regrets[man]
+        man, rank, woman, place = self._reached
+        he_gains = rank < self._his_regrets[man]
         rival = (place > 0) & (woman != self._partner[man]) & (he_gains | (self._notion != "weak"))
         she_must_lose = (self._notion == "super") | (he_gains & (self._notion == "strong"))
         caps = self._women.highest.copy()

@@ -34,7 +34,8 @@ class _Fixed:
         man, position, self._woman = men.prefixes(men.counts_within(np.arange(len(men)), self._his))
         self._standing = women.standings(self._woman, man)
         self._wed, self._gains = position == places[man], men.ranks_at(man, position) < self._his[man]
-        self._wives = dict(zip(man[self._wed].tolist(), self._woman[self._wed].tolist(), strict=True))
+        self._wives = np.full(len(men), -1)
+        self._wives[man[self._wed]] = self._woman[self._wed]
         self._loads = np.bincount(self._woman[self._wed], minlength=len(women))
         worst = np.zeros(len(women), np.int64)
         np.maximum.at(worst, self._woman[self._wed], self._standing[self._wed])
@@ -68,7 +69,7 @@ class _Fixed:
         return f"(>= {self.regret(side, person)} {max(k, 0)})"
 
     def married(self, man: int, woman: int) -> str:
-        return "true" if self._wives.get(man) == woman else "false"
+        return "true" if self._wives[man] == woman else "false"
 
     def has_nobody(self, woman: int) -> str:
         return f"(= {self._loads[woman]} 0)"

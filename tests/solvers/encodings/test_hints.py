@@ -1,14 +1,21 @@
 """Hints decide the time that a check takes, and never its verdict."""
 
 from collections import Counter
+from itertools import product
+from random import Random
 
 import numpy as np
+import psutil
 import pytest
 
+from constraints import Market
 from constraints.runtime.deadline import Deadline
+from constraints.spec import posed
 from solvers import solve
 from solvers.encodings import search
+from solvers.encodings.panel import Panel, overall, standing_by
 from solvers.encodings.search import Search
+from solvers.hints import hints_for
 from tests import cases
 from tests.hints import TEMPERS, hints
 from verify import check, generate
@@ -80,3 +87,43 @@ def test_a_shared_list_needs_few_marks(solver):
     own = hints("engine", spec, False, None)
     assert own.leaders.shape[1] + own.receivers.shape[1] < solve(spec).advances / 5
     assert confirm(Search(spec, solver, False, Deadline(), [own]), [solve(spec).vector]).verdict == "confirmed"
+
+
+def by_one_priority(seed, lottery="lottery:1"):
+    """Schools with no lists of their own, some of which have no seat or are never full."""
+    random = Random(seed)
+    schools = [f"w{i}" for i in range(12)]
+    students = {f"m{i}": random.sample(schools, random.randint(0, 6)) for i in range(120)}
+    seats = {school: random.choice([0, 1, 5, 9, 60]) for school in schools}
+    return posed(Market(students, {school: ["*"] for school in schools}, seats), ties=lottery)
+
+
+def test_under_one_priority_the_last_marks_alone_settle_it(monkeypatch, marks_alone):
+    monkeypatch.setattr("solvers.hints._SHORTENED_FROM", 0)
+    monkeypatch.setattr("solvers.hints._MARKS_TO_A_TURN", 1)
+    shortened = Counter()
+    for seed, rule in product(range(8), ("lottery:1", "lotteries:1")):
+        spec = by_one_priority(seed, rule)
+        for name, asked in (("plain", spec), ("started", spec.starting({"m1": len(spec.market.men["m1"]) + 1}))):
+            (own,) = hints_for(asked, False, Deadline())
+            shortened[rule, name] += own.leaders.shape[1] < len(spec.market.men)
+            assert set(check(asked).checks.values()) == {"confirmed"}
+    assert shortened["lottery:1", "plain"] == 8 > shortened["lotteries:1", "plain"]
+
+
+def test_the_solvers_can_be_started_before_the_spec_is_known():
+    with standing_by(0):
+        assert not psutil.Process().children()
+    with standing_by(10**6):
+        started = {child.pid for child in psutil.Process().children()}
+        deadline = Deadline(60)
+        with Panel(spec := generate("uniform", 200), False, deadline) as panel:
+            assert {child.pid for child in psutil.Process().children()} == started and len(started) == 2
+            assert {worker.deadline for worker in panel._workers.values()} == {deadline}
+            assert overall(panel.begin((), confirm, [(0,) * 200])()) == "disagreement"
+        assert not psutil.Process().children() and check(spec, timeout=0).status == "unknown"
+
+
+def test_a_large_file_that_is_bad_leaves_no_process(llp, write):
+    ran = llp("check", write("bad.llp", "# a comment\n" * 50_000 + "men:\n  a: x\nwomen:\n  y: a\n"))
+    assert ran.code == 2 and not psutil.Process().children()

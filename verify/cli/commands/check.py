@@ -1,15 +1,21 @@
+import os
 from collections.abc import Iterator
 from typing import Annotated, Any, cast
 
 from typer import Option
 
 from constraints.formats.files import write_file
+from constraints.market import MEN, WOMEN
 from constraints.runtime.deadline import Deadline
+from solvers.encodings.panel import standing_by
 from verify.answers.crosscheck import check
 from verify.cli import result_views
 from verify.cli.options import Bom, Greatest, Inputs, Json, Optimize, ResultFile, Start, Timeout, reads_spec
 from verify.cli.terminal import emit, table
 from verify.reports.verdict import CHECK_NAMES, established
+
+_BYTES_TO_AN_ENTRY = 8
+"""A guess, by which the solvers can load while large files are read."""
 
 
 @reads_spec
@@ -26,8 +32,10 @@ def command(
 ) -> int:
     """Solve, and cross-check with Z3, CP-SAT and a certificate."""
     result_views.check_ending(output, bom)
-    spec, deadline = inputs.spec(start, output, html), Deadline(timeout)
-    checked = check(spec, greatest=greatest, optimize=cast(Any, optimize), timeout=timeout)
+    files = filter(None, (inputs.file, inputs.table(MEN)[0], inputs.table(WOMEN)[0]))
+    with standing_by(sum(map(os.path.getsize, filter(os.path.isfile, files))) // _BYTES_TO_AN_ENTRY):
+        spec, deadline = inputs.spec(start, output, html), Deadline(timeout)
+        checked = check(spec, greatest=greatest, optimize=cast(Any, optimize), timeout=timeout)
 
     def lines() -> Iterator[str]:
         yield from result_views.answer_lines(checked, spec, greatest, deadline)
