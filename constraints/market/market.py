@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 
 from constraints import limits
 from constraints.errors import InputError
+from constraints.market import inverses
 from constraints.market.listings import (
     EVERYONE_ELSE,
     STAR,
@@ -37,7 +38,7 @@ from constraints.market.names import (
     numbered_names,
 )
 from constraints.market.side import Side, entry_type, sorted_within
-from constraints.runtime.jit import Ints, Kernel, inlined
+from constraints.runtime.jit import Ints, Kernel
 from constraints.runtime.threads import both
 
 
@@ -67,8 +68,7 @@ class Market:
             _gathered(men, Lists(words[MEN], his, hers), words[WOMEN]).side(),
             _gathered(women, Lists(words[WOMEN], hers, his), words[MEN]).side(seats),
         )
-        size = len(self.men.entries) + len(self.women.entries)
-        both(lambda side: _checked(self.sides[side], size), size)
+        self._check_lists()
 
     @classmethod
     def from_arrays(
@@ -97,8 +97,23 @@ class Market:
             ("men", his, hers, his_lists, None, men_ranks),
             ("women", hers, his, her_lists, seats, women_ranks),
         )
-        size = his_lists.size + her_lists.size
-        return assemble(*both(lambda side: _checked(_side_of_matrix(*given_sides[side]), size), size))
+        market = assemble(*both(lambda side: _side_of_matrix(*given_sides[side]), his_lists.size + her_lists.size))
+        market._check_lists()
+        return market
+
+    def _check_lists(self) -> None:
+        size = len(self.men.entries) + len(self.women.entries)
+        for side in self.sides:
+            are_long = len(side.entries) >= max(inverses.LONG_FROM, len(side) * len(side.others) // 4)
+            if are_long and inverses.is_invertible(side, size, keep=side is self.women):
+                continue
+            seen = np.full(len(side.others), -1, np.int32)
+            if (bad := _first_bad_entry.sized(size, size // 5)(side.offsets, side.entries, seen)) >= 0:
+                owner = side.names[int(np.searchsorted(side.offsets, bad, "right")) - 1]
+                entry = int(side.entries[bad])
+                if not 0 <= entry < len(side.others):
+                    raise _out_of_range(owner, entry, len(side.others))
+                raise InputError(f"duplicate entry: {owner} lists {side.others[entry]} twice")
 
     @property
     def men(self) -> Side:
@@ -195,49 +210,15 @@ def check_capacity(name: str, capacity: object) -> None:
     limits.require(int(capacity), limits.CAPACITY, f"seats for {name}")
 
 
-def _checked(side: Side, size: int) -> Side:
-    """The side, if no list names a stranger or anyone twice. `size` counts the entries of both sides."""
-    seen, marks = np.full(len(side.others), -1, np.int32), np.zeros(1 << 16, np.int8)
-    bad = _first_bad_entry.sized(size, size // 5)(side.offsets, side.entries, side.fours(), seen, marks)
-    if bad < 0:
-        return side
-    owner, entry = side.names[int(np.searchsorted(side.offsets, bad, "right")) - 1], int(side.entries[bad])
-    if not 0 <= entry < len(side.others):
-        raise _out_of_range(owner, entry, len(side.others))
-    raise InputError(f"duplicate entry: {owner} lists {side.others[entry]} twice")
-
-
 @Kernel
-def _first_bad_entry(offsets: Ints, entries: Ints, fours: Ints, seen: Ints, marks: Ints) -> int:
+def _first_bad_entry(offsets: Ints, entries: Ints, seen: Ints) -> int:
     for person in range(len(offsets) - 1):
-        start, end = offsets[person], offsets[person + 1]
-        row, words = entries[start:end], fours[(start + 3) // 4 : end // 4]
-        if len(words) and 4 * len(row) >= len(seen) and _count_of_people(row, words, marks, len(seen)) == len(row):
-            continue
-        for k in range(len(row)):
-            other = row[k]
+        for at in range(offsets[person], offsets[person + 1]):
+            other = entries[at]
             if other < 0 or other >= len(seen) or seen[other] == person:
-                return int(start + k)
+                return at
             seen[other] = person
     return -1
-
-
-@inlined
-def _count_of_people(row: Ints, words: Ints, marks: Ints, people: int) -> int:
-    """How many different people a list names. `marks` has a cell for each 16-bit number, so no loop need branch.
-
-    `words` has all of the list but at most three entries at each end.
-    """
-    for k in range(3):
-        marks[row[k] & 0xFFFF] = marks[row[len(row) - 1 - k] & 0xFFFF] = 1
-    for i in range(len(words)):
-        word = words[i]
-        marks[word & 0xFFFF] = marks[word >> 16 & 0xFFFF] = marks[word >> 32 & 0xFFFF] = marks[word >> 48 & 0xFFFF] = 1
-    count = 0
-    for k in range(people):
-        count += marks[k]
-        marks[k] = 0
-    return count
 
 
 def _names(lists: Mapping[Any, Sequence[Any]], word: str) -> tuple[str, ...]:

@@ -54,6 +54,8 @@ class Side(Mapping[str, tuple[Any, ...]]):
         """Each person's best conceivable regret: 1, or 0 with no seat at all."""
         self.highest = _frozen(self.lowest * (self.last_ranks + 1))
         """Each person's regret when left without a partner."""
+        self.inverse: Ints | None = None
+        """For the engine alone, if validating has left it: see inverses.py."""
 
     def __len__(self) -> int:
         return len(self.names)
@@ -86,15 +88,6 @@ class Side(Mapping[str, tuple[Any, ...]]):
     def owners(self) -> Ints:
         """For each entry, the person who lists it."""
         return np.repeat(np.arange(len(self), dtype=entry_type(len(self), len(self.others))), self.lengths)
-
-    def fours(self) -> Ints:
-        """The entries four to a word, first in the low bits, or nothing if they do not lie so in memory.
-
-        A loop that does one store for each entry is nearly twice as fast with a quarter of the loads.
-        """
-        if self.entries.dtype.str == "<i2" and self.entries.ctypes.data % 8 == 0:
-            return self.entries[: len(self.entries) // 4 * 4].view(np.int64)
-        return np.zeros(0, np.int64)
 
     def row(self, person: int) -> Ints:
         return self.entries[self.offsets[person] : self.offsets[person + 1]]

@@ -1,6 +1,6 @@
 """The engine's view of a market, in memory that is linear in the total length of the lists.
 
-The engine builds its own table of ranks, so that a fault here cannot also mislead those who check it.
+Nobody else reads its table of ranks, so that a fault there cannot also mislead those who check the engine.
 """
 
 from __future__ import annotations
@@ -8,9 +8,9 @@ from __future__ import annotations
 import numpy as np
 
 from constraints.market import Side
+from constraints.market.inverses import inverse_of
 from constraints.market.marriage import Notion
 from constraints.runtime.jit import Ints, Kernel
-from constraints.runtime.threads import both
 from solvers.llp.kernels import STRICT, STRONG, SUPER, Lists
 
 _DENSE_CELLS_PER_ENTRY = 4
@@ -20,12 +20,10 @@ def lists_of(leaders: Side, receivers: Side, notion: Notion) -> Lists:
     size = len(leaders.entries) + len(receivers.entries)
     cells = len(leaders) * len(receivers)
     stride = len(leaders) if cells <= _DENSE_CELLS_PER_ENTRY * size else 0
-    ranks = np.zeros(cells if stride else len(leaders.entries), receivers.entries.dtype)
     if stride:
-        fill, cuts = _fill_table.sized(size, size // 10), (0, len(receivers) // 2, len(receivers))
-        listed = receivers.offsets, receivers.entries, receivers.fours()
-        both(lambda half: fill(*listed, cuts[half], cuts[half + 1], stride, ranks), size)
+        ranks = inverse_of(receivers, size)
     else:
+        ranks = np.zeros(len(leaders.entries), receivers.entries.dtype)
         ends = np.cumsum(np.bincount(leaders.entries, minlength=len(receivers)))
         sources, owners = np.empty((2, len(leaders.entries)), np.int32)
         _fill_entries.sized(size, size // 2)(
@@ -64,23 +62,6 @@ def _tie_starts(side: Side) -> tuple[Ints, Ints]:
     offsets = np.cumsum(side.last_ranks + 1) - side.last_ranks - 1
     sizes = np.bincount(np.repeat(offsets, side.lengths) + _ranks(side), minlength=int((side.last_ranks + 1).sum()))
     return offsets, np.cumsum(sizes) - np.repeat(side.offsets[:-1], side.last_ranks + 1) + 1
-
-
-@Kernel
-def _fill_table(offsets: Ints, entries: Ints, fours: Ints, first: int, last: int, stride: int, ranks: Ints) -> None:
-    for receiver in range(first, last):
-        start, end = offsets[receiver], offsets[receiver + 1]
-        row, words = ranks[receiver * stride : (receiver + 1) * stride], fours[(start + 3) // 4 : end // 4]
-        done = min(-start % 4, end - start)
-        for k in range(done):
-            row[entries[start + k]] = k + 1
-        for i in range(len(words)):
-            word = words[i]
-            row[word & 0xFFFF], row[word >> 16 & 0xFFFF] = done + 1, done + 2
-            row[word >> 32 & 0xFFFF], row[word >> 48 & 0xFFFF] = done + 3, done + 4
-            done += 4
-        for k in range(done, end - start):
-            row[entries[start + k]] = k + 1
 
 
 @Kernel

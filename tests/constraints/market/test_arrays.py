@@ -1,5 +1,6 @@
 """What is worked out for a whole side at once, against the same said for one person at a time."""
 
+import pickle
 import unicodedata
 from hashlib import sha256
 from itertools import groupby, product
@@ -96,18 +97,26 @@ def test_a_matching_is_read_alike_in_any_order_or_letter_case(men, women, wives)
 @pytest.mark.parametrize("compiled", [False, True])
 def test_entries_that_are_read_four_at_a_time_may_start_anywhere_in_a_word(compiled, monkeypatch):
     monkeypatch.setattr(jit, "COMPILE_FROM", 0 if compiled else 10**9)
+    monkeypatch.setattr("constraints.market.inverses.LONG_FROM", 0)
     rng, men = np.random.default_rng(0), [f"m{i}" for i in range(13)]
     for _ in range(30):
         women = {f"w{i}": rng.permutation(men)[: rng.integers(14)].tolist() for i in range(4)}
         market = Market(dict.fromkeys(men, tuple(women)), women)
-        table = lists_of(*market.sides, "super").ranks.reshape(4, 13)
-        assert table.tolist() == [[market.women.position(w, m) for m in range(13)] for w in range(4)]
+        expected = [market.women.position(w, m) for w in range(4) for m in range(13)]
+        for each in (market, pickle.loads(pickle.dumps(market))):  # The second has lost what validating kept.
+            assert lists_of(*each.sides, "super").ranks.tolist() == expected
     for woman, k in product(range(4), range(13)):
         for entry, said in (((k + 5) % 13, "twice"), (13, "numbered from 0"), (-1, "numbered from 0")):
             lists = np.tile(np.arange(13, dtype=np.int16), (4, 1))
             lists[woman, k] = entry
-            with pytest.raises(InputError, match=f"w{woman + 1} lists .*{said}"):
-                Market.from_arrays(np.zeros((13, 1), np.int16), lists)
+            for letter, order in (("m", 1), ("w", -1)):
+                with pytest.raises(InputError, match=f"{letter}{woman + 1} lists .*{said}"):
+                    Market.from_arrays(*(lists, np.zeros((13, 1), np.int16))[::order])
+
+
+def test_a_list_that_is_longer_than_16_bits_can_count_is_refused():
+    with pytest.raises(InputError, match="m1 lists w1 twice"):
+        Market.from_arrays(np.zeros((1, 40_000), np.int16), [[0]])
 
 
 @pytest.mark.parametrize("position", [0, 3, 10**30, -(10**30)])
