@@ -72,7 +72,8 @@ def _turns(earlier: Ints, later: Ints, count: int, most: int) -> Ints | None:
         turns[ready], sizes = turn, firsts[ready + 1] - firsts[ready]
         freed = later[np.arange(sizes.sum()) + np.repeat(firsts[ready] - (sizes.cumsum() - sizes), sizes)]
         np.subtract.at(waits, freed, 1)
-        ready = np.unique(freed[waits[freed] == 0])
+        ready = np.sort(freed[waits[freed] == 0])
+        ready = ready[np.diff(ready, prepend=-1) > 0]
     return None if len(ready) or waits.any() else turns
 
 

@@ -15,6 +15,9 @@ from solvers.encodings.smt.script import Script, join
 TRUE = 1
 """A literal is a variable's number, negative if it is negated. This one always holds."""
 
+_CLAUSES_AT_ONCE = 100_000
+"""Z3 needs over a kilobyte for each variable, so a longer argument is put to it a part at a time."""
+
 _LAST = 1 << 62
 _END = (1 << 31) - 1
 """It sorts after every literal."""
@@ -67,10 +70,11 @@ class Numbered(Script):
         self._named.add(abs(int(literal)))
         return _spelled(literal)
 
-    def _clauses(self) -> Ints:
-        """The literals of each clause, and then a 0."""
+    def _clauses(self) -> tuple[Ints, Ints, Ints]:
+        """In order of time: the literals of each clause and then a 0; each clause's conclusion; and its time."""
         families, self._implications = self._implications, []
-        order = np.argsort(np.concatenate([family.times for family in families]), kind="stable")
+        times = np.concatenate([family.times for family in families])
+        order = np.argsort(times, kind="stable")
         turns = np.empty_like(order)
         turns[order] = np.arange(len(order)) << 32
         keys = [turns + _END]  # A key is a clause's turn and a literal in one number, so one sort gathers them all.
@@ -78,36 +82,71 @@ class Numbered(Script):
             own, turns, is_open = turns[: len(conclusions)], turns[len(conclusions) :], premises != TRUE
             keys += [own + conclusions, own[of[is_open]] - premises[is_open]]
         literals = np.sort(np.concatenate(keys)).astype(np.int32)
-        return np.concatenate([np.array([TRUE, 0], np.int32), np.where(literals == _END, 0, literals)])
+        literals[literals == _END] = 0
+        return literals, np.concatenate([family.conclusions for family in families])[order], times[order]
 
-    def _dimacs(self) -> str:
-        """Every literal takes the same room: a space, a sign or another space, and digits with leading zeros."""
-        clauses = self._clauses()
-        cells, rest = np.full((len(clauses), 2 + len(str(self._count))), ord(" "), np.uint8), np.abs(clauses)
-        cells[clauses < 0, 1] = ord("-")
-        for column in range(cells.shape[1] - 1, 1, -1):
-            rest, digits = np.divmod(rest, 10)
-            cells[:, column] = digits + ord("0")
-        return f"p cnf {self._count} {np.count_nonzero(clauses == 0)}\n{cells.tobytes().decode()}\n"
+    def _after_lemmas(self) -> tuple[Ints, Ints]:
+        """Has Z3 show that the earliest clauses imply all their conclusions, then the next, for as long as it can.
+
+        Gives the clauses that are left, and each variable's value: TRUE or -TRUE if that was shown, or else itself.
+        """
+        literals, conclusions, times = self._clauses()
+        starts, values = np.append(0, (literals == 0).nonzero()[0] + 1), np.arange(self._count + 1, dtype=np.int32)
+        first = 0
+        for end in times.searchsorted(times[_CLAUSES_AT_ONCE::_CLAUSES_AT_ONCE]).tolist():
+            lemma, claimed = Script(self.deadline), conclusions[first:end]
+            not_all = np.concatenate([literals[starts[first] : starts[end]], -claimed, [0]])
+            _read(lemma, _substituted(not_all, values), not_all[:0])
+            if -TRUE in claimed or lemma.has_model():
+                break
+            values[np.abs(claimed)] = np.sign(claimed) * TRUE
+            first = end
+        return literals[starts[first] :], values
 
     def _feed(self) -> None:
-        self._solver.from_string(self._dimacs())
+        clauses, values = self._after_lemmas()
+        named = np.array([*self._named], np.int64)
+        shown = named[values[named] != named]
+        units = np.stack([shown * values[shown], np.zeros_like(shown)], axis=1).ravel()
+        numbers = _read(self, np.concatenate([units, _substituted(clauses, values)]), named)
         self.deadline.check()
         # Z3 names a DIMACS variable by its number, which SMT-LIB cannot spell.
-        names = {_spelled(number): z3.Bool(number, self._context) for number in self._named}
+        names = {_spelled(each): z3.Bool(int(numbers[each]), self._context) for each in self._named}
         script = "\n".join([*self._declarations, f"(assert {join('and', self._facts)})"])
         self._solver.add(z3.parse_smt2_string(script, decls=names, ctx=self._context))
 
     def _commands(self) -> Iterator[str]:
         yield from (f"(declare-const {_spelled(number)} Bool)" for number in range(1, self._count + 1))
         clause: list[str] = []
-        for literal in self._clauses().tolist():
+        for literal in [TRUE, 0, *self._clauses()[0].tolist()]:
             if literal:
                 clause.append(_spelled(literal))
             else:
                 yield f"(assert {join('or', clause)})"
                 clause = []
         yield from super()._commands()
+
+
+def _substituted(literals: Ints, values: Ints) -> Ints:
+    return np.where(literals < 0, -values[np.abs(literals)], values[np.abs(literals)])
+
+
+def _read(script: Script, clauses: Ints, also: Ints) -> Ints:
+    """Gives Z3 the clauses. Their variables, and those in `also`, are numbered afresh with no gaps, as returned.
+
+    Every literal takes the same room: a space, a sign or another space, and digits with leading zeros.
+    """
+    clauses = np.concatenate([[TRUE, 0], clauses])
+    is_used = np.zeros(max(np.abs(clauses).max(), also.max(initial=0)) + 1, bool)
+    is_used[np.abs(clauses)] = is_used[also] = True
+    numbers: Ints = is_used.cumsum(dtype=np.int32) - 1
+    cells, rest = np.full((len(clauses), 2 + len(str(numbers[-1]))), ord(" "), np.uint8), numbers[np.abs(clauses)]
+    cells[clauses < 0, 1] = ord("-")
+    for column in range(cells.shape[1] - 1, 1, -1):
+        rest, digits = np.divmod(rest, 10)
+        cells[:, column] = digits + ord("0")
+    script.read_dimacs(f"p cnf {numbers[-1]} {np.count_nonzero(clauses == 0)}\n{cells.tobytes().decode()}\n")
+    return numbers
 
 
 def _spelled(literal: int) -> str:

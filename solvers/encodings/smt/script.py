@@ -40,6 +40,9 @@ class Script:
             self.deadline.check()
             self.require(formula)
 
+    def read_dimacs(self, text: str) -> None:
+        self._solver.from_string(text)
+
     def at_most(self, limit: int, terms: Sequence[tuple[int, str]]) -> str:
         """The weights of the true formulas sum to `limit` or less."""
         if limit < 0 or sum(weight for weight, _ in terms) <= limit:
