@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import z3
 
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
@@ -17,6 +16,9 @@ TRUE = 1
 
 _CLAUSES_AT_ONCE = 100_000
 """Z3 needs over a kilobyte for each variable, so a longer argument is put to it a part at a time."""
+
+_TEXT_TO_REPEAT = 1_000_000
+"""The most characters of formulas that are worth giving with each part."""
 
 _LAST = 1 << 62
 _END = (1 << 31) - 1
@@ -85,35 +87,33 @@ class Numbered(Script):
         literals[literals == _END] = 0
         return literals, np.concatenate([family.conclusions for family in families])[order], times[order]
 
-    def _after_lemmas(self) -> tuple[Ints, Ints]:
+    def _feed(self) -> None:
         """Has Z3 show that the earliest clauses imply all their conclusions, then the next, for as long as it can.
+        The clauses that are left go to this script's solver.
 
-        Gives the clauses that are left, and each variable's value: TRUE or -TRUE if that was shown, or else itself.
+        A variable's value is TRUE or -TRUE once that has been shown, and until then itself.
         """
         literals, conclusions, times = self._clauses()
         starts, values = np.append(0, (literals == 0).nonzero()[0] + 1), np.arange(self._count + 1, dtype=np.int32)
-        first = 0
+        first, are_few = 0, sum(map(len, self._facts)) <= _TEXT_TO_REPEAT
         for end in times.searchsorted(times[_CLAUSES_AT_ONCE::_CLAUSES_AT_ONCE]).tolist():
             lemma, claimed = Script(self.deadline), conclusions[first:end]
-            not_all = np.concatenate([literals[starts[first] : starts[end]], -claimed, [0]])
-            _read(lemma, _substituted(not_all, values), not_all[:0])
+            self._give(lemma, np.concatenate([literals[starts[first] : starts[end]], -claimed, [0]]), values, are_few)
             if -TRUE in claimed or lemma.has_model():
                 break
-            values[np.abs(claimed)] = np.sign(claimed) * TRUE
-            first = end
-        return literals[starts[first] :], values
+            values[np.abs(claimed)], first = np.sign(claimed) * TRUE, end
+        self._give(self, literals[starts[first] :], values, True)
 
-    def _feed(self) -> None:
-        clauses, values = self._after_lemmas()
-        named = np.array([*self._named], np.int64)
+    def _give(self, script: Script, clauses: Ints, values: Ints, with_formulas: bool) -> None:
+        """The clauses have the values put in. Formulas keep their variables, whose values go with them as clauses."""
+        named = np.array([*self._named] if with_formulas else [], np.int64)
         shown = named[values[named] != named]
         units = np.stack([shown * values[shown], np.zeros_like(shown)], axis=1).ravel()
-        numbers = _read(self, np.concatenate([units, _substituted(clauses, values)]), named)
+        numbers = _read(script, np.concatenate([units, np.sign(clauses) * values[np.abs(clauses)]]), named)
         self.deadline.check()
-        # Z3 names a DIMACS variable by its number, which SMT-LIB cannot spell.
-        names = {_spelled(each): z3.Bool(int(numbers[each]), self._context) for each in self._named}
-        script = "\n".join([*self._declarations, f"(assert {join('and', self._facts)})"])
-        self._solver.add(z3.parse_smt2_string(script, decls=names, ctx=self._context))
+        if with_formulas:
+            text = "\n".join([*self._declarations, f"(assert {join('and', self._facts)})"])
+            script.read_formulas(text, {_spelled(each): int(numbers[each]) for each in self._named})
 
     def _commands(self) -> Iterator[str]:
         yield from (f"(declare-const {_spelled(number)} Bool)" for number in range(1, self._count + 1))
@@ -125,10 +125,6 @@ class Numbered(Script):
                 yield f"(assert {join('or', clause)})"
                 clause = []
         yield from super()._commands()
-
-
-def _substituted(literals: Ints, values: Ints) -> Ints:
-    return np.where(literals < 0, -values[np.abs(literals)], values[np.abs(literals)])
 
 
 def _read(script: Script, clauses: Ints, also: Ints) -> Ints:

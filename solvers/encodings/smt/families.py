@@ -100,11 +100,14 @@ class Families:
         self._arrived[pairs] = self._step[steps]
 
     def order(self, side: int, higher: Ints, lower: Ints) -> None:
-        """A regret that reaches one mark has reached those below it."""
+        """A regret that reaches one mark has reached those below it. Receivers' regrets are shown to fall, so for
+        them the same clause is read backwards."""
         marks, literals = self.of_side(side)
         _require("order", _are_among(higher, literals), _are_among(lower, literals), len(higher) == len(lower))
         _require("order", marks.people[higher] == marks.people[lower], marks.ranks[higher] >= marks.ranks[lower])
-        self._script.imply(Implications.each(literals[higher], literals[lower], marks.times[higher]))
+        premises, conclusions = literals[higher], literals[lower]
+        clauses = (premises, conclusions) if side == self._lead else (-conclusions, -premises)
+        self._script.imply(Implications.each(*clauses, marks.times[higher]))
 
     def skip(self, starts: Ints, ends: Ints) -> None:
         """A regret within the list is a partner's rank. So a leader who has reached one mark has reached another,

@@ -43,6 +43,11 @@ class Script:
     def read_dimacs(self, text: str) -> None:
         self._solver.from_string(text)
 
+    def read_formulas(self, text: str, variables: dict[str, int]) -> None:
+        """Z3 names a DIMACS variable by its number, which SMT-LIB cannot spell. So each has another name here."""
+        names = {name: z3.Bool(number, self._context) for name, number in variables.items()}
+        self._solver.add(z3.parse_smt2_string(text, decls=names, ctx=self._context))
+
     def at_most(self, limit: int, terms: Sequence[tuple[int, str]]) -> str:
         """The weights of the true formulas sum to `limit` or less."""
         if limit < 0 or sum(weight for weight, _ in terms) <= limit:

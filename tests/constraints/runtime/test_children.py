@@ -134,7 +134,8 @@ def test_a_script_needs_no_main_guard(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on address space")
 def test_under_a_cap_on_memory_the_answer_is_still_given(tmp_path):
-    save(generate("worst-case", 500), file := tmp_path / "heavy.llp")
+    heavy = generate("worst-case", 500).adding("sum(regret(m) for m in men) <= 250000")  # Z3 must take it whole.
+    save(heavy, file := tmp_path / "heavy.llp")
     capped = ["bash", "-c", 'ulimit -v 1000000; OPENBLAS_NUM_THREADS=1 exec "$@"', "-", *LLP, "check", file, "--json"]
     ran = subprocess.run(capped, capture_output=True)
     checked = json.loads(ran.stdout)

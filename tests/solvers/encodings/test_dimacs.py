@@ -15,15 +15,15 @@ from verify import check, generate
 
 def test_against_truth_tables(monkeypatch):
     monkeypatch.setattr(dimacs, "_CLAUSES_AT_ONCE", 3)
-    random, seen, after_lemmas = np.random.default_rng(0), Counter(), Numbered._after_lemmas
+    random, seen, give = np.random.default_rng(0), Counter(), Numbered._give
 
-    def watched(self):
-        clauses, values = after_lemmas(self)
-        seen["lemmas"] += bool((abs(values[2:]) == TRUE).any())
-        return clauses, values
+    def watched(self, script, clauses, values, with_formulas):
+        seen["lemmas"] += script is self and bool((abs(values[2:]) == TRUE).any())
+        give(self, script, clauses, values, with_formulas)
 
-    monkeypatch.setattr(Numbered, "_after_lemmas", watched)
-    for _ in range(80):
+    monkeypatch.setattr(Numbered, "_give", watched)
+    for turn in range(80):
+        monkeypatch.setattr(dimacs, "_TEXT_TO_REPEAT", turn % 2 * 1000)
         script = Numbered(Deadline())
         literals = np.append(TRUE, script.variables(7) * random.choice([-1, 1], 7))
         # A chain in which each literal follows from earlier ones, with a few signs turned.
@@ -48,8 +48,11 @@ def test_a_long_run_is_settled_in_small_parts(monkeypatch):
     monkeypatch.setattr(dimacs, "_CLAUSES_AT_ONCE", 200)
     monkeypatch.delattr(Search, "find")
     variables, read = [], Script.read_dimacs
-    monkeypatch.setattr(Script, "read_dimacs", lambda self, text: variables.append(int(text.split()[2])) or read(self, text))
-    spec = generate("uniform", (400, 20), length=8, capacity=19)
+    monkeypatch.setattr(
+        Script, "read_dimacs", lambda self, text: variables.append(int(text.split()[2])) or read(self, text)
+    )
+    spec = generate("uniform", (400, 20), length=8, capacity=19, constraints=5, satisfiable=True)
     for greatest in (False, True):
         assert check(spec, greatest=greatest).checks["z3"] == "confirmed"
+    assert check(spec.market, start={"m1": 9}).checks["z3"] == "confirmed"
     assert len(variables) > 8 and max(variables) < 700

@@ -74,7 +74,7 @@ def test_every_stable_matching_is_a_model(package, battery):
 
 TOO_STRONG = {
     "smt.families.Families": [
-        ("order", "each(literals[higher], literals[lower]", "each(literals[lower], literals[higher]"),
+        ("order", "= literals[higher], literals[lower]", "= literals[lower], literals[higher]"),
         ("skip", "given(self._apart[between], of)", "given(between[:0], of[:0])"),
         ("seats", "int(most)", "int(most) - 1"),
         ("taken", "(not {self._terms.has_nobody(woman)})", "{self._terms.has_nobody(woman)}"),
