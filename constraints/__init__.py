@@ -1,7 +1,8 @@
 """What is asked: markets, constraints, specs and the files that hold them."""
 
 from constraints.errors import Disagreement, InputError, InputWarning, LLPError, Undecided
-from constraints.formats.catalogue import dumps, load, load_tables, loads, save
+from constraints.formats.catalogue import load, load_tables, loads
+from constraints.formats.writing import dumps, save
 from constraints.language.expressions import (
     Term,
     all_of,

@@ -6,6 +6,20 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class ColumnRead:
+    title: str
+    """Or its number. A long run of choices is one, as FIRST..LAST."""
+    role: str
+
+
+@dataclass(frozen=True)
+class RowLeftOut:
+    row: int
+    text: str
+    why: str
+
+
+@dataclass(frozen=True)
 class SideRead:
     file: str | None
     """None if the side had no table of its own."""
@@ -22,7 +36,14 @@ class SideRead:
     names: str | None = None
     """The title of the column that gave the names."""
     dropped: int = 0
-    """The rows that gave way to another of the same person."""
+    """The rows that were left out for another of the same person."""
+    layout: str | None = None
+    """The whole layout by which it was read."""
+    columns: tuple[ColumnRead, ...] = ()
+    left_out: tuple[RowLeftOut, ...] = ()
+    """The first hundred of the `rows_left_out`."""
+    rows_left_out: int = 0
+    unread_sheets: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -33,3 +54,5 @@ class ReadAs:
     """Each doubtful reading that was kept, in words that can follow "Confirmed,"."""
     priority: str | None = None
     warnings: tuple[str, ...] = ()
+    capacities: SideRead | None = None
+    """A table of them that is not the women's own."""

@@ -131,7 +131,14 @@ class Spec:
         if read is None or not (read.men.ignored or read.women.ignored):
             return read
         men, women = (
-            replace(side, ignored=tuple(title for title in side.ignored if tidy(title) not in used))
+            replace(
+                side,
+                ignored=tuple(title for title in side.ignored if tidy(title) not in used),
+                columns=tuple(
+                    replace(each, role="attribute") if each.title in used and each.title in side.ignored else each
+                    for each in side.columns
+                ),
+            )
             for side, used in zip((read.men, read.women), self.traits_in_use.columns, strict=True)
         )
         return replace(read, men=men, women=women)

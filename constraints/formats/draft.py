@@ -1,7 +1,6 @@
-"""What a reader found in a file, still as text, and the one path from there to a checked spec.
+"""What a reader found in a file, and the one path from there to a checked spec.
 
-Large files are mostly faultless, so lists are split only when they are needed, and a place is worked out
-only for an error.
+Large files are mostly faultless, so a place is worked out only for an error.
 """
 
 from __future__ import annotations
@@ -18,27 +17,15 @@ from constraints.formats.numbers import typed_whole
 from constraints.language import tree as t
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN, Market, Side
-from constraints.market.listings import (
-    EVERYONE_ELSE,
-    STAR,
-    Entry,
-    Listing,
-    Lists,
-    exact_listing,
-    ranks_from,
-    with_stars_filled,
-)
+from constraints.market.listings import by_priority, with_stars_filled
 from constraints.market.market import assemble, check_capacity
-from constraints.market.names import SIDE_OF_WORD, VOCABULARIES, Directory, check_name, tidy
+from constraints.market.names import SIDE_OF_WORD, check_name
 from constraints.market.traits import Column, Gathering, Traits
 from constraints.reading import ReadAs
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec
 
 Locate = Callable[[], Place]
-
-_APPLICANTS = "\0"
-"""As STAR, even if someone has that name."""
 
 
 @dataclass(frozen=True)
@@ -50,19 +37,19 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Row:
-    """One person's list. `quick` may be rough: `careful` is read unless it gives exact, distinct names."""
+class People:
+    """One side with its lists as numbers, which may hold EVERYONE_ELSE."""
 
-    name: Cell
-    quick: Callable[[], Sequence[Entry]]
-    careful: Callable[[Directory], Sequence[Sequence[Cell]]]
-    """The ties, of one or more people each."""
+    lists: Side
+    locate: Callable[[int], Place]
+    """Where a person's name stands."""
+    locate_tie: Callable[[int], Place] | None = None
+    """Where the first tie in a person's list stands."""
 
 
 @dataclass
 class Draft:
-    words: list[str] = field(default_factory=lambda: list(VOCABULARIES[0]))
-    rows: tuple[list[Row], list[Row]] = field(default_factory=lambda: ([], []))
+    people: list[People] = field(default_factory=list)
     capacities: list[tuple[Cell, Cell]] = field(default_factory=list)
     start: list[tuple[Cell, Cell]] = field(default_factory=list)
     constraints: list[Source] = field(default_factory=list)
@@ -72,23 +59,21 @@ class Draft:
     """A person, a title and a value."""
     faults: Faults = field(default_factory=Faults)
     columns: tuple[dict[str, Column], dict[str, Column]] = field(default_factory=lambda: ({}, {}))
-    """The further columns of each side's table, by title, in the order of `rows`."""
+    """The further columns of each side's table, by title."""
     capacity_title: str | None = None
     """The women's column that is to give the capacities in force, wherever they came from."""
-    priority: tuple[Ints, list[int]] | None = None
+    priority: tuple[Ints, Ints] | None = None
     """A number for each man, lowest first, and the women who rank by it."""
     read_as: ReadAs | None = None
-    ready: dict[int, Side] = field(default_factory=dict)
-    """A side whose reader has already numbered its lists, which then stands for `rows` if the names are the same."""
 
-    def spec(self) -> Spec:
-        """The spec, or one error that lists every fault."""
+    def spec(self, has_rule: bool = False) -> Spec:
+        """The spec, or one error that lists every fault. If it `has_rule` for ties, none needs pointing at."""
         spec = Spec(market := self._market())
         try:
             spec = spec.under(self.ties.text if self.ties else None)
         except InputError as error:
             self.faults.add(error.placed(self.ties.locate() if self.ties else None))
-        start = self._numbers(self.start, market.men.directory, "start")
+        start = self._numbers(self.start, market.men, "start")
         for man, (position, cell) in start.items():
             try:
                 spec.starting({market.men.names[man]: position})
@@ -100,7 +85,7 @@ class Draft:
         except InputError as error:
             self.faults.add(error)
         self.faults.raise_any()
-        spec.first_tie = self._first_tie(market)
+        spec.first_tie = None if has_rule or self.ties else self._first_tie(market)
         return spec.starting({market.men.names[man]: position for man, (position, _) in start.items()})
 
     def _traits(self, market: Market) -> Traits:
@@ -123,91 +108,33 @@ class Draft:
         return gathering.traits()
 
     def _first_tie(self, market: Market) -> Place | None:
-        for side, rows in zip(market.sides, self.rows, strict=True):
+        for side, people in zip(market.sides, self.people, strict=True):
             if side.ranks is not None:
-                row = rows[int((side.last_ranks < side.lengths).argmax())]
-                ties = row.careful(Directory(side.others, ""))
-                return next((tie[0] for tie in ties if len(tie) > 1 or tie[0].text == STAR), row.name).locate()
+                return (people.locate_tie or people.locate)(int((side.last_ranks < side.lengths).argmax()))
         return None
 
     def _market(self) -> Market:
-        people = [self._people(side) for side in (MEN, WOMEN)]
-        his, hers = (tuple(side) for side in people)
-        men, women = Directory(his, self.words[MEN]), Directory(hers, self.words[WOMEN])
-        seats = np.ones(len(hers), np.int64)
+        men, women = (people.lists for people in self.people)
+        seats = np.ones(len(women), np.int64)
         for woman, (capacity, cell) in self._numbers(self.capacities, women, "capacity").items():
             try:
-                check_capacity(hers[woman], capacity)
+                check_capacity(women.names[woman], capacity)
                 seats[woman] = capacity
             except InputError as error:
                 self.faults.add(error.placed(cell.locate()))
-        sides = self._side(MEN, people[MEN], men, women, None), self._side(WOMEN, people[WOMEN], women, men, seats)
+        women = Side(women.word, women.names, women.others, women.offsets, women.entries, seats, women.ranks)
         try:
-            filled = with_stars_filled(*sides)
+            men, women = with_stars_filled(men, women)
         except InputError as error:
-            starred = int(sides[MEN].offsets.searchsorted(sides[MEN].entries.argmin(), "right")) - 1
-            raise error.placed(people[MEN][his[starred]].name.locate()) from None
-        return assemble(filled[MEN], _by_priority(filled[WOMEN], *self.priority) if self.priority else filled[WOMEN])
+            starred = int(men.offsets.searchsorted(men.entries.argmin(), "right")) - 1
+            raise error.placed(self.people[MEN].locate(starred)) from None
+        return assemble(men, by_priority(women, *self.priority) if self.priority else women)
 
-    def _side(self, side: int, people: dict[str, Row], own: Directory, others: Directory, seats: Ints | None) -> Side:
-        names = tuple(own.names), tuple(others.names)
-        if (ready := self.ready.get(side)) is not None and (ready.names, ready.others) == names:
-            return Side(own.word, *names, ready.offsets, ready.entries, seats, ready.ranks)
-        return self._lists(people, Lists(own.word, *names), others).side(seats)
-
-    def _people(self, side: int) -> dict[str, Row]:
-        limits.require(len(self.rows[side]), limits.PEOPLE, self.words[side])
-        people: dict[str, Row] = {}
-        for row in self.rows[side]:
-            name = tidy(row.name.text)
-            try:
-                check_name(name)
-                if people.setdefault(name, row) is not row:
-                    first = people[name].name.locate().line
-                    raise InputError(f"duplicate entry: {name} already has a list, on line {first}")
-            except InputError as error:
-                self.faults.add(error.placed(row.name.locate()))
-        return people
-
-    def _lists(self, people: dict[str, Row], lists: Lists, others: Directory) -> Lists:
-        index = {STAR: EVERYONE_ELSE, _APPLICANTS: EVERYONE_ELSE} | others.exact
-        for name, row in people.items():
-            listing = exact_listing(row.quick(), index)
-            is_doubtful = listing and listing.ties and others.bracketed  # The brackets may be in names.
-            if listing is None or is_doubtful or len(set(listing.numbers)) < len(listing.numbers):
-                listing = self._careful_list(name, row, others)
-            lists.add(listing)
-        return lists
-
-    def _careful_list(self, name: str, row: Row, others: Directory) -> Listing:
-        numbers: dict[int, None] = {}
-        sizes = []
-        try:
-            ties = row.careful(others)
-        except InputError as error:
-            self.faults.add(error)
-            return Listing([])
-        for tie in ties:
-            before = len(numbers)
-            for cell in tie:
-                try:
-                    is_star = cell.text == STAR and STAR not in others.exact
-                    number = EVERYONE_ELSE if is_star else others.find(cell.text)
-                    if number in numbers:
-                        raise InputError(
-                            f"duplicate entry: {name} lists {STAR if is_star else others.names[number]} twice"
-                        )
-                    numbers[number] = None
-                except InputError as error:
-                    self.faults.add(InputError(error.cause, cell.locate(), error.hint or _hint_for(cell.text)))
-            sizes.append(len(numbers) - before)
-        return Listing.of(list(numbers), sizes)
-
-    def _numbers(self, pairs: list[tuple[Cell, Cell]], people: Directory, what: str) -> dict[int, tuple[int, Cell]]:
+    def _numbers(self, pairs: list[tuple[Cell, Cell]], people: Side, what: str) -> dict[int, tuple[int, Cell]]:
         found: dict[int, tuple[int, Cell]] = {}
         for name, value in pairs:
             try:
-                person = people.find(name.text)
+                person = people.directory.find(name.text)
                 if person in found:
                     raise InputError(f"duplicate entry: the {what} of {name.text} is given twice")
                 found[person] = whole_number(value, f"the {what} of {name.text}"), value
@@ -216,31 +143,27 @@ class Draft:
         return found
 
 
-def applicants_of(name: Cell) -> Row:
-    """Someone who ties everyone who lists her."""
-    return Row(name, lambda: [_APPLICANTS], lambda _: [[Cell(STAR, name.locate)]])
-
-
-def _by_priority(side: Side, priority: Ints, people: list[int]) -> Side:
-    """The side with those people's lists in the order of the priority."""
-    owners = np.repeat(np.arange(len(side)), side.lengths)
-    own = np.arange(len(owners)) if side.ranks is None else side.ranks
-    keys = np.where(np.isin(owners, people), priority[side.entries], own)
-    order = np.lexsort((keys, owners))
-    opens = (np.diff(owners, prepend=-1) != 0) | (np.diff(keys[order], prepend=-1) != 0)
-    ranks = ranks_from(opens, side.offsets, side.entries.dtype)
-    return Side(side.word, side.names, side.others, side.offsets, side.entries[order], side.capacities, ranks)
-
-
-def _hint_for(entry: str) -> str | None:
-    if ">" in entry:
-        return "Part the choices with commas, best first."
-    return "For no choice, leave it empty." if entry.lower() in ("n/a", "na", "none", "null", "#n/a") else None
+def checked_names(names: Sequence[str], locate: Callable[[int], Place], word: str, faults: Faults) -> list[int] | None:
+    """The places of those names that stand, if any is faulty or is there twice. They must be tidy."""
+    limits.require(len(names), limits.PEOPLE, word)
+    if all(names) and "".join(names).isprintable() and len(set(names)) == len(names):
+        return None
+    firsts: dict[str, int] = {}
+    for i, name in enumerate(names):
+        try:
+            check_name(name)
+            if firsts.setdefault(name, i) != i:
+                raise InputError(f"duplicate entry: {name} already has a list, on line {locate(firsts[name]).line}")
+        except InputError as error:
+            faults.add(error.placed(locate(i)))
+    return list(firsts.values())
 
 
 def whole_number(cell: Cell, what: str) -> int:
     """A count. Spreadsheets write 3 as 3.0 or 3,0; but 3.000 is three to some people and thousands to others."""
     text = cell.text.strip()
+    if text.isdecimal() and len(text) <= 18:
+        return int(text)
     if re.fullmatch(r"[1-9]\d{0,2}[.,]000", text):
         raise InputError(f"{what} is ambiguous: {text}", cell.locate(), "Write it with digits alone.")
     if match := re.fullmatch(r"\+?(\d{1,18})(?:[.,]0*)?", text):

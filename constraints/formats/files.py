@@ -79,7 +79,12 @@ def read_text(file: File, encoding: str | None = None) -> str:
 
 def decode(data: bytes, file: str, encoding: str | None = None) -> str:
     """The text of a file, as `clean` leaves it."""
-    encoding = encoding or _declared_encoding(data)
+    return decoded(data, file, encoding)[0]
+
+
+def decoded(data: bytes, file: str, stated: str | None) -> tuple[str, str | None]:
+    """The text, and the encoding that was stated or had to be guessed."""
+    encoding = stated or _declared_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
@@ -91,10 +96,10 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> str:
         if _is_mostly_utf8(data):
             hint = "Mend that line or, if the file is in a code page, give --encoding."
             raise InputError("this is UTF-8 text with a stray byte in it", place, hint) from None
-        text = _decode_code_page(data, place)
+        text, stated = _decode_code_page(data, place)
     if "\0" in text:
         raise InputError("this is not a text file", Place(file), "Save it as UTF-8 text, CSV or xlsx.")
-    return clean(text)
+    return clean(text), stated
 
 
 def clean(text: str) -> str:
@@ -127,7 +132,7 @@ def _is_mostly_utf8(data: bytes) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) - broken >= 3 * max(1, broken)
 
 
-def _decode_code_page(data: bytes, place: Place) -> str:
+def _decode_code_page(data: bytes, place: Place) -> tuple[str, str]:
     """No byte says which code page a file is in, so the choice comes with a warning and a sample."""
     sample = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[:1_000_000])))
     foreign = [word for word in sample.split() if not word.isascii()]
@@ -153,7 +158,7 @@ def _decode_code_page(data: bytes, place: Place) -> str:
     gives = f", which gives {example!r}" if example else ""
     message = f"{place}: not UTF-8, so read as {page}{gives}. If that is wrong, give --encoding."
     caution(message)
-    return readings[page]
+    return readings[page], page
 
 
 def _oddities(words: str) -> int:

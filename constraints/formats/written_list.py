@@ -13,32 +13,14 @@ from constraints.errors import InputError, Place
 from constraints.formats.draft import Cell
 from constraints.language.printer import show_name
 from constraints.language.spelling import QUOTED, unquote
-from constraints.market.listings import Entry
 from constraints.market.names import Directory
 
 _WORD = re.compile(rf"({QUOTED})(?=[\s,;#]|$)|#.*|[,;]|[^\s,;#]+")
 _BRACKET = re.compile(r"[()\[\]{}]")
 _CLOSES = {"(": ")", "[": "]", "{": "}"}
-_PLAIN_TIE = re.compile(r"(?:^|(?<=, ))\(([^()]+)\)(?=, |$)")
 
 At = Callable[[int], Place]
 """The place of an offset in the text."""
-
-
-def quick(text: str) -> Sequence[Entry]:
-    """A rough reading, which is right if it gives only exact names."""
-    text = text.strip()
-    if any(mark in text for mark in "#\"'“„‘;"):
-        return [cell.text for cell in _flat(text, 0, lambda _: Place(""))]
-    if "," not in text:
-        return text.split()
-    if "(" in text and len(parts := _PLAIN_TIE.split(text)) > 1:
-        entries: list[Entry] = []
-        for i, part in enumerate(parts):
-            entries += [part.split(", ")] if i % 2 else filter(None, part.split(", "))
-        return entries
-    names = text.split(", ")
-    return names if len(names) == text.count(",") + 1 else text.split(",")
 
 
 def careful(text: str, start: int, at: At, others: Directory) -> list[list[Cell]]:

@@ -65,21 +65,29 @@ class Directory:
         return dict(zip(self.names, range(len(self.names)), strict=True))
 
     @cached_property
-    def _folded(self) -> dict[str, list[int]]:
-        folded: dict[str, list[int]] = {}
-        for i, name in enumerate(self.names):
-            folded.setdefault(_fold(name), []).append(i)
-        return folded
+    def _folded(self) -> dict[str, int]:
+        """-1 where several people differ only in what is forgiven."""
+        joined = "\0".join(["", *self.names, ""])
+        is_plain = (
+            joined.isascii()
+            and "".join(self.names).isprintable()
+            and not any(gap in joined for gap in ("  ", "\0 ", " \0"))
+        )
+        keys = list(map(str.lower if is_plain else _fold, self.names))
+        folded = dict(zip(keys, range(len(keys)), strict=True))
+        return (
+            folded if len(folded) == len(keys) else folded | {key: -1 for i, key in enumerate(keys) if folded[key] != i}
+        )
 
     @cached_property
     def bracketed(self) -> list[str]:
         return [name for name in self.names if any(mark in name for mark in "()[]{}")]
 
     def candidates(self, name: str) -> list[int]:
-        for spelling in (name, tidy(name)):
-            if spelling in self.exact:
-                return [self.exact[spelling]]
-        return self._folded.get(_fold(name), [])
+        if (found := self.exact.get(name)) is None and (found := self._folded.get(key := _fold(name))) == -1:
+            found = self.exact.get(tidy(name))
+            return [i for i, each in enumerate(self.names) if _fold(each) == key] if found is None else [found]
+        return [] if found is None else [found]
 
     def find(self, name: str) -> int:
         if name in self.exact:

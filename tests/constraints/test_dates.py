@@ -11,7 +11,7 @@ import pytest
 
 from constraints import InputError, dates
 from constraints.errors import Place
-from constraints.formats.tables import priority
+from constraints.formats.shapes import priority
 from constraints.market.traits import as_value
 
 FORMS = [

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 from constraints.errors import InputError, Place
 from constraints.formats.files import File, check_version, read_text, write_file
-from constraints.formats.markets.json import Value
+from constraints.formats.json_values import Value
 from constraints.market import Market
 from constraints.market.marriage import Vector
 from constraints.spec import Spec

@@ -9,7 +9,7 @@ from verify.cli.exits import guarded
 from verify.cli.helptext import Grouped
 
 COMMANDS = (
-    *("solve", "check", "compile", "linearity", "verify", "explain", "audit"),
+    *("read", "solve", "check", "compile", "linearity", "verify", "explain", "audit"),
     *("lattice", "lemmas", "generate", "experiment", "export"),
 )
 

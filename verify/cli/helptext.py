@@ -6,8 +6,8 @@ from typer.core import TyperCommand
 
 _GROUPS = {
     "Input": "file extra names family program function men women students schools residents hospitals men_layout "
-    "women_layout capacities priority strict format encoding ties spec result size length capacity dispersion "
-    "constraints forms satisfiable tie_density unequal incomplete",
+    "women_layout capacities capacities_layout priority strict format encoding ties spec result size length capacity "
+    "dispersion constraints forms satisfiable tie_density unequal incomplete",
     "Output": "output html as_json trace listing picture to chain bom help",
 }
 _OTHERWISE = "Search"
@@ -19,6 +19,7 @@ _EXCEPTIONS = {
 }
 
 EXAMPLES = {
+    "read": "llp read --students specs/school/students.csv --schools specs/school/schools.csv -o scheme.llp",
     "solve": "llp solve specs/market.llp -c 'regret(Peter) <= regret(Paul)' --trace",
     "check": "llp check specs/school/lottery.llp -o places.csv --html report.html",
     "compile": "llp compile specs/school/siblings.llp",

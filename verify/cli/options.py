@@ -92,6 +92,9 @@ class Inputs:
     capacities: Annotated[
         str | None, Option("--capacities", metavar="FILE", help="Names and capacities; or one number for all.")
     ] = None
+    capacities_layout: Annotated[
+        str | None, Option("--capacities-layout", metavar="TEXT", help='How to read it, as in "capacity=Slots".')
+    ] = None
     priority: Annotated[
         str | None,
         Option("--priority", metavar="COLUMNS", help='Receivers with no list rank by, say, "gpa desc, age".'),
@@ -124,7 +127,7 @@ class Inputs:
             hint = f"The {spec.market.women.word} have no lists. To rank by the other table's columns, give --priority."
             raise InputError(error.cause, error.place, f"{hint}\n  {error.hint}") from None
 
-    def as_given(self, start: str | None = None, *outputs: str | None) -> Spec:
+    def as_given(self, start: str | None = None, *outputs: str | None, is_told: bool = True) -> Spec:
         if self.ties is not None:
             Rule.parse(self.ties)
         with files_read() as read:
@@ -133,17 +136,23 @@ class Inputs:
         abbreviate((*spec.market.men, *spec.market.women))
         with heeded(self.strict):
             spec = spec.adding(Source(text, "-c") for text in self.extra or ())
-        if read_as := spec.read_as:
+        if is_told and (read_as := spec.read_as):
             print(*how_read(read_as, spec.market), sep="\n", file=sys.stderr)
         caution_of_one_sided(spec.market)
         return (spec if start is None else spec.starting({})).under(self.ties).starting(_positions(start))
 
-    def _load(self) -> Spec:
-        (men, his), (women, hers) = self.table(MEN), self.table(WOMEN)
+    @property
+    def request(self) -> Request:
+        (_, his), (_, hers) = self.table(MEN), self.table(WOMEN)
         usual = next((each for each in VOCABULARIES if his in each or hers in each), None)
         words = usual and (his or usual[MEN], hers or usual[WOMEN])
-        layouts = self.men_layout, self.women_layout
-        request = Request(self.format, self.encoding, layouts, self.capacities, self.priority, words)
+        layouts, rules = (self.men_layout, self.women_layout, self.capacities_layout), " ".join(self.extra or ())
+        return Request(
+            self.format, self.encoding, layouts, self.capacities, self.priority, words, rules, bool(self.ties)
+        )
+
+    def _load(self) -> Spec:
+        (men, _), (women, _), request = self.table(MEN), self.table(WOMEN), self.request
         if self.file is None and men is not None:
             return catalogue.read_sides(men, women, request, self.strict)
         if self.file is None or self.has_tables:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from constraints.errors import InputError, InputWarning
 from constraints.formats.files import File, write_file
-from constraints.formats.sheets.cells import write_csv
+from constraints.formats.sheets.delimited import write_csv
 from verify.experiments.cluster import on_cluster
 from verify.experiments.design import Design, read_design
 from verify.experiments.folder import Folder

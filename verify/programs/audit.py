@@ -10,8 +10,9 @@ from itertools import chain
 from typing import Any, Literal
 
 from constraints.errors import InputError, NoTruthValue, Undecided
+from constraints.formats.json_values import Value
 from constraints.formats.markets import llp
-from constraints.formats.markets.json import Value, as_object
+from constraints.formats.markets.json import as_object
 from constraints.formats.results.claims import from_json
 from constraints.market import Market
 from constraints.market.marriage import Matching

@@ -3,97 +3,60 @@
 from __future__ import annotations
 
 import json
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, groupby
 from typing import Any
 
 from constraints.errors import InputError, Place, suggestion
-from constraints.formats.draft import Cell, Draft, Row, version_for
+from constraints.formats.draft import Cell, Draft, version_for
 from constraints.formats.files import check_version
+from constraints.formats.json_values import Pairs, Value
+from constraints.formats.markets.rows import Rough, numbered, rough_of_lists
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN
-from constraints.market.names import SIDE_OF_WORD, Directory
+from constraints.market.names import SIDE_OF_WORD, VOCABULARIES, Directory
 from constraints.spec import Spec
 
 VERSION = 2
 
 _KEYS = (*SIDE_OF_WORD, "capacities", "start", "constraints", "ties", "groups", "attributes", "format_version")
-_LIST_KEYS = ("preferences", "prefs", "choices", "ranking", "list")
+_LIST_KEYS = ("preferences", "prefs", "choices", "ranking", "list", "ranks", "scores")
 _SEAT_KEYS = ("capacity", "seats", "places", "quota")
-_GAP = re.compile(r"[\s,:]*")
 
 
-class Pairs(tuple[tuple[str, Any], ...]):
-    """A JSON object as written, so that a repeated key is seen and not lost."""
+class _Rows:
+    """One side's object. A person has a list, a number for each name, or fields that hold one of those."""
 
+    def __init__(self, side: Value, word: str, draft: Draft) -> None:
+        if not isinstance(side.data, Pairs):
+            raise InputError(f"{word} must be a JSON object", side.locate())
+        self._side, self._inner = side, dict[int, Value]()
+        self.names, self._lists = [name for name, _ in side.data], [row for _, row in side.data]
+        for i in [i for i, row in enumerate(self._lists) if isinstance(row, Pairs)]:
+            name = Cell(self.names[i], partial(self.locate, i))
+            self._inner[i] = _list_among_fields(draft, SIDE_OF_WORD[word], name, side.child(self._lists[i], 2 * i + 1))
+            self._lists[i] = self._inner[i].data
 
-@dataclass(frozen=True)
-class Value:
-    """A value in a JSON document, with the path that leads to it: the nth item at each level."""
+    def locate(self, row: int) -> Place:
+        return self._side.child(None, 2 * row).locate()
 
-    data: Any
-    text: str
-    file: str
-    path: tuple[int, ...] = ()
+    def rough(self, rows: Iterable[int], others: Directory) -> Iterator[Rough]:
+        return rough_of_lists(map(self._lists.__getitem__, rows), others.exact)
 
-    @classmethod
-    def parse(cls, text: str, file: str) -> Value:
-        try:
-            return cls(json.loads(text, object_pairs_hook=Pairs), text, file)
-        except json.JSONDecodeError as error:
-            raise InputError(f"syntax error in JSON: {error.msg}", Source(text, file).place(error.pos)) from None
-        except RecursionError:
-            raise InputError("this JSON is nested too deeply", Place(file)) from None
-        except ValueError:
-            raise InputError("a number in this JSON is too long", Place(file)) from None
-
-    def locate(self) -> Place:
-        at = len(self.text) - len(self.text.lstrip())
-        for skipped in self.path:
-            at = self._past_gap(at + 1)
-            for _ in range(skipped):
-                at = self._past_gap(json.JSONDecoder().raw_decode(self.text, at)[1])
-        return Source(self.text, self.file).place(at)
-
-    def _past_gap(self, at: int) -> int:
-        gap = _GAP.match(self.text, at)
-        return gap.end() if gap else at
-
-    def _child(self, data: Any, number: int) -> Value:
-        return Value(data, self.text, self.file, (*self.path, number))
-
-    def members(self, what: str) -> Iterator[tuple[Cell, Value]]:
-        if not isinstance(self.data, Pairs):
-            raise InputError(f"{what} must be a JSON object", self.locate())
-        for i, (key, value) in enumerate(self.data):
-            yield self._child(key, 2 * i).cell(), self._child(value, 2 * i + 1)
-
-    def fields(self, what: str) -> dict[str, Value]:
-        found: dict[str, Value] = {}
-        for key, value in self.members(what):
-            if found.setdefault(key.text, value) is not value:
-                raise InputError(f"duplicate entry: {key.text} is given twice", key.locate())
-        return found
-
-    def items(self, what: str) -> list[Value]:
-        if not isinstance(self.data, list):
-            raise InputError(f"{what} must be a JSON list", self.locate())
-        return [self._child(value, i) for i, value in enumerate(self.data)]
-
-    def cell(self) -> Cell:
-        data = self.data
-        if isinstance(data, float) and data.is_integer():
-            data = int(data)
-        if isinstance(data, bool) or not isinstance(data, str | int | float):
-            raise InputError("expected a name or a number", self.locate())
-        return Cell(str(data), self.locate)
+    def careful(self, row: int, _: Directory) -> list[list[Cell]]:
+        listed = self._inner.get(row) or self._side.child(self._lists[row], 2 * row + 1)
+        items = listed.items(f"the list of {self.names[row]}")
+        ties = [item.items("a tie") if isinstance(item.data, list) else [item] for item in items]
+        for item in chain.from_iterable(ties):
+            if isinstance(item.data, list):
+                raise InputError("a tie cannot hold another tie", item.locate())
+        return [[item.cell() for item in tie] for tie in ties if tie]
 
 
 def read(text: str, file: str) -> Draft:
-    draft = Draft()
+    draft, words, rows = Draft(), list(VOCABULARIES[0]), {}
     seen: set[int | str] = set()
     for key, value in Value.parse(text, file).members("a market"):
         word = key.text.strip().lower()
@@ -102,11 +65,7 @@ def read(text: str, file: str) -> Draft:
             raise InputError(f"duplicate entry: {key.text} is given twice", key.locate())
         seen.add(section)
         if isinstance(section, int):
-            draft.words[section] = word
-            for name, row in value.members(word):
-                if isinstance(row.data, Pairs):
-                    row = _list_among_fields(draft, section, name, row)
-                draft.rows[section].append(Row(name, partial(_quick, row), partial(_careful, name.text, row)))
+            words[section], rows[section] = word, _Rows(value, word, draft)
         elif word == "format_version":
             check_version(value.data, VERSION, value.locate())
         elif word not in _KEYS:
@@ -129,15 +88,19 @@ def read(text: str, file: str) -> Draft:
     if not {MEN, WOMEN} <= seen:
         draft.faults.add(InputError('a JSON market has the keys "men" and "women"', Place(file)))
         draft.faults.raise_any()
+    draft.people = numbered((rows[MEN], rows[WOMEN]), words, draft.faults)
     return draft
 
 
 def _list_among_fields(draft: Draft, side: int, name: Cell, person: Value) -> Value:
     """The list of someone who is given as an object, whose other field may be the capacity."""
     fields, lists = person.fields(name.text), []
+    is_a_map = all(type(value.data) in (int, float) for value in fields.values())
+    if fields and is_a_map and not any(key.lower() in (*_LIST_KEYS, *_SEAT_KEYS) for key in fields):
+        return _in_order(name, "", person)
     for key, value in fields.items():
         if key.lower() in _LIST_KEYS:
-            lists.append(value)
+            lists.append(_in_order(name, key.lower(), value) if isinstance(value.data, Pairs) else value)
         elif key.lower() in _SEAT_KEYS and (side == WOMEN or value.data == 1):
             draft.capacities += [(name, value.cell())] * (side == WOMEN)
         else:
@@ -148,20 +111,23 @@ def _list_among_fields(draft: Draft, side: int, name: Cell, person: Value) -> Va
     return lists[0] if lists else replace(person, data=None)
 
 
-def _quick(row: Value) -> list[Any]:
-    if not isinstance(row.data, list):
-        return [None]
-    return [str(e) if type(e) is int else e for e in row.data] if row.data and type(row.data[0]) is int else row.data
-
-
-def _careful(owner: str, row: Value, _: Directory) -> list[list[Cell]]:
-    ties = [
-        item.items("a tie") if isinstance(item.data, list) else [item] for item in row.items(f"the list of {owner}")
-    ]
-    for item in chain.from_iterable(ties):
-        if isinstance(item.data, list):
-            raise InputError("a tie cannot hold another tie", item.locate())
-    return [[item.cell() for item in tie] for tie in ties if tie]
+def _in_order(owner: Cell, key: str, marks: Value) -> Value:
+    """A number for each name, as a list. Unless `key` says what they are, they must count as only ranks do."""
+    for name, mark in marks.members(key):
+        if mark.data is not None and (type(mark.data) not in (int, float) or mark.data != mark.data):
+            raise InputError(f"the rank of {name.text} must be a number, or null for no choice", mark.locate())
+    ranked = sorted(
+        (pair for pair in marks.data if pair[1] is not None), key=lambda pair: pair[1], reverse=key == "scores"
+    )
+    ties = [(mark, [name for name, _ in tie]) for mark, tie in groupby(ranked, lambda pair: pair[1])]
+    before = 0
+    for dense, (mark, tie) in enumerate(ties, 1):
+        if key != "scores" and mark not in (dense, before + 1) and (key != "ranks" or mark < 0):
+            cause = f"this is ambiguous: the numbers of {owner.text} do not count 1, 2, 3, so they could be scores"
+            hint = 'Put them under "ranks" if lower is better, or "scores" if higher is. For no choice, write null.'
+            raise InputError(cause, marks.locate(), hint)
+        before += len(tie)
+    return replace(marks, data=[tie for _, tie in ties], is_made=True)
 
 
 def as_object(spec: Spec, words: tuple[str, str] = ("men", "women")) -> dict[str, Any]:

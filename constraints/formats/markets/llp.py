@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from typing import cast
@@ -11,26 +12,27 @@ from typing import cast
 from constraints.cautions import caution
 from constraints.errors import InputError, Place, suggestion
 from constraints.formats import written_list
-from constraints.formats.draft import Cell, Draft, Row, version_for
+from constraints.formats.draft import Cell, Draft, version_for
 from constraints.formats.files import check_version
 from constraints.formats.markets import written_traits
+from constraints.formats.markets.rows import Rough, numbered, rough_of_texts
 from constraints.language.printer import show_name
 from constraints.language.source import Source, bracket_balance
 from constraints.language.spelling import QUOTED, quote, unquote
 from constraints.market import MEN, WOMEN
-from constraints.market.listings import Entry
-from constraints.market.names import SIDE_OF_WORD, Directory, tidy
+from constraints.market.names import SIDE_OF_WORD, VOCABULARIES, Directory, tidy
 from constraints.market.ties import Rule
 from constraints.spec import Spec
 
-VERSION = 2
-"""Version 2 adds ties, groups and attributes. A spec that needs none of it is written as version 1."""
+VERSION = 3
+"""Version 2 adds ties, groups and attributes, and 3 whole layouts. A spec is written as the lowest that holds it."""
 
 _SECTIONS = (*SIDE_OF_WORD, "capacities", "start", "constraints")
 _TRAITS = ("groups", "attributes")
 _TRAITS_HEADER = re.compile(rf"\s*({'|'.join(_TRAITS)})\s*:\s*(?:#.*)?$", re.IGNORECASE | re.ASCII)
 _HEADER = re.compile(rf"\s*({'|'.join(_SECTIONS)})\s*:\s*(?:#.*)?$", re.IGNORECASE | re.ASCII)
-_INCLUDE = re.compile(rf"\s*market\s*:\s*({QUOTED}|[^#]*)", re.IGNORECASE)
+_QUOTED_FILES = rf"(?:{QUOTED})\s*,\s*(?:{QUOTED})"
+_INCLUDE = re.compile(rf"\s*market\s*:\s*({_QUOTED_FILES}|{QUOTED}|[^#]*)", re.IGNORECASE)
 _VERSION = re.compile(r"#\s*llp format (\d{1,9})\s*$")
 _INDENT = re.compile(r"\s*")
 _RULE = re.compile(rf"\s*ties\s*:\s*({QUOTED}|[^#]*)", re.IGNORECASE | re.ASCII)
@@ -42,7 +44,10 @@ _A_SPEC = "A spec has the sections men: and women:, with lines such as Peter: An
 HEADERS = re.compile(rf"(?im)^[ \t]*(?:{'|'.join(_SECTIONS)})[ \t]*:[ \t]*(?:#|$)")
 INCLUDES = re.compile(r"(?im)^[ \t]*market[ \t]*:")
 
-Include = Callable[[str, Place], Draft]
+_PLAIN_ENTRY = re.compile(r'[ \t]*(?:([^\s:#"\'“„‘](?:[^\n:#]*[^\s:#])?)|"([^"\\\n]*)"):')
+_RESERVED = frozenset((*_SECTIONS, *_TRAITS, "market", "ties"))
+
+Include = Callable[[list[str], Place], Draft]
 
 
 class _Lines:
@@ -57,11 +62,51 @@ class _Lines:
     def __len__(self) -> int:
         return len(self._starts) - 1
 
+    def take_plain(self, number: int, rows: _Rows) -> int:
+        """Takes the lines from this index on that can only be people's, and gives the index past them."""
+        text, starts, match = self._text, self._starts, _PLAIN_ENTRY.match
+        while (found := match(text, starts[number])) and (found[1] or "").lower() not in _RESERVED:
+            rows.add(found[1] or found[2], number + 1, found.end() - starts[number])
+            number += 1
+        return number
+
     def __getitem__(self, index: int) -> str:
         return self._text[self._starts[index] : self._starts[index + 1] - 1]
 
     def place(self, number: int, column: int) -> Place:
         return Place(self._file, number, column, self[number - 1])
+
+
+class _Rows:
+    """The lines of one side's section."""
+
+    def __init__(self, lines: _Lines) -> None:
+        self._lines = lines
+        self.names: list[str] = []
+        self._at: list[tuple[int, int]] = []
+
+    def add(self, name: str, number: int, start: int) -> None:
+        self.names.append(name)
+        self._at.append((number, start))
+
+    def remove(self, number: int) -> None:
+        row = self.row_at(number)
+        del self.names[row], self._at[row]
+
+    def row_at(self, number: int) -> int:
+        return bisect_left(self._at, (number, 0))
+
+    def locate(self, row: int) -> Place:
+        number = self._at[row][0]
+        return self._lines.place(number, len(line := self._lines[number - 1]) - len(line.lstrip()) + 1)
+
+    def rough(self, rows: Iterable[int], others: Directory) -> Iterator[Rough]:
+        texts = (self._lines[number - 1][start:] for number, start in map(self._at.__getitem__, rows))
+        return rough_of_texts(texts, others.exact, others)
+
+    def careful(self, row: int, others: Directory) -> list[list[Cell]]:
+        lines, (number, start) = self._lines, self._at[row]
+        return written_list.careful(lines[number - 1], start, lambda offset: lines.place(number, offset + 1), others)
 
 
 def read(text: str, file: str, include: Include) -> Draft:
@@ -91,8 +136,9 @@ def _read(text: str, file: str, include: Include, as_people: list[Place] | None)
     included = None
     lines = _Lines(text, file)
     number, declared = 0, 1
-    doubtful: list[tuple[int, Row, Cell]] = []
-    while number < len(lines):
+    words, rows = list(VOCABULARIES[0]), (_Rows(lines), _Rows(lines))
+    doubtful: list[tuple[int, int, Cell]] = []
+    while (number := lines.take_plain(number, rows[section]) if isinstance(section, int) else number) < len(lines):
         line = lines[number]
         number += 1
         place = Place(file, number, None, line)
@@ -102,12 +148,12 @@ def _read(text: str, file: str, include: Include, as_people: list[Place] | None)
                 check_version(declared := int(version[1]), VERSION, place)
         elif _TRAITS_HEADER.match(line) and isinstance(section, int) and declared == 1 and as_people is not None:
             as_people.append(place)
-            _add_entry(draft, section, cast(re.Match[str], _ENTRY.match(line)), lines, number)
+            _add_entry(draft, rows, section, cast(re.Match[str], _ENTRY.match(line)), lines, number)
         elif header := _HEADER.match(line) or _TRAITS_HEADER.match(line):
             word = header[1].lower()
             section = SIDE_OF_WORD.get(word, word)
             if isinstance(section, int):
-                draft.words[section] = word
+                words[section] = word
                 if section in seen:
                     cause = f"duplicate entry: this side's section began on line {seen[section].line}"
                     draft.faults.add(InputError(cause, place.at(first + 1)))
@@ -115,12 +161,12 @@ def _read(text: str, file: str, include: Include, as_people: list[Place] | None)
         elif not isinstance(section, int) and (named := _INCLUDE.match(line)):
             if included:
                 raise InputError("duplicate entry: a spec has one market", place.at(first + 1))
-            included = include(_name(named[1].strip()), place.at(named.start(1) + 1))
+            included = include(_files(named[1].strip()), place.at(named.start(1) + 1))
         elif (rule := _RULE.match(line)) and (declared > 1 or not _is_number_of_someone(section, rule[1])):
             cell = Cell(_name(rule[1].strip()), partial(lines.place, number, rule.start(1) + 1))
             if declared == 1 and isinstance(section, int) and (entry := _ENTRY.match(line)):
-                _add_entry(draft, section, entry, lines, number)
-                doubtful.append((section, draft.rows[section][-1], cell))
+                _add_entry(draft, rows, section, entry, lines, number)
+                doubtful.append((section, number, cell))
             else:
                 _set_rule(draft, cell)
         elif section == "constraints":
@@ -128,12 +174,23 @@ def _read(text: str, file: str, include: Include, as_people: list[Place] | None)
             draft.constraints.append(Source("\n".join(lines[i] for i in range(number - 1, end)), file, number))
             number = end
         elif section is not None and (entry := _ENTRY.match(line)):
-            _add_entry(draft, section, entry, lines, number)
+            _add_entry(draft, rows, section, entry, lines, number)
         else:
             _note(draft, _stray(line, place.at(first + 1), section), fatal=section is None)
     for each in doubtful:
-        _settle(draft, *each)
-    return _completed(draft, included, seen, file)
+        _settle(draft, rows, *each)
+    if included:
+        return _completed(draft, included, seen, file)
+    for side in (side for side in (MEN, WOMEN) if side not in seen):
+        missing, hint = VOCABULARIES[0][side], "A spec has the sections men: and women:, or a line market: FILE."
+        near = (own.locate(i) for own in rows for i, name in enumerate(own.names) if suggestion(name, [missing]))
+        _note(draft, InputError(f"there is no {missing}: section", next(near, Place(file)), hint), fatal=True)
+    draft.people = numbered(rows, words, draft.faults)
+    return draft
+
+
+def _files(text: str) -> list[str]:
+    return list(map(unquote, re.findall(QUOTED, text))) if re.fullmatch(_QUOTED_FILES, text) else [_name(text)]
 
 
 def _is_number_of_someone(section: int | str | None, text: str) -> bool:
@@ -146,20 +203,21 @@ def _set_rule(draft: Draft, rule: Cell) -> None:
     draft.ties = rule
 
 
-def _settle(draft: Draft, side: int, row: Row, rule: Cell) -> None:
+def _settle(draft: Draft, rows: tuple[_Rows, _Rows], side: int, number: int, rule: Cell) -> None:
     """A line `ties: …` among the lists is a person, as in version 1, if it lists only people who are there."""
-    others = Directory([tidy(each.name.text) for each in draft.rows[1 - side]], "")
+    others = Directory(list(map(tidy, rows[1 - side].names)), "")
+    row = rows[side].row_at(number)
     try:
-        is_person = all(others.candidates(cell.text) for tie in row.careful(others) for cell in tie)
+        is_person = all(others.candidates(cell.text) for tie in rows[side].careful(row, others) for cell in tie)
     except InputError:
         is_person = False
     if not is_person:
-        draft.rows[side].remove(row)
+        rows[side].remove(number)
         _set_rule(draft, rule)
         return
     with suppress(InputError):
         Rule.parse(rule.text)
-        message = f"{row.name.locate()}: read as someone named ties. If it is the rule, begin with # llp format 2"
+        message = f"{rows[side].locate(row)}: read as someone named ties. If it is the rule, begin with # llp format 2"
         caution(message)
 
 
@@ -178,11 +236,12 @@ def _constraint_end(lines: _Lines, first: int) -> int:
     return first + 1 if depth > 0 else end
 
 
-def _add_entry(draft: Draft, section: int | str, entry: re.Match[str], lines: _Lines, number: int) -> None:
+def _add_entry(
+    draft: Draft, rows: tuple[_Rows, _Rows], section: int | str, entry: re.Match[str], lines: _Lines, number: int
+) -> None:
     name = Cell(_name(entry[1].strip()), partial(lines.place, number, entry.start(1) + 1))
     if isinstance(section, int):
-        where = (lines, number, entry.end())
-        draft.rows[section].append(Row(name, partial(_quick, *where), partial(_careful, *where)))
+        rows[section].add(name.text, number, entry.end())
         return
     if section in _TRAITS:
         where_next = (entry.string, entry.end(), lambda offset: lines.place(number, offset + 1))
@@ -194,14 +253,6 @@ def _add_entry(draft: Draft, section: int | str, entry: re.Match[str], lines: _L
     rest = entry.string[entry.end() :]
     value = Cell(rest.partition("#")[0], partial(lines.place, number, len(entry.string) - len(rest.lstrip()) + 1))
     (draft.capacities if section == "capacities" else draft.start).append((name, value))
-
-
-def _quick(lines: _Lines, number: int, start: int) -> Sequence[Entry]:
-    return written_list.quick(lines[number - 1][start:])
-
-
-def _careful(lines: _Lines, number: int, start: int, others: Directory) -> list[list[Cell]]:
-    return written_list.careful(lines[number - 1], start, lambda offset: lines.place(number, offset + 1), others)
 
 
 def _stray(line: str, place: Place, section: int | str | None) -> InputError:
@@ -217,15 +268,7 @@ def _stray(line: str, place: Place, section: int | str | None) -> InputError:
     return InputError(f"syntax error: expected a name, a colon and {what}", place, hint)
 
 
-def _completed(draft: Draft, included: Draft | None, seen: dict[int | str, Place], file: str) -> Draft:
-    if included is None:
-        if MEN not in seen or WOMEN not in seen:
-            missing = "men" if MEN not in seen else "women"
-            hint = "A spec has the sections men: and women:, or a line market: FILE."
-            near = [row.name for rows in draft.rows for row in rows if suggestion(row.name.text, [missing])]
-            place = near[0].locate() if near else Place(file)
-            _note(draft, InputError(f"there is no {missing}: section", place, hint), fatal=True)
-        return draft
+def _completed(draft: Draft, included: Draft, seen: dict[int | str, Place], file: str) -> Draft:
     for side in (MEN, WOMEN):
         if side in seen:
             raise InputError("the lists come from the market: line already", seen[side])
@@ -245,6 +288,17 @@ def _completed(draft: Draft, included: Draft | None, seen: dict[int | str, Place
 
 def _name(text: str) -> str:
     return unquote(text) if re.fullmatch(QUOTED, text) else text
+
+
+def without_head(text: str) -> list[str]:
+    """The lines of a spec that names its market, but for those of its format, its market and its rule for ties."""
+    lines, section = [], ""
+    for line in text.split("\n"):
+        section = header[1].lower() if (header := _HEADER.match(line)) else section
+        is_rule = (rule := _RULE.match(line)) and not _is_number_of_someone(section, rule[1])
+        if line.strip() and not (_VERSION.match(line.strip()) or _INCLUDE.match(line) or is_rule):
+            lines.append(line)
+    return lines
 
 
 def write(spec: Spec) -> str:
@@ -268,4 +322,4 @@ def write(spec: Spec) -> str:
 
 
 def _spelled(name: str) -> str:
-    return quote(name) if name.lower() in (*_SECTIONS, *_TRAITS, "market", "ties") else show_name(name)
+    return quote(name) if name.lower() in _RESERVED else show_name(name)

@@ -1,21 +1,22 @@
 """The numbered formats of research code: a header of counts, a line for each person, then any notes.
 
 In the hospitals form a capacity follows each receiver's number. Nothing need mark it, so an unmarked file
-is read both ways, and refused if both make sense.
+is read both ways, and refused if both make sense. In the form `rows` the lines have no ids.
 """
 
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 
 from constraints import limits
-from constraints.cautions import caution
+from constraints.cautions import caution, held_back
 from constraints.errors import InputError, Place
-from constraints.formats.draft import Cell, Draft, Row
+from constraints.formats.draft import Cell, Draft
+from constraints.formats.markets.rows import Rough, numbered, rough_of_texts
 from constraints.market import MEN, WOMEN, Market
-from constraints.market.listings import Entry
 from constraints.market.names import VOCABULARIES, Directory
 
 _NUMBER = r"\d{1,18}(?:\.0{1,2})?"
@@ -23,7 +24,6 @@ _SIZES = re.compile(rf"\s*{_NUMBER}(?:[ \t]+{_NUMBER})?[ \t]*(?:\n|$)")
 _ID = re.compile(rf"\s*({_NUMBER})(?:\s*:|(?=[\s(])|$)")
 _CAPACITY = re.compile(r"\s*([^\s:()]+)\s*(:|(?=\())?")
 _CHOICE = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]|[^\s,]+")
-_TIE = re.compile(r"\(( *\d[\d ]*)\)")
 _ROW = re.compile(r"[\d\s:(),]+")
 
 
@@ -41,17 +41,7 @@ class _Line:
     def name(self) -> Cell:
         return Cell(f"{'mw'[self.side]}{self.number}", partial(self.place.at, 1))
 
-    def quick(self) -> list[Entry]:
-        letter, text = "wm"[self.side], self.text[self.at :]
-        if "(" not in text:
-            return [letter + word for word in text.split()]
-        entries: list[Entry] = []
-        for i, part in enumerate(_TIE.split(text)):
-            names = [letter + word for word in part.split()]
-            entries += [names] if i % 2 else names
-        return entries
-
-    def careful(self, _: Directory) -> list[list[Cell]]:
+    def ties(self, first: int) -> list[list[Cell]]:
         ties = []
         for choice in _CHOICE.finditer(self.text, self.at):
             locate = partial(self.place.at, choice.start() + 1)
@@ -62,28 +52,82 @@ class _Line:
                 raise InputError(f"syntax error: {cause}", locate())
             if not words or not all(re.fullmatch(_NUMBER, word) for word in words):
                 raise InputError(f"syntax error: expected a number, found {choice[0][:40]!r}", locate())
-            ties.append([Cell(f"{'wm'[self.side]}{_integer(word)}", locate) for word in words])
+            ties.append([Cell(f"{'wm'[self.side]}{_integer(word) + 1 - first}", locate) for word in words])
         return ties
 
 
-def read(text: str, file: str, hospitals: bool | None = None) -> Draft:
-    """`hospitals` says whether receivers have capacities; None leaves it to the file."""
+class _Rows:
+    """One side's lines, whose entries count from `first`."""
+
+    def __init__(self, lines: list[_Line], first: int) -> None:
+        self._lines, self._first, self.names = lines, first, [line.name.text for line in lines]
+
+    def locate(self, row: int) -> Place:
+        return self._lines[row].name.locate()
+
+    def rough(self, rows: Iterable[int], others: Directory) -> Iterator[Rough]:
+        texts = (
+            " ".join(line.text[line.at :].replace(",", " ").split()) for line in map(self._lines.__getitem__, rows)
+        )
+        return rough_of_texts(
+            texts, {str(int(name[1:]) - 1 + self._first): i for name, i in others.exact.items()}, None
+        )
+
+    def careful(self, row: int, _: Directory) -> list[list[Cell]]:
+        return self._lines[row].ties(self._first)
+
+
+def read(text: str, file: str, form: str | None = None) -> Draft:
+    """`form` is glasgow, hospitals or rows; None leaves it to the file."""
     places = [Place(file, i, None, line) for i, line in enumerate(text.split("\n"), 1) if line.strip()]
     counts, used = _header(places, file)
-    lines = _lines(places, used, counts)
-    receivers = lines[counts[MEN] :]
-    if hospitals or any(_marks_capacity(line) for line in receivers):
+    if form == "rows":
+        return _of_rows(places, used, counts)
+    rival = None if form or ":" in text else _market(lambda: _of_rows(places, used, counts))
+    if rival is None:
+        return _with_ids(_lines(places, used, counts), places[0], used, form)
+    with held_back():
+        own = _market(lambda: _with_ids(_lines(places, used, counts), places[0], used, form))
+    ids = [(place.text or "").split()[0] for place in places[used:][: sum(counts)]]
+    are_in_order = ids == [str(i + 1) for count in counts for i in range(count)]
+    hint = "Give --format rows if it is a choice, or --format glasgow or hospitals if it is an id."
+    if own is None or (_is_mutual(rival) and not (are_in_order and _is_mutual(own))):
+        if own is None and are_in_order and not _is_mutual(rival):
+            return _with_ids(_lines(places, used, counts), places[0], used, form)
+        hint = hint if own else "If each line is a list with no id before it, give --format rows."
+        raise InputError("this is ambiguous: a line's first number could be a first choice", places[used].at(1), hint)
+    if min(counts) > 1 and len(rival.men.entries) == len(rival.women.entries) == counts[MEN] * counts[WOMEN]:
+        caution(f"{file}: the first number of each line is read as an id. {hint}")
+    return _with_ids(_lines(places, used, counts), places[0], used, form)
+
+
+def _of_rows(places: list[Place], used: int, counts: tuple[int, int]) -> Draft:
+    """The entries count from 0 if a 0 is among them. A lone - is an empty list."""
+    lines = [
+        _Line(
+            int(i >= counts[MEN]),
+            i + 1 - counts[MEN] * (i >= counts[MEN]),
+            text,
+            len(text) * (text.strip() == "-"),
+            place,
+        )
+        for i, place in enumerate(_promised(places, used, counts))
+        if (text := place.text or "")
+    ]
+    return _draft(lines, False, first=int(not any(re.search(r"(?<![\d.])0+(?!\d)", line.text) for line in lines)))
+
+
+def _with_ids(lines: list[_Line], header: Place, used: int, form: str | None) -> Draft:
+    receivers = [line for line in lines if line.side == WOMEN]
+    if form == "hospitals" or any(_marks_capacity(line) for line in receivers):
         return _draft(lines, True)
-    plain = _draft(lines, False)
-    unmistakable = (used == 1 and len((places[0].text or "").split()) == 1) or not receivers
-    if hospitals is False or unmistakable or any(line.text[line.at :].lstrip()[:1] in "(" for line in receivers):
-        return plain
-    as_plain = _market(_draft(lines, False))
-    if as_plain is not None and _is_mutual(as_plain):
-        return plain
-    as_hospitals = _market(_draft(lines, True))
+    unmistakable = (used == 1 and len((header.text or "").split()) == 1) or not receivers
+    if form or unmistakable or any(line.text[line.at :].lstrip()[:1] in "(" for line in receivers):
+        return _draft(lines, False)
+    as_plain = _market(lambda: _draft(lines, False))
+    as_hospitals = None if as_plain and _is_mutual(as_plain) else _market(lambda: _draft(lines, True))
     if as_hospitals is None:
-        return plain
+        return _draft(lines, False)
     if as_plain is not None:
         raise InputError(
             "this is ambiguous: the number after the id could be a capacity or a first choice",
@@ -91,8 +135,9 @@ def read(text: str, file: str, hospitals: bool | None = None) -> Draft:
             "Give --format hospitals if it is a capacity, or --format glasgow if it is not.",
         )
     if not _is_mutual(as_hospitals):
-        message = f"{file}: read with a capacity after each receiver's id. If there is none, give --format glasgow."
-        caution(message)
+        caution(
+            f"{header.file}: read with a capacity after each receiver's id. If there is none, give --format glasgow."
+        )
     return _draft(lines, True)
 
 
@@ -117,22 +162,26 @@ def _header(places: list[Place], file: str) -> tuple[tuple[int, int], int]:
     return (numbers[0], numbers[-1]), used
 
 
-def _lines(places: list[Place], used: int, counts: tuple[int, int]) -> list[_Line]:
+def _promised(places: list[Place], used: int, counts: tuple[int, int]) -> list[Place]:
     end = used + sum(counts)
     if len(places) < end:
         cause = f"the header promises {sum(counts)} lists, but only {len(places) - used} lines follow"
         raise InputError(cause, places[0])
+    for extra in places[end : end + 1]:
+        if extra.line == (places[end - 1].line or 0) + 1 and _ROW.fullmatch(extra.text or ""):
+            raise InputError("there are more lists than the header promises", extra, "Notes follow a blank line.")
+    return places[used:end]
+
+
+def _lines(places: list[Place], used: int, counts: tuple[int, int]) -> list[_Line]:
     lines = []
-    for i, place in enumerate(places[used:end]):
+    for i, place in enumerate(_promised(places, used, counts)):
         side = MEN if i < counts[MEN] else WOMEN
         found = _ID.match(place.text or "")
         if not found or not 1 <= _integer(found[1]) <= counts[side]:
             cause = f"expected the list of one of the {VOCABULARIES[0][side]}, numbered from 1 to {counts[side]}"
             raise InputError(cause, place.at(1), "Check the sizes in the header.")
         lines.append(_Line(side, _integer(found[1]), found.string, found.end(), place))
-    for extra in places[end : end + 1]:
-        if extra.line == (places[end - 1].line or 0) + 1 and _ROW.fullmatch(extra.text or ""):
-            raise InputError("there are more lists than the header promises", extra, "Notes follow a blank line.")
     return sorted(lines, key=lambda line: (line.side, line.number))
 
 
@@ -144,8 +193,8 @@ def _marks_capacity(line: _Line) -> bool:
     return found[2] == ":" or bool(re.fullmatch(r"(?:\(\s*\d+\s*\)\s*)+", line.text[found.end() :]))
 
 
-def _draft(lines: list[_Line], hospitals: bool) -> Draft:
-    draft = Draft(list(VOCABULARIES[hospitals]))
+def _draft(lines: list[_Line], hospitals: bool, first: int = 1) -> Draft:
+    draft, sides = Draft(), (list[_Line](), list[_Line]())
     for line in lines:
         if hospitals and line.side == WOMEN:
             found = _CAPACITY.match(line.text, line.at)
@@ -153,14 +202,15 @@ def _draft(lines: list[_Line], hospitals: bool) -> Draft:
                 draft.faults.add(InputError("expected a capacity after the id", line.place.at(line.at + 1)))
                 continue
             draft.capacities.append((line.name, Cell(found[1], partial(line.place.at, found.start(1) + 1))))
-            line = _Line(line.side, line.number, line.text, found.end(), line.place)
-        draft.rows[line.side].append(Row(line.name, line.quick, line.careful))
+            line = replace(line, at=found.end())
+        sides[line.side].append(line)
+    draft.people = numbered([_Rows(own, first) for own in sides], VOCABULARIES[hospitals], draft.faults)
     return draft
 
 
-def _market(draft: Draft) -> Market | None:
+def _market(drafted: Callable[[], Draft]) -> Market | None:
     try:
-        return draft.spec().market
+        return drafted().spec().market
     except InputError:
         return None
 

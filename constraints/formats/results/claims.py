@@ -12,17 +12,19 @@ from dataclasses import replace
 
 from constraints.cautions import caution, held_back, some
 from constraints.errors import InputError, Place
+from constraints.formats.detection.containers import part_of
 from constraints.formats.files import File, check_version, decode, is_workbook, read_bytes
+from constraints.formats.json_values import Pairs, Value
 from constraints.formats.layout import Layout, quoted, spelled, split
-from constraints.formats.markets.json import Pairs, Value
 from constraints.formats.results.couples import NO_SOLUTION, NUMBER, Couples, Names
 from constraints.formats.results.guessing import FLAG, Guess
 from constraints.formats.results.placements import VERSION
 from constraints.formats.results.tables import pairs_of
 from constraints.formats.sheets import delimited
-from constraints.formats.sheets.cells import Sheet
+from constraints.formats.sheets.sheet import Sheet
+from constraints.formats.sheets.sources import Source
 from constraints.formats.sheets.workbooks.book import Book
-from constraints.formats.tables.titles import label
+from constraints.formats.wording import label
 from constraints.language.spelling import QUOTED, unquote
 from constraints.market import Market
 from constraints.market.marriage import Vector
@@ -47,7 +49,8 @@ def read_claim(file: File, market: Market, encoding: str | None = None, layout: 
     body = "\n".join(line.strip() for _, line in lines)
 
     def of_table(layout: Layout) -> Couples | None:
-        return _of_sheet(delimited.read_csv(text, name), layout, names)
+        source, upright = Source(name, text), replace(layout, transposed=False)
+        return _of_sheet(source.sheet(part_of(source, upright, is_table=True).layout), layout, names)
 
     if not body:
         raise InputError("this file is empty", Place(name), 'To claim that there is none, write "no solution".')
@@ -133,7 +136,7 @@ def _of_sheet(sheet: Sheet, layout: Layout, names: Names) -> Couples | None:
         any(map(names.is_someone, row)) for row in sheet.rows
     ):
         return None
-    guess = Guess(sheet.transposed() if layout.transposed else sheet, layout, names)
+    guess = Guess(sheet.transposed if layout.transposed else sheet, layout, names)
     couples = names.couples(pairs_of(guess.sheet, guess.plan(), names))
     return replace(couples, assumed=tuple(guess.assumed))
 

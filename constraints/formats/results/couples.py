@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field
 from functools import cache
 
-from constraints.formats.tables.titles import is_nothing
+from constraints.formats.wording import is_nothing
 from constraints.market import MEN, WOMEN, Market
 
 Pairs = list[tuple[str, str]]

@@ -10,7 +10,7 @@ import numpy as np
 from constraints.formats.numbers import typed_whole
 from constraints.formats.results.couples import Names, is_nobody
 from constraints.formats.results.tables import Plan, entries
-from constraints.formats.sheets.cells import Sheet
+from constraints.formats.sheets.sheet import Sheet
 from constraints.market import MEN, WOMEN
 
 _ROWS = 1000

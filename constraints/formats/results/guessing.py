@@ -6,7 +6,6 @@ to read the columns is tried: the titles and what the readings lead to must leav
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
@@ -14,14 +13,16 @@ from functools import cache
 from itertools import chain, combinations, pairwise
 
 from constraints.cautions import caution, held_back, short, some
-from constraints.errors import InputError, Place, suggestion
-from constraints.formats.layout import Layout, quoted, spelled, split, unquoted
+from constraints.errors import InputError, Place
+from constraints.formats.detection import titles as t
+from constraints.formats.layout import Layout, quoted, split, unquoted
 from constraints.formats.numbers import is_number
 from constraints.formats.results.couples import Names, is_nobody
 from constraints.formats.results.figures import Outcome
 from constraints.formats.results.tables import Plan, flag, pairs_of
-from constraints.formats.sheets.cells import Sheet
-from constraints.formats.tables import titles as t
+from constraints.formats.shapes.table import Table
+from constraints.formats.sheets.sheet import Sheet
+from constraints.formats.wording import label
 from constraints.market import MEN, WOMEN
 
 FLAG = "--result-layout"
@@ -47,17 +48,18 @@ Group = tuple[int, ...]
 class Guess:
     def __init__(self, sheet: Sheet, layout: Layout, names: Names) -> None:
         self.sheet, self.layout, self.names = sheet, layout, names
-        self._choices = layout.choices and "..".join(map(spelled, layout.choices))
         self.assumed: list[str] = []
         self.top, self.rows = self._extent()
         self.body = sheet.only(self.rows)
         self.titles = [*(() if self.top is None else sheet.rows[self.top]), *[""] * (sheet.width + 2)]
-        ignored = {i for each in layout.ignore for i in self._span(each)}
-        self.columns = [i for i in range(sheet.width) if i not in ignored and (self.titles[i] or self.texts(i))]
-        self.name = None if layout.name is None else self._column(layout.name)
-        stated = self._span(layout.choice or self._choices)
-        self.partners = tuple(i for i in stated if i not in ignored)
-        if self.name in (*ignored, *stated) or (stated and not self.partners):
+        header = None if self.top is None else int(sheet.numbers[self.top])
+        self.table = table = Table.of(sheet, replace(layout, header=header, first=None))
+        self.columns = [i for i in range(sheet.width) if i not in table.ignored and (self.titles[i] or self.texts(i))]
+        self.name = table.name if table.names else None
+        self.partners = tuple(i for i in table.choices if i not in table.ignored)
+        if table.names[1:]:
+            raise InputError("in a result's layout, name= takes one column", Place(sheet.file))
+        if self.name in (*table.ignored, *self.partners) or ((layout.choice or layout.choices) and not self.partners):
             raise InputError("this layout gives one column two roles", Place(sheet.file))
         self.share, self.outcome = cache(self._share), cache(lambda plan: Outcome(sheet, plan, names))
 
@@ -77,22 +79,6 @@ class Guess:
 
     def _is_numeric(self, column: int) -> bool:
         return bool(texts := self._sample(column)) and all(is_number(text) or is_nobody(text) for text in texts)
-
-    def _column(self, title: str) -> int:
-        title, titles = unquoted(title), self.titles[: self.sheet.width]
-        found = [i for i, each in enumerate(titles) if each == title]
-        found = found or [i for i, each in enumerate(titles) if each and t.label(each) == t.label(title)]
-        if len(found) == 1:
-            return found[0]
-        if re.fullmatch(r"[1-9]\d{0,8}", title) and int(title) <= len(titles):
-            return int(title) - 1
-        cause = f"{'several columns are' if found else 'no column is'} titled {short(title)}"
-        hint = None if found else suggestion(title, titles)
-        raise InputError(cause, self.sheet.place(self.top or 0), hint or f"Give a number from 1 to {len(titles)}.")
-
-    def _span(self, text: str | None) -> range:
-        ends = sorted(map(self._column, split(text or "", "..")))
-        return range(ends[0], ends[-1] + 1) if ends else range(0)
 
     def _extent(self) -> tuple[int | None, range]:
         """The header, and the rows of couples."""
@@ -127,12 +113,12 @@ class Guess:
     def _is_header(self, row: int) -> bool:
         """Whether it has the titles of both sides, or those of the layout, or numbers the seats."""
         cells, layout = self.sheet.rows[row], self.layout
-        words = "..".join(filter(None, (layout.name, layout.choice, self._choices)))
-        stated = {t.label(unquoted(each)) for each in split(words, "..") if not each.isdecimal()}
+        words = "..".join(filter(None, (layout.name, layout.choice, layout.choices)))
+        stated = {label(unquoted(each)) for each in split(words, "..") if not each.isdecimal()}
         counts = len(cells) > 2 and cells[1:] in ([str(i + k) for i in range(len(cells) - 1)] for k in (0, 1))
         return (
             {MEN, WOMEN} <= set(map(t.side_in, cells))
-            or (bool(stated) and stated <= set(map(t.label, cells)))
+            or (bool(stated) and stated <= set(map(label, cells)))
             or (counts and (not cells[0] or t.side_in(cells[0]) is not None) and not self.names.is_someone(cells[0]))
         )
 
@@ -329,7 +315,7 @@ class Guess:
         unread = [] if self.partners else [i for i in columns if i not in (best.name, *best.partners)]
         is_numbered = self.names.are_numbered(1 - best.side)
         could_be = [i for i in unread if i > best.name and (is_numbered or not self._is_numeric(i))]
-        if untitled := [str(i + 1) for i in could_be if not titles[i] and not self.outcome(best).explains(i)]:
+        if untitled := [self._word(i) for i in could_be if not titles[i] and not self.outcome(best).explains(i)]:
             self._assume(f"no partners from column {some(untitled)}", self._offer([best]))
         if (titled := [titles[i] for i in unread if titles[i]]) and self._claim(best)[1] < 2:
             caution(f"{self._where(self.top)}: these columns are not read: {some(titled)}")
@@ -408,8 +394,7 @@ class Guess:
         return InputError(f"this is ambiguous: {cause}", place, f"{self._offer(plans)}. Other columns are then unread.")
 
     def _word(self, column: int) -> str:
-        title = self.titles[column]
-        return spelled(title) if title and self.titles.count(title) == 1 else str(column + 1)
+        return self.table.called(column) if column < len(self.table.titles) else str(column + 1)
 
     def _offer(self, plans: list[Plan]) -> str:
         """The options that lead to these readings, of those that have been seen to."""

@@ -10,7 +10,7 @@ from constraints.cautions import short
 from constraints.errors import InputError
 from constraints.formats.numbers import typed_whole
 from constraints.formats.results.couples import NUMBER, Names, Pairs, is_nobody
-from constraints.formats.sheets.cells import Sheet
+from constraints.formats.sheets.sheet import Sheet
 from constraints.market import MEN
 
 _YES = ("x", "y", "yes", "true", "✓", "✔", "assigned", "matched", "placed", "admitted", "accepted")

@@ -1,19 +1,35 @@
-"""CSV and its kin as a sheet: any separator, and text that was pasted from a chat or a web page."""
+"""CSV and its kin as a sheet, and rows as CSV.
+
+The csv module says what a text means. Arrays cut the text much faster, and are used if its quotes are all in order.
+"""
 
 from __future__ import annotations
 
 import csv
 import io
 import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
+
+import numpy as np
 
 from constraints.cautions import caution
 from constraints.errors import InputError, Place
-from constraints.formats.sheets.cells import Sheet, in_line, sheet_of, tidy_cell
+from constraints.formats.coding import Vocabulary, pieces
+from constraints.formats.sheets.cells import guarded, tidy_cell
+from constraints.formats.sheets.sheet import Sheet, in_line, sheet_of_codes
+from constraints.runtime.jit import Ints
+
+DECLARED = re.compile(r'"?sep=([^" \n])"?[,;\t]*\n', re.IGNORECASE)
+"""The line by which Excel is told the separator."""
 
 _FENCE = re.compile(r"(?m)^[ \t]*(?:```|~~~)[\w ]*[,;\t]*$")
-_UNTIDY_MARKS = ("'", "“", "‘", "  ", " \n", ' "', '" ')
+_QUOTED = re.compile(r' *"([^"]*(?:""[^"]*)*)"([^"]*)')
+_BLOCK = 1 << 24
+
+Cut = tuple[list[str], Ints, Ints]
+"""The different texts, each cell's number among them, and each row's length."""
 
 
 def without_fences(text: str, file: str) -> str:
@@ -25,61 +41,86 @@ def without_fences(text: str, file: str) -> str:
     return text
 
 
-def read_csv(text: str, file: str) -> Sheet:
-    text = without_fences(text, file)
-    declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
-    if declared and declared[1] not in '" ':
-        return _sheet("\n" + text[declared.end() :], file, declared[1])
-    if re.search(r"(?m)^\|[ :]*-[-:| ]*$", text[:10_000]):  # Markdown.
-        return _sheet(re.sub(r"(?m)^\|(?:[ :]*-[-:| ]*$)?", "", text), file, "|")
-    return _sheet(text, file, _separator(text))
+def of_markdown(text: str, file: str) -> Sheet:
+    return of_csv(re.sub(r"(?m)^\|(?:[ :]*-[-:| ]*$)?", "", text), file, "|")
 
 
-def _separator(text: str) -> str:
-    """The separator that splits the most rows; then the one that gives the most cells."""
-    sample = re.sub(r'"[^"]*"', "", text[:1_000_000]).split("\n", 200)[:200]
-    best = max("\t;,", key=lambda s: (sum(s in line for line in sample), sum(line.count(s) for line in sample)))
-    if any(best in line for line in sample):
-        return best
-    if all("|" in line for line in sample if line):
-        return "|"
-    return " " if all(re.fullmatch(r"[-+\d.eE ]*", line) for line in sample) else best
+def of_csv(text: str, file: str, separator: str) -> Sheet:
+    if declared := DECLARED.match(text):
+        text = text[declared.end() - 1 :]
+    texts, cells, lengths = cut_by_arrays(text, separator) or cut_by_csv(text, separator, file)
+    sheet = sheet_of_codes(texts, cells, lengths, np.arange(1, len(lengths) + 1), file, tidy_cell)
+    sheet = replace(sheet, separator=separator)
+    if not sheet.lines:
+        return sheet
+    breaks = np.append(0, np.array([each.count("\n") for each in texts])[cells].cumsum())
+    lines = np.arange(1, len(lengths) + 1) + breaks[lengths.cumsum() - lengths]
+    is_broken = any("\n" in texts[code].strip() for code in cells[len(cells) - lengths[-1] :])
+    if is_broken and (rest := text.split("\n", lines[-1] - 1)[-1]).count('"') % 2:
+        raise InputError("a quote is not closed", Place(file, int(lines[-1]), None, rest.partition("\n")[0]))
+
+    def locate(number: int, column: int) -> Place:
+        row = sheet.rows[int(sheet.numbers.searchsorted(number))]
+        return in_line(file, int(lines[number - 1]), row, column, separator)
+
+    return replace(sheet, locate=locate)
 
 
-def _sheet(text: str, file: str, separator: str) -> Sheet:
+def cut_by_csv(text: str, separator: str, file: str) -> Cut:
+    vocabulary, cells, lengths = Vocabulary(), [np.zeros(0, np.int32)], list[int]()
     limit = csv.field_size_limit(2**31 - 1)  # A cell may hold a school's whole list.
     try:
-        rows = list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        while rows := list(islice(reader, 10_000)):
+            cells.append(vocabulary.codes(chain.from_iterable(rows)))
+            lengths += map(len, rows)
     except csv.Error as error:
         raise InputError(f"syntax error in CSV: {error}", Place(file)) from None
     finally:
         csv.field_size_limit(limit)
-    lines = _lines(rows, text, file) if len(rows) != text.count("\n") + (text[-1:] != "\n") else None
-    if lines or _may_be_untidy(text, separator):
-        changed = {cell: new for cell in set(chain.from_iterable(rows)) if (new := tidy_cell(cell)) != cell}
-        rows = [list(map(changed.get, row, row)) for row in rows] if changed else rows
-    sheet = replace(sheet_of(rows, range(1, len(rows) + 1), file), separator=separator)
-    if lines is None:
-        return sheet
-    return replace(sheet, locate=lambda number, i: in_line(file, lines[number - 1], rows[number - 1], i, separator))
+    return vocabulary.texts, np.concatenate(cells), np.array(lengths, np.int64)
 
 
-def _may_be_untidy(text: str, separator: str) -> bool:
-    if not text.isascii() or text[-1:] == " " or any(mark in text for mark in (*_UNTIDY_MARKS, f" {separator}")):
-        return True
-    if any(mark in text for mark in "\t\v\f\x1c\x1d\x1e\x1f" if mark != separator) or '"' in text:
-        return True
-    return bool(re.search(r"\.00?\b", text) or (separator != "," and re.search(r",00?\b", text)))
+def cut_by_arrays(text: str, separator: str) -> Cut | None:
+    """None if a quote stands anywhere but around a cell, or spaces part the cells."""
+    if separator == " " or not separator.isascii() or not text or text.count('"') % 2:
+        return None
+    vocabulary, cells, lengths = Vocabulary(), [], []
+    for data in _blocks(text.encode(errors="surrogatepass")):
+        marks = np.frombuffer(data, np.uint8)
+        ends = ((marks == ord(separator)) | (marks == ord("\n"))).nonzero()[0]
+        if has_quotes := b'"' in data:
+            ends = ends[~np.logical_xor.accumulate(marks == ord('"'))[ends]]
+        texts, numbers = pieces(data, np.append(0, ends[:-1] + 1), ends)
+        for i in [i for i, each in enumerate(texts) if '"' in each] if has_quotes else ():
+            if not (quoted := _QUOTED.fullmatch(texts[i])):
+                return None
+            texts[i] = quoted[1].replace('""', '"') + quoted[2]
+        cells.append(vocabulary.codes(texts)[numbers])
+        lengths.append(np.diff((marks[ends] == ord("\n")).nonzero()[0], prepend=-1))
+    return vocabulary.texts, np.concatenate(cells), np.concatenate(lengths)
 
 
-def _lines(rows: list[list[str]], text: str, file: str) -> list[int]:
-    """The line on which each row starts, where some cell has several."""
-    lines, line = [], 1
-    for row in rows:
-        lines.append(line)
-        line += 1 + sum(cell.count("\n") for cell in row)
-    if rows and any("\n" in cell.strip() for cell in rows[-1]):
-        rest = text.split("\n", lines[-1] - 1)[-1]
-        if rest.count('"') % 2:
-            raise InputError("a quote is not closed", Place(file, lines[-1], None, rest.partition("\n")[0]))
-    return lines
+def _blocks(data: bytes) -> Iterator[bytes]:
+    """Whole rows, each with its line break."""
+    start = 0
+    while start < len(data):
+        end = data.find(b"\n", start + _BLOCK) + 1 or len(data)
+        quotes = data.count(b'"', start, end)
+        while quotes % 2:
+            since, end = end, data.find(b"\n", end) + 1 or len(data)
+            quotes += data.count(b'"', since, end)
+        yield data[start:end] + b"\n" * (data[end - 1] != ord("\n"))
+        start = end
+
+
+def write_csv(rows: Sequence[Sequence[object]], separator: str = ",") -> str:
+    """The rows are written again with guards, only if some cell looks as if it might need one."""
+
+    def written(rows: Iterable[Sequence[object]]) -> str:
+        csv.writer(stream := io.StringIO(), delimiter=separator, lineterminator="\n").writerows(rows)
+        return stream.getvalue()
+
+    text = written(rows)
+    is_safe = not re.search(rf"""[{separator}\n]["'=+\-@“‘]""", f"\n{text}") and not re.search(r"\.00?\b", text)
+    return text if is_safe and (separator == "," or ",0" not in text) else written(map(guarded, rows))

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from constraints import limits
 from constraints.errors import InputError, Place
 from constraints.formats import written_list
-from constraints.formats.sheets.cells import Sheet, text_of
+from constraints.formats.sheets.cells import text_of
+from constraints.formats.sheets.sheet import Sheet, sheet_of
 from constraints.market.names import numbered_names
 
 ENDINGS = ("soc", "soi", "toc", "toi")
@@ -62,4 +64,4 @@ def of_preflib(text: str, file: str, side: int) -> Sheet:
         cells = [tie[0] if len(tie) == 1 else written_list.tie_as_text(tie) for tie in named]
         rows += ([next(names), *cells] for _ in range(count))
         numbers += [number] * count
-    return Sheet(rows, numbers, file, locate=place, kind="keyed", others=list(declared.values()))
+    return replace(sheet_of(rows, numbers, file), locate=place, kind="keyed", others=list(declared.values()))

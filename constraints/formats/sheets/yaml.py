@@ -10,9 +10,9 @@ import yaml
 
 from constraints import limits
 from constraints.errors import InputError, Place
-from constraints.formats.markets.json import Pairs
-from constraints.formats.sheets.cells import Sheet
+from constraints.formats.json_values import Pairs
 from constraints.formats.sheets.documents import of_data
+from constraints.formats.sheets.sheet import Sheet
 
 
 def of_yaml(text: str, file: str) -> Sheet:

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from constraints import InputError, InputWarning, dumps, load, load_tables, loads
-from constraints.formats.tables import attributes
+from constraints.formats.shapes import attributes
 from tests.processes import SPECS
 
 SCHOOLS = "school,capacity,zone,choice 1,choice 2,choice 3\nNorth,1,East,Cy,Bo,Al\nSouth,2,West,Al,Bo,Cy\n"

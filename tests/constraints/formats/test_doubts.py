@@ -176,8 +176,12 @@ def test_a_second_column_of_numbers_in_the_capacities_is_doubted(read, write):
 
 def test_an_unread_sheet_with_the_women_and_numbers_is_doubted(tmp_path):
     sheets = {word: [[name, *row] for name, row in side.items()] for word, side in (("men", HIS), ("women", HERS))}
-    as_xlsx(file := tmp_path / "m.xlsx", sheets | {"Places per school": [["North", 2], ["Lake", 1]]})
+    as_xlsx(file := tmp_path / "m.xlsx", sheets | {"Groß": [["North", 2], ["Lake", 1]]})
     assert load(file).read_as.assumed == (f"taking each capacity as 1 in {file}",)
+    assert "give --capacities-layout sheet=Groß" in load(file).read_as.warnings[0]
+    assert load(file, capacities_layout="sheet=Groß", strict=True).market == MEANT
+    as_xlsx(file, sheets | {"Places per school": [["North", 2], ["Lake", 1]]})
+    assert load(file, strict=True).market == MEANT
     assert load(file, capacities=file, strict=True).market == MEANT
     as_xlsx(file, sheets | {"Last year": [["Ada", "North", 2]], "Phones": [["North", 5550123], ["Lake", 5550124]]})
     assert load(file, strict=True).market == Market(HIS, HERS)

@@ -120,7 +120,7 @@ def test_a_format_that_loses_something_says_so():
         ("men:\n a: x\nwomen:\n x: a\nconstrants:\n single(a)\n", 6, "expected a name, a colon"),
         ('{"men": {"a": [],\n"a": []}, "women": {}}', 2, "duplicate entry"),
         ("3\n1 1\n", 1, "promises 6 lists"),
-        ("# llp format 3\nmen:\nwomen:\n", 1, "Upgrade"),
+        ("# llp format 4\nmen:\nwomen:\n", 1, "Upgrade"),
         ("market: nowhere.llp\n", 1, "there is no file"),
     ],
 )

@@ -8,9 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from constraints import InputError, InputWarning, Market, load, load_tables, loads
-from constraints.formats import catalogue
 from constraints.formats.numbers import typed_number
-from constraints.formats.request import Request
 from solvers import solve
 from tests import saving
 from tests.small_school import HIS, LISTLESS, MEANT, SCHOOLS, SEATS, STUDENTS, with_column
@@ -217,8 +215,8 @@ def test_the_names_are_found_though_nobody_lists_them(title, first, read):
 
 def test_the_further_columns_are_in_the_order_of_the_rows(write):
     men = write("a.csv", "student,school,rank,age\nBen,North,1,12\nAda,Lake,1,\nBen,Lake,2,12\nCy,Lake,1,9\n")
-    draft = catalogue._sides(men, write("b.csv", SEATS), Request(layouts=("ignore=age", None)))
-    cells = [{title: column.values for title, column in side.items()} for side in draft.columns]
+    spec = load_tables(men, write("b.csv", SEATS), men_layout="ignore=age")
+    cells = [{title: column.values for title, column in side.items()} for side in spec.traits.columns]
     assert cells == [{"age": [12, None, 9]}, {"capacity": [2, 1]}]
 
 
@@ -269,10 +267,10 @@ def test_two_children_of_one_parent_do_not_become_one_in_silence(read, llp):
     men = "Parent name,Child name,choice 1,choice 2\nPat,Ada,Lake,North\nPat,Ben,North,Lake\nKim,Cy,Lake\n"
     with pytest.raises(InputError, match=r"two people, give --men-layout .name=Parent name \+ Child name"):
         read(men, SEATS)
-    with pytest.warns(InputWarning, match="a.csv:2: this row is not read, though Child name is Ada here and Ben"):
+    with pytest.warns(InputWarning, match="a.csv:2: taking the rows of Pat as one person.s, though Child name is Ada here and Ben"):
         read(men, SEATS, men_layout="keep=last")
     said = llp("solve", "--men", "a.csv", "--women", "b.csv", "--men-layout", "keep=last", "--ties", "as-written").err
-    assert "The names are those under Parent name. 1 row gave way" in said
+    assert "The names are those under Parent name." in said and "Row left out: 2 (Pat, Ada, Lake, North)" in said
     joined = read(men, SEATS, men_layout="name=Parent name + Child name", strict=True)
     assert dict(joined.market.men) == {"Pat Ada": ("Lake", "North"), "Pat Ben": ("North", "Lake"), "Kim Cy": ("Lake",)}
     assert joined.read_as.men.ignored == ()

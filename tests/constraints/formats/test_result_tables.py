@@ -228,6 +228,8 @@ def test_a_further_partner_is_not_dropped_in_silence(write):
         ("at,a,b,c\nNorth,Ben,Ada,Cy\nLake,Ada,Ben", "name=at; choices=b..c"),
         ("Ada's draft,Lake\nAda,North\nBen,Lake\nCy,North", "from=2"),
         ("student,Ada,Ben,Cy\nschool,North,Lake,North", "transposed"),
+        ("Ada North 1\nBen Lake 2\nCy North 1", "separator=space"),
+        ("Ada~North\nBen~Lake\nCy~North", "separator=~"),
     ],
 )
 def test_a_layout_settles_the_reading(text, layout, write):
@@ -240,7 +242,7 @@ def test_a_layout_settles_the_reading(text, layout, write):
     [
         *((word, "has no word") for word in ("ranks", "long", "capacity=a", "keep=last", "rank=a", "unlisted=0")),
         ("sheet=a", "for a workbook"),
-        ("name=pupil", "no column is titled pupil"),
+        ("name=pupil", "no column pupil"),
         ("name=1; choice=student", "two roles"),
         ("choice=2; ignore=2", "two roles"),
         ("from=9", "no row 9"),
@@ -249,6 +251,13 @@ def test_a_layout_settles_the_reading(text, layout, write):
 def test_a_layout_that_makes_no_sense_is_refused(layout, said, write):
     with pytest.raises(InputError, match=said):
         read_claim(write("r.csv", "student,school\nAda,North"), MARKET, layout=layout)
+
+
+def test_a_separator_is_offered_only_where_it_works(write):
+    for text, options in (("Ada North 1\nBen Lake 2", ["separator=space"]), ("no such thing", [])):
+        with pytest.raises(InputError, match="syntax error") as error:
+            read_claim(write("r.txt", text), MARKET)
+        assert offered(str(error.value)) == options
 
 
 def test_the_sheets_of_a_result(tmp_path):

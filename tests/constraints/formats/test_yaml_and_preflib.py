@@ -70,4 +70,4 @@ def test_a_space_does_not_join_two_numbers(line):
 
 
 def test_spaces_may_stand_around_the_marks():
-    assert of_preflib(" 2 : 1 , { 2, 3 } ", "a.toi", 0).rows == of_preflib("2:1,{2,3}", "a.toi", 0).rows
+    assert of_preflib(" 2 : 1 , { 2, 3 } ", "a.toi", 0).rows[:] == of_preflib("2:1,{2,3}", "a.toi", 0).rows[:]

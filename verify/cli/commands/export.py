@@ -1,8 +1,8 @@
 from typing import Annotated, Any
 
 from constraints.errors import InputError, suggestion
-from constraints.formats.catalogue import WRITTEN, dumps, save
 from constraints.formats.files import marked, write_file
+from constraints.formats.writing import WRITTEN, dumps, save
 from verify.answers.queries import export_query
 from verify.cli.exits import YES
 from verify.cli.options import Bom, Greatest, Inputs, Json, Output, Start, Timeout, choice, reads_spec

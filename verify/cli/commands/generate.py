@@ -2,7 +2,7 @@ from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
-from constraints.formats.catalogue import dumps, save
+from constraints.formats.writing import dumps, save
 from verify.cli.exits import YES
 from verify.cli.options import Forms, Json, Output, Seed, Ties, words
 from verify.cli.terminal import emit, write_data

@@ -1,10 +1,10 @@
-"""A workbook, and the choice of a sheet in it. A hidden sheet is never chosen, and an unused one does no harm."""
+"""A workbook as sheets. One that is not used does no harm."""
 
 from __future__ import annotations
 
 import io
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from zipfile import ZipFile
@@ -13,13 +13,11 @@ from constraints import limits
 from constraints.cautions import short, some
 from constraints.errors import InputError, Place, suggestion
 from constraints.formats.files import OLD_WORKBOOK_MARK
-from constraints.formats.layout import quoted
 from constraints.formats.numbers import is_number
-from constraints.formats.sheets.cells import IN_SHEET, Sheet, reference
+from constraints.formats.sheets.sheet import IN_SHEET, Sheet, reference, sheet_of
 from constraints.formats.sheets.workbooks import ods, xls, xlsx
 from constraints.formats.sheets.workbooks.tab import Content, Tab
-from constraints.formats.tables.titles import label
-from constraints.market.names import SIDE_OF_WORD
+from constraints.formats.wording import label
 
 
 class Book:
@@ -28,6 +26,7 @@ class Book:
         with self._guard():
             self._tabs = {tab.name: tab for tab in _tabs(data)}
         self._read: dict[str, tuple[Sheet, InputError | None]] = {}
+        self.names = list(self._tabs)
         self.visible = [name for name, tab in self._tabs.items() if not tab.is_hidden]
 
     @contextmanager
@@ -67,23 +66,6 @@ class Book:
     def filled(self, names: Sequence[str]) -> list[str]:
         return [name for name in names if self._tab(name)[0].rows or self._tab(name)[1]]
 
-    def named_for(self, side: int) -> list[str]:
-        return self.filled([name for name in self.visible if SIDE_OF_WORD.get(label(name)) == side])
-
-    def only(self, names: Sequence[str], fits: Callable[[Sheet], bool], flag: str | None) -> Sheet:
-        """The one sheet among these or, failing that, the one that fits. `flag` is the option that can name it."""
-        names = self.filled(names)
-        if not names:
-            hint = "A hidden sheet is not read." if len(self.visible) < len(self._tabs) else None
-            raise InputError("this workbook is empty", Place(self.file), hint)
-        if len(names) > 1:
-            names = [name for name in names if not self.glance(name).rows or fits(self.glance(name))] or names
-        if len(names) > 1:
-            options = " or ".join(f"{flag} {quoted('sheet=', name)}" for name in names[:4])
-            hint = f"Give {options}." if flag else "Keep one sheet, or hide the others."
-            raise InputError(f"this is ambiguous: the sheets {some(names)} could each be meant", Place(self.file), hint)
-        return self.sheet(names[0])
-
 
 def _tabs(data: bytes) -> list[Tab]:
     if data.startswith(OLD_WORKBOOK_MARK):
@@ -122,7 +104,7 @@ def _sheet(content: Content, file: str) -> Sheet:
     lengths = [position[max(content.rows[number])] + 1 for number in numbers]
     limits.require(sum(lengths), limits.SHEET_CELLS, "cells in one sheet")
     rows = [
-        [content.rows[number].get(column, "").replace("\n", " ") for column in columns[:length]]
+        [content.rows[number].get(column, "") for column in columns[:length]]
         for number, length in zip(numbers, lengths, strict=True)
     ]
-    return replace(Sheet(rows, [number + 1 for number in numbers], file), columns=columns)
+    return replace(sheet_of(rows, [number + 1 for number in numbers], file), columns=columns)

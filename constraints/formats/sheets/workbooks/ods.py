@@ -12,7 +12,7 @@ from zipfile import ZipFile
 
 from constraints import limits
 from constraints.errors import InputError
-from constraints.formats.sheets.cells import reference
+from constraints.formats.sheets.sheet import reference
 from constraints.formats.sheets.workbooks.tab import Content, Tab, cell_text, duration
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (

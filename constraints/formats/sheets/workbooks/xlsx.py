@@ -14,7 +14,8 @@ from zipfile import ZipFile
 from constraints import limits
 from constraints.cautions import caution
 from constraints.errors import InputError
-from constraints.formats.sheets.cells import guarded, reference
+from constraints.formats.sheets.cells import guarded
+from constraints.formats.sheets.sheet import reference
 from constraints.formats.sheets.workbooks.tab import Content, Tab, cell_text, needs
 
 _AT = rb"""<(?:\w+:)?c\s(?=[^>]*?\br=["']([A-Z]{1,3})(\d{1,9}))"""

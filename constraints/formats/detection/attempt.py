@@ -1,0 +1,298 @@
+"""One attempt at some tables: each layout is made whole, they are read, and what came of it is looked over."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from constraints.cautions import held_back, some
+from constraints.errors import InputError
+from constraints.formats.detection import (
+    choices,
+    containers,
+    grids,
+    headers,
+    listed,
+    long,
+    names,
+    order,
+    outcomes,
+    rows,
+    seats,
+    unread,
+)
+from constraints.formats.detection.guess import (
+    Doubt,
+    Guess,
+    Known,
+    known_from,
+)
+from constraints.formats.layout import Layout, unquoted
+from constraints.formats.request import Request
+from constraints.formats.shapes.priority import criteria
+from constraints.formats.shapes.scheme import SEATS, Part, Reading, Scheme, column_of, read
+from constraints.formats.sheets.sheet import Sheet
+from constraints.formats.sheets.sources import Source
+from constraints.formats.wording import label
+from constraints.market import MEN, WOMEN
+from constraints.market.names import SIDE_OF_WORD, SINGULAR, VOCABULARIES, Directory
+from constraints.market.traits import folded
+
+_MANY = 5000
+_WORD_OF_LABEL = {name: word for word in SIDE_OF_WORD for name in (word, SINGULAR[word])}
+
+
+class Attempt:
+    """If it fails, `guesses` has as much as was found."""
+
+    scheme: Scheme
+    reading: Reading
+
+    def __init__(
+        self, sources: Sequence[Source | None], is_one_file: bool, told: Sequence[Layout], request: Request
+    ) -> None:
+        self.sources, self.is_one_file, self.told, self.request = sources, is_one_file, told, request
+        self.criteria = [] if request.priority is None else criteria(request.priority)
+        self.parts: containers.Parts = []
+        self.guesses: list[Guess | None] = [None] * 3
+
+    def again(self, told: Sequence[Layout]) -> Attempt:
+        return Attempt(self.sources, self.is_one_file, told, self.request)
+
+    def run(self) -> None:
+        his, _, theirs = self.sources
+        told = [
+            replace(each, shape=self.request.format)
+            if self.request.format in ("lists", "grid") and not each.shape
+            else each
+            for each in self.told[:SEATS]
+        ]
+        told.append(self.told[SEATS])
+        parts = (
+            containers.of_one_file(his, theirs, told, self.request)
+            if his and self.is_one_file
+            else containers.of_sides(self.sources, told)
+        )
+        if parts[WOMEN] is None and told[WOMEN].text:
+            if (part := parts[SEATS]) is None:
+                raise InputError(f"{self.request.flags[WOMEN]} is given, but there is no such table")
+            parts[WOMEN:] = (
+                containers.part_of(part.source, replace(told[WOMEN], sheet=told[WOMEN].sheet or part.layout.sheet)),
+                None,
+            )
+        self.parts = parts
+        men, women = self._framed()
+        words = self.request.words or self._words(men, women)
+        has_seats = self.request.has_seats or self.request.capacity_for_all is not None
+        people = self._shaped(men, women, words, has_seats)
+        wholes = [
+            Part(part.source, part.layout if part.layout.whole else guess.whole()) if part and guess else None
+            for part, guess in zip(self.parts, self.guesses, strict=True)
+        ]
+        self.scheme = Scheme(wholes, words, self.criteria, has_seats)
+        self.reading = read(self.scheme)
+        self._look_over(men, women, people)
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        return [doubt for guess in self.guesses if guess and not guess.told.whole for doubt in guess.doubts]
+
+    def _frame(self, slot: int, others: Sequence[str], known: Known) -> Guess:
+        part = self.parts[slot]
+        assert part is not None
+        if len(others) > _MANY:  # Only those who are in the top rows matter, and folding all the rest takes long.
+            top = headers.mentions_in(part.source.sheet(part.layout, slot).only(slice(2 * headers.SEARCHED)), 0)
+            others = [
+                *others[:_MANY],
+                *compress(others[_MANY:], map(top.__contains__, map(str.casefold, others[_MANY:]))),
+            ]
+        table = self.guesses[slot] = headers.framed(part, slot, Directory(others, ""), known)
+        table.told = replace(part.layout, sheet=self.told[slot].sheet)
+        table.used = {column_of(table, each) for each in self.criteria if slot == MEN}
+        if long.is_marked(table) and table.shape in (None, "grid", "ranks", "scores"):  # To its user it is a grid.
+            table.settle(
+                shape="long",
+                rank="number" * (table.shape == "ranks") or None,
+                score="number" * (table.shape == "scores") or None,
+            )
+        seats.by_title(table)
+        names.first_guess(table)
+        return table
+
+    def _framed(self) -> tuple[Guess, Guess | None]:
+        """Both tables with their headers and names, and no stray rows."""
+        his, hers = (
+            part.source.sheet(part.layout, side) if part else None for side, part in enumerate(self.parts[:SEATS])
+        )
+        assert his is not None
+        known = headers.appears_in(hers), headers.appears_in(his)
+        if hers is None:
+            women = self.guesses[SEATS] = seats.table_of(part, known[WOMEN]) if (part := self.parts[SEATS]) else None
+            men = self._frame(MEN, women.people if women else (), known[MEN])
+            names.settle(men, women.mentions(sampled=True) if women else set(), women.people if women else ())
+            names.refuse_if_unnamed(men, women)
+            rows.leave_out_strays(men, Directory(women.people if women else (), ""), known[MEN])
+            return men, women
+        people: list[Sequence[str]] = [_first_cells(his, hers), _first_cells(hers, his)]
+        is_one_table = his is hers and all(part and part.layout.side for part in self.parts[:SEATS])
+        for side, other in enumerate(
+            (hers, his) if not is_one_table else ()
+        ):  # A first look, for names that are not in the first column.
+            with held_back(), suppress(InputError):
+                first = self._frame(side, people[1 - side], known[side])
+                names.settle(first, headers.mentions_in(other.sample(), 1), people[1 - side])
+                people[side] = first.people
+        men, women = self._frame(MEN, people[WOMEN], known[MEN]), self._frame(WOMEN, people[MEN], known[WOMEN])
+        for table, other_table in ((women, men), (men, women)) if not is_one_table else ():
+            names.settle(table, other_table.mentions(sampled=True), other_table.people)
+        for table, other_table in ((men, women), (women, men)):
+            if not is_one_table:
+                names.refuse_titles_as_names(table, known_from(other_table.mentions))
+                names.refuse_if_unnamed(table, other_table)
+            rows.leave_out_strays(table, _directory(other_table, ""), known_from(other_table.mentions))
+        if part := self.parts[SEATS]:
+            directory = Directory(women.people, "")
+            self.guesses[SEATS] = seats.table_of(part, lambda text: bool(directory.candidates(text)))
+        return men, women
+
+    def _words(self, *tables: Guess | None) -> list[str]:
+        """The user's words for the sides. One side's word suggests the other's."""
+        labels = [""] * 2
+        for side, table in ((side, table) for side, table in enumerate(tables) if table):
+            if table.sided is not None:
+                labels[side] = label("".join(table.body.column(table.sided)[-1:]))
+            elif self.is_one_file and table.layout.sheet and _WORD_OF_LABEL.get(label(table.layout.sheet)):
+                labels[side] = label(table.layout.sheet)
+            elif table.names:
+                labels[side] = label(table.titles[table.name]).removesuffix(" name")
+        own = [_WORD_OF_LABEL.get(title) for title in labels]
+        own = [word if SIDE_OF_WORD.get(word or "") == side else None for side, word in enumerate(own)]
+        usual = next((words for words in VOCABULARIES if set(words) & set(own)), VOCABULARIES[0])
+        return [word or fallback for word, fallback in zip(own, usual, strict=True)]
+
+    def _shaped(self, men: Guess, women: Guess | None, words: Sequence[str], has_seats: bool) -> list[Directory]:
+        """Gives each table its shape and each column its part. The result is each side's people."""
+        people = [
+            _directory(men, words[MEN]),
+            _directory(women, words[WOMEN]) if women else Directory(listed.women_of(men), words[WOMEN]),
+        ]
+        tables = [men, *filter(None, [self.guesses[WOMEN]])]
+        for table in tables:
+            _settle_shape(table, people[1 - table.side])
+            if table is women and table.shape == "long" and (own := self.guesses[SEATS]):
+                unranked = (name for name in own.people if not people[WOMEN].candidates(name))
+                people[WOMEN] = Directory([*women.people, *unranked], words[WOMEN])
+        if women and women.shape in ("lists", "seats"):
+            names.refuse_if_turned(men, women)
+        for table in tables:
+            if table.shape != "long":
+                rows.keep_one_each(table)
+            _settle_order(table, people[1 - table.side])
+        if not men.choices and (
+            (rest := [men.shown(i) for i in men.free if men.values(i)])
+            or (men.people and not (women and women.choices) and people[WOMEN].names)
+        ):
+            hint = f"These name none: {some(rest)}. Check that the names are spelled alike in both tables."
+            raise InputError(f"no column holds choices of {words[WOMEN]}", men.place(), hint if rest else None)
+        if women and women.slot == WOMEN:
+            has_lists = any(map(women.values, women.choices))
+            if not has_lists and women.told.shape != "seats" and women.shape in ("lists", "seats"):
+                choices.take_as_listless(women, len(men.people), words[WOMEN])
+            if women.capacity is None and not (has_seats or self.parts[SEATS]) and women.body.rows:
+                part = self.parts[WOMEN]
+                assert part is not None
+                if own := seats.in_a_sheet(part, self._unread(part.source), people[WOMEN]):
+                    self.parts[SEATS], self.guesses[SEATS] = Part(part.source, own.layout), own
+                else:
+                    seats.settle_unknown_title(women, len(men.people), has_lists)
+        return people
+
+    def _unread(self, source: Source) -> list[str]:
+        """The visible sheets that no table is, and that the user has not set aside."""
+        layouts = [part.layout for part in self.parts if part and part.source is source]
+        taken = {label(unquoted(name)) for layout in layouts for name in (layout.sheet or "", *layout.ignore)}
+        return [name for name in (source.book.visible if source.book else ()) if label(name) not in taken]
+
+    def _look_over(self, men: Guess, women: Guess | None, people: Sequence[Directory]) -> None:
+        reading, rules = self.reading, folded(self.request.rules)
+        lists, has_lists = [each.lists for each in reading.draft.people], not reading.are_listless
+        is_seatless = not (reading.draft.capacities or self.scheme.has_seats)
+        needs_seats = is_seatless and len(lists[MEN]) > len(lists[WOMEN])
+        for side, (table, other) in enumerate(((men, women), (women, men))):
+            if table is None:
+                listed.doubt_made_up(men, reading.rolls[WOMEN].names)
+                continue
+            known = known_from(other.mentions if other else set)
+            outcomes.warn_of_people(
+                table,
+                reading.rolls[side],
+                lists[side] if side == MEN or has_lists else None,
+                known,
+                side == WOMEN or has_lists,
+            )
+            outcomes.doubt_lone_ties(table, lists[side])
+            if table.slot != SEATS:
+                rows.doubt_first_row(table, people[1 - side], known)
+            unread.doubt_columns(table, other, people[1 - side], rules, side == MEN or has_lists)
+            unread.doubt_rows(table, people[1 - side], known, len(lists[WOMEN]) * is_seatless)
+        if women and has_lists:
+            outcomes.doubt_one_sided(women, *lists)
+        if needs_seats:
+            unread.doubt_seats_by_pair(men)
+        owners = {
+            part.source: table
+            for part, table in zip(self.parts[::-1], self.guesses[::-1], strict=True)
+            if part and table
+        }
+        for source, table in owners.items():
+            if source.book:
+                unread.doubt_sheets(
+                    table, source.book, self._unread(source), [each.names for each in lists], has_lists, needs_seats
+                )
+
+
+def _directory(table: Guess, word: str) -> Directory:
+    return Directory(table.people, word)
+
+
+def _first_cells(sheet: Sheet, other: Sheet) -> list[str]:
+    """A first guess at the names, without a top cell that is plainly a title."""
+    rows = sheet.rows[:80]
+    cells = sheet.spelled(np.append(sheet.leading[:50], sheet.leading[:: max(1, len(sheet.rows) // 2000)]))
+    top = next((i for i, row in enumerate(rows[:50]) if not headers.is_lone(row)), 0)
+    is_titled, shared = headers.is_over_numbers(rows[top], rows[top + 1 : top + 50]), other.spelled(other.leading[:3])
+    titles = {cell for cell in cells[: top + 1] if is_titled or (cell in shared and len(cell) > 3)}
+    return [cell for cell in dict.fromkeys(cells) if cell not in titles]
+
+
+def _settle_shape(table: Guess, others: Directory) -> None:
+    """Which shape the table has and, unless it is a grid, which columns hold the choices."""
+    if table.shape is None:
+        is_grid = not table.is_keyed and grids.is_grid(table, others)
+        table.settle(shape="grid" if is_grid else "long" if long.is_long(table, others) else "lists")
+    if table.shape == "long":
+        long.settle_columns(table, others)
+    elif table.shape == "lists":
+        if not table.told.choices:
+            table.choices = table.free if table.layout.no_names else choices.choice_columns(table, others)
+        if not table.choices and not table.layout.no_names:
+            table.settle(shape="seats")
+    elif table.shape == "seats":
+        table.choices = []
+
+
+def _settle_order(table: Guess, others: Directory) -> None:
+    if table.shape == "long":
+        long.settle_numbers(table, others)
+    elif table.shape == "lists":
+        if not table.layout.cells:
+            choices.settle_cells(table, others)
+        order.doubt(table, others)
+        if table.header and not table.told.choices:
+            choices.doubt_numbers_beside(table)
+    elif table.shape != "seats":
+        grids.settle_numbers(table, grids.settle_columns(table, others), others)

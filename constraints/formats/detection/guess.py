@@ -1,0 +1,222 @@
+"""A table whose layout is still being guessed, and the two ways to be unsure of it: a doubt, and a refusal."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache
+from itertools import chain, groupby, islice
+from typing import Any
+
+from constraints.cautions import short, some
+from constraints.errors import InputError, Place
+from constraints.formats.detection.titles import parts_of
+from constraints.formats.layout import SEPARATORS, Layout, spelled
+from constraints.formats.numbers import is_number
+from constraints.formats.shapes.cell_lists import ties_in
+from constraints.formats.shapes.table import ABOVE, Table
+from constraints.formats.sheets.sheet import Sheet
+from constraints.formats.wording import is_nothing, ordinal
+from constraints.market.listings import Entry
+from constraints.market.names import Directory
+
+MARKS = re.compile(r"\s*[,;/=|>\n]\s*")
+"""What may part the names in a cell."""
+
+Known = Callable[[str], bool]
+"""Whether the other side's table speaks of someone."""
+
+_PIECE = re.compile(r'"[^"\n]*"|[^\s,;"][^,;"\n]*')
+_LOOKED_AT = 200
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Words to add to the layouts, by the place of each table, and the reading that they stand for."""
+
+    words: Mapping[int, str]
+    reading: str = ""
+
+
+class Refusal(InputError):
+    """An error that some layout may mend. Each offer is tried before it is made."""
+
+    def __init__(self, cause: str, place: Place | None, offers: Iterable[Offer], hint: str | None = None) -> None:
+        super().__init__(cause, place, hint)
+        self.offers = list(offers)
+
+
+def ambiguous(what: str, place: Place, offers: Iterable[Offer]) -> Refusal:
+    return Refusal(f"this is ambiguous: {what}", place, offers)
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A reading that is kept, and may be wrong."""
+
+    taking: str
+    though: str
+    place: Place
+    otherwise: Sequence[Offer] = ()
+    confirming: Offer | None = None
+    advice: str = ""
+    """What to do, where no layout can."""
+
+
+@dataclass
+class Guess(Table):
+    slot: int = 0
+    """Its place in the scheme."""
+    told: Layout = field(default_factory=Layout)
+    """What the user stated."""
+    used: set[int] = field(default_factory=set)
+    """The columns of a priority."""
+    doubts: list[Doubt] = field(default_factory=list)
+
+    def settle(self, **found: Any) -> None:
+        self.layout = replace(self.layout, **found)
+
+    def name_by(self, *columns: int) -> None:
+        self.names = list(columns)
+        self.__dict__.pop("owners", None)
+
+    @property
+    def shape(self) -> str | None:
+        return self.layout.shape
+
+    @property
+    def is_keyed(self) -> bool:
+        return self.sheet.kind == "keyed" or self.layout.no_names
+
+    @property
+    def people(self) -> Sequence[str]:
+        return self.body.distinct(self.name) if len(self.names) == 1 else list(dict.fromkeys(filter(None, self.owners)))
+
+    @property
+    def free(self) -> list[int]:
+        return [i for i in super().free if i not in self.used]
+
+    def values(self, column: int) -> list[str]:
+        """Some of the different values in a column."""
+        return list(islice((text for text in self.body.distinct(column) if not is_nothing(text)), _LOOKED_AT))
+
+    def holds_numbers(self, column: int) -> bool:
+        values = self.values(column)
+        return bool(values) and 2 * sum(is_number(text) or ordinal(text) is not None for text in values) > len(values)
+
+    def share_naming(self, column: int, people: Directory) -> float:
+        """How much of a column names some of the people."""
+        cells = self.body.distinct(column)[:_LOOKED_AT]
+        values = [text for text in cells if people.candidates(text) or not (is_nothing(text) or text == "0")]
+        return sum(names_any(self.body.lines.get(text, text), people) for text in values) / max(1, len(values))
+
+    def mentions(self, sampled: bool = False) -> set[str]:
+        """In small letters, all that could be a name of the other side."""
+        columns = [i for i in range(len(self.titles)) if i not in (*self.names, self.capacity)]
+        return mentions(self.body.sample() if sampled else self.body, columns, [self.titles[i] for i in columns])
+
+    def offer(self, words: str, column: int | None = None, reading: str = "") -> Offer:
+        return Offer({self.slot: words if column is None else f"{words}={self.called(column)}"}, reading)
+
+    def assume(self, taking: str, though: str, place: Place, otherwise: Sequence[Offer], confirming: Offer) -> None:
+        self.doubts.append(Doubt(taking, though, place, otherwise, confirming))
+
+    def spans(self, columns: Sequence[int]) -> str:
+        """Columns as a layout has them."""
+
+        def written(called: Callable[[int], str]) -> str:
+            runs = ([i for _, i in run] for _, run in groupby(enumerate(columns), lambda each: each[1] - each[0]))
+            return ", ".join(f"{called(run[0])}..{called(run[-1])}" if run[1:] else called(run[0]) for run in runs)
+
+        with suppress(InputError):  # A title may look like several.
+            if not (text := written(self.called)) or self.columns(text) == list(columns):
+                return text
+        return written(lambda i: f"@{self.number(i)}")
+
+    def whole(self) -> Layout:
+        """The layout that states all of this."""
+        layout, choices, is_table = self.layout, self.choices[:], self.sheet.kind == "table"
+        while (
+            self.shape == "lists"
+            and choices[1:]
+            and not self.titles[choices[-1]]
+            and choices[-2] + 1 == choices[-1] == max(choices)
+        ):
+            choices.pop()  # The list runs on by itself, however long it is next time.
+        separator = {mark: word for word, mark in SEPARATORS.items()}.get(layout.separator or "")
+        unread = sorted({*self.ignored, *self.free} - self.used - {*self.names, self.capacity})
+        codes = ", ".join(repr(code).removesuffix(".0") for code in layout.unlisted or ())
+        skipped = [number for number, why in self.left_out.items() if why != ABOVE]
+        settings = {
+            "sheet": layout.sheet and spelled(layout.sheet),
+            "kind": layout.kind,
+            "separator": separator or (layout.separator and f'"{layout.separator}"'),
+            "encoding": layout.encoding,
+            "header": str(self.header.number if self.header else 0) if is_table else layout.header,
+            "from": layout.first,
+            "skip": ", ".join(map(self._row_called, skipped)),
+            "side": self.sided is not None and self.called(self.sided),
+            "name": " + ".join(map(self.called, self.names)),
+            "keep": layout.keep,
+            "capacity": self.capacity is not None and self.called(self.capacity),
+            "choice" if self.shape == "long" else "choices": choices and self.spans(choices),
+            "score" if layout.score else "rank": self.measures and self.spans(self.measures),
+            "cells": self.shape == "lists" and (layout.cells or "choice"),
+            "people": ", ".join(layout.people),
+            "unlisted": (self.measures or self.shape in ("ranks", "scores")) and (codes or "none"),
+            "attributes": self.spans(sorted(self.used - {*self.names, self.capacity, *self.choices, *self.measures})),
+            "ignore": unread and self.spans(unread),
+        }
+        switches = {"transposed": layout.transposed, "no-names": layout.no_names, "fields": layout.fields}
+        words = ["whole", self.shape, *(word for word, is_on in switches.items() if is_on)]
+        return Layout.parse(
+            "; ".join([*filter(None, words), *(f"{word}={value}" for word, value in settings.items() if value)])
+        )
+
+    def _row_called(self, number: int) -> str:
+        """By its text if that is its own, so that it is still skipped when rows are added."""
+        sheet = self.sheet
+        rows = (sheet.numbers == number).nonzero()[0]
+        text = sheet.texts[code := sheet.leading[rows[0]]]
+        is_own = (sheet.leading == code).sum() == len(rows) and text.isprintable() and len(text) < 300
+        return spelled(text) if is_own and not text[0].isdigit() else str(number)
+
+
+def mentions(sheet: Sheet, columns: Sequence[int], titles: Iterable[str]) -> set[str]:
+    cells = sheet.texts_in(columns)
+    text = "\n".join(sheet.lines.get(cell, cell) for cell in cells if not cell.isalnum())
+    pieces = {*MARKS.split(text), *_PIECE.findall(text), *re.split(r"[\[\]{}\n]", text), *text.split()}
+    titled = (piece for title in titles for piece, _ in parts_of(title))
+    found = chain(cells, (piece.strip("()[]{}\"' ") for piece in pieces), titled, sheet.others)
+    return set(map(str.casefold, found)) - {""}
+
+
+def known_from(mentioned: Callable[[], set[str]]) -> Known:
+    """They are gathered only if they are asked for."""
+    gathered = cache(mentioned)
+    return lambda name: name.casefold() in gathered()
+
+
+def names_any(cell: str, people: Directory) -> bool:
+    """Whether the cell is a name, or mostly names."""
+    if people.candidates(cell):
+        return True
+    if cell.isalnum():
+        return False
+    parts = _PIECE.findall(cell[:2000]) if '"' in cell else MARKS.split(cell[:2000])
+    parts = parts[0].split() if len(parts) == 1 and parts[0][:1] != '"' else parts
+    ways = [[part.strip("()[]{}\"'") for part in parts]]
+    if re.search(r"""[\[{\n"']""", cell) and len(cell) < 100_000:
+        with suppress(InputError):
+            ways.append(list(chain.from_iterable(ties_in(cell, "list", people))))
+    return any(2 * sum(bool(people.candidates(part)) for part in parts) > len(parts) for parts in ways)
+
+
+def in_words(entries: Sequence[Entry]) -> str:
+    return some([entry if isinstance(entry, str) else f"({some(entry, 3)})" for entry in entries], 5) or "nobody"
+
+
+def row_in_words(sheet: Sheet, number: int) -> str:
+    return short(", ".join(filter(None, sheet.rows[int(sheet.numbers.searchsorted(number))])))

@@ -1,0 +1,64 @@
+"""The lines of a spec that say how to read the files on its `market:` line."""
+
+from __future__ import annotations
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from constraints.errors import InputError, Place
+from constraints.formats.markets import llp
+from constraints.formats.numbers import is_number
+from constraints.formats.request import Request
+from constraints.market.names import SIDE_OF_WORD, VOCABULARIES
+
+_SLOTS = SIDE_OF_WORD | {"capacities": 2}
+_LINE = re.compile(
+    rf"(?i)\s*(?:({'|'.join(_SLOTS)})[- _]layout|(capacities|priority|format))\s*:\s*"
+    r'((?:"[^"]*"|[^#\s])(?:"[^"]*"|[^#])*)'
+)
+
+
+def with_settings(request: Request, text: str, file: str) -> tuple[Request, str]:
+    """Takes those lines out of a spec. What is requested already overrides them.
+
+    They may stand only where no person's line can, so that someone named `priority` is still a person.
+    """
+    lines, seen, may_stand = text.split("\n"), set(), True
+    settings: dict[str, Any] = {}
+    layouts, places, words = list(request.layouts), list(request.places), list(request.words or VOCABULARIES[0])
+    for number, line in enumerate(lines):
+        if llp.HEADERS.match(line):
+            settings["has_seats"] = settings.get("has_seats") or line.lstrip().lower().startswith("capacities")
+            may_stand = line.lstrip().lower().startswith("constraints")
+        elif may_stand and (found := _LINE.match(line)):
+            key = _SLOTS[found[1].lower()] if found[1] else found[2].lower()
+            value, place = found[3].strip(), Place(file, number + 1, found.start(3) + 1, line)
+            if key in seen:
+                raise InputError(f"duplicate entry: {line.partition(':')[0].strip()} is given twice", place)
+            seen.add(key)
+            lines[number] = ""
+            if isinstance(key, str):
+                if getattr(request, key) is None:
+                    is_file = key == "capacities" and not is_number(value)
+                    settings[key] = beside(Path(file).parent, value.strip('"'), place) if is_file else value
+                continue
+            if layouts[key] is None and (key < 2 or request.capacities is None):
+                layouts[key], places[key] = value, place
+            if key < 2 and re.match(r"(?i)whole\b", value):  # No title is looked at, so the line names the side.
+                words[key] = found[1].lower()
+                words[1] = words[1] if 1 in seen else next(each[1] for each in VOCABULARIES if words[0] in each)
+                settings["words"] = tuple(words)
+    rest = "\n".join(lines)
+    return replace(
+        request, layouts=tuple(layouts), places=tuple(places), rules=f"{request.rules} {rest}", **settings
+    ), rest
+
+
+def beside(folder: Path, name: str, place: Place) -> Path:
+    for path in (folder / name, folder / name.replace("\\", "/")):
+        if os.path.isfile(path):
+            return path
+    raise InputError(f"there is no file {folder / name}", place, "The path starts from the spec's folder.")

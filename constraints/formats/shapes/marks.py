@@ -1,0 +1,55 @@
+"""The numbers of a grid or a long table."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from constraints.cautions import short
+from constraints.errors import InputError
+from constraints.formats.coding import firsts
+from constraints.formats.numbers import Number, typed_numbers
+from constraints.formats.shapes.table import Table
+from constraints.formats.wording import is_nothing, ordinal
+from constraints.runtime.jit import Ints
+
+
+class Marks(NamedTuple):
+    """An item for each filled cell of the choices, row by row."""
+
+    rows: Ints
+    places: Ints
+    """Its column's place among the choices."""
+    levels: Ints
+    """Its number's place among the values, or -1 if it has none."""
+    values: list[Number]
+    """The different numbers, rising."""
+    are_worded: bool
+    """Whether all are like "2nd choice"."""
+
+    def without(self, unlisted: tuple[float, ...] | None) -> Marks:
+        levels = [level for level, value in enumerate(self.values) if float(value) in unlisted] if unlisted else []
+        return self._replace(levels=np.where(np.isin(self.levels, levels), -1, self.levels)) if levels else self
+
+
+def marks_of(table: Table) -> Marks:
+    body, columns = table.body, table.measures or table.choices
+    rows, places, codes = body.block(table.choices)
+    if table.measures:
+        codes = body.at(rows, np.array(table.measures)[places])
+    present = [code for code in codes[firsts(codes)].tolist() if not is_nothing(body.texts[code])]
+    texts = [body.texts[code] for code in present]
+    worded = {text: rank for text in texts if not text.replace(".", "").isdecimal() and (rank := ordinal(text))}
+    plain = [text for text in texts if text not in worded]
+    try:
+        numbers = dict(zip(plain, typed_numbers(plain, continental=body.separator == ";"), strict=True))
+    except InputError as error:
+        raise error.placed(table.place(columns[0])) from None
+    for text in (text for text, number in numbers.items() if number is None):
+        hint = "Leave the cell empty for someone unlisted."
+        raise InputError(f"a rank or a score is a number, not {short(text)!r}", body.find(text, columns), hint)
+    values, found = np.unique(np.array([worded.get(text) or numbers[text] for text in texts]), return_inverse=True)
+    levels = np.full(len(body.texts), -1, np.int32)
+    levels[present] = found
+    return Marks(rows, places, levels[codes], values.tolist(), bool(worded) and set(plain) <= {"0"})

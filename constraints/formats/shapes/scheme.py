@@ -1,0 +1,137 @@
+"""A scheme is tables with their whole layouts. Reading one is a plain function of their cells."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from constraints.cautions import caution, short
+from constraints.errors import InputError
+from constraints.formats.coding import firsts, looked_up
+from constraints.formats.draft import Draft, People
+from constraints.formats.layout import Layout, spelled
+from constraints.formats.shapes import attributes, listed, priority, seats
+from constraints.formats.shapes.listings import Listings, listings_of, side_of
+from constraints.formats.shapes.people import Roll, roll_of
+from constraints.formats.shapes.table import Table
+from constraints.formats.sheets.sources import Source
+from constraints.market import MEN, WOMEN
+from constraints.market.listings import EVERYONE_ELSE
+from constraints.market.names import tidy
+from constraints.market.traits import Column, folded
+from constraints.runtime.jit import Ints
+
+SEATS = 2
+"""The place of a table of capacities, after the men's and the women's."""
+
+
+@dataclass(frozen=True)
+class Part:
+    source: Source
+    layout: Layout
+
+    def table(self, place: int) -> Table:
+        side, book = min(place, WOMEN), self.source.book
+        table = Table.of(self.source.sheet(self.layout, side), self.layout, side, book.names if book else ())
+        for column in (i for i in table.free if table.body.distinct(i)):
+            hint = "Give it a part there, or add it to ignore=."
+            raise InputError(
+                f"the whole layout says nothing of the column {table.shown(column)}", table.place(column), hint
+            )
+        return table
+
+
+@dataclass(frozen=True)
+class Scheme:
+    parts: Sequence[Part | None]
+    """The men's, the women's and that of capacities. With no second, the third or the lists give the women."""
+    words: Sequence[str]
+    criteria: Sequence[priority.Criterion] = ()
+    has_seats: bool = False
+    """Whether capacities are given apart from these tables."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    draft: Draft
+    rolls: Sequence[Roll]
+    """The men, the women and, if they have a table too, those in the table of capacities."""
+    are_listless: bool = False
+
+
+def read(scheme: Scheme) -> Reading:
+    draft, (his, hers, theirs) = (
+        Draft(),
+        (part.table(place) if part else None for place, part in enumerate(scheme.parts)),
+    )
+    assert his is not None
+    men = roll_of(his, scheme.words[MEN])
+    women = roll_of(hers or theirs or listed.table_of_women(his), scheme.words[WOMEN])
+    own = [roll_of(theirs, women.word)] if hers and theirs else []
+    if own and women.table.layout.shape == "long" and all(map(own[0].directory.candidates, women.names)):
+        unranked = (name for name in own[0].names if not women.directory.candidates(name))
+        women = replace(women, names=(*women.names, *unranked))  # A long table has no row for those who rank nobody.
+    applications, rankings = listings_of(men, women, draft.faults), listings_of(women, men, draft.faults)
+    draft.faults.raise_any()
+    listless, are_listless = (
+        (np.bincount(rankings.owners, minlength=len(women.names)) == 0).nonzero()[0],
+        not len(rankings.owners),
+    )
+    if are_listless or scheme.criteria:  # They take all who list them: tied, or by the priority.
+        stars = Listings(listless, np.full_like(listless, EVERYONE_ELSE), np.zeros_like(listless))
+        rankings = Listings(*map(np.concatenate, zip(rankings, stars, strict=True)))
+    if scheme.criteria:
+        places = priority.combined([places_by(men, criterion) for criterion in scheme.criteria])
+        draft.priority = (places, listless) if len(listless) else None
+        if not len(listless):
+            caution(f"{women.table.file}: the priority plays no part, since all the {women.word} have lists")
+    draft.people = [
+        People(side_of(men, women, applications), men.locate),
+        People(side_of(women, men, rankings), women.locate),
+    ]
+    draft.capacities = seats.stated_in(men) + seats.stated_in(women)
+    if own:
+        seats.override(draft, own[0])
+    elif women.table.capacity is not None and not scheme.has_seats:
+        seats.tell_of_gaps(draft)
+    for roll in (roll for roll in (men, women) if not roll.names):
+        caution(f"{roll.table.file}: there are no {roll.word}")
+    draft.columns = _further(men, draft), _further(women, draft)
+    return Reading(draft, [men, women, *own], are_listless)
+
+
+def column_of(table: Table, criterion: priority.Criterion) -> int:
+    return table.column(spelled(criterion.title))
+
+
+def places_by(men: Roll, criterion: priority.Criterion) -> Ints:
+    """For each man a number, lowest for the best."""
+    column, body = column_of(men.table, criterion), men.table.body
+    codes, places = men.codes(column), np.zeros(len(body.texts), np.int64)
+    texts = body.spelled(present := codes[firsts(codes)])
+    if order := body.orders.get(men.table.titles[column]):
+        places[present] = looked_up(
+            {text: i for i, text in enumerate(order[:: -1 if criterion.highest_first else 1])}, texts, len(order)
+        )
+    else:
+        places[present] = priority.places(
+            criterion, texts, lambda text: body.find(text, [column]), body.separator == ";"
+        )
+    return places[codes]
+
+
+def _further(roll: Roll, draft: Draft) -> dict[str, Column]:
+    table, columns, firsts = roll.table, {}, dict[str, str]()
+    own = {*table.names[: len(table.names) == 1], table.sided, *table.measures, *table.choices}
+    for title, i in ((tidy(title), i) for i, title in enumerate(table.titles) if title and i not in own):
+        if (first := firsts.setdefault(folded(title), title)) in columns:
+            twins = InputError(f"two columns are titled {short(first)}", hint="Give one of them another title.")
+            columns[first] = Column.refusing(twins)
+            continue
+        columns[title] = Column(partial(roll.cells, i), partial(attributes.values, title, table.body.separator == ";"))
+        if i == table.capacity and table.side == WOMEN:
+            draft.capacity_title = title
+    return columns

@@ -1,1 +1,0 @@
-"""Markets in tables: a file's cells, then the layout that is stated or detected, then a reader for each shape."""
