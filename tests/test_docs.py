@@ -72,7 +72,7 @@ def test_every_public_name_is_in_the_manual():
 
 
 def test_the_table_of_limits():
-    shown = re.findall(r"\| ([\d,]{3,}) \|$", (ROOT / "docs/formats.md").read_text(), re.MULTILINE)
+    shown = re.findall(r"\| ([\d,]+) \|$", (ROOT / "docs/formats.md").read_text(), re.MULTILINE)
     assert shown == [f"{value:,}" for name, value in vars(limits).items() if name.isupper()]
 
 

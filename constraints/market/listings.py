@@ -136,3 +136,26 @@ def _filled(side: Side, other: Side, starred: Ints) -> Side:
     ranks = np.repeat(ranks_from(opens, kept.searchsorted(side.offsets), entries.dtype), copies[kept])
     offsets = np.append(0, copies.cumsum())[side.offsets]
     return Side(side.word, side.names, side.others, offsets, entries, side.capacities, ranks)
+
+
+def by_priority(side: Side, priority: Ints, people: Sequence[int] | Ints) -> Side:
+    """The side with those people's lists sorted by a number for each of the others, lowest first.
+
+    Equal numbers are a tie, which is in the order of the other side.
+    """
+    order = np.argsort(priority, kind="stable").astype(side.entries.dtype)
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    classes = (np.diff(priority[order], prepend=priority[order[:1]]) != 0).cumsum(dtype=order.dtype)
+    is_chosen = np.zeros(len(side), bool)
+    is_chosen[people] = True
+    chosen = slice(None) if is_chosen.all() else np.repeat(is_chosen, side.lengths)
+    ranked = sorted_within(side.owners()[chosen], places[side.entries[chosen]], len(order))
+    entries = side.entries.copy()
+    ties = np.arange(len(entries), dtype=np.int32) if side.ranks is None else side.ranks.copy()
+    entries[chosen], ties[chosen] = order[ranked], classes[ranked]
+    opens = np.ones(len(entries) + 1, bool)
+    opens[1:-1] = ties[1:] != ties[:-1]
+    opens[side.offsets] = True
+    ranks = ranks_from(opens[:-1], side.offsets, entries.dtype)
+    return Side(side.word, side.names, side.others, side.offsets, entries, side.capacities, ranks)

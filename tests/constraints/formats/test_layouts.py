@@ -267,7 +267,9 @@ def test_two_children_of_one_parent_do_not_become_one_in_silence(read, llp):
     men = "Parent name,Child name,choice 1,choice 2\nPat,Ada,Lake,North\nPat,Ben,North,Lake\nKim,Cy,Lake\n"
     with pytest.raises(InputError, match=r"two people, give --men-layout .name=Parent name \+ Child name"):
         read(men, SEATS)
-    with pytest.warns(InputWarning, match="a.csv:2: taking the rows of Pat as one person.s, though Child name is Ada here and Ben"):
+    with pytest.warns(
+        InputWarning, match="a.csv:2: taking the rows of Pat as one person.s, though Child name is Ada here and Ben"
+    ):
         read(men, SEATS, men_layout="keep=last")
     said = llp("solve", "--men", "a.csv", "--women", "b.csv", "--men-layout", "keep=last", "--ties", "as-written").err
     assert "The names are those under Parent name." in said and "Row left out: 2 (Pat, Ada, Lake, North)" in said

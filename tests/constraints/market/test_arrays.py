@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from constraints import InputError, Market
+from constraints.market.listings import by_priority
 from constraints.market.marriage import Marriage
 from constraints.market.side import sorted_within
 from constraints.market.ties import Rule
@@ -47,6 +48,15 @@ def test_a_star_is_everyone_else_who_lists_her(men, women):
 
     expected = {woman: [new for tie in row if (new := filled(woman, tie))] for woman, row in women.items()}
     assert ties_of(Market(men, women).women) == expected
+
+
+@given(lists(HERS, HIS), st.lists(st.integers(0, 3), min_size=6, max_size=6), st.sets(st.integers(0, 3)))
+def test_a_priority_orders_the_lists_of_those_who_rank_by_it(women, priority, people):
+    side = by_priority(Market(dict.fromkeys(HIS, ()), women).women, np.array(priority), sorted(people))
+    for woman in (HERS[i] for i in people):
+        classes = ([m for m, own in zip(HIS, priority, strict=True) if own == k] for k in range(4))
+        women[woman] = [tie for each in classes if (tie := [man for man in each if man in flat(women[woman])])]
+    assert ties_of(side) == women
 
 
 @given(lists(HIS, HERS), lists(HERS, HIS), st.sampled_from(["lottery", "lotteries"]), st.sampled_from(["1", "e\u0301"]))

@@ -209,7 +209,7 @@ def test_linearity_with_no_market_names_the_capacity_that_it_assumes(llp):
         (["audit", "--function", "specs.audit.matching_adapter:marriage", "--start"], "men, women, start"),
         (["audit", "--max-size", "0", "--", "true"], "from 1 to 30"),
         (["lemmas", "--file", "bare.py"], "bare.py:2"),
-        (["solve", "--students", "specs/school/students.csv", "--schools", "pan.csv"], "title it capacity"),
+        (["solve", "--students", "specs/school/students.csv", "--schools", "pan.csv"], "give --schools-layout capacity=2"),
     ],
 )
 def test_a_slip_gets_a_pointer(arguments, said, llp, write):
