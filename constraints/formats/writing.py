@@ -7,6 +7,8 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from constraints.cautions import held_back
 from constraints.errors import InputError, InputWarning
 from constraints.formats import catalogue, written_list
@@ -14,8 +16,10 @@ from constraints.formats.files import File, marked, write_file
 from constraints.formats.markets import json, llp, numbered
 from constraints.formats.markets.settings import with_settings
 from constraints.formats.request import Request
+from constraints.formats.results.placements import table_of
 from constraints.language.spelling import quote
 from constraints.market import Market
+from constraints.market.marriage import Marriage
 from constraints.market.names import numbered_names
 from constraints.spec import Spec, as_spec
 
@@ -96,6 +100,24 @@ def written_table(rows: Sequence[Sequence[object]], format: str) -> str | bytes:
     from constraints.formats.sheets.delimited import write_csv
 
     return write_csv(rows, "," if format == "csv" else "\t")
+
+
+def written_result(market: Market, marriage: Marriage | None, format: str) -> str | bytes:
+    """The table of a matching. As CSV it is made a column at a time, so that each name is looked at once."""
+    if marriage is None or format != "csv":
+        return written_table(table_of(market, marriage), format)
+
+    def cells(names: Sequence[str]) -> Sequence[str]:
+        if written_table([names], "csv") == ",".join(names) + "\n":
+            return names
+        return str(written_table(list(zip(names)), "csv")).split("\n")[:-1]  # No name holds a line break.
+
+    regrets, standings = marriage.his_regrets, marriage.standings
+    numbers = ["", *map(str, range(1, max(regrets.max(initial=0), standings.max(initial=0)) + 1))]
+    coded = ([*cells(market.women.names), ""], marriage.wives), (numbers, regrets), (numbers, standings)
+    columns = (np.array(texts, object)[codes].tolist() for texts, codes in coded)
+    lines = map(",".join, zip(cells(market.men.names), *columns, strict=True))
+    return str(written_table(table_of(market, None)[:1], "csv")) + "\n".join([*lines, ""])
 
 
 def save_scheme(spec: Spec, request: Request, source: str, original: str, added: Sequence[str], file: File) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 
 from constraints.errors import InputError, InputWarning
 from constraints.formats.files import marked, write_file
-from constraints.formats.results.placements import VERSION, table_of
-from constraints.formats.writing import written_table
+from constraints.formats.results.placements import VERSION
+from constraints.formats.writing import written_result
 from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching
 from constraints.runtime.deadline import Deadline
@@ -48,7 +48,7 @@ def save(result: Result, spec: Spec, file: str, bom: bool = False) -> None:
         write_file(file, to_json(as_object(result)) + "\n")
     elif exit_code(result) == YES or result.status == "infeasible":
         format = "xlsx" if Path(file).suffix.lower() == ".xlsx" else "csv"
-        content = written_table(table_of(spec.market, marriage_of(result, spec)), format)
+        content = written_result(spec.market, marriage_of(result, spec), format)
         write_file(file, marked(content, format) if bom else content)
     else:
         warnings.warn(f"{file} was not written, since the status is {result.status}", InputWarning, stacklevel=2)

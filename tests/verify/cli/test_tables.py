@@ -7,6 +7,9 @@ from hypothesis import strategies as st
 
 from constraints import Market, save
 from constraints.errors import clipped, display_width
+from constraints.formats.results.placements import table_of
+from constraints.formats.writing import written_result, written_table
+from constraints.market.marriage import Marriage
 from verify.cli import streams
 from verify.cli.terminal import Column, long_table, table
 
@@ -34,6 +37,19 @@ def test_a_table_is_as_wide_as_the_cells_that_it_shows(shared, given_rows, inden
     expected = [f"{indent}{a}  {b}".rstrip() for a, b in zip(*columns, strict=True)]
     blocks = long_table(rows[0], [Column([own for own, _ in given_rows]), Column(shared, codes)], indent)
     assert "\n".join(blocks).split("\n") == list(table(rows, indent)) == expected
+
+
+NAMES = st.lists(st.sampled_from(["a", "b c", "d,e", 'f"g', "=h", "-1", "'i", "3.0", "3,0", "0", "é"]), unique=True)
+
+
+@given(NAMES, NAMES, st.randoms(use_true_random=False))
+def test_a_result_is_written_by_columns_as_it_is_by_rows(his, hers, random):
+    men, women = (
+        {a: random.sample(b, random.randint(0, len(b))) for a in own} for own, b in ((his, hers), (hers, his))
+    )
+    market = Market(men, women)
+    marriage = Marriage(market, [random.randint(1, len(row) + 1) for row in men.values()])
+    assert written_result(market, marriage, "csv") == written_table(table_of(market, marriage), "csv")
 
 
 @given(st.lists(st.sampled_from(["", "a", "k" * 100, *LONG])))
