@@ -12,11 +12,11 @@ demo: $(VENV)/.installed
 	@$(BIN)/llp check specs/ordering.llp
 
 test: lint
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
-# The same tests, with SOAK times as many random cases.
+# The same tests, with SOAK times as many random cases and some larger markets.
 soak: $(VENV)/.installed-dev
-	LLP_SOAK=$(SOAK) $(BIN)/pytest -q -n 2
+	LLP_SOAK=$(SOAK) $(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -278,5 +278,6 @@ def pigeonholes(n):
         men |= {a: [x, y], b: [y, x]}
         women |= {x: [b, a], y: [a, b]}
     housed = [" or ".join(f"regret(a{p}_{h}) == 2" for h in range(n - 1)) for p in range(n)]
-    apart = [f"regret(a{p}_{h}) == 1 or regret(a{q}_{h}) == 1" for p, h in cells for q in range(p)]
+    holes = (f"[{', '.join(f'a{p}_{h}' for p in range(n))}]" for h in range(n - 1))
+    apart = [f"all(regret(p) == 1 or regret(q) == 1 for p in {hole} for q in {hole} if p != q)" for hole in holes]
     return Spec(Market(men, women), housed + apart)

@@ -1,3 +1,5 @@
+import compileall
+import gc
 import json
 import os
 import signal
@@ -26,6 +28,24 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Tests start some hundred processes. None should compile our modules again, or set idle BLAS threads spinning."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if not hasattr(config, "workerinput"):
+        for package in ("constraints", "solvers", "verify"):
+            compileall.compile_dir(ROOT / package, quiet=2)
+
+
+def pytest_collection_finish():
+    """By now every library is loaded, and the collector need not search them again."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000)
+    # Each new model of CP-SAT's makes deprecated aliases, which we never call. That takes longer than a small solve.
+    if cp_model := sys.modules.get("ortools.sat.python.cp_model"):
+        cp_model.CpModel._add_pre_pep8_methods = lambda _: None
 
 
 @dataclass

@@ -4,11 +4,15 @@ A constraint is run as Python, so the toolkit's parser, resolver and evaluator a
 """
 
 from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import product
+from functools import cache, cached_property
 
 _STABLE = {}
 """Many tests meet the same seeded markets, so each is searched once."""
+
+
+@cache
+def _compiled(python):
+    return compile(python, "a constraint", "eval")
 
 
 class Someone(str):
@@ -72,12 +76,13 @@ class Case:
 
     @cached_property
     def matchings(self):
-        options = [[w for w in self.ranks[m] if not w or m in self.ranks[w]] for m in self.men]
-        return [
-            dict(zip(self.men, wives, strict=True))
-            for wives in product(*options)
-            if all(wives.count(w) <= self.capacities.get(w, 1) for w in self.women)
-        ]
+        found = [()]
+        for m in self.men:
+            options = [w for w in self.ranks[m] if not w or m in self.ranks[w]]
+            found = [
+                (*wives, w) for wives in found for w in options if not w or wives.count(w) < self.capacities.get(w, 1)
+            ]
+        return [dict(zip(self.men, wives, strict=True)) for wives in found]
 
     @cached_property
     def stable(self):
@@ -100,7 +105,7 @@ class Case:
                 "single": lambda p: not matching[p] if p in matching else p not in matching.values(),
             }
         )
-        return eval(python, names)  # Only text that the tests themselves wrote.
+        return eval(_compiled(python), names)  # Only text that the tests themselves wrote.
 
     def solutions(self, greatest=False):
         sign = -1 if greatest else 1

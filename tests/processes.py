@@ -15,7 +15,12 @@ def wait_until(condition):
     end = time.monotonic() + 60
     while not condition():
         assert time.monotonic() < end, "what the test waits for never happened"
-        time.sleep(0.01)
+        time.sleep(0.03)
+
+
+def own_children():
+    """But for the tracker that `multiprocessing` keeps for good, once any test has run an experiment."""
+    return [each for each in psutil.Process().children() if "resource_tracker" not in " ".join(each.cmdline())]
 
 
 def is_gone(pid):

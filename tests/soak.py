@@ -5,6 +5,11 @@ import os
 FACTOR = int(os.environ.get("LLP_SOAK") or 1)
 
 
-def seeds(quick):
-    """The seeds of a quick run and, in a soak, many more after them."""
-    return range(quick * FACTOR)
+def seeds(quick, rare=()):
+    """The seeds of a quick run and, in a soak, many more. `rare` ones give a kind of case that the first few lack."""
+    return sorted({*range(quick * FACTOR), *rare})
+
+
+def either(quick, long):
+    """For a size, or a number of examples, that should not grow without end."""
+    return quick if FACTOR == 1 else long

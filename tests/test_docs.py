@@ -13,6 +13,7 @@ import verify
 import verify.strategies
 from constraints import limits
 from tests.processes import SPECS
+from tests.soak import either
 
 ROOT = SPECS.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -85,5 +86,6 @@ FINDINGS = re.findall(
 def test_the_findings_of_the_audit(row, llp):
     function, options, result = FINDINGS[row]
     subject = f"specs.audit.matching_adapter:{function}"
-    found = llp("audit", "--function", subject, *options.split(), "--exhaust", 100, "--json").json
+    effort = ("--examples", either(24, 200))
+    found = llp("audit", "--function", subject, *options.split(), "--exhaust", 100, *effort, "--json").json
     assert result in (found["message"] if found["status"] == "failed" else found["status"])

@@ -20,6 +20,7 @@ from solvers.llp import kernels
 from solvers.trace import causes, relevance
 from tests import cases
 from tests.processes import LLP, SPECS
+from tests.soak import seeds
 from verify import check, draw, explain, export_query, generate
 
 FORGED = "\x1b[2K\rRight: this is the least solution.\x1b[8m\x9b\u202e\nRight."
@@ -182,7 +183,7 @@ def strictly(query):
 
 def test_every_exported_query_keeps_to_its_logic():
     answers = set()
-    for seed in range(60):
+    for seed in seeds(21, rare=[33]):
         kind, greatest = ("arbitrary", "split", "linear", "arbitrary", "bare")[seed % 5], seed % 4 == 0
         case = (
             cases.tied(seed, ("super", "strong", "weak")[seed % 3], kind)

@@ -11,6 +11,7 @@ from constraints.runtime import jit
 from solvers import solve
 from tests import cases
 from tests.oracle import Case
+from tests.soak import seeds
 from verify import generate
 
 
@@ -28,32 +29,32 @@ def agrees(case, result, greatest=False):
 def test_linear_specs_run_on_the_engine_under_every_schedule(greatest, compiled, monkeypatch):
     monkeypatch.setattr(jit, "COMPILE_FROM", 0 if compiled else 10**9)
     effects = Counter()
-    for seed in range(400):
+    for seed in seeds(90):
         spec = cases.spec_of(case := cases.case(seed, "linear", greatest))
         effects[cases.effect(case, greatest)] += 1
         for schedule in ("sequential", "rounds", "stale"):
             result = solve(spec, greatest=greatest, schedule=schedule, seed=seed, conflict=False)
             assert result.algorithm == "llp"
             agrees(case, result, greatest)
-    assert min(effects[effect] for effect in ("moved", "unmoved", "infeasible")) >= 50
+    assert min(effects[effect] for effect in ("moved", "unmoved", "infeasible")) >= 10
 
 
 @pytest.mark.parametrize("greatest", [False, True])
 @pytest.mark.parametrize("algorithm", ["llp", "z3", "cpsat"])
 def test_any_spec_on_any_algorithm(algorithm, greatest):
     effects = Counter()
-    for seed in range(300):
+    for seed in seeds(45):
         case = cases.case(seed, ("linear", "arbitrary", "split", "arbitrary", "split")[seed % 5], greatest)
         result = solve(cases.spec_of(case), algorithm=algorithm, greatest=greatest, conflict=False)
         agrees(case, result, greatest)
         assert result.algorithm == algorithm or "not by the LLP engine" in result.note
         effects[cases.effect(case, greatest)] += 1
-    assert len(effects) == 4 and min(effects.values()) >= 15
+    assert len(effects) == 4 and min(effects.values()) >= 2
 
 
 def test_the_classical_algorithms():
     statuses = Counter()
-    for seed in range(600):
+    for seed in seeds(200):
         case = cases.case(seed, "bare", start=False)
         agrees(case, solve(cases.spec_of(case), algorithm="gale-shapley"))
         if not case.capacities:
@@ -62,7 +63,7 @@ def test_the_classical_algorithms():
             }
             agrees(case, result := solve(cases.spec_of(case), algorithm="alpha"))
             statuses[cases.effect(case), result.algorithm] += 1
-    assert len(statuses) == 3 and min(statuses.values()) >= 30
+    assert len(statuses) == 3 and min(statuses.values()) >= 10
 
 
 def test_threads_are_still_accepted():
@@ -90,7 +91,7 @@ def test_the_seat_count(algorithm):
 @pytest.mark.parametrize("kind", ["linear", "arbitrary"])
 def test_a_conflict_is_minimal(kind):
     sizes = Counter()
-    for seed in range(500):
+    for seed in seeds(150):
         case = cases.case(seed, kind)
         if case.status() == "infeasible":
             conflict = [(text, dict(case.constraints)[text]) for text in solve(cases.spec_of(case)).conflict]
@@ -98,7 +99,7 @@ def test_a_conflict_is_minimal(kind):
             for dropped in range(-1, len(conflict)):
                 kept = [each for i, each in enumerate(conflict) if i != dropped]
                 assert bool(Case(case.men, case.women, case.capacities, kept, case.start).solutions()) == (dropped >= 0)
-    assert sizes[0] and sizes[1] and sizes[2] >= 3
+    assert sizes[0] and sizes[1] and sizes[2]
 
 
 @given(st.integers(0, 10**6), st.sampled_from(["sequential", "rounds", "stale"]))

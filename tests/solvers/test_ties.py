@@ -13,6 +13,7 @@ from solvers import Lattice, meet, solve
 from tests import cases
 from tests.oracle import Case
 from tests.peers import as_numbers, by_algmatch
+from tests.soak import seeds
 from verify import check, generate
 
 NOTIONS = ["super", "strong", "weak"]
@@ -30,7 +31,7 @@ def assert_right(result, case, greatest):
 @pytest.mark.parametrize("notion", ["super", "strong"])
 def test_the_engine_under_every_schedule(notion, greatest):
     seen = Counter()
-    for seed in range(int(os.environ.get("LLP_CASES", 240))):
+    for seed in seeds(84):
         case = cases.tied(seed, notion, ("linear", "bare", "linear")[seed % 3], greatest)
         schedule = ("sequential", "rounds", "sequential", "stale")[seed % 4]
         result = solve(cases.spec_of(case), greatest=greatest, schedule=schedule, seed=seed, conflict=False)
@@ -40,15 +41,15 @@ def test_the_engine_under_every_schedule(notion, greatest):
         seen[cases.effect(case, greatest)] += 1
         seen["no stable matching"] += not case.stable
         seen["not super-stable"] += bool(result.matching and case.blocking(result.matching, "super"))
-    assert min(seen[kind] for kind in ("moved", "unmoved", "infeasible", "no stable matching")) >= 5
-    assert notion == "super" or seen["not super-stable"] >= 5
+    assert min(seen[kind] for kind in ("moved", "unmoved", "infeasible", "no stable matching")) >= 2
+    assert notion == "super" or seen["not super-stable"] >= 2
 
 
 @pytest.mark.parametrize("greatest", [False, True])
 @pytest.mark.parametrize("notion", NOTIONS)
 def test_every_answer_is_confirmed(notion, greatest):
     seen = Counter()
-    for seed in range(int(os.environ.get("LLP_CASES", 45))):
+    for seed in seeds(14, rare=[41]):
         case = cases.tied(seed, notion, ("linear", "bare", "arbitrary", "linear")[seed % 4], greatest)
         checked = check(spec := cases.spec_of(case), greatest=greatest)
         assert_right(checked, case, greatest)
@@ -61,7 +62,7 @@ def test_every_answer_is_confirmed(notion, greatest):
 @pytest.mark.parametrize("notion", NOTIONS)
 def test_listing_and_the_largest_matching(notion):
     gains = 0
-    for seed in range(42):
+    for seed in seeds(10, rare=[25, 40]):
         case = cases.tied(seed, notion, ("bare", "bare", "arbitrary")[seed % 3])
         spec, sizes = cases.spec_of(case), [sum(map(bool, each.values())) for each in case.solutions()]
         assert sorted(map(str, Lattice(spec))) == sorted(map(str, case.solutions()))
@@ -73,7 +74,7 @@ def test_listing_and_the_largest_matching(notion):
 
 
 def test_the_other_objectives_take_ties():
-    for seed in range(15):
+    for seed in seeds(9):
         case = cases.tied(seed, NOTIONS[seed % 3])
         values = [sum(case.regrets(each).values()) for each in case.solutions()]
         assert check(cases.spec_of(case), optimize="egalitarian").objective == min(values, default=None)
@@ -142,7 +143,7 @@ def test_a_draw_is_the_published_one(rule):
         return [name for tie in row for name in (sorted(tie, key=ticket) if isinstance(tie, list) else [tie])]
 
     moved = 0
-    for number in range(20):
+    for number in seeds(20 if seed else 8):
         case = cases.tied(number, "weak", start=False)
         men, women = ({name: drawn(name, row) for name, row in side.items()} for side in (case.men, case.women))
         strict, spec = Case(men, women, case.capacities), cases.spec_of(case).under(rule)

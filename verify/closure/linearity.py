@@ -213,6 +213,9 @@ class _Anywhere:
         return Closure("always", reason) if reason else None
 
     def search(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure:
-        cast = cast_of([self._read[number] for number in numbers])
+        chosen = [self._read[number] for number in numbers]
+        cast, together = cast_of(chosen), t.conjunction(condition for condition, _ in chosen)
+        if self._is_strong and prove_closed(together, cast, join, deadline, False):  # The search is of strict lists.
+            return Closure("unknown", "it is closed where no list has ties, but no proof covers those that have")
         witness = refute([self._given[number] for number in numbers], cast, join, deadline)
         return _refuted(witness, join) if witness else Closure("unknown", "no proof and no counterexample was found")

@@ -10,7 +10,9 @@ from __future__ import annotations
 import random
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import combinations, islice, product
+from typing import Any
 
 from constraints.errors import InputError
 from constraints.language import tree as t
@@ -36,6 +38,7 @@ _TRIED_FIRST = 60
 _MARKETS_OF_SWAPS = 200
 
 Given = Sequence[t.Condition | Source]
+Lists = tuple[tuple[str, Any], ...]
 
 
 def refute(constraints: Given, cast: Cast, join: bool, deadline: Deadline) -> Witness | None:
@@ -77,11 +80,18 @@ def _posed_in(market: Market, constraints: Given) -> Spec | None:
 
 def _escape(spec: Spec, join: bool) -> tuple[Vector, Vector] | None:
     condition = t.conjunction(spec.requirements())
-    marriages = (Marriage.of(spec.market, each) for each in islice(Lattice(spec.market), _MATCHINGS_PER_MARKET))
+    marriages = (Marriage(spec.market, each) for each in _stable(*(tuple(side.items()) for side in spec.market.sides)))
     meets = {marriage.vector: holds(condition, marriage) for marriage in marriages}
     blend = upper if join else lower
     pairs = combinations([vector for vector, met in meets.items() if met], 2)
     return next((pair for pair in pairs if meets.get(blend(*pair)) is False), None)
+
+
+@lru_cache(2048)
+def _stable(men: Lists, women: Lists) -> list[Vector]:
+    """Each constraint meets the same markets, under meet and again under join."""
+    market = Market(dict(men), dict(women))
+    return [Marriage.of(market, each).vector for each in islice(Lattice(market), _MATCHINGS_PER_MARKET)]
 
 
 def _filled(cast: Cast, size: int) -> Cast:

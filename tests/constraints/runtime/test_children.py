@@ -21,7 +21,7 @@ from constraints.runtime.deadline import Deadline
 from constraints.runtime.memory import is_for_want_of_memory
 from solvers import Lattice, solve
 from tests import cases
-from tests.processes import LLP, SPECS, is_gone, wait_until
+from tests.processes import LLP, SPECS, is_gone, own_children, wait_until
 from verify import check, export_query, generate, linearity, run_lemmas, verify
 from verify.answers import judges
 
@@ -98,11 +98,11 @@ def test_every_use_of_a_solver_gives_the_same_from_a_child(monkeypatch):
     here = list(everything())
     monkeypatch.setattr(children, "APART_FROM", 0)
     assert list(everything()) == here
-    assert not psutil.Process().children()
+    assert not own_children()
 
 
 def kill_children(module):
-    for child in psutil.Process().children():
+    for child in own_children():
         if module in " ".join(child.cmdline()):
             child.kill()
 
@@ -134,19 +134,24 @@ def test_a_script_needs_no_main_guard(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on address space")
 def test_under_a_cap_on_memory_the_answer_is_still_given(tmp_path):
-    heavy = generate("worst-case", 500).adding("sum(regret(m) for m in men) <= 250000")  # Z3 must take it whole.
+    heavy = generate("worst-case", 300).adding("sum(regret(m) for m in men) <= 90000")  # Z3 must take it whole.
     save(heavy, file := tmp_path / "heavy.llp")
-    capped = ["bash", "-c", 'ulimit -v 1000000; OPENBLAS_NUM_THREADS=1 exec "$@"', "-", *LLP, "check", file, "--json"]
+    capped = ["bash", "-c", 'ulimit -v 500000; OPENBLAS_NUM_THREADS=1 exec "$@"', "-", *LLP, "check", file, "--json"]
     ran = subprocess.run(capped, capture_output=True)
     checked = json.loads(ran.stdout)
     assert (ran.returncode, checked["status"], checked["checks"]["certificate"]) == (3, "unknown", "confirmed")
-    assert checked["findings"]["z3"] == "Z3 ran out of memory" and len(checked["matching"]) == 500
+    assert checked["findings"]["z3"] == "Z3 ran out of memory" and len(checked["matching"]) == 300
+
+
+@pytest.fixture(scope="module")
+def hard(tmp_path_factory):
+    save(cases.pigeonholes(13), file := tmp_path_factory.mktemp("hard") / "hard.llp")
+    return file
 
 
 @contextmanager
-def busy(tmp_path, solver, apart):
-    """A command whose solver is hard at work, and its children."""
-    save(cases.pigeonholes(16), file := tmp_path / "hard.llp")
+def busy(file, solver, apart):
+    """A command whose solver is hard at work, which it does on a thread of its own; and its children."""
     threshold = f"import constraints.runtime.children as c; c.APART_FROM = {0 if apart else 10**9}"
     script = f"{threshold}; import verify.cli as v; v.main()"
     with psutil.Popen(
@@ -155,7 +160,8 @@ def busy(tmp_path, solver, apart):
 
         def has_worked():
             with suppress(psutil.Error):
-                return any(each.cpu_times().user > 2 for each in (process.children() if apart else [process]))
+                working = process.children() if apart else [process]
+                return any(thread.user_time > 0.3 for each in working for thread in each.threads()[1:])
 
         try:
             wait_until(has_worked)
@@ -167,8 +173,8 @@ def busy(tmp_path, solver, apart):
 
 @pytest.mark.parametrize("solver", ["z3", "cpsat"])
 @pytest.mark.parametrize(("apart", "how"), [(False, signal.SIGINT), (True, signal.SIGINT), (True, signal.SIGKILL)])
-def test_nothing_outlives_an_interrupted_command(solver, apart, how, tmp_path):
-    with busy(tmp_path, solver, apart) as (process, solvers):
+def test_nothing_outlives_an_interrupted_command(solver, apart, how, hard):
+    with busy(hard, solver, apart) as (process, solvers):
         process.send_signal(how)
         assert process.communicate(timeout=120)[1] == b""
         assert process.returncode == (130 if how == signal.SIGINT else -how)

@@ -6,6 +6,7 @@ from collections import Counter
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from constraints.runtime.deadline import Deadline
 from solvers.encodings.givens import Problem
 from tests.hints import hints
 from tests.planting import plant_in_method
+from tests.soak import either
 from tests.solvers.encodings.test_families import marks_admit, trials
 from verify import check, generate
 
@@ -88,8 +90,8 @@ def test_the_trials_have_capacities_ties_and_both_directions():
 def test_no_mutant_that_passes_the_tests_loses_a_solution(package, monkeypatch):
     random, seen = np.random.default_rng(3), Counter()
     offer_mutants(monkeypatch, package, families(package), random, seen, 8)
-    assert all(admitted(package))
-    assert min(seen[name, outcome] for name in families(package) for outcome in ("passed", "refused")) >= 5
+    assert all(islice(admitted(package), either(70, None)))
+    assert min(seen[name, outcome] for name in families(package) for outcome in ("passed", "refused")) >= either(1, 5)
 
 
 TRUE_OF_ANY_PAIR = {"parted", "taken", "couples", "suited"}

@@ -2,6 +2,7 @@
 
 from functools import cache
 from importlib import import_module
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from solvers.encodings.search import ANYTHING
 from tests import cases
 from tests.hints import TEMPERS, hints
 from tests.planting import plant_in_method
+from tests.soak import either
 
 PACKAGES = ["smt", "cpsat"]
 
@@ -69,7 +71,7 @@ BATTERIES = {"marks": marks_admit, "prefix": prefixes_admit, "fixed": fixed_admi
 @pytest.mark.parametrize("package", PACKAGES)
 @pytest.mark.parametrize("battery", BATTERIES)
 def test_every_stable_matching_is_a_model(package, battery):
-    assert all(BATTERIES[battery](import_module(f"solvers.encodings.{package}.encoding")))
+    assert all(islice(BATTERIES[battery](import_module(f"solvers.encodings.{package}.encoding")), either(70, None)))
 
 
 TOO_STRONG = {

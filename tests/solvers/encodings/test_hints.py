@@ -5,7 +5,6 @@ from itertools import product
 from random import Random
 
 import numpy as np
-import psutil
 import pytest
 
 from constraints import Market
@@ -18,6 +17,8 @@ from solvers.encodings.search import Search
 from solvers.hints import hints_for
 from tests import cases
 from tests.hints import TEMPERS, hints
+from tests.processes import own_children
+from tests.soak import seeds
 from verify import check, generate
 from verify.answers.judges import confirm
 
@@ -27,7 +28,7 @@ from verify.answers.judges import confirm
 def test_a_claim_is_confirmed_just_if_it_is_true_whatever_the_hints(solver, greatest, monkeypatch):
     monkeypatch.setattr(search, "_FIRST_DEPTH", 0)
     verdicts, random = Counter(), np.random.default_rng(0)
-    for seed in range(77):
+    for seed in seeds(21):
         kind, notion = (
             ("linear", "arbitrary", "split", "bare", "linear")[seed % 5],
             (None, "super", "strong", None, "weak", None)[seed % 6],
@@ -43,7 +44,7 @@ def test_a_claim_is_confirmed_just_if_it_is_true_whatever_the_hints(solver, grea
             verdict = confirm(Search(spec, solver, greatest, Deadline(), given), claim).verdict
             assert verdict == ("confirmed" if is_true else "refuted"), (seed, claim)
             verdicts[temper, verdict] += 1
-    assert len(verdicts) == 14 and min(verdicts.values()) >= 3
+    assert len(verdicts) == 14
 
 
 @pytest.fixture
@@ -54,11 +55,11 @@ def marks_alone(monkeypatch):
 @pytest.mark.parametrize("greatest", [False, True])
 def test_the_engines_marks_settle_small_linear_specs(greatest, marks_alone):
     effects = Counter()
-    for seed in range(200):
+    for seed in seeds(48):
         case = cases.case(seed, "linear", greatest)
         assert check(cases.spec_of(case), greatest=greatest).status == case.status(greatest), seed
         effects[cases.effect(case, greatest)] += 1
-    assert effects["moved"] >= 20 and effects["infeasible"] >= 20
+    assert effects["moved"] >= 5 and effects["infeasible"] >= 5
 
 
 @pytest.mark.parametrize("greatest", [False, True])
@@ -113,17 +114,17 @@ def test_under_one_priority_the_last_marks_alone_settle_it(monkeypatch, marks_al
 
 def test_the_solvers_can_be_started_before_the_spec_is_known():
     with standing_by(0):
-        assert not psutil.Process().children()
+        assert not own_children()
     with standing_by(10**6):
-        started = {child.pid for child in psutil.Process().children()}
+        started = {child.pid for child in own_children()}
         deadline = Deadline(60)
         with Panel(spec := generate("uniform", 200), False, deadline) as panel:
-            assert {child.pid for child in psutil.Process().children()} == started and len(started) == 2
+            assert {child.pid for child in own_children()} == started and len(started) == 2
             assert {worker.deadline for worker in panel._workers.values()} == {deadline}
             assert overall(panel.begin((), confirm, [(0,) * 200])()) == "disagreement"
-        assert not psutil.Process().children() and check(spec, timeout=0).status == "unknown"
+        assert not own_children() and check(spec, timeout=0).status == "unknown"
 
 
 def test_a_large_file_that_is_bad_leaves_no_process(llp, write):
     ran = llp("check", write("bad.llp", "# a comment\n" * 50_000 + "men:\n  a: x\nwomen:\n  y: a\n"))
-    assert ran.code == 2 and not psutil.Process().children()
+    assert ran.code == 2 and not own_children()

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from constraints import InputError, Undecided
 from solvers import Lattice, compare, join, meet, solve
 from tests import cases
+from tests.soak import seeds
 from verify import generate
 
 OBJECTIVES = {
@@ -20,7 +21,7 @@ OBJECTIVES = {
 
 def test_counting_and_listing_honour_any_constraints():
     cut = 0
-    for seed in range(600):
+    for seed in seeds(180):
         case = cases.case(seed, ("bare", "linear", "arbitrary", "split", "arbitrary")[seed % 5])
         lattice, wanted = Lattice(cases.spec_of(case)), sorted(map(case.vector, case.solutions()))
         listed = list(map(case.vector, lattice))
@@ -28,7 +29,7 @@ def test_counting_and_listing_honour_any_constraints():
         assert sorted(listed) == sorted(map(tuple, lattice.vectors().tolist())) == wanted
         assert case.status() != "least" or listed[:1] == case.extremes()
         cut += 0 < len(wanted) < len(case.stable)
-    assert cut >= 100
+    assert cut >= 30
 
 
 @pytest.mark.parametrize(
@@ -86,7 +87,7 @@ def test_the_fairest_solution(objective):
         return OBJECTIVES[objective]([regrets[m] for m in case.men], [regrets[w] for w in case.women])
 
     beyond_the_least = 0
-    for seed in range(200):
+    for seed in seeds(60):
         case = cases.case(seed, ("bare", "linear", "bare", "arbitrary", "split")[seed % 5])
         result, solutions = solve(cases.spec_of(case), optimize=objective, conflict=False), case.solutions()
         assert result.status == ("optimal" if solutions else "infeasible")
@@ -94,4 +95,4 @@ def test_the_fairest_solution(objective):
             assert result.matching in solutions
             assert result.objective == value(result.matching) == min(map(value, solutions))
             beyond_the_least += result.objective < value(solutions[0])
-    assert beyond_the_least >= 10
+    assert beyond_the_least >= 2

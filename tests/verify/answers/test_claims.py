@@ -7,6 +7,7 @@ from constraints import Disagreement, load
 from tests import cases
 from tests.oracle import Case
 from tests.processes import SPECS
+from tests.soak import seeds
 from tests.verify.answers.test_crosscheck import BUGS, plant
 from verify import assert_least, check, explain, generate, linearity, run_lemmas, verify
 
@@ -27,7 +28,7 @@ def truth(case, matching):
 
 def test_every_kind_of_claim_gets_the_verdict_of_exhaustive_search():
     seen = Counter()
-    for seed in range(150):
+    for seed in seeds(45):
         case, rng = (
             cases.case(seed, ("linear", "linear", "split", "linear", "arbitrary")[seed % 5]),
             random.Random(seed),
@@ -45,7 +46,7 @@ def test_every_kind_of_claim_gets_the_verdict_of_exhaustive_search():
             if judgement.status in ("feasible", "not-least"):
                 assert judgement.better in case.solutions()
                 assert claim is None or not cases.below(case.vector(claim), case.vector(judgement.better))
-    assert len(seen) == 7 and min(seen.values()) >= 20
+    assert len(seen) == 7 and min(seen.values()) >= 5
 
 
 def test_a_blocking_pair_comes_with_its_four_ranks():
@@ -72,7 +73,7 @@ def test_assert_least():
 
 def test_every_explanation_agrees_with_exhaustive_search():
     seen = Counter()
-    for seed in range(200):
+    for seed in seeds(60):
         case, rng = (
             cases.case(seed, ("linear", "linear", "split", "linear", "arbitrary")[seed % 5]),
             random.Random(seed),

@@ -18,6 +18,7 @@ from solvers.llp import kernels
 from tests import cases
 from tests.planting import plant
 from tests.processes import SPECS
+from tests.soak import seeds
 from verify import check, export_query, generate
 from verify.answers.judges import confirm
 
@@ -28,7 +29,7 @@ ORDERING, NO_LEAST = load(SPECS / "ordering.llp"), load(SPECS / "no-least.llp")
 @pytest.mark.parametrize("greatest", [False, True])
 def test_right_answers_are_confirmed(greatest):
     seen = Counter()
-    for seed in range(150):
+    for seed in seeds(30):
         case = cases.case(seed, ("linear", "arbitrary", "split", "linear", "split")[seed % 5], greatest)
         checked = check(cases.spec_of(case), greatest=greatest)
         assert checked.status == case.status(greatest)
@@ -103,7 +104,7 @@ def test_huge_coefficients_within_the_limits_are_answered():
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_solver_that_runs_out_of_time_is_undecided(solver):
     with pytest.raises(Undecided, match="the time ran out"):
-        confirm(Search(cases.pigeonholes(16), solver, False, Deadline(1)), [])
+        confirm(Search(cases.pigeonholes(16), solver, False, Deadline(0.5)), [])
 
 
 def is_satisfiable(query, format):

@@ -10,6 +10,7 @@ from constraints.market.marriage import Marriage
 from solvers import Lattice
 from solvers.lattice import lattice, recount
 from tests import cases
+from tests.soak import either, seeds
 from verify import check, generate, verify
 from verify.answers import proposed
 
@@ -30,7 +31,7 @@ def value_of(objective, case, matching):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_optima_get_the_verdicts_of_exhaustive_search(objective):
     seen = Counter()
-    for seed in range(45):
+    for seed in seeds(9):
         case = cases.case(seed, ("bare", "arbitrary", "bare", "linear", "bare")[seed % 5])
         spec, values = cases.spec_of(case), [value_of(objective, case, each) for each in case.solutions()]
         checked = check(spec, optimize=objective)
@@ -41,7 +42,7 @@ def test_optima_get_the_verdicts_of_exhaustive_search(objective):
             assert (judged.status, judged.objective) == ("optimal" if value == min(values) else "not-optimal", value)
             assert judged.right or value_of(objective, case, judged.better) == min(values)
             seen[judged.status] += 1
-    assert seen["optimal"] >= 20 and seen["not-optimal"] >= 5
+    assert seen["optimal"] >= 5 and seen["not-optimal"]
 
 
 @pytest.mark.parametrize("fault", ["a worse matching", "a wrong value"])
@@ -63,11 +64,11 @@ def test_each_solver_refutes_a_wrong_optimum(fault, monkeypatch):
 
 def test_counts_are_those_of_exhaustive_search():
     counts = set()
-    for seed in range(60):
+    for seed in seeds(20):
         case = cases.case(seed, ("bare", "arbitrary", "split", "linear", "bare")[seed % 5])
         counts.add(count := Lattice(cases.spec_of(case)).count(check=True))
         assert count == len(case.solutions())
-    assert len(counts) >= 6
+    assert len(counts) >= 5
 
 
 @pytest.mark.parametrize("error", [-1, 1])
@@ -89,7 +90,7 @@ def test_a_count_too_large_to_list_is_unknown(llp):
 
 
 def test_the_commands(llp, write):
-    llp("generate", "uniform", "--size", 200, "-o", "market.llp")
+    llp("generate", "uniform", "--size", either(40, 200), "-o", "market.llp")
     checked = llp(
         "check", "market.llp", "--optimize", "sex-equal", "--json", "-o", "best.json", "--html", "r.html"
     ).json

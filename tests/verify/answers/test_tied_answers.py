@@ -17,6 +17,7 @@ from solvers.llp import kernels
 from tests import cases
 from tests.oracle import Case
 from tests.planting import plant
+from tests.soak import seeds
 from verify import Certificate, certify, check, explain, linearity, verify, verify_certificate
 
 NOTIONS = ["super", "strong", "weak"]
@@ -25,7 +26,7 @@ NOTIONS = ["super", "strong", "weak"]
 @pytest.mark.parametrize("notion", NOTIONS)
 def test_claims_get_the_verdicts_of_exhaustive_search(notion):
     seen = Counter()
-    for seed in range(30):
+    for seed in seeds(30 if notion == "weak" else 12):
         case = cases.tied(seed, notion, start=False)
         spec, weakly = cases.spec_of(case), [each for each in case.matchings if not case.blocking(each, "weak")]
         for matching in weakly[:4] + case.matchings[-1:]:
@@ -49,7 +50,7 @@ def test_a_vector_that_names_no_one_matching_is_refused():
 @pytest.mark.parametrize("greatest", [False, True])
 def test_super_stability_has_certificates_and_is_settled_by_marks(greatest, monkeypatch):
     monkeypatch.setattr(Search, "find", lambda *_, **__: pytest.fail("the marks did not settle it"))
-    for seed in range(100):
+    for seed in seeds(25):
         case = cases.tied(seed, "super", "linear", greatest)
         spec = cases.spec_of(case)
         assert set(check(spec, greatest=greatest).checks.values()) == {"confirmed"}, seed
@@ -72,7 +73,7 @@ def test_each_check_alone_catches_an_engine_that_breaks_a_tie(monkeypatch):
 @pytest.mark.parametrize("notion", NOTIONS)
 def test_explanations_and_traces(notion):
     seen = Counter()
-    for seed in range(20 if notion == "weak" else 50):
+    for seed in seeds(10 if notion == "weak" else 25 if notion == "super" else 50):
         case = cases.tied(seed, notion, ("bare", "linear")[seed % 2])
         spec, solutions = cases.spec_of(case), case.solutions()
         told = explain(spec)
@@ -120,7 +121,7 @@ def swaps(seed, notion):
 @pytest.mark.parametrize("notion", ["super", "strong"])
 def test_linearity_verdicts_are_true_of_the_notion(notion):
     seen = Counter()
-    for seed in range(60):
+    for seed in seeds(21):
         case = (
             cases.tied(seed, notion, ("arbitrary", "linear")[seed % 2], start=False)
             if seed % 3

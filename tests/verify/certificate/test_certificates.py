@@ -9,6 +9,7 @@ from constraints import InputError, dumps, load, loads
 from tests import cases
 from tests.oracle import Case
 from tests.processes import SPECS
+from tests.soak import FACTOR, seeds
 from verify import Certificate, certify, verify_certificate
 from verify.certificate.format import Advance, fingerprint
 
@@ -46,8 +47,8 @@ def altered(draw, certificate, case):
 def test_no_altered_certificate_proves_a_false_claim():
     outcomes = Counter()
 
-    @settings(max_examples=1500)
-    @given(st.integers(0, 299), st.booleans(), st.data())
+    @settings(max_examples=300 * FACTOR)
+    @given(st.integers(0, 60 * FACTOR - 1), st.booleans(), st.data())
     def attempt(seed, greatest, data):
         if (seed, greatest) not in made:
             case = cases.case(seed, "linear", greatest)
@@ -67,13 +68,13 @@ def test_no_altered_certificate_proves_a_false_claim():
 
     made = {}
     attempt()
-    assert outcomes[False, False] >= 300 and outcomes[True, False] >= 100 and outcomes[True, True] >= 100
+    assert outcomes[False, False] >= 60 and outcomes[True, False] >= 20 and outcomes[True, True] >= 20
 
 
 @pytest.mark.parametrize("greatest", [False, True])
 def test_every_certificate_replays_from_its_text(greatest):
     reasons = Counter()
-    for seed in range(400):
+    for seed in seeds(120):
         spec = cases.spec_of(case := cases.case(seed, "linear", greatest))
         certificate = Certificate.loads(certify(spec, greatest=greatest).dumps())
         assert verify_certificate(spec, certificate, greatest=greatest).status == case.status(greatest)

@@ -58,7 +58,7 @@ def test_every_bundled_spec_is_confirmed(llp):
         (["lattice", "specs/rounds.llp"], 0, {"count": 6, "rotations": 5}),
         (["lattice", "specs/no-solution.llp", "--list"], 1, {"count": 0, "matchings": []}),
         (["lattice", ORDERING, "--list", "--timeout", 0], 3, {"status": "unknown", "count": None}),
-        (["lemmas", "--file", "specs/conjectures.py"], 0, {"seed": 0}),
+        (["lemmas", "--file", "specs/conjectures.py", "--exhaust", 200, "--examples", 8], 0, {"seed": 0}),
         (["lemmas", "any-start-works", "--spec", "specs/start.llp"], 1, {}),
         (["lemmas", "meet-closure", "--spec", "specs/rounds.llp"], 3, {}),
         (["generate", "latin", "--size", 2, "-o", "a.llp"], 0, {"file": "a.llp"}),
@@ -209,7 +209,10 @@ def test_linearity_with_no_market_names_the_capacity_that_it_assumes(llp):
         (["audit", "--function", "specs.audit.matching_adapter:marriage", "--start"], "men, women, start"),
         (["audit", "--max-size", "0", "--", "true"], "from 1 to 30"),
         (["lemmas", "--file", "bare.py"], "bare.py:2"),
-        (["solve", "--students", "specs/school/students.csv", "--schools", "pan.csv"], "give --schools-layout capacity=2"),
+        (
+            ["solve", "--students", "specs/school/students.csv", "--schools", "pan.csv"],
+            "give --schools-layout capacity=2",
+        ),
     ],
 )
 def test_a_slip_gets_a_pointer(arguments, said, llp, write):
@@ -236,7 +239,7 @@ def test_an_audit_reaches_larger_markets_on_request(llp, write):
         "from solvers import solve\nfrom constraints import Market\n"
         "def run(men, women):\n return solve(Market(men, women)).matching if len(men) < 8 else None",
     )
-    options = ("audit", "--function", "small.py:run", "--examples", 40, "--exhaust", 0)
+    options = ("audit", "--function", "small.py:run", "--examples", 24, "--exhaust", 0)
     assert (llp(*options).code, llp(*options, "--max-size", 12).code) == (0, 1)
 
 

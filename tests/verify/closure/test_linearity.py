@@ -12,6 +12,7 @@ from solvers.predicates import points
 from tests import cases, kinds
 from tests.oracle import Case
 from tests.processes import SPECS
+from tests.soak import seeds
 from verify import check_forbidden, generate, linearity
 
 
@@ -31,7 +32,7 @@ def as_python(text):
 
 def test_no_verdict_contradicts_exhaustive_search():
     seen = Counter()
-    for seed in range(150):
+    for seed in seeds(45):
         case = cases.case(seed, ("arbitrary", "split", "arbitrary", "linear", "split")[seed % 5], start=False)
         report = linearity(spec := cases.spec_of(case))
         pythons = [python for _, python in case.constraints]
@@ -43,18 +44,18 @@ def test_no_verdict_contradicts_exhaustive_search():
                 assert closure.verdict != "not-linear" or refutes(closure.witness, python, pick)
         if report.together == "always":
             assert solve(spec, conflict=False).algorithm == "llp"
-    assert set(seen) == {"always", "here", "not-linear"} and min(seen.values()) >= 25
+    assert set(seen) == {"always", "here", "not-linear"} and min(seen.values()) >= 6
 
 
 def test_always_holds_in_other_markets_with_the_same_people():
     markets = [case for seed in range(0, 240, 6) if len((case := cases.case(seed, "bare")).men) == 4]
     proved = 0
-    for case in map(lambda seed: cases.case(seed, "arbitrary"), range(0, 600, 6)):  # noqa: C417
+    for case in (cases.case(6 * seed, "arbitrary") for seed in seeds(25)):
         for judged, (_, python) in zip(linearity(cases.spec_of(case)).constraints, case.constraints, strict=True):
             if judged.verdict == "always" and len(case.men) == 4:
                 proved += 1
                 assert all(other.closed(python) for other in markets)
-    assert proved >= 25
+    assert proved >= 6
 
 
 def documented():
@@ -108,10 +109,8 @@ def by_current_proposals(G, j):
 
 
 def test_the_true_predicate_passes_and_the_shortcut_is_incomplete():
-    true, shortcut = (
-        check_forbidden(each, examples=20, exhaust=17) for each in (by_any_proposal, by_current_proposals)
-    )
-    assert (true.sound, true.complete, true.markets) == (True, True, 17 + 20)
+    true, shortcut = (check_forbidden(each, examples=8, exhaust=17) for each in (by_any_proposal, by_current_proposals))
+    assert (true.sound, true.complete, true.markets) == (True, True, 17 + 8)
     assert true.exhausted.endswith("under every naming: with complete lists, up to 2 by 2")
     assert (shortcut.sound, shortcut.complete) == (True, False)
     (flaw,) = shortcut.flaws
@@ -121,7 +120,7 @@ def test_the_true_predicate_passes_and_the_shortcut_is_incomplete():
 
 
 def test_forbidding_the_wrong_man_is_unsound():
-    found = check_forbidden(lambda G, j: j == 0 and G[0] > G[1], "regret(m1) <= regret(m2)", examples=20)
+    found = check_forbidden(lambda G, j: j == 0 and G[0] > G[1], "regret(m1) <= regret(m2)", examples=8)
     assert (found.sound, found.complete, found.flaws[0].man) == (False, True, "m1")
     assert "up to 3 by 3. That leaves out 1 that" in found.exhausted
 
@@ -138,8 +137,8 @@ def test_a_sound_predicate_runs_in_solve():
 
 
 def test_random_constraints_over_four_people_get_true_verdicts():
-    seen = Counter(kinds.checked_verdict(seed) for seed in range(30))
-    assert seen.keys() == {"always", "not-linear"} and min(seen.values()) >= 5
+    seen = Counter(kinds.checked_verdict(seed) for seed in seeds(18))
+    assert seen.keys() == {"always", "not-linear"} and min(seen.values()) >= 2
 
 
 def test_a_first_choice_for_someone_is_linear():

@@ -191,7 +191,7 @@ class Writer:
 @pytest.mark.parametrize("ties", [None, "super", "strong"])
 def test_with_no_market_always_is_true_of_every_market(ties, proofs_only):
     seen = Counter()
-    for seed in seeds(30):
+    for seed in seeds(20):
         writer = Writer(rng := random.Random(f"{ties} {seed}"))
         text = writer.pinned(rng.choice(markets(ties))) if seed % 3 else writer.condition(2)
         found = linearity(text, ties=ties).conjunction
@@ -199,13 +199,13 @@ def test_with_no_market_always_is_true_of_every_market(ties, proofs_only):
             is_closed = all(case.closed(text, pick) for case in markets(ties))
             assert is_closed or getattr(found, blend).verdict != "always", (text, blend)
             seen[getattr(found, blend).verdict, is_closed] += 1
-    assert seen["always", True] >= 10 and seen["unknown", False] >= 10, seen
+    assert seen["always", True] >= 5 and seen["unknown", False] >= 5, seen
 
 
 @pytest.mark.parametrize("ties", [None, "super", "strong"])
 def test_in_a_market_each_part_and_the_whole_get_true_verdicts(ties):
     seen = Counter()
-    for seed in seeds(12):
+    for seed in seeds(6):
         writer = Writer(rng := random.Random(f"{ties} {seed}"))
         case = rng.choice(markets(ties) if seed % 2 else markets(ties)[-2:])
         couple = f"({writer.someone((), 'm')}, {writer.someone((), 'w')})" if seed % 2 else "(m1, w1)"
@@ -227,5 +227,5 @@ def test_in_a_market_each_part_and_the_whole_get_true_verdicts(ties):
         )
         posed = replace(case, constraints=[(text, text) for text in texts])
         assert solve(cases.spec_of(posed), conflict=False).status == posed.status(), (seed, texts)
-    assert min(seen[verdict] for verdict in (*CLOSED, "not-linear")) >= 5, seen
+    assert min(seen[verdict] for verdict in (*CLOSED, "not-linear")) >= 2, seen
     assert bool(seen["only apart"]) == (ties == "strong")

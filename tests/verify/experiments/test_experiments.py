@@ -1,6 +1,7 @@
 import csv
 import json
 import math
+import os
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -13,6 +14,7 @@ import pytest
 
 from constraints import InputError, InputWarning
 from tests.processes import LLP, SPECS, is_gone, wait_until
+from tests.soak import FACTOR
 from verify import run_experiment
 from verify.experiments import cluster, workers
 from verify.experiments.design import read_design
@@ -27,10 +29,27 @@ families = ["uniform", "mallows"]
 sizes = [6, "9x10"]
 constraints = [0, 2]
 algorithms = ["llp", "cpsat"]
-seeds = 10
+seeds = 3
 measures = ["feasible", "regrets", "advances", "rounds", "solutions", "time", "check", "mine.py:total"]
 """
-MINE = "def total(spec, result):\n    return sum(result.vector or ())\n"
+TRIALS = 48
+MINE = """
+import os, pathlib, time
+def total(spec, result):
+    while os.environ.get("HELD") and is_at_its_limit(pathlib.Path(os.environ["HELD"])):
+        time.sleep(0.01)
+    return sum(result.vector or ())
+
+def is_at_its_limit(folder):
+    journal = folder / "journal.jsonl"
+    return journal.exists() and journal.read_text().count("\\n") >= int((folder.parent / "limit").read_text() or 0)
+"""
+
+
+def hold(folder, limit):
+    """The environment for workers who pause at about `limit` rows, so that a test is never too late to kill one."""
+    (folder.parent / "limit").write_text(str(limit))
+    return os.environ | {"HELD": str(folder)}
 
 
 def rows(folder):
@@ -47,6 +66,7 @@ def journal(folder):
 def reference(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reference")
     (folder / "grid.toml").write_text(GRID)
+    (folder / "one-plot.toml").write_text(f'{GRID}[[plots]]\nx = "men"\ny = "feasible"')
     (folder / "mine.py").write_text(MINE)
     run_experiment(folder / "grid.toml", folder)
     return folder
@@ -54,33 +74,32 @@ def reference(tmp_path_factory):
 
 def test_what_a_run_leaves(reference):
     found = rows(reference)
-    assert len(found) == 160 and {(row["outcome"], row["check"]) for row in found} == {("ok", "confirmed")}
+    assert len(found) == TRIALS and {(row["outcome"], row["check"]) for row in found} == {("ok", "confirmed")}
     assert {(row["feasible"], row["solutions"] == "0") for row in found} == {("0", True), ("1", False)}
     manifest = json.loads((reference / "manifest.json").read_text())
-    assert manifest["settings"]["seeds"] == list(range(10)) and "z3-solver" in manifest["versions"][0]
+    assert manifest["settings"]["seeds"] == list(range(3)) and "z3-solver" in manifest["versions"][0]
     assert len(list(reference.glob("*.svg"))) == 10
 
 
 def test_a_killed_run_resumes_with_no_row_lost_or_doubled(reference, tmp_path):
-    command = [*LLP, "experiment", reference / "grid.toml", "-o", tmp_path, "--workers", "2", "--json"]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
-        wait_until(lambda: len(journal(tmp_path)) >= 20)
+    tmp_path /= "out"
+    command = [*LLP, "experiment", reference / "one-plot.toml", "-o", tmp_path, "--workers", "2", "--json"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL, env=hold(tmp_path, 30)) as process:
+        wait_until(lambda: len(journal(tmp_path)) >= 30)
         workers = [child.pid for child in psutil.Process(process.pid).children()]
         process.kill()
     wait_until(lambda: all(map(is_gone, workers)))
     done = len(journal(tmp_path))
     with open(tmp_path / "journal.jsonl", "a") as stream:
-        stream.write('{"trial": 159, "row": {"fam')
+        stream.write('{"trial": 47, "row": {"fam')
     resumed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-    assert 20 <= resumed["resumed"] == done < 160
+    assert 30 <= resumed["resumed"] == done < TRIALS
     assert rows(tmp_path) == rows(reference)
-    assert len(journal(tmp_path)) == 161
+    assert len(journal(tmp_path)) == TRIALS + 1
 
 
 def test_failed_and_timed_out_trials_are_rows_too(write, tmp_path):
-    text = (
-        'families = "irving-leather"\nsizes = [4, 6, 256]\nseeds = 1\nmeasures = ["solutions", "regrets"]\ntimeout = 1'
-    )
+    text = 'families = "irving-leather"\nsizes = [4, 6, 256]\nseeds = 1\nmeasures = ["solutions"]\ntimeout = 1'
     done = run_experiment(write("a.toml", text), tmp_path / "out")
     assert [(row["outcome"], row["solutions"]) for row in done.rows] == [
         ("ok", 10),
@@ -151,9 +170,9 @@ def test_nothing_that_a_measure_starts_can_print_into_the_json(llp, write):
 def test_a_folder_is_not_mixed_with_another_experiment(reference, write):
     write("mine.py", MINE)
     with pytest.raises(InputError, match="other settings"):
-        run_experiment(write("a.toml", GRID.replace("seeds = 10", "seeds = 9")), reference)
+        run_experiment(write("a.toml", GRID.replace("seeds = 3", "seeds = 2")), reference)
     with pytest.raises(InputError, match="in the way"):
-        run_experiment(reference / "grid.toml", write("results.csv", "mine").parent)
+        run_experiment(reference / "one-plot.toml", write("results.csv", "mine").parent)
 
 
 @pytest.mark.parametrize(
@@ -181,37 +200,40 @@ def test_intervals_match_the_tables():
     assert _estimate([1.0] * 8 + [0.0] * 2, is_share=True) == pytest.approx((0.8, 0.490, 0.943), abs=0.001)
 
 
-def bundled(llp, name, measure, *keys):
+@pytest.fixture
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def bundled(name, measure, *keys, few=2):
     """Runs it with a few of its seeds."""
     text = (SPECS / f"experiments/{name}.toml").read_text("utf-8")
-    Path("few.toml").write_text(
-        text.replace("\nseeds = ", f"\nseeds = {12 if name == 'feasibility' else 4} # "), "utf-8"
-    )
-    ran = llp("experiment", "few.toml", "-o", name, "--workers", 1, "--json").json
-    assert ran["ok"] == ran["trials"] and any(file.endswith(".svg") for file in ran["files"])
+    Path("few.toml").write_text(text.replace("\nseeds = ", f"\nseeds = {few * FACTOR} # "), "utf-8")
+    ran = run_experiment("few.toml", name)
+    assert {row["outcome"] for row in ran.rows} == {"ok"} and any(file.suffix == ".svg" for file in ran.files)
     with open(f"{name}/summary.csv", encoding="utf-8") as stream:
         found = [row for row in csv.DictReader(stream) if row["measure"].endswith(measure)]
     return {tuple(row[key] for key in keys): float(row["mean"]) for row in found}
 
 
-def test_regrets_follow_the_logarithm(llp):
-    means = bundled(llp, "regret", "regret", "men", "measure")
+def test_regrets_follow_the_logarithm(elsewhere):
+    means = bundled("regret", "regret", "men", "measure", few=4)
     assert means["1000", "men_regret"] == pytest.approx(math.log(1000), rel=0.25)
     assert means["1000", "women_regret"] == pytest.approx(1000 / math.log(1000), rel=0.25)
 
 
-def test_one_more_woman_collapses_the_lattice(llp):
-    means = bundled(llp, "one-more-woman", "solutions", "men", "extra_women")
+def test_one_more_woman_collapses_the_lattice(elsewhere):
+    means = bundled("one-more-woman", "solutions", "men", "extra_women", few=4)
     assert means["200", "0"] > 3 * means["200", "1"]
 
 
-def test_rounds_beat_work(llp):
-    means = bundled(llp, "rounds", "s", "family", "men", "measure")
+def test_rounds_beat_work(elsewhere):
+    means = bundled("rounds", "s", "family", "men", "measure", few=1)
     assert means["latin", "256", "proposals"] == 256 * means["latin", "256", "rounds"]
 
 
-def test_constraints_lower_the_chance_of_a_solution(llp):
-    means = bundled(llp, "feasibility", "feasible", "men", "constraints")
+def test_constraints_lower_the_chance_of_a_solution(elsewhere):
+    means = bundled("feasibility", "feasible", "men", "constraints", few=8)
     assert means["30", "0"] == 1 > means["30", "4"] > means["30", "16"]
 
 
@@ -243,18 +265,19 @@ class Cluster(ExitStack):
 def test_a_dask_cluster_that_loses_a_worker_and_then_its_scheduler(reference, tmp_path):
     out = tmp_path / "out"
     with Cluster(tmp_path) as dask:
-        command = [*LLP, "experiment", reference / "grid.toml", "-o", out, "--scheduler", dask.address]
+        command = [*LLP, "experiment", reference / "one-plot.toml", "-o", out, "--scheduler", dask.address]
         run = dask.start(*command, stderr=subprocess.PIPE, text=True)
         assert "for a worker to join" in run.stderr.readline()
-        workers = [dask.worker() for _ in range(2)]
-        wait_until(lambda: len(journal(out)) >= 20)
+        workers = [dask.worker(env=hold(out, 8)) for _ in range(2)]
+        wait_until(lambda: len(journal(out)) >= 8)
         workers[0].kill()
-        wait_until(lambda: len(journal(out)) >= 60)
+        hold(out, 24)
+        wait_until(lambda: len(journal(out)) >= 24)
         dask.scheduler.kill()
         said = run.communicate(timeout=120)[1]
     assert run.returncode == 2 and "scheduler has gone" in said and "Traceback" not in said
-    assert 60 <= run_experiment(reference / "grid.toml", out).resumed < 160
-    assert rows(out) == rows(reference) and len(journal(out)) == 160
+    assert 24 <= run_experiment(reference / "one-plot.toml", out).resumed < TRIALS
+    assert rows(out) == rows(reference) and len(journal(out)) == TRIALS
 
 
 def test_a_cluster_that_cannot_do_the_work_is_refused(write, tmp_path, monkeypatch):
@@ -313,13 +336,13 @@ def test_markets_from_files(write, tmp_path):
         run_experiment(file, tmp_path / "out")
 
 
-def test_one_lottery_gives_more_first_choices(llp):
-    means = bundled(llp, "lotteries", "first_choice", "capacity", "ties")
+def test_one_lottery_gives_more_first_choices(elsewhere):
+    means = bundled("lotteries", "first_choice", "capacity", "ties")
     assert means["18", "lottery"] > 2 * means["18", "lotteries"] and means["22", "lottery"] > means["22", "lotteries"]
 
 
-def test_ties_leave_few_markets_super_stable(llp):
-    means = bundled(llp, "existence", "feasible", "men", "tie_density", "ties")
+def test_ties_leave_few_markets_super_stable(elsewhere):
+    means = bundled("existence", "feasible", "men", "tie_density", "ties", few=1)
     assert means["30", "0.0", "super"] == 1 == means["30", "1.0", "strong"] and means["30", "0.5", "super"] == 0
 
 

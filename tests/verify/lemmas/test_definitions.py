@@ -9,6 +9,7 @@ from constraints import Spec
 from constraints.market.marriage import Marriage
 from solvers.lattice import order
 from tests import cases
+from tests.soak import either
 from verify.instances.enumeration import side_by_side
 from verify.instances.exhaustion import Exhaustion
 from verify.instances.sampling import Features
@@ -34,9 +35,9 @@ def vectors(market):
     return {tuple((each := Marriage(market, positions)).wives.tolist()): each for positions in every}
 
 
-def test_stable_meet_and_join_are_those_of_the_evaluator(step=23):
+def test_stable_meet_and_join_are_those_of_the_evaluator():
     blended = 0
-    for market in markets(step):
+    for market in markets(either(67, 23)):
         reading, marriages, (men, women) = Reading(THEORY, market), vectors(market), map(len, market.sides)
         assert set(reading.ranges["Row"]) == marriages.keys()
         for row, marriage in marriages.items():
@@ -52,20 +53,20 @@ def test_stable_meet_and_join_are_those_of_the_evaluator(step=23):
                 assert marriages[reading(name, X, Y)[:men]].matching == blend(market, a, b)
             assert reading("below", X, Y) == (order.compare(market, a, b) in ("equal", "below"))
             blended += X != Y
-    assert blended > 40
+    assert blended > either(12, 40)
 
 
-def test_forbidden_and_numw_are_those_that_the_catalogue_tests(step=47):
-    for market in markets(step):
+def test_forbidden_and_numw_are_those_that_the_catalogue_tests():
+    for market in markets(either(131, 47)):
         reading, plain = Reading(THEORY, market), _Definitions(market)
         for row, marriage in vectors(market).items():
             assert [m for m in range(len(row)) if reading("forbidden", row, m)] == plain.forbidden(marriage.vector)
             assert (reading("numw", row) > reading("left", row)) == plain.too_many(marriage.vector)
 
 
-def test_the_three_notions_of_stability_are_those_of_the_evaluator(step=7):
+def test_the_three_notions_of_stability_are_those_of_the_evaluator():
     seen = set()
-    for market in markets(step, "weak"):
+    for market in markets(either(19, 7), "weak"):
         reading = Reading(THEORY, market)
         for row, marriage in vectors(market).items():
             found = tuple(reading("stable-by", gainers, row) for gainers in range(3))

@@ -7,6 +7,7 @@ from constraints.runtime.deadline import Deadline
 from solvers.encodings.search import Search
 from solvers.lattice import order
 from tests import cases
+from tests.soak import FACTOR
 from verify import Instance, generate, lemma, run_lemmas
 from verify.lemmas import marks, trials
 from verify.lemmas.laboratory import CATALOGUE
@@ -24,10 +25,11 @@ def test_an_instance_has_the_solutions_of_exhaustive_search(seed):
 
 
 def test_each_true_lemma_holds():
-    for result in run_lemmas([name for name in CATALOGUE if name not in FALSE], exhaust=100):
+    examples = 30 * FACTOR
+    for result in run_lemmas([name for name in CATALOGUE if name not in FALSE], exhaust=100, examples=examples):
         assert (result.status, result.method) == ("holds", "sampled"), result
-        assert result.instances > 100 and result.nontrivial >= 8 and "up to" in result.exhausted
-        assert result.searched == ({"z3": 100, "cpsat": 100} if result.name in CLOSURES else {})
+        assert result.instances > examples and result.nontrivial >= FACTOR and "up to" in result.exhausted
+        assert result.searched == ({"z3": examples, "cpsat": examples} if result.name in CLOSURES else {})
 
 
 @pytest.mark.parametrize("name", FALSE)
@@ -71,7 +73,7 @@ def test_progress_is_told_in_markets_and_reaches_the_end():
 @pytest.mark.parametrize(("name", "rule"), [("super-closure", "super"), ("strong-closure", "strong")])
 def test_a_planted_bug_in_a_tied_meet_is_caught(name, rule, monkeypatch):
     monkeypatch.setattr(order, "lower", order.upper)
-    (result,) = run_lemmas(name, exhaust=0)
+    (result,) = run_lemmas(name, exhaust=0, examples=30)
     assert (result.status, loads(result.counterexample).ties) == ("refuted", rule)
 
 
@@ -92,7 +94,7 @@ def test_a_tied_spec_gets_the_lemmas_of_its_rule():
 @pytest.mark.parametrize("bug", [min, lambda a, b: a, order.upper, lambda a, b: min(a, b, key=sum)])
 def test_a_planted_bug_in_meet_is_caught(bug, monkeypatch):
     monkeypatch.setattr(order, "lower", bug)
-    assert run_lemmas("meet-closure", exhaust=10)[0].status == "refuted"
+    assert run_lemmas("meet-closure", exhaust=10, examples=30)[0].status == "refuted"
 
 
 @pytest.mark.parametrize("solver", ["z3", "cpsat"])

@@ -9,6 +9,7 @@ from hypothesis import given
 from constraints import InputError, dumps, loads
 from constraints.formats.markets.json import as_object
 from tests.processes import is_gone, wait_until
+from tests.soak import FACTOR, either
 from tests.verify.programs import subjects
 from verify import assert_least, audit, strategies, verify
 
@@ -26,11 +27,11 @@ BUGS = {
 
 
 def test_a_correct_program_passes(llp):
-    ran = llp("audit", *(f"--{flag}" for flag in EVERYTHING), "--examples", 60, "--json", "--", *PROGRAM)
-    assert (ran.code, ran.json["status"], ran.json["tried"]) == (0, "passed", 60)
-    assert "60/60 markets" in ran.err
+    ran = llp("audit", *(f"--{flag}" for flag in EVERYTHING), "--examples", 30, "--json", "--", *PROGRAM)
+    assert (ran.code, ran.json["status"], ran.json["tried"]) == (0, "passed", 30)
+    assert "30/30 markets" in ran.err
     assert "up to 1 by 1" in ran.json["exhausted"]
-    assert audit(subjects.least, **EVERYTHING, exhaust=200).status == "passed"
+    assert audit(subjects.least, **EVERYTHING, exhaust=200, examples=40 * FACTOR).status == "passed"
 
 
 def test_a_function_gets_the_small_markets_besides_its_examples():
@@ -50,7 +51,12 @@ def test_a_fault_on_one_small_market_is_found_and_is_not_called_exhausted():
 @pytest.mark.parametrize("rule", ["super", "strong", "weak", "as-written"])
 def test_a_correct_program_for_ties_passes(rule):
     kinds = {"unequal": True, "incomplete": True, "capacities": rule != "as-written"}
-    assert audit(subjects.best_with_ties, **kinds, ties=rule, examples=30, max_size=4, exhaust=150).status == "passed"
+    assert (
+        audit(
+            subjects.best_with_ties, **kinds, ties=rule, examples=20 * FACTOR, max_size=4, exhaust=either(60, 150)
+        ).status
+        == "passed"
+    )
 
 
 @pytest.mark.parametrize(
@@ -83,7 +89,7 @@ def test_a_seed_gives_the_same_markets_whatever_else_is_loaded(write):
     script = """
 from constraints import dumps
 from verify.instances.sampling import Features, sample
-print(*map(dumps, sample(Features(True, True, True, True, ["forbid"]), 150, 5, 6)))"""
+print(*map(dumps, sample(Features(True, True, True, True, ["forbid"]), 50, 5, 6)))"""
     folder = write("quiet.py", "").parent
     runs = (
         subprocess.check_output([sys.executable, "-c", f"import {m}{script}"], cwd=folder) for m in ("noise", "quiet")

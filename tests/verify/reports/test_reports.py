@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from constraints import Market, Spec, forbid, load
 from tests import cases
 from tests.processes import SPECS
+from tests.soak import FACTOR
 from verify import check, draw, generate, report
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -22,7 +23,7 @@ def marks(svg):
     return {tuple(map(int, group.find(f"{SVG}text").text.split())): group.get("class") for group in groups}
 
 
-@settings(max_examples=60)
+@settings(max_examples=40 * FACTOR)
 @given(st.integers(0, 10**6), st.sampled_from(["linear", "split"]))
 def test_the_hasse_diagram_has_the_right_nodes_edges_and_marks(seed, kind):
     case = cases.case(seed, kind, start=False)
