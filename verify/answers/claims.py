@@ -144,7 +144,10 @@ def verify_certificate(
     if certificate.spec != fingerprint(spec):
         reason = "Its lists, constraints, start or rule for ties differ. Give the same options as when it was made."
         return Judgement("invalid", "This certificate is for another spec.", (reason,))
-    numbered = spec if certificate.folded else spec.written_out()
+    try:
+        numbered = spec if certificate.folded else spec.written_out()
+    except InputError as error:
+        return Judgement("invalid", f"This certificate is not valid: the start fails: {error}.")
     replayed = replay(numbered, greatest, certificate.vector, certificate.argument(spec.market), Deadline(timeout))
     if replayed.verdict == "confirmed":
         right = _right(spec, certificate.vector is not None, greatest)
