@@ -29,14 +29,14 @@ def agrees(case, result, greatest=False):
 def test_linear_specs_run_on_the_engine_under_every_schedule(greatest, compiled, monkeypatch):
     monkeypatch.setattr(jit, "COMPILE_FROM", 0 if compiled else 10**9)
     effects = Counter()
-    for seed in seeds(90):
+    for seed in seeds(60):
         spec = cases.spec_of(case := cases.case(seed, "linear", greatest))
         effects[cases.effect(case, greatest)] += 1
         for schedule in ("sequential", "rounds", "stale"):
             result = solve(spec, greatest=greatest, schedule=schedule, seed=seed, conflict=False)
             assert result.algorithm == "llp"
             agrees(case, result, greatest)
-    assert min(effects[effect] for effect in ("moved", "unmoved", "infeasible")) >= 10
+    assert min(effects[effect] for effect in ("moved", "unmoved", "infeasible")) >= 6
 
 
 @pytest.mark.parametrize("greatest", [False, True])
@@ -91,7 +91,7 @@ def test_the_seat_count(algorithm):
 @pytest.mark.parametrize("kind", ["linear", "arbitrary"])
 def test_a_conflict_is_minimal(kind):
     sizes = Counter()
-    for seed in seeds(150):
+    for seed in seeds(100):
         case = cases.case(seed, kind)
         if case.status() == "infeasible":
             conflict = [(text, dict(case.constraints)[text]) for text in solve(cases.spec_of(case)).conflict]

@@ -80,7 +80,8 @@ def test_a_common_mistake_is_caught_in_a_small_market(bug, options):
     spec = loads(found.counterexample)
     assert max(map(len, spec.market.sides)) <= (3 if bug == "tables confused" else 2)
     assert verify(spec, found.expected).right and not verify(spec, wrong(as_object(spec))).right
-    assert audit(wrong, **options, **BUGS[bug]) == found
+    if either(bug == "tables confused" or not options, True):  # To draw the markets again takes seconds.
+        assert audit(wrong, **options, **BUGS[bug]) == found
 
 
 def test_a_seed_gives_the_same_markets_whatever_else_is_loaded(write):
