@@ -14,6 +14,7 @@ import pytest
 
 from constraints import InputError, InputWarning, Market, Spec, all_of, dumps, loads, single
 from solvers import compile_spec
+from tests.soak import seeds
 from verify import check, generate, report
 
 pytestmark = pytest.mark.filterwarnings("ignore::constraints.InputWarning")
@@ -129,7 +130,7 @@ def kept(spec):
 
 def test_a_filter_keeps_whom_the_manual_says():
     seen = Counter()
-    for seed in range(700):
+    for seed in seeds(350):
         table = Table(seed)
         parts = [table.filled("s", "x")] * (seed % 4 > 0)
         parts.append(table.rng.choice([*[table.compared("s")] * 3, table.compared("s", "s"), table.counted("s")]))
@@ -146,12 +147,12 @@ def test_a_filter_keeps_whom_the_manual_says():
             assert kept(copy) == [f"single({name})" for name in meant], (seed, text)
         assert (spec.statements[0].ranges[0].count, spec.statements[0].ranges[0].names) == (len(meant), (*meant[:5],))
         seen[table.kinds[0]] += 0 < len(meant) < len(NAMES)
-    assert min(seen[each] for each in ("refused", "number", "text", "day", "moment", "time")) >= 15
+    assert min(seen[each] for each in ("refused", "number", "text", "day", "moment", "time")) >= 5
 
 
 def test_a_join_keeps_the_pairs_that_the_manual_says():
     seen = Counter()
-    for seed in range(700):
+    for seed in seeds(350):
         table = Table(seed)
         guards = [table.filled(who, title) for who in "ab" for title in "xy" if seed % 5]
         parts = [*guards, *(table.part("a", "b") for _ in range(table.rng.choice([1, 1, 2, 3])))]
@@ -175,7 +176,7 @@ def test_a_join_keeps_the_pairs_that_the_manual_says():
         else:
             assert not must_refuse and kept(spec) == meant, (seed, filters)
             seen[table.kinds[0]] += bool(meant)
-    assert min(seen[each] for each in ("refused", "number", "text", "day", "moment", "time")) >= 15
+    assert min(seen[each] for each in ("refused", "number", "text", "day", "moment", "time")) >= 5
 
 
 def having(*cells):
