@@ -45,9 +45,14 @@ for stream in (2, replies): os.write(stream, {_GREETING!r})
 sys.path[:] = sys.argv[2:]; from constraints.runtime.children import serve; serve(sys.argv[1], replies)"""
 """Python may print as it starts, from `sitecustomize` for one. All that comes before the greeting is skipped."""
 
-_FRUGAL = {"OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2", "MALLOC_MMAP_THRESHOLD_": "1000000"}
-"""Each thread and arena reserves address space, which counts against `ulimit -v`. The threshold has large
-arrays go back to the system when they are freed, where the solver can use them."""
+_FRUGAL = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "MALLOC_ARENA_MAX": "2",
+    "MALLOC_MMAP_THRESHOLD_": "6000000",
+    "MALLOC_TRIM_THRESHOLD_": "64000000",
+}
+"""Each thread and arena reserves address space, which counts against `ulimit -v`. The thresholds have large arrays
+go back to the system when they are freed, where the solver can use them. Smaller ones are reused, which is faster."""
 
 _kept: dict[int, Any] = {}
 
