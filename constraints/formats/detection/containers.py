@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from constraints.cautions import some
 from constraints.errors import InputError, Place
@@ -23,10 +23,12 @@ from constraints.formats.sheets import delimited, documents, preflib
 from constraints.formats.sheets.pairs import PAIR
 from constraints.formats.sheets.sheet import Sheet
 from constraints.formats.sheets.sources import Source
-from constraints.formats.sheets.workbooks.book import Book
 from constraints.formats.wording import is_nothing, label
 from constraints.market import MEN, WOMEN
 from constraints.market.names import SIDE_OF_WORD
+
+if TYPE_CHECKING:
+    from constraints.formats.sheets.workbooks.book import Book
 
 Parts = list[Part | None]
 

@@ -77,6 +77,10 @@ def is_long(table: Guess, others: Directory) -> bool:
 def varies(table: Guess, column: int, within: Ints | None = None) -> bool:
     """Whether it differs between one person's rows, as a column about the pair does; or between any that are alike."""
     cells, groups = table.body.codes(column), coded_owners(table)[1] if within is None else within
+    return _differ(cells[:1000], groups[:1000]) or _differ(cells, groups)
+
+
+def _differ(cells: Ints, groups: Ints) -> bool:
     cells, groups, seen = cells[cells > 0], groups[cells > 0], np.zeros(int(groups.max(initial=0)) + 1, np.int32)
     seen[groups] = cells
     return bool((seen[groups] != cells).any())

@@ -32,7 +32,7 @@ _LAST = 3
 def leave_out_strays(table: Guess, others: Directory, known: Known) -> None:
     """Remarks, a repeated header, and the totals at the foot."""
     body = table.body
-    if table.sheet.kind == "table":
+    if table.sheet.kind == "table" and "#" in "".join(body.texts):
         marked = np.isin(body.leading, [i for i, text in enumerate(body.texts) if text[:1] == "#"]).nonzero()[0]
         rows = [Record(body, i) for i in marked.tolist()]
         remarks = [row for row in rows if _is_a_remark(table, row, others, known)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from constraints.cautions import short, some
 from constraints.errors import InputError, Place
@@ -25,10 +26,12 @@ from constraints.formats.numbers import is_number, typed_whole
 from constraints.formats.shapes.scheme import SEATS
 from constraints.formats.shapes.table import ABOVE
 from constraints.formats.sheets.sheet import Record
-from constraints.formats.sheets.workbooks.book import Book
 from constraints.market import WOMEN
 from constraints.market.names import Directory
 from constraints.market.traits import folded
+
+if TYPE_CHECKING:
+    from constraints.formats.sheets.workbooks.book import Book
 
 _NO_SEATS = "taking each capacity as 1"
 

@@ -67,7 +67,7 @@ def read(text: str, file: str) -> Draft:
         if isinstance(section, int):
             words[section], rows[section] = word, _Rows(value, word, draft)
         elif word == "format_version":
-            check_version(value.data, VERSION, value.locate())
+            check_version(value.data, VERSION, Place(file) if value.data in range(1, VERSION + 1) else value.locate())
         elif word not in _KEYS:
             draft.faults.add(InputError(f"unknown key {key.text}", key.locate(), suggestion(word, _KEYS)))
         elif value.data is None:

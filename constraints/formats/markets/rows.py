@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 
 from constraints import limits
 from constraints.errors import Faults, InputError, Place
-from constraints.formats.coding import looked_up, looked_up_all, pieces, stable_order
+from constraints.formats.coding import looked_up, stable_order
+from constraints.formats.cutting import pieces
 from constraints.formats.draft import Cell, People, checked_names
 from constraints.market import MEN, WOMEN, Side
 from constraints.market.listings import EVERYONE_ELSE, STAR, ranks_from
@@ -28,7 +29,7 @@ from constraints.runtime.jit import Ints
 T = TypeVar("T")
 
 _UNKNOWN, _NOTHING = -2, -3
-_BATCH = 1 << 23
+_BATCH = 1 << 24
 _NOT_BARE = re.compile(r"""[#;]|(?:^|\s)["'“„‘]""")
 
 
@@ -72,7 +73,9 @@ def _people(rows: Rows, kept: Sequence[int], own: Directory, others: Directory, 
         deadline.check()
         owners, width = np.repeat(np.arange(len(lengths)), lengths), len(others.names) - _UNKNOWN
         pairs = np.sort(owners * width + (entries - _UNKNOWN))
-        doubtful = np.union1d(owners[entries == _UNKNOWN], pairs[1:][pairs[1:] == pairs[:-1]] // width)
+        doubtful = np.bincount(
+            np.append(owners[entries == _UNKNOWN], pairs[1:][pairs[1:] == pairs[:-1]] // width)
+        ).nonzero()[0]
         again = []
         for i in doubtful.tolist():
             deadline.check()
@@ -148,7 +151,12 @@ def rough_of_lists(rows: Iterable[Any], index: Mapping[str, int]) -> Iterator[Ro
             opens[starts[:-1]] = True
         if kinds - {str}:
             names = [str(name) if type(name) in (str, int) else "" for name in names]
-        yield Rough(lengths, looked_up_all(index, names, _UNKNOWN), opens)
+        texts, codes, _ = pieces("\0".join([*names, ""]), "\0")
+        yield Rough(
+            lengths,
+            looked_up(index, texts, _UNKNOWN)[codes] if len(codes) == len(names) else looked_up(index, names, _UNKNOWN),
+            opens,
+        )
 
 
 def rough_of_texts(rows: Iterable[str], index: Mapping[str, int], others: Directory | None) -> Iterator[Rough]:
@@ -170,14 +178,11 @@ def rough_of_texts(rows: Iterable[str], index: Mapping[str, int], others: Direct
     plain = index if not re.search("[#;\"'“„‘]", names) else {}
     for batch in _batches(rows, len):
         lines = [row if "," in row else with_commas(row) for row in batch]
-        marks = np.frombuffer(data := "\n".join([*lines, ""]).encode(errors="surrogatepass"), np.uint8)
-        ends = ((marks == ord(",")) | (marks == ord("\n")) | (marks | 1 == ord(")"))).nonzero()[0]
-        starts = np.append(0, ends[:-1] + 1)
-        texts, codes = pieces(data, starts + (marks[starts] == ord(" ")), ends)
+        texts, codes, marks = pieces("\n".join([*lines, ""]), ",()\n")
         numbers = looked_up(plain, texts, _UNKNOWN)
         unknown = (numbers == _UNKNOWN).nonzero()[0]
         numbers[unknown] = [number(texts[i].strip()) for i in unknown.tolist()]
-        yield _of_pieces(numbers[codes], marks[ends], has_brackets)
+        yield _of_pieces(numbers[codes], marks, has_brackets)
 
 
 def _of_pieces(entries: Ints, after: NDArray[np.uint8], has_brackets: bool) -> Rough:

@@ -37,7 +37,7 @@ def marks_of(table: Table) -> Marks:
     body, columns = table.body, table.measures or table.choices
     rows, places, codes = body.block(table.choices)
     if table.measures:
-        codes = body.at(rows, np.array(table.measures)[places])
+        codes = body.at(rows, np.array(columns)[places]) if columns[1:] else body.codes(columns[0])[rows]
     present = [code for code in codes[firsts(codes)].tolist() if not is_nothing(body.texts[code])]
     texts = [body.texts[code] for code in present]
     worded = {text: rank for text in texts if not text.replace(".", "").isdecimal() and (rank := ordinal(text))}

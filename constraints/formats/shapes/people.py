@@ -105,7 +105,7 @@ def coded_owners(table: Table) -> tuple[Sequence[str], Ints]:
 def _one_spelling(table: Table, texts: Sequence[str], codes: Ints) -> Ints:
     """Rows that differ in the letter case of their name are one person's, who has the commonest spelling."""
     present = codes[firsts(codes)].tolist()
-    if len({texts[code].casefold() for code in present}) == len(present):
+    if len(set(map(str.casefold, map(texts.__getitem__, present)))) == len(present):
         return codes
     usual: dict[str, int] = {}
     meant = np.arange(len(texts))

@@ -1,6 +1,6 @@
 """CSV and its kin as a sheet, and rows as CSV.
 
-The csv module says what a text means. Arrays cut the text much faster, and are used if its quotes are all in order.
+The csv module says what a text means. A kernel cuts a large one much faster, if its quotes are all in order.
 """
 
 from __future__ import annotations
@@ -8,15 +8,18 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, islice
+from types import NoneType
+from typing import Any
 
 import numpy as np
 
 from constraints.cautions import caution
 from constraints.errors import InputError, Place
-from constraints.formats.coding import Vocabulary, pieces
+from constraints.formats.coding import Vocabulary
+from constraints.formats.cutting import LARGE, by_kernel
 from constraints.formats.sheets.cells import guarded, tidy_cell
 from constraints.formats.sheets.sheet import Sheet, in_line, sheet_of_codes
 from constraints.runtime.jit import Ints
@@ -25,8 +28,7 @@ DECLARED = re.compile(r'"?sep=([^" \n])"?[,;\t]*\n', re.IGNORECASE)
 """The line by which Excel is told the separator."""
 
 _FENCE = re.compile(r"(?m)^[ \t]*(?:```|~~~)[\w ]*[,;\t]*$")
-_QUOTED = re.compile(r' *"([^"]*(?:""[^"]*)*)"([^"]*)')
-_BLOCK = 1 << 24
+_QUOTED = re.compile(r'"([^"]*(?:""[^"]*)*)"([^"]*)')
 
 Cut = tuple[list[str], Ints, Ints]
 """The different texts, each cell's number among them, and each row's length."""
@@ -34,7 +36,7 @@ Cut = tuple[list[str], Ints, Ints]
 
 def without_fences(text: str, file: str) -> str:
     """Text that was pasted from a chat or a web page. Its lines keep their numbers."""
-    if ("```" in text or "~~~" in text) and (fence := _FENCE.search(text)):
+    if ("`" in text or "~" in text) and (fence := _FENCE.search(text)):
         line = text.count("\n", 0, fence.start()) + 1
         caution(f"{file}:{line}: this code fence is not read")
         return _FENCE.sub("", text)
@@ -48,7 +50,9 @@ def of_markdown(text: str, file: str) -> Sheet:
 def of_csv(text: str, file: str, separator: str) -> Sheet:
     if declared := DECLARED.match(text):
         text = text[declared.end() - 1 :]
-    texts, cells, lengths = cut_by_arrays(text, separator) or cut_by_csv(text, separator, file)
+    texts, cells, lengths = (cut_by_kernel(text, separator) if len(text) >= LARGE else None) or cut_by_csv(
+        text, separator, file
+    )
     sheet = sheet_of_codes(texts, cells, lengths, np.arange(1, len(lengths) + 1), file, tidy_cell)
     sheet = replace(sheet, separator=separator)
     if not sheet.lines:
@@ -81,46 +85,38 @@ def cut_by_csv(text: str, separator: str, file: str) -> Cut:
     return vocabulary.texts, np.concatenate(cells), np.array(lengths, np.int64)
 
 
-def cut_by_arrays(text: str, separator: str) -> Cut | None:
+def cut_by_kernel(text: str, separator: str) -> Cut | None:
     """None if a quote stands anywhere but around a cell, or spaces part the cells."""
-    if separator == " " or not separator.isascii() or not text or text.count('"') % 2:
+    text += "\n" * (text[-1:] != "\n")
+    if separator == " " or not separator.isascii() or not (found := by_kernel(text, f"{separator}\n", True)):
         return None
-    vocabulary, cells, lengths = Vocabulary(), [], []
-    for data in _blocks(text.encode(errors="surrogatepass")):
-        marks = np.frombuffer(data, np.uint8)
-        ends = ((marks == ord(separator)) | (marks == ord("\n"))).nonzero()[0]
-        if has_quotes := b'"' in data:
-            ends = ends[~np.logical_xor.accumulate(marks == ord('"'))[ends]]
-        texts, numbers = pieces(data, np.append(0, ends[:-1] + 1), ends)
-        for i in [i for i, each in enumerate(texts) if '"' in each] if has_quotes else ():
+    texts, cells, marks = found
+    if '"' in text:
+        for i in [i for i, each in enumerate(texts) if '"' in each]:
             if not (quoted := _QUOTED.fullmatch(texts[i])):
                 return None
             texts[i] = quoted[1].replace('""', '"') + quoted[2]
-        cells.append(vocabulary.codes(texts)[numbers])
-        lengths.append(np.diff((marks[ends] == ord("\n")).nonzero()[0], prepend=-1))
-    return vocabulary.texts, np.concatenate(cells), np.concatenate(lengths)
-
-
-def _blocks(data: bytes) -> Iterator[bytes]:
-    """Whole rows, each with its line break."""
-    start = 0
-    while start < len(data):
-        end = data.find(b"\n", start + _BLOCK) + 1 or len(data)
-        quotes = data.count(b'"', start, end)
-        while quotes % 2:
-            since, end = end, data.find(b"\n", end) + 1 or len(data)
-            quotes += data.count(b'"', since, end)
-        yield data[start:end] + b"\n" * (data[end - 1] != ord("\n"))
-        start = end
+        cells = (vocabulary := Vocabulary()).codes(texts)[cells]
+        texts = vocabulary.texts
+    return texts, cells, np.diff((marks == ord("\n")).nonzero()[0], prepend=-1)
 
 
 def write_csv(rows: Sequence[Sequence[object]], separator: str = ",") -> str:
-    """The rows are written again with guards, only if some cell looks as if it might need one."""
+    """A column at a time, if no cell needs quotes or a guard."""
+    columns = list(map(_plain, zip(*rows[1:], strict=True))) if len(set(map(len, rows))) == 1 and rows[0][1:] else []
+    is_plain = bool(columns) and None not in columns
+    csv.writer(stream := io.StringIO(), delimiter=separator, lineterminator="\n").writerows(
+        map(guarded, rows[: 1 if is_plain else None])
+    )
+    lines = map(separator.join, zip(*filter(None, columns), strict=True)) if is_plain else ()
+    return "\n".join([stream.getvalue().removesuffix("\n"), *lines, ""]) if rows else ""
 
-    def written(rows: Iterable[Sequence[object]]) -> str:
-        csv.writer(stream := io.StringIO(), delimiter=separator, lineterminator="\n").writerows(rows)
-        return stream.getvalue()
 
-    text = written(rows)
-    is_safe = not re.search(rf"""[{separator}\n]["'=+\-@“‘]""", f"\n{text}") and not re.search(r"\.00?\b", text)
-    return text if is_safe and (separator == "," or ",0" not in text) else written(map(guarded, rows))
+def _plain(column: Sequence[Any]) -> Sequence[str] | None:
+    if not (kinds := set(map(type, column))) <= {str, int, NoneType}:
+        return None
+    if kinds != {str}:
+        column = list(map({value: "" if value is None else str(value) for value in set(column)}.__getitem__, column))
+    text = "\0".join(["", *column, ""])
+    is_odd = any(mark in text for mark in ',;\t"\r\n') or re.search(r"\0['=+\-@“‘]", text) or ".0" in text
+    return None if is_odd else column

@@ -107,6 +107,10 @@ class Sheet:
         return int(self.lengths.max(initial=0))
 
     @cached_property
+    def _shortest(self) -> int:
+        return int(self.lengths.min(initial=self.width))
+
+    @cached_property
     def _by_length(self) -> tuple[Ints, Ints]:
         rows = np.argsort(self.lengths, kind="stable")
         return rows, self.lengths[rows]
@@ -125,7 +129,7 @@ class Sheet:
         return np.where(columns < self.lengths[rows], self.cells.take(self.starts[rows] + columns, mode="clip"), 0)
 
     def codes(self, column: int) -> Ints:
-        return self.at(slice(None), column)
+        return self.cells[column:].take(self.starts) if column < self._shortest else self.at(slice(None), column)
 
     def spelled(self, codes: Ints) -> list[str]:
         return list(map(self.texts.__getitem__, codes.tolist()))
@@ -136,15 +140,20 @@ class Sheet:
     def distinct(self, column: int) -> list[str]:
         """The texts in a column as they come, without the empty one."""
         if column not in self._distinct:
-            rows, lengths = self._by_length
-            short = int(lengths.searchsorted(lengths.dtype.type(column), "right"))
-            codes = self.at(np.sort(rows[short:]) if short else slice(None), column)
+            if column < self._shortest:
+                codes = self.codes(column)
+            else:
+                rows, lengths = self._by_length
+                codes = self.at(np.sort(rows[lengths.searchsorted(column, "right") :]), column)
             codes = codes[firsts(codes)]
             self._distinct[column] = self.spelled(codes[codes > 0])
         return self._distinct[column]
 
     def block(self, columns: Sequence[int]) -> tuple[Ints, Ints, Ints]:
         """The filled cells of some columns, row by row: the row, the column's place among them, and the code."""
+        if len(columns) == 1:
+            rows = (codes := self.codes(columns[0])).nonzero()[0]
+            return rows, np.zeros(len(rows), np.int32), codes if len(rows) == len(codes) else codes[rows]
         low, high = min(columns, default=0), max(columns, default=-1) + 1
         rows, cells = spread(self.starts + low, np.clip(self.lengths - low, 0, high - low))
         place_of = np.full(high, -1, np.int32)
@@ -229,7 +238,9 @@ def sheet_of_codes(
     """The sheet with each text tidied, and without the rows that are then empty."""
     changed, lines = {}, {}
     if marks := [found.end() - 1 for found in _UNTIDY.finditer("\0".join([*texts, ""]))]:
-        for i in np.unique((np.fromiter(map(len, texts), np.int64) + 1).cumsum().searchsorted(marks, "right")).tolist():
+        for i in dict.fromkeys(
+            (np.fromiter(map(len, texts), np.int64) + 1).cumsum().searchsorted(marks, "right").tolist()
+        ):
             if (text := tidy(texts[i]).replace("\n", " ")) != texts[i]:
                 changed[i] = text
             if "\n" in texts[i]:
@@ -244,7 +255,8 @@ def sheet_of_codes(
             texts[i], codes[i] = f"\n{i}" if text in places else text, places.setdefault(text, i)
         cells = codes[cells]
     starts, cells = np.cumsum(lengths) - lengths, np.append(cells, np.int32(0))
-    is_filled = (lengths > 0) & (np.maximum.reduceat(cells, starts) > 0)
+    if not (is_filled := (lengths > 0) & (cells[starts] > 0)).all():
+        is_filled = (lengths > 0) & (np.maximum.reduceat(cells, starts) > 0)
     sheet = Sheet(texts, cells, starts, lengths, numbers, file, lines)
     return sheet if is_filled.all() else sheet.only(is_filled)
 

@@ -5,14 +5,16 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from constraints.errors import InputError, Place
 from constraints.formats.files import decoded, is_workbook, read_bytes
 from constraints.formats.layout import Layout
 from constraints.formats.sheets import delimited, documents, frames, pairs, preflib
 from constraints.formats.sheets.sheet import Sheet
-from constraints.formats.sheets.workbooks.book import Book
+
+if TYPE_CHECKING:
+    from constraints.formats.sheets.workbooks.book import Book
 
 
 class Source:
@@ -37,7 +39,11 @@ class Source:
 
     @cached_property
     def book(self) -> Book | None:
-        return Book(self.content, self.file) if isinstance(self.content, bytes) and is_workbook(self.content) else None
+        if not (isinstance(self.content, bytes) and is_workbook(self.content)):
+            return None
+        from constraints.formats.sheets.workbooks.book import Book
+
+        return Book(self.content, self.file)
 
     def text(self, layout: Layout) -> tuple[str, str | None]:
         """The text, and its encoding if the bytes do not say which."""

@@ -67,3 +67,88 @@ def test_whole_numbers_are_names():
     for men in ({1: [], "1": []}, {True: []}, {1.5: []}, {2: [True]}):
         with pytest.raises(InputError):
             Market(men, {1: []})
+
+
+CHOICES = {"1st": ["Lake", "North", "Lake"], "2nd": ["North", "Lake", None]}
+WOMEN = {"North": 2, "Lake": 1}
+
+
+@pytest.mark.parametrize(
+    ("columns", "index", "names"),
+    [
+        ({"gpa": [3.1, 2.5, 3.9]}, [101, 102, 103], ("101", "102", "103")),
+        ({"zone": ["East", "West", "East"]}, [101, 102, 103], ("101", "102", "103")),
+        ({}, [101, 102, 103], ("101", "102", "103")),
+        ({"Kind": list(HIS)}, [0, 4, 9], tuple(HIS)),
+        ({"Kind": list(HIS)}, [0, 1, 0], tuple(HIS)),
+        ({"student": [7, 8, 9]}, [0, 4, 9], ("7", "8", "9")),
+        ({}, pd.MultiIndex.from_tuples([("a", "Ada"), ("a", "Ben"), ("b", "Cy")], names=["class", "name"]), tuple(HIS)),
+    ],
+)
+def test_an_index_gives_the_names_unless_a_column_does(columns, index, names):
+    men = pd.DataFrame(columns | CHOICES, index=index)
+    spec = load_tables(men, capacities=WOMEN)
+    assert (spec.market.men.names, spec.market.men[names[1]]) == (names, ("North", "Lake"))
+
+
+def test_the_other_side_shows_that_an_index_is_the_names():
+    men = pd.DataFrame({"town": ["Ely", "Hull", "Bath"]} | CHOICES, index=[101, 102, 103])
+    assert load_tables(men, {"North": [101, 102], "Lake": [103, 102, 101]}, strict=True).market.men.names[0] == "101"
+
+
+def test_a_repeated_index_loses_nothing():
+    men = pd.Series(["Lake", "North", "North", "Lake", "Lake"], index=["Ada", "Ada", "Ben", "Ben", "Cy"])
+    assert load_tables(men, HERS, men_layout="long").market.men == MEANT.men
+    with pytest.raises(InputError, match="Ada has several rows"):
+        load_tables(men, HERS)
+    with pytest.raises(InputError, match="North already has"):
+        load_tables(HIS, HERS, capacities=pd.Series([2, 1, 5], index=["North", "Lake", "North"]))
+
+
+@pytest.mark.parametrize(
+    "men",
+    [
+        pd.DataFrame({"name": list(HIS), "gpa": pd.Series([3.9, 4, None], dtype="float32")} | CHOICES),
+        pd.DataFrame({"name": list(HIS), "gpa": pd.Series([3.9, 4, None], dtype="Float32")} | CHOICES),
+        pl.DataFrame({"name": list(HIS), "gpa": pl.Series([3.9, 4, None], dtype=pl.Float32)} | CHOICES),
+    ],
+)
+def test_a_narrow_float_is_the_decimal_that_it_prints_as(men):
+    spec = load_tables(men, HERS).adding("all(single(s) for s in men if s.gpa == 3.9)")
+    assert list(map(str, spec.requirements())) == ["single(Ada)"]
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_ordered_categories_keep_their_order(library):
+    order, cells = ["Low", "Medium", "High"], ["Medium", "High", "Low"]
+    need = pd.Categorical(cells, order, ordered=True) if library is pd else pl.Series(cells, dtype=pl.Enum(order))
+    men = library.DataFrame({"name": list(HIS), "need": need} | CHOICES)
+    assert load_tables(men, capacities=WOMEN, priority="need desc", strict=True).market.women["Lake"] == (
+        "Ben",
+        "Ada",
+        "Cy",
+    )
+
+
+@pytest.mark.parametrize("array", [pd.array, pd.Series, pl.Series, pd.Index, tuple])
+def test_an_array_in_a_cell_is_a_list(array):
+    cells = pd.Series([None] * 3, index=list(HIS), dtype=object)
+    for i, row in enumerate(HIS.values()):
+        cells.array._ndarray[i] = array(row)
+    for men in (cells, cells.to_frame("wishes")):
+        assert load_tables(men, capacities=WOMEN).market.men == MEANT.men
+
+
+def test_every_level_of_a_title_counts():
+    def frame(titles, rows):
+        return pd.DataFrame(rows, index=list(HIS), columns=pd.MultiIndex.from_tuples(titles))
+
+    lists = frame(
+        [("choice", 2), ("choice", 1), ("gpa", "")], [["North", "Lake", 3], ["Lake", "North", 2], [None, "Lake", 1]]
+    )
+    assert load_tables(lists, capacities=WOMEN, priority="gpa", strict=True).market.men == MEANT.men
+    assert load_tables(frame([("score", "North"), ("score", "Lake")], [[1, 2], [2, 1], [1, 2]]), HERS).read_as.assumed
+    both = frame(
+        [(kind, name) for kind in ("rank", "km") for name in HERS], [[2, 1, 1, 2], [1, 2, 2, 1], [None, 1, 1, 2]]
+    )
+    assert load_tables(both, HERS, men_layout="choices=rank North..rank Lake").market.men == MEANT.men

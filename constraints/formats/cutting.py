@@ -1,0 +1,98 @@
+"""A text cut into pieces at some marks, with each piece as a number. A kernel does it if the text is large."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from constraints.formats.coding import Vocabulary
+from constraints.runtime.jit import Ints, Kernel
+
+LARGE = 6_000_000
+"""The characters from which the kernel is worth compiling."""
+
+_SPACE, _QUOTE = ord(" "), ord('"')
+
+
+class Pieces(NamedTuple):
+    texts: list[str]
+    """All different, and the first is empty. None begins with a space."""
+    codes: Ints
+    marks: NDArray[np.uint8]
+    """The one that ends each piece."""
+
+
+def pieces(text: str, marks: str) -> Pieces:
+    """The text must end with one of the marks, which are ASCII."""
+    if len(text) >= LARGE and (found := by_kernel(text, marks, False)):
+        return found
+    parts, vocabulary = re.split(f"([{re.escape(marks)}]) *", text.lstrip(" ")), Vocabulary()
+    codes = vocabulary.codes(parts[:-1:2])
+    return Pieces(vocabulary.texts, codes, np.frombuffer("".join(parts[1::2]).encode(), np.uint8))
+
+
+def by_kernel(text: str, marks: str, minds_quotes: bool) -> Pieces | None:
+    """If it `minds_quotes`, a mark between two does not cut. None if one is left open, or a piece has a null in it."""
+    data, is_mark = np.frombuffer(text.encode(errors="surrogatepass"), np.uint8), np.zeros(256, np.uint8)
+    is_mark[list(marks.encode())] = 1
+    if "\0" in text and "\0" not in marks:
+        return None
+    most = sum(int(np.count_nonzero(data == mark)) for mark in marks.encode())
+    codes, ends, store = np.empty(most, np.int32), np.empty(most, np.uint8), np.empty(len(data) + 1, np.uint8)
+    starts, size = np.empty(most + 2, np.int64), 2 << (most // 12).bit_length()  # A small table stays in the cache.
+    cut = _cut.sized(len(data), 10 * len(data))
+    while (count := cut(data, is_mark, int(minds_quotes), np.zeros(size, np.int32), store, starts, codes, ends)) == -1:
+        size *= 4
+    if count < 0:
+        return None
+    texts = store[: starts[0] - 1].tobytes().decode(errors="surrogatepass").split("\0")
+    return Pieces(texts, codes[:count], ends[:count])
+
+
+@Kernel
+def _cut(
+    data: Any, is_mark: Any, minds_quotes: int, table: Ints, store: Any, starts: Ints, codes: Ints, ends: Any
+) -> int:
+    """The number of pieces; or -1 if the hash table gets half full, and -2 if the last piece does not end.
+
+    The different texts go into `store`, each with a null after it. Text k begins at `starts[k]`, but for the empty
+    text 0: `starts[0]` is left as the end of them all.
+    """
+    count, texts, first, digest, is_quoted = 0, 1, 0, 0, False
+    store[0], starts[1] = 0, 1
+    for at in range(len(data)):
+        byte = data[at]
+        if byte == _QUOTE and minds_quotes:
+            is_quoted = not is_quoted
+        if is_quoted or not is_mark[byte]:
+            if byte == _SPACE and at == first:
+                first += 1
+            else:
+                digest = ((digest ^ int(byte)) * 16777619 + 1) & 0xFFFFFFFF
+            continue
+        length, slot, code = at - first, (digest ^ (digest >> 15)) & (len(table) - 1), 0
+        while length:
+            code = table[slot]
+            if code == 0:
+                if 2 * texts >= len(table):
+                    return -1
+                code, table[slot], start = texts, texts, starts[texts]
+                for k in range(length):
+                    store[start + k] = data[first + k]
+                store[start + length], starts[texts + 1] = 0, start + length + 1
+                texts += 1
+                break
+            start, same = starts[code], 0
+            if starts[code + 1] - start - 1 == length:
+                while same < length and store[start + same] == data[first + same]:
+                    same += 1
+            if same == length:
+                break
+            slot = (slot + 1) & (len(table) - 1)
+        codes[count], ends[count] = code, byte
+        count, first, digest = count + 1, at + 1, 0
+    starts[0] = starts[texts]
+    return count if first == len(data) else -2
