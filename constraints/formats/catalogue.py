@@ -199,7 +199,7 @@ def _text(text: str, file: str, request: Request, parents: tuple[Path, ...], pag
 def _detect(text: str, file: str) -> str:
     if re.match(r"\s*[{\[]", text):
         return "json"
-    if re.match(r"\s*[\d.]+(?:[ \t]+[\d.]+)?[ \t]*(?:\n|$)", text):
+    if re.match(r"\s*(?:#.*\n\s*)*[\d.]+(?:[ \t]+[\d.]+)?[ \t]*(?:\n|$)", text):
         return "numbered"
     if re.search(r"""(?im)(?:^|[,;\t])[ "]*side[ "]*(?:[,;\t]|$)""", text[:10_000]) and not llp.HEADERS.search(text):
         return "csv"

@@ -59,6 +59,7 @@ class Layout:
     score: str | None = None
     unlisted: tuple[float, ...] | None = None
     ignore: tuple[str, ...] = ()
+    attributes: tuple[str, ...] = ()
 
     @classmethod
     def parse(cls, text: object) -> Layout:
@@ -76,6 +77,13 @@ class Layout:
         for a, b in (("rank", "score"), ("choice", "choices"), ("no_names", "name"), ("kind", "separator")):
             if a in stated and b in stated:
                 raise InputError(f"a layout cannot have both {a.replace('_', '-')} and {b}")
+        for word, shapes in (
+            ("people", ("ranks", "scores", "pairs")),
+            ("cells", ("lists",)),
+            ("choices", _SHAPES[:4] + _SHAPES[5:]),
+        ):
+            if word in stated and stated.get("shape", shapes[0]) not in shapes:
+                raise InputError(f"{word}= is not for the shape {stated['shape']}")
         if stated.get("no_names") and stated.get("shape", "long") == "long":
             raise InputError("no-names goes with lists, ranks or scores", hint='For example: "lists; no-names".')
         if stated.get("first", 10**10) <= stated.get("header", 0):
@@ -89,6 +97,7 @@ class Layout:
         new = {_topic(part) for part in split(words, ";")} - {"ignore", "attributes", "skip"}
         is_long = "long" in split(words, ";") or not new.isdisjoint(_OF_LONG)
         overruled = new | ({"shape"} if is_long else set(_OF_LONG) if "shape" in new else set())
+        overruled |= {"choices", "cells"} if words == "seats" else set()
         kept = (part for part in split(self.text, ";") if _topic(part) not in overruled)
         return "; ".join([*kept, words])
 
@@ -115,7 +124,9 @@ def _setting(part: str) -> tuple[str, Any]:
     if not value:
         raise InputError(f"in a layout, {word}= needs a value")
     if word in (*_COLUMNS, *_SEVERAL):
-        return word.replace("attributes", "ignore"), tuple(split(value, ",")) if word in _SEVERAL else value
+        return word, tuple(split(value, ",")) if word in _SEVERAL else value
+    if word == "cells" and re.fullmatch(r'"[^"]+"', value):
+        return word, value
     if word in ("sheet", "encoding"):
         return word, unquoted(value)
     if value.lower() in _ONE_OF.get(word, ()):
@@ -129,7 +140,11 @@ def _setting(part: str) -> tuple[str, Any]:
         codes = [] if value.lower() == "none" else [typed_number(unquoted(each)) for each in split(value, ",")]
         if None not in codes:
             return word, tuple(float(code or 0) for code in codes)
-    takes = {"unlisted": "numbers, or none", "separator": "space, tab or one character"}
+    takes = {
+        "unlisted": "numbers, or none",
+        "separator": "space, tab or one character",
+        "cells": "choice, list, words, spec, or a mark in double quotes",
+    }
     wanted = takes.get(word) or " or ".join(_ONE_OF.get(word, ["the number of a row, from 1"]))
     raise InputError(f"in a layout, {word}= takes {wanted}, not {short(value)}")
 

@@ -9,7 +9,7 @@ from itertools import groupby
 
 from constraints.cautions import caution
 from constraints.errors import InputError, Place
-from constraints.formats.detection import advice, containers, outcomes, seats
+from constraints.formats.detection import advice, containers, outcomes, rows, seats
 from constraints.formats.detection.attempt import Attempt
 from constraints.formats.detection.guess import Doubt, Refusal, row_in_words
 from constraints.formats.draft import Draft
@@ -90,7 +90,7 @@ def _read(sources: Sequence[Source | None], is_one_file: bool, request: Request)
         if reading.draft.priority
         else ([], [])
     )
-    doubts = [*(attempt.doubts if attempt else ()), *doubts]
+    doubts = [*(attempt.doubts if attempt else rows.look_over_whole(stated)), *doubts]
     for doubt in doubts:
         caution(advice.warning(attempt, doubt))
     men, women, *own = _records(stated, reading, attempt)

@@ -9,6 +9,7 @@ from itertools import islice
 
 from constraints.cautions import held_back, short, some
 from constraints.errors import InputError, InputErrors, Place
+from constraints.formats.detection import headers
 from constraints.formats.detection.attempt import Attempt
 from constraints.formats.detection.guess import (
     Doubt,
@@ -17,7 +18,9 @@ from constraints.formats.detection.guess import (
     row_in_words,
 )
 from constraints.formats.layout import Layout, quoted
+from constraints.formats.numbers import is_number
 from constraints.formats.shapes.scheme import SEATS
+from constraints.formats.sheets.sheet import Sheet
 from constraints.market import MEN, WOMEN
 from constraints.market.names import Directory
 
@@ -94,11 +97,13 @@ def _gets_past(trial: _Trial, error: InputError) -> bool:
 
 def advised(attempt: Attempt, error: InputError) -> InputError:
     """The error, with each option that gets past it."""
+    for table in filter(None, attempt.guesses):  # Its zeros may be the cause.
+        table.body.refuse_uncalculated()
     offers = error.offers if isinstance(error, Refusal) else []
     found = [(offer, trial) for offer in offers if (trial := _tried(attempt, offer)) and _gets_past(trial, error)]
-    if all(trial.error for _, trial in found) or not any("transposed" in trial.option for _, trial in found):
-        hunches = list(islice(_hunches(attempt, error), 1))
-        found = [each for each in hunches if each[1].option not in (trial.option for _, trial in found)] + found
+    options = [trial.option for _, trial in found]
+    if hunch := next((each for each in _hunches(attempt, error) if each[1].option not in options), None):
+        found = [hunch, *(each for each in found if hunch[1].error or not each[1].error)]
     bare = [trial.option for offer, trial in found if not (offer.reading or _consequences(trial, offer, None))]
     lines = [f"Give {' or '.join(bare)}"] * bool(bare)
     for offer, trial in (each for each in found if each[1].option not in bare):
@@ -147,10 +152,26 @@ def _hunches(attempt: Attempt, error: InputError) -> Iterator[tuple[Offer, _Tria
                 ),
                 trial,
             )
+    for slot in (slot for slot in sides if attempt.told[slot].header is None and not attempt.told[slot].first):
+        for offer in _for_rows_on_top(sheets[slot], slot):
+            if (trial := _tried(attempt, offer)) and not trial.error:
+                yield offer, trial
     if not isinstance(error, Refusal) and hasattr(attempt, "scheme"):
         for offer in _for_columns(attempt):
             if (trial := _tried(attempt, offer)) and _gets_past(trial, error):
                 yield offer, trial
+
+
+def _for_rows_on_top(sheet: Sheet, slot: int) -> Iterator[Offer]:
+    """The first rows may be facts about the table, such as `Seats 2 1`, if they are unlike those below."""
+    rows = [[*filter(None, row)] for row in sheet.rows[:8]]
+    facts = [i for i, row in enumerate(rows[:-2]) if len(row) == 1 or all(map(is_number, row[1:]))]
+    if facts and facts == list(range(len(facts))) and not all(map(is_number, rows[-1][1:])):
+        number = sheet.numbers[len(facts)]
+        yield Offer(
+            {slot: f"from={number}" if not headers.has_header_words(rows[len(facts)]) else f"header={number}"},
+            f"If the table begins in row {number}",
+        )
 
 
 def _reads_well(trial: _Trial, turned: Sequence[int]) -> bool:
@@ -202,7 +223,7 @@ def warning(attempt: Attempt | None, doubt: Doubt) -> str:
     parts = [
         f"{Place(doubt.place.file, doubt.place.line)}: {doubt.taking}, though {doubt.though}.",
         otherwise and f"If that is wrong, give {otherwise}.",
-        doubt.advice if otherwise or not confirming else doubt.advice and f"If that is wrong: {doubt.advice}",
+        doubt.advice,
         confirming and f"If it is right, give {confirming}",
     ]
     return " ".join(filter(None, parts))

@@ -241,8 +241,13 @@ class Attempt:
             unread.doubt_rows(table, people[1 - side], known, len(lists[WOMEN]) * is_seatless)
         if women and has_lists:
             outcomes.doubt_one_sided(women, *lists)
+        outcomes.doubt_seats_as_a_man(men, known_from(women.mentions if women else set))
         if needs_seats:
             unread.doubt_seats_by_pair(men)
+        if women and is_seatless:
+            women.body.refuse_uncalculated(women.free)
+        if women and needs_seats:
+            outcomes.doubt_first_numbers(women, *lists)
         owners = {
             part.source: table
             for part, table in zip(self.parts[::-1], self.guesses[::-1], strict=True)
@@ -251,7 +256,7 @@ class Attempt:
         for source, table in owners.items():
             if source.book:
                 unread.doubt_sheets(
-                    table, source.book, self._unread(source), [each.names for each in lists], has_lists, needs_seats
+                    table, source.book, self._unread(source), [each.names for each in lists], has_lists, is_seatless
                 )
 
 

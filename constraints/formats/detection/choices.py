@@ -31,7 +31,16 @@ def choice_columns(table: Guess, others: Directory) -> list[int]:
     if table.header is None:
         is_seats = table.side == WOMEN and len(free) == 1 and table.holds_numbers(free[0])
         return [] if is_seats and table.share_naming(free[0], others) < 1 else free
-    titled = [i for i in free if titles[i]]
+    bounds = [
+        i
+        for i in free
+        if table.side == WOMEN
+        and t.says(titles[i], t.LIKE_CAPACITY, t.MINIMUM)
+        and not t.says(titles[i], t.LIKE_CHOICE)
+    ]
+    titled = [
+        i for i in free if titles[i] and not (i in bounds and table.holds_numbers(i) and not t.is_in_series(titles, i))
+    ]
     told = {i for i in titled if t.says(titles[i], t.CHOICE) and not _is_a_measure(table, i, others)}
     told -= _ranks_beside_names(table, titled, others)
     chosen = told or _by_content(table, titled, others)
@@ -51,6 +60,8 @@ def choice_columns(table: Guess, others: Directory) -> list[int]:
 def _is_a_measure(table: Guess, column: int, others: Directory) -> bool:
     """A column titled "rank" may be the person's own, and `North: 3` may give seats."""
     is_keyed = table.is_keyed and table.side == WOMEN and table.titles[column] == "choices"
+    if label(table.titles[column]) in ("first", "last"):  # A person's names.
+        return bool(table.values(column)) and not table.share_naming(column, others)
     is_doubtful = is_keyed or label(table.titles[column]) == "rank"
     return is_doubtful and table.holds_numbers(column) and not table.share_naming(column, others)
 
@@ -158,23 +169,32 @@ def _doubt_the_odd_one(table: Guess, chosen: list[int], others: Directory) -> No
 def settle_cells(table: Guess, others: Directory | None) -> None:
     """Several names in the one cell that a person has are a list. Beside other choices they are a tie."""
     if table.told.cells or len(table.choices) != 1:
-        return
+        return _doubt_ties(table, others) if others and not table.told.cells and table.sheet.kind != "keyed" else None
     column, title = table.choices[0], table.titles[table.choices[0]]
     if table.sheet.kind == "keyed":
         return table.settle(cells="spec" if title == "choices" else "choice" if t.number_in(title) else "list")
     values = [table.body.lines.get(text, text) for text in table.body.distinct(column)[:2000]]
-    several = [text for text in values if (not others.candidates(text) if others else re.search(r"[,;|>\n\[{]", text))]
+    several = [
+        text for text in values if (not others.candidates(text) if others else re.search(r"[,;|>→\n\[{]|^\"", text))
+    ]
     if others is None and not t.says(title, t.WHOLE_LIST):  # With nobody to hold it against, a comma may be in a name.
         pieces = Counter(piece for text in values for piece in set(re.split(r"\s*[,;|]\s*", text)) if piece)
         are_shared = 2 * sum(count > 1 for count in pieces.values()) > len(pieces)
         if not several or not (
-            are_shared or any(re.match(r"(?s)[\[{].*[\]}]$|.*[>\n]|.*;$", text) for text in several)
+            are_shared or any(re.match(r"""(?s)[\[{"].*[\]}"]$|\('|.*[>→\n]|.*;$""", text) for text in several)
         ):
             return
     table.settle(cells="list")
     plain = [
         text for text in several if re.search(r"[,;|]", text) and text[0] != "(" and not re.search(r"[>'\"]", text)
     ]
+    if others is None and (mixed := [text for text in several if "," in text and re.search("[;|>]", text)]):
+        mark = next(mark for mark in ">;|" if mark in mixed[0])
+        place, ways = (
+            table.body.find(mixed[0].replace("\n", " "), [column]),
+            ([table.offer('cells=","')], table.offer(f'cells="{mark}"')),
+        )
+        return table.assume(f"taking {short(mixed[0], 40)} as parted by {mark}", "it has commas too", place, *ways)
     bracketed = [text for text in plain if re.fullmatch(r"[\[{][^\[\]{}]*[\]}]", text)]
     if 0 < len(bracketed) < len(plain):
         example, though, other = bracketed[0], "other cells have no brackets", "spec"
@@ -189,6 +209,27 @@ def settle_cells(table: Guess, others: Directory | None) -> None:
         ([table.offer(f"cells={other}")], table.offer("cells=list")),
     )
     table.assume(f"taking {short(example, 40)} as a list, best first", though, place, *ways)
+
+
+def _doubt_ties(table: Guess, others: Directory) -> None:
+    """Forms export a ranking in one cell, with semicolons or in square brackets, beside other answers."""
+    for text in table.body.texts_in(table.choices) if table.choices else ():
+        if (
+            re.search(r";|^\[|\n", table.body.lines.get(text, text))
+            and text[0] != "("
+            and not others.candidates(text)
+            and names_any(table.body.lines.get(text, text), others)
+        ):
+            row, column = table.body.first_with(text, table.choices)
+            if text[-1] in ";]" or not t.says(table.titles[column] or "choice", t.LIKE_CHOICE):
+                ways = [table.offer("choices", column), table.offer("cells=list")], table.offer("cells=choice")
+                table.assume(
+                    f"taking {short(text, 40)} as one tie",
+                    "it could be a ranking",
+                    table.body.place(row, column),
+                    *ways,
+                )
+            return
 
 
 def doubt_numbers_beside(table: Guess) -> None:

@@ -22,11 +22,9 @@ Rows = Sequence[Sequence[Number]]
 def settle_unlisted(table: Guess, marks: Marks, others: int, kind: str | None) -> Marks:
     """The marks that are choices. `kind` is ranks, scores, or None if that is open."""
     if table.layout.unlisted is None:
-        table.settle(
-            unlisted=tuple(
-                map(float, [0] * (0 in marks.values) if marks.are_worded else _unlisted(table, marks, others, kind))
-            )
-        )
+        codes = [0] * (0 in marks.values) if marks.are_worded else _unlisted(table, marks, others, kind)
+        if codes or min(marks.values, default=1) <= 0:
+            table.settle(unlisted=tuple(map(float, codes)))
     marks = marks.without(table.layout.unlisted)
     kept = marks.levels >= 0
     return marks._replace(rows=marks.rows[kept], places=marks.places[kept], levels=marks.levels[kept])

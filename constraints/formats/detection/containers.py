@@ -30,6 +30,8 @@ from constraints.market.names import SIDE_OF_WORD
 if TYPE_CHECKING:
     from constraints.formats.sheets.workbooks.book import Book
 
+_FOR = ("", " for the second side", " for the capacities")
+
 Parts = list[Part | None]
 
 _YAML = r"(?m)\A(?:\s*#.*\n)*\s*(?:---|%YAML|- |[^\n,;\t]+:[ \t]*(?:[\[{]|\n\s*-\s|\n +[^\n:]+:.*\n +))"
@@ -137,7 +139,7 @@ def only(book: Book, names: Sequence[str], fits: Callable[[Sheet], bool], slot: 
         names = [name for name in names if not book.glance(name).rows or fits(book.glance(name))] or names
     if len(names) > 1:
         offers = (Offer({slot: f"sheet={spelled(name)}"}) for name in names[:6])
-        raise ambiguous(f"the sheets {some(names)} could each be meant", Place(book.file), offers)
+        raise ambiguous(f"the sheets {some(names)} could each be meant{_FOR[slot]}", Place(book.file), offers)
     return names[0]
 
 

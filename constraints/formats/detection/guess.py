@@ -15,14 +15,14 @@ from constraints.errors import InputError, Place
 from constraints.formats.detection.titles import parts_of
 from constraints.formats.layout import SEPARATORS, Layout, spelled
 from constraints.formats.numbers import is_number
-from constraints.formats.shapes.cell_lists import ties_in
+from constraints.formats.shapes.cell_lists import ARROW, ties_in
 from constraints.formats.shapes.table import ABOVE, Table
 from constraints.formats.sheets.sheet import Sheet
 from constraints.formats.wording import is_nothing, ordinal
 from constraints.market.listings import Entry
-from constraints.market.names import Directory
+from constraints.market.names import Directory, tidy
 
-MARKS = re.compile(r"\s*[,;/=|>\n]\s*")
+MARKS = re.compile(rf"\s*(?:{ARROW}|[,;/=|>\n])\s*")
 """What may part the names in a cell."""
 
 Known = Callable[[str], bool]
@@ -30,6 +30,7 @@ Known = Callable[[str], bool]
 
 _PIECE = re.compile(r'"[^"\n]*"|[^\s,;"][^,;"\n]*')
 _LOOKED_AT = 200
+_MOST_SKIPPED = 50
 
 
 @dataclass(frozen=True)
@@ -123,11 +124,16 @@ class Guess(Table):
     def assume(self, taking: str, though: str, place: Place, otherwise: Sequence[Offer], confirming: Offer) -> None:
         self.doubts.append(Doubt(taking, though, place, otherwise, confirming))
 
-    def spans(self, columns: Sequence[int]) -> str:
-        """Columns as a layout has them."""
+    def spans(self, columns: Sequence[int], by_title: bool = False) -> str:
+        """Columns as a layout has them. `by_title` they stay the same when others are put among them."""
 
         def written(called: Callable[[int], str]) -> str:
-            runs = ([i for _, i in run] for _, run in groupby(enumerate(columns), lambda each: each[1] - each[0]))
+            runs = (
+                [i for _, i in run]
+                for _, run in groupby(
+                    enumerate(columns), lambda each: each if by_title and self.titles[each[1]] else each[1] - each[0]
+                )
+            )
             return ", ".join(f"{called(run[0])}..{called(run[-1])}" if run[1:] else called(run[0]) for run in runs)
 
         with suppress(InputError):  # A title may look like several.
@@ -146,28 +152,39 @@ class Guess(Table):
         ):
             choices.pop()  # The list runs on by itself, however long it is next time.
         separator = {mark: word for word, mark in SEPARATORS.items()}.get(layout.separator or "")
-        unread = sorted({*self.ignored, *self.free} - self.used - {*self.names, self.capacity})
+        roles = {*self.names, self.capacity, *self.choices, *self.measures}
+        ignored, unread = (
+            sorted(self.ignored - self.attributes - roles),
+            sorted({*self.free, *self.used, *self.attributes} - roles),
+        )
+        is_by_title = self.shape in ("lists", "long") or bool(layout.people)
+        above = [
+            number
+            for number, why in self.left_out.items()
+            if why == ABOVE and number > (self.header.number if self.header else 0)
+        ]
+        is_from = len(above) > _MOST_SKIPPED
         codes = ", ".join(repr(code).removesuffix(".0") for code in layout.unlisted or ())
-        skipped = [number for number, why in self.left_out.items() if why != ABOVE]
+        skipped = [number for number, why in self.left_out.items() if why != ABOVE] + above * (not is_from)
         settings = {
             "sheet": layout.sheet and spelled(layout.sheet),
             "kind": layout.kind,
             "separator": separator or (layout.separator and f'"{layout.separator}"'),
             "encoding": layout.encoding,
             "header": str(self.header.number if self.header else 0) if is_table else layout.header,
-            "from": layout.first,
-            "skip": ", ".join(map(self._row_called, skipped)),
+            "from": is_from and layout.first,
+            "skip": ", ".join(dict.fromkeys(self._row_called(number, skipped) for number in skipped)),
             "side": self.sided is not None and self.called(self.sided),
             "name": " + ".join(map(self.called, self.names)),
             "keep": layout.keep,
             "capacity": self.capacity is not None and self.called(self.capacity),
-            "choice" if self.shape == "long" else "choices": choices and self.spans(choices),
-            "score" if layout.score else "rank": self.measures and self.spans(self.measures),
+            "choice" if self.shape == "long" else "choices": choices and self.spans(choices, is_by_title),
+            "score" if layout.score else "rank": self.measures and self.spans(self.measures, True),
             "cells": self.shape == "lists" and (layout.cells or "choice"),
             "people": ", ".join(layout.people),
-            "unlisted": (self.measures or self.shape in ("ranks", "scores")) and (codes or "none"),
-            "attributes": self.spans(sorted(self.used - {*self.names, self.capacity, *self.choices, *self.measures})),
-            "ignore": unread and self.spans(unread),
+            "unlisted": layout.unlisted is not None and (codes or "none"),
+            "attributes": self.spans(unread, True),
+            "ignore": self.spans(ignored, True),
         }
         switches = {"transposed": layout.transposed, "no-names": layout.no_names, "fields": layout.fields}
         words = ["whole", self.shape, *(word for word, is_on in switches.items() if is_on)]
@@ -175,13 +192,22 @@ class Guess(Table):
             "; ".join([*filter(None, words), *(f"{word}={value}" for word, value in settings.items() if value)])
         )
 
-    def _row_called(self, number: int) -> str:
-        """By its text if that is its own, so that it is still skipped when rows are added."""
-        sheet = self.sheet
-        rows = (sheet.numbers == number).nonzero()[0]
-        text = sheet.texts[code := sheet.leading[rows[0]]]
-        is_own = (sheet.leading == code).sum() == len(rows) and text.isprintable() and len(text) < 300
-        return spelled(text) if is_own and not text[0].isdigit() else str(number)
+    def _row_called(self, number: int, skipped: Sequence[int]) -> str:
+        """By its text if that is its own, so that no other row is skipped when rows are added."""
+        cells = self.sheet.rows[int(self.sheet.numbers.searchsorted(number))]
+        first = next(filter(None, cells))
+        for text in (
+            [first] * (not is_number(first)) + [",".join(cells).rstrip(",")] if len(skipped) <= _MOST_SKIPPED else ()
+        ):
+            quoted = f'"{text}"' if text[0].isdigit() and spelled(text) == text else spelled(text)
+            if (
+                text.isprintable()
+                and len(text) < 300
+                and text == tidy(text)
+                and set(self.rows_called(quoted)) <= set(skipped)
+            ):
+                return quoted
+        return str(number)
 
 
 def mentions(sheet: Sheet, columns: Sequence[int], titles: Iterable[str]) -> set[str]:

@@ -35,7 +35,7 @@ def is_lone(cells: Sequence[str]) -> bool:
     return len(cells) - cells.count("") == 1
 
 
-def _has_header_words(cells: Sequence[str]) -> bool:
+def has_header_words(cells: Sequence[str]) -> bool:
     if is_lone(cells):
         return t.says("".join(cells), t.NAME, t.ID)
     return any(t.says(cell, t.NAME, t.ID, t.CAPACITY, t.CHOICE) for cell in cells[:200] if cell)
@@ -64,7 +64,9 @@ def framed(part: Part, slot: int, others: Directory, known: Known) -> Guess:
         blank = Guess.of(sheet, bare, side)
         blank.slot, blank.told = slot, layout
         top = (Record(blank.body, i) for i in range(len(blank.body.rows))[: 10 * SEARCHED])
-        blank.leave_out([row.number for row in top if _is_plainly_a_remark(row.cells, known)], "")
+        blank.leave_out(
+            [row.number for row in top if _is_plainly_a_remark(row.cells, known, sheet.separator == " ")], ""
+        )
         at = _stated_title(blank.body, layout)
         if at is None and (at := _header(blank, others, known)):
             _doubt_rows_above(blank, at)
@@ -77,8 +79,16 @@ def framed(part: Part, slot: int, others: Directory, known: Known) -> Guess:
     return table
 
 
-def _is_plainly_a_remark(cells: Sequence[str], known: Known) -> bool:
-    return cells[0][:1] == "#" and (is_lone(cells) or len(cells[0].split()) > 3) and not known(cells[0])
+def _is_plainly_a_remark(cells: Sequence[str], known: Known, is_spaced: bool) -> bool:
+    return (
+        cells[0][:1] == "#"
+        and (
+            is_lone(cells)
+            or len(cells[0].split()) > 3
+            or (is_spaced and cells[0] == "#" and not has_header_words(cells))
+        )
+        and not known(cells[0])
+    )
 
 
 def _series_titled(titles: Sequence[str], measure: str | None) -> list[int]:
@@ -99,7 +109,16 @@ def _with_series(sheet: Sheet, layout: Layout) -> Layout:
 
 def _stated_title(sheet: Sheet, layout: Layout) -> int | None:
     """The row that has the titles which the layout speaks of."""
-    stated = [layout.name, layout.capacity, layout.choice, layout.rank, layout.score, layout.choices, *layout.ignore]
+    stated = [
+        layout.name,
+        layout.capacity,
+        layout.choice,
+        layout.rank,
+        layout.score,
+        layout.choices,
+        *layout.ignore,
+        *layout.attributes,
+    ]
 
     def has(row: Sequence[str], labels: set[str], text: str) -> bool:
         if label(unquoted(text)) in labels or _series_titled(row, text):
@@ -135,7 +154,7 @@ def _header(table: Guess, others: Directory, known: Known) -> int | None:
         )
         answers = {cell for each in below[:10] if each != row for cell in each[:200] if ordinal(cell)}
         # Someone may be named First, and a form's answer may be "1st choice".
-        is_worded = _has_header_words(row[:1] if is_listing else [cell if cell not in answers else "?" for cell in row])
+        is_worded = has_header_words(row[:1] if is_listing else [cell if cell not in answers else "?" for cell in row])
         return is_worded or _has_a_series(row, below, others) or _heads_a_grid(row, below, others)
 
     for i, row in enumerate(rows[:SEARCHED]):

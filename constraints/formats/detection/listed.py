@@ -91,10 +91,10 @@ def doubt_made_up(table: Guess, names: Sequence[str]) -> None:
     """With no list of the women to hold them against, a list or a slip of the pen would make a new one."""
     if table.body.others:
         return
-    if table.shape in ("lists", "long") and not table.told.cells and (example := _made_of_others(names)):
-        ways = [table.offer(f"cells={how}") for how in ("list", "words") if table.shape == "lists"]
+    if table.shape in ("lists", "long") and table.told.cells != "choice" and (example := _made_of_others(names)):
+        ways = [table.offer(f"cells={how}") for how in _partings(names) if table.shape == "lists"]
         though, advice = f"{short(example[0])} and {short(example[1])} share their words", "Or give their table."
-        confirming = table.offer(f"cells={table.layout.cells or 'choice'}")
+        confirming = table.offer("cells=choice")
         table.doubts.append(
             Doubt(
                 f"taking {short(example[0], 40)} as one name",
@@ -118,6 +118,15 @@ def doubt_made_up(table: Guess, names: Sequence[str]) -> None:
                 return
 
 
+def _partings(names: Sequence[str]) -> list[str]:
+    """What may part the names in cells that are lists: a mark or a word that is never at an end, or else spaces."""
+    tokens = [re.findall(r"\s*(?:\w+|[^\w\s\"])\s*", re.sub(r" ", "  ", name)) for name in names[:500]]
+    ends = {token.strip() for own in tokens for token in (*own[:1], *own[-1:])}
+    marks = Counter(re.sub(" +", " ", token) for own in tokens for token in own if token.strip() not in ends)
+    usual = [mark for mark, count in marks.most_common(1) if 2 * count > len(names) and mark.strip() not in ",;"]
+    return [f'"{" " * (mark[-1] == " ")}{mark.lstrip()}"' for mark in usual] or ["list", "words"]
+
+
 def _made_of_others(names: Sequence[str]) -> tuple[str, str] | None:
     """Two names that look like lists: one holds the other, or they have two words the other way round.
 
@@ -132,7 +141,7 @@ def _made_of_others(names: Sequence[str]) -> tuple[str, str] | None:
     }
     whole, before = {tuple(own): name for name, own in words.items()}, dict[tuple[str, str], str]()
     for name, own in shared.items():
-        parts = [tuple(re.findall(r"\w+", part)) for part in re.split(r"[,;/|>=&+]| and |[}\]]", name.casefold())]
+        parts = [tuple(re.findall(r"\w+", part)) for part in re.split(r"[^\w ]+| and ", name.casefold())]
         for pieces in ([*filter(None, parts)], [(word,) for word in own]):
             if pieces[1:] and all(piece in whole for piece in pieces):
                 return name, whole[pieces[0]]

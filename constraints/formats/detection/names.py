@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import islice, pairwise, permutations
+from itertools import takewhile, islice, pairwise, permutations
 
 import numpy as np
 
@@ -17,8 +17,10 @@ from constraints.formats.detection.guess import (
     in_words,
     names_any,
 )
+from constraints.formats.layout import spelled
 from constraints.formats.numbers import is_number, typed_whole
 from constraints.formats.wording import is_nothing
+from constraints.formats.wording import label
 from constraints.market.names import Directory
 
 _MOMENT = re.compile(
@@ -35,10 +37,12 @@ def first_guess(table: Guess) -> None:
         return
     free = sorted({*table.free, *(i for i in table.used if titles[i] and i == 0)})
     free = [i for i in free if table.number(i)] + [i for i in free if not table.number(i)]
+    free = [i for i in free if table.body.distinct(i)] or free
     named = [i for i in free if titles[i] and t.says(titles[i], t.NAME)]
     named += [i for i in free if titles[i] and t.says(titles[i], t.ID)]
     if named and t.side_in(titles[named[0]]) == 1 - table.side:
-        named = [i for i in free if titles[i] and t.side_in(titles[i]) == table.side][:1] + named
+        untitled = [i for i in free[:1] if not titles[i] and not table.holds_numbers(i)]
+        named = [i for i in free if titles[i] and t.side_in(titles[i]) == table.side][:1] + untitled + named
     table.name_by(0 if table.is_keyed else next(iter(named + free), 0))
 
 
@@ -62,6 +66,12 @@ def settle(table: Guess, mentioned: set[str], others: Collection[str] = ()) -> N
         )
         return is_like_names and not t.is_in_series(titles, column) and bool(table.body.codes(column)[:-1].all())
 
+    if table.sheet.kind == "titled" and titles[:2] == ["", ""] and len(table.people) < len(table.body.rows):
+        levels = [*takewhile(lambda i: not titles[i] and set(table.values(i)).isdisjoint(others), range(len(titles)))]
+        if levels[1:] and (others or not any(t.says(title, t.RANK, t.SCORE, "number") for title in titles)):
+            return table.name_by(*levels[-1 if is_spoken_of(table.body.distinct(levels[-1])) else 0 :])
+    if not mentioned and (both := [label(title) for title in titles[table.name :][:2]]) == ["first", "last"]:
+        return table.name_by(*range(table.name, table.name + len(both))) if others and set(table.people).isdisjoint(others) else None
     if table.number(0) == 0 and _is_the_index(table, is_spoken_of, others):
         return table.name_by(0)
     if any(" " in name for name in mentioned):
@@ -96,9 +106,13 @@ def settle(table: Guess, mentioned: set[str], others: Collection[str] = ()) -> N
         table.name_by(candidates[0])
 
 
+def _is_a_choice(title: str) -> bool:
+    return t.says(title, t.CHOICE) and not t.says(title, "first|last")
+
+
 def joined(table: Guess, columns: Sequence[int]) -> Iterator[tuple[tuple[int, int], list[str]]]:
     """Pairs of columns of text, each with some of its rows' two cells as one."""
-    worded = (i for i in columns[:200] if not t.says(table.titles[i], t.CHOICE) and table.values(i))
+    worded = (i for i in columns[:200] if not _is_a_choice(table.titles[i]) and table.values(i))
     top, kept = table.body.only(slice(5000)), islice((i for i in worded if not table.holds_numbers(i)), _JOINED)
     cells = {i: top.column(i) for i in sorted(kept)}
     for a, b in sorted(permutations(cells, 2), key=lambda pair: pair[0] > pair[1]):
@@ -108,7 +122,7 @@ def joined(table: Guess, columns: Sequence[int]) -> Iterator[tuple[tuple[int, in
 def _is_the_index(table: Guess, is_spoken_of: Callable[[Sequence[str]], bool], others: Collection[str]) -> bool:
     """Whether a frame's untitled index of whole numbers is the names, and not what a filter left of the row numbers."""
     name, title, index = table.name, table.titles[table.name], table.body.distinct(0)
-    if name == 0 or t.says(title, t.CHOICE) or title in others:
+    if name == 0 or t.says(title, t.CHOICE) or t.side_in(title) == 1 - table.side or title in others:
         return True
     has_names = [i for i in (name, *table.free) if i and is_spoken_of(table.body.distinct(i))]
     if any(not table.holds_numbers(i) or t.says(table.titles[i], t.NAME, t.LIKE_ID) for i in has_names):
@@ -123,15 +137,15 @@ def _is_the_index(table: Guess, is_spoken_of: Callable[[Sequence[str]], bool], o
     is_theirs = not table.holds_numbers(name) and all(names_any(text, Directory([*others], "")) for text in values[:5])
     if is_measure or is_theirs or t.is_in_series(table.titles, name) or "[" in title:
         return True
-    is_index = len(table.people) < len(index)
-    if (is_index or table.holds_numbers(name)) and not t.says(title, t.LIKE_ID):
-        ways = [table.offer("name", name), table.offer("name", 0)][:: 1 if is_index else -1]
-        taking = f"taking {'the index' if is_index else table.shown(name)} as the names"
-        table.assume(
-            taking, f"{table.shown(name) if is_index else 'the index'} could be", table.place(), ways[:1], ways[1]
-        )
-        return is_index
-    return False
+    low, high = (end(map(int, index), default=0) for end in (min, max))
+    is_a_run = high - low == len(index) - 1 and len(index) == len(table.body.rows)
+    is_index = (low >= 100 and (is_a_run or low > 50 * len(index))) or (
+        is_a_run and low == 1 and len(table.people) < len(index)
+    )
+    if is_index := is_index and not t.says(title, t.LIKE_ID):
+        ways = [table.offer("name", name)], table.offer("name", 0)
+        table.assume("taking the index as the names", f"{table.shown(name)} could be", table.place(), *ways)
+    return is_index
 
 
 def _holds_moments(table: Guess, column: int) -> bool:
@@ -147,6 +161,8 @@ def refuse_if_unnamed(table: Guess, other: Guess | None) -> None:
     if table.header:
         title, later = table.titles[table.name], table.titles[table.name + 1 :]
         is_unnamed = t.number_in(title) is not None and t.says(title, t.CHOICE)
+        if not _is_a_choice(title) and other and set(table.people).isdisjoint(other.people):
+            is_unnamed = False
         if t.number_in(title) and any(t.stem(title) == t.stem(each) for each in later):
             theirs = {*(other.people if other else ()), *(text for i in table.free[:50] for text in table.values(i))}
             is_unnamed = is_unnamed or 2 * len(theirs.intersection(table.people)) > len(table.people)
@@ -197,6 +213,7 @@ def refuse_titles_as_names(table: Guess, known: Known) -> None:
             offers = [
                 table.offer("name", table.name, f"By rows, {short(name)} is a person"),
                 table.offer("transposed", reading="By columns, it is a title"),
+                table.offer(f"skip={spelled(name)}", reading="If it gives seats, which --capacities FILE can"),
             ]
             raise ambiguous("the header could be a row of people", table.body.find(name, table.names), offers)
 

@@ -16,6 +16,8 @@ from constraints.formats.detection.guess import (
     Known,
     names_any,
 )
+from constraints.formats.layout import spelled
+from constraints.formats.numbers import typed_whole
 from constraints.formats.shapes import priority
 from constraints.formats.shapes.people import Roll
 from constraints.formats.shapes.scheme import column_of, places_by
@@ -74,8 +76,51 @@ def doubt_one_sided(table: Guess, men: Side, women: Side) -> None:
         confirming = table.offer(f"choice{'s' * (table.shape != 'long')}={table.spans(table.choices)}")
         though = f"{missed / len(at):.0%} of the {men.word}'{'s' * (men.word[-1] != 's')} listings are then one-sided"
         table.assume(
-            f"taking {shown} as the lists of the {women.word}", though, table.place(column), otherwise, confirming
+            f"taking the column {shown} as the lists of the {women.word}",
+            though,
+            table.place(column),
+            otherwise,
+            confirming,
         )
+
+
+def doubt_first_numbers(table: Guess, men: Side, women: Side) -> None:
+    """With no titles and numbered men, the number after a woman's name may be her seats."""
+    if table.header or table.shape != "lists" or table.told.choices or table.is_keyed or not table.choices:
+        return
+    column = table.choices[0]
+    counts = [typed_whole(text) for text in table.body.column(column)]
+    is_repeated = any(row[1:].count(row[column]) > 1 for row in table.body.rows[:1000] if column < len(row))
+    if None not in counts and (is_repeated or abs(sum(filter(None, counts)) / len(men) - 1) <= 0.4):
+        though = f"the column {table.shown(column)} could be the seats, and {len(men):,} {men.word} have {len(women):,}"
+        table.assume(
+            "taking each capacity as 1",
+            though,
+            table.place(column),
+            [table.offer("capacity", column)],
+            table.offer(f"choices={table.spans(table.choices)}"),
+        )
+
+
+def doubt_seats_as_a_man(table: Guess, known: Known) -> None:
+    """Under a grid of the women, a row may give their seats."""
+    for name in (
+        (*table.people[:3], *table.people[-3:]) if table.shape in ("ranks", "scores") and not table.told.choices else ()
+    ):
+        if (
+            t.says(name, t.CAPACITY, t.LIKE_CAPACITY)
+            and not re.match(r"Max\b(?!\W*(?:seat|place|stud))", name)
+            and not known(name)
+        ):
+            place, ways = table.body.place(table.owners.index(name), table.name), [table.offer(f"skip={spelled(name)}")]
+            confirming, advice = (
+                table.offer(f"choices={table.spans(table.choices)}"),
+                "Seats are given as --capacities FILE.",
+            )
+            table.doubts.append(
+                Doubt(f"taking {short(name)} as a person", "the row may give seats", place, ways, confirming, advice)
+            )
+            return
 
 
 def doubt_lone_ties(table: Guess, lists: Side) -> None:
@@ -92,7 +137,7 @@ def doubt_lone_ties(table: Guess, lists: Side) -> None:
     cell = Record(table.body, row)[table.choices[0]]
     if cell[:1] != "(":
         ways = (
-            [table.offer("cells=list")] * (table.layout.cells != "list"),
+            [table.offer(f'cells="{mark}"') for mark in "/=" if mark in cell] or [table.offer("cells=list")],
             table.offer(f"cells={table.layout.cells or 'choice'}"),
         )
         place, advice = table.body.place(row, table.choices[0]), "For a ranking, part the names with commas."

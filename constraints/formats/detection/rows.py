@@ -5,25 +5,30 @@ from __future__ import annotations
 import re
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from constraints import dates
-from constraints.cautions import caution, short
+from constraints.cautions import caution, held_back, short
 from constraints.errors import InputError
 from constraints.formats.detection import titles as t
 from constraints.formats.detection.guess import (
+    Doubt,
     Guess,
     Known,
     Offer,
     Refusal,
+    known_from,
     names_any,
 )
 from constraints.formats.numbers import is_number, typed_number
-from constraints.formats.shapes.people import refuse_nameless
+from constraints.formats.shapes.people import coded_owners, refuse_nameless
+from constraints.formats.shapes.scheme import Scheme, column_of
 from constraints.formats.sheets.sheet import Record
 from constraints.formats.wording import ordinal
+from constraints.market import MEN, WOMEN
 from constraints.market.names import Directory
 
 _LAST = 3
@@ -60,13 +65,20 @@ def leave_out_strays(table: Guess, others: Directory, known: Known) -> None:
 
 def _is_a_remark(table: Guess, row: Record, others: Directory, known: Known) -> bool:
     """A row that begins with # is a person all the same, if it lists someone or is listed."""
-    first, *rest = filter(None, row.cells)
-    theirs = (
-        Directory(table.body.only(table.body.leading != table.body.leading[row.index]).texts_in(table.free), "")
-        if rest and not others.names
-        else others
+    (at, first), *rest = ((i, cell) for i, cell in enumerate(row.cells) if cell)
+    if first == "#" and table.sheet.separator == " " and not known(first):
+        return True
+    if rest and not others.names:  # The other rows say who could be listed.
+        others = Directory(
+            table.body.only(table.body.leading != table.body.leading[row.index]).texts_in(table.free), ""
+        )
+    may_mark = not first.startswith("# ") or any(t.person_in(title, others) for title in table.titles[at + 1 :][:50])
+    lists_someone = any(
+        ((is_number(cell) or ordinal(cell)) and may_mark) or names_any(cell, others) for _, cell in rest
     )
-    lists_someone = any(is_number(cell) or ordinal(cell) or names_any(cell, theirs) for cell in rest)
+    if lists_someone and re.match(r"#+ \S+ \S", first) and not (known(first) or table.told.name):
+        ways = [table.offer(f"skip={row.number}")], table.offer("name", table.name)
+        table.assume(f"taking {short(first, 40)} as a person", "it may be a remark", row.place(), *ways)
     return not (lists_someone or known(first) or any(row[i] and known(row[i]) for i in table.names))
 
 
@@ -127,14 +139,21 @@ def keep_one_each(table: Guess) -> None:
 def _telling_apart(table: Guess) -> list[int]:
     """The columns that could tell two people of one name apart, ids first."""
 
+    has_times = any(re.search(r"\d:\d\d", cell) for cell in table.body.rows[0][:200])
+
     def holds_ids(column: int) -> bool:
         values, is_titled = table.values(column), t.says(table.titles[column], t.LIKE_ID)
         if not values or any(dates.looks_dated(text) or re.search(r"\d:\d|^\d+[.,]\d+$", text) for text in values):
             return False
-        is_varied = len(table.body.distinct(column)) >= min(len(table.people) + 1 - is_titled, len(table.body.rows))
-        is_coded = all("@" in text or (re.search(r"\d", text) and " " not in text) for text in values)
-        is_counted = len(table.body.distinct(column)) >= len(table.people) and is_coded
-        return is_varied and (is_titled or (is_counted and not t.says(table.titles[column], t.LIKE_SCORE, t.LIKE_RANK)))
+        if has_times and table.body.column(column) == [str(i + 1) for i in range(len(table.body.rows))]:
+            return False  # A form counts its answers.
+        if is_titled:
+            return True
+        owners = coded_owners(table)[1][table.body.codes(column) > 0]
+        is_coded = len(table.body.distinct(column)) > len(set(owners.tolist())) and not any(
+            " " in text for text in values
+        )
+        return is_coded and not t.says(table.titles[column], t.LIKE_SCORE, t.LIKE_RANK)
 
     ids = sorted(filter(holds_ids, table.free[:200]), key=lambda i: not t.says(table.titles[i], t.LIKE_ID))
     named = [i for i in table.free[:200] if t.says(table.titles[i], t.OF_A_PERSON) and i not in ids]
@@ -148,6 +167,12 @@ def _differ(a: Record, b: Record, column: int) -> bool:
 def _as_two(table: Guess, column: int) -> list[Offer]:
     is_id = all(re.search(r"[\d@]", text) for text in table.values(column)) or t.says(table.titles[column], t.LIKE_ID)
     columns = [column] if is_id else sorted([*table.names, column])
+    if (
+        len(table.body.distinct(column)) == len(table.body.rows)
+        and table.titles[column]
+        and not t.says(table.titles[column], t.OF_A_PERSON)
+    ):
+        columns = [column]
     return [table.offer(f"name={' + '.join(map(table.called, columns))}", reading="If they are two people")]
 
 
@@ -174,3 +199,28 @@ def doubt_first_row(table: Guess, others: Directory, known: Known) -> None:
     if is_unlike and not known(name) and any(map(known, below)):
         ways = [table.offer(f"header={body.numbers[0]}")], table.offer("header=0")
         table.assume(f"taking {short(name)} as a person", "the row could be a header", body.place(0), *ways)
+
+
+def look_over_whole(scheme: Scheme) -> list[Doubt]:
+    """A whole layout is followed to the letter, so rows that were added since it was written are only looked over."""
+    guesses = []
+    for slot, part in ((slot, part) for slot, part in enumerate(scheme.parts) if part):
+        book, side = part.source.book, min(slot, WOMEN)
+        guesses.append(
+            table := Guess.of(part.source.sheet(part.layout, side), part.layout, side, book.names if book else ())
+        )
+        table.used, table.left_out = {column_of(table, each) for each in scheme.criteria if slot == MEN}, {}
+    for table, other in zip(guesses, [guesses[1:2], guesses[:1], guesses[:1]], strict=False):
+        with held_back():
+            people, known = (other[0].people, known_from(other[0].mentions)) if other else ((), known_from(set))
+            leave_out_strays(table, Directory(people, ""), known)
+        for number, why in list(table.left_out.items())[:_LAST]:
+            caution(
+                f"{table.file}:{number}: this row is read as a person, though {why}. If it is none, add it to skip="
+            )
+        if table.layout.keep and table.shape != "long":
+            keep_one_each(table)
+    advice = "State in the layout the name= of two people, or the ignore= of that column."
+    return [
+        replace(doubt, advice=advice) for table in guesses for doubt in table.doubts if "one person" in doubt.taking
+    ]

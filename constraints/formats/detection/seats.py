@@ -29,9 +29,12 @@ _NO_COUNT = r".*\b(?:id|code|age|year)\b.*"
 _NO_SEATS = rf"{_NO_COUNT}|.*\bmin(?:imum)?\b.*|"
 _A_MEASURE = (
     r".*\b(?:grades?|gpa|level|scores?|marks?|points|ratings?|rank\w*"
-    r"|min|minimum|fees?|cost|price|distance|floor|room|hours?|credits?)\b.*"
+    r"|ects|commute|km|miles|minutes|time|\w*stufe|alter|weight|budget|min|minimum|fees?|cost|price|distance|floor|room|hours?|credits?)\b.*"
 )
 _A_MAXIMUM = r".*(?:\b(?:m[aá]x|höchst)|max\b|\b(?:at most|up to|upper)\b).*"
+_OF_PEOPLE = (
+    r"max(?:imum)?|.*(?:student|pupil|resident|people|applicant|participant|member|size|seat|place|slot|capac).*"
+)
 _LEFT = r".*\b(?:available|left|remaining|free|open|vacant|unfilled|offered)\b.*"
 
 
@@ -160,16 +163,17 @@ def settle_unknown_title(table: Guess, men: int, has_lists: bool) -> None:
         for i in likely
         if t.says(table.titles[i], t.LIKE_CAPACITY, _A_MAXIMUM) and not t.says(table.titles[i], _A_MEASURE)
     ]
-    if may_be and maxima == [column] and 2 * men >= 3 * women:
+    is_the_maximum = may_be and maxima == [column] and 2 * men >= 3 * women
+    is_in_step = sum(filter(None, map(typed_whole, table.body.column(column)))) <= 2 * men
+    if is_the_maximum and (is_in_step or t.says(table.titles[column], _OF_PEOPLE)):
         table.capacity = column
-    elif may_be and len(likely) == 1 and not has_lists:
+    elif is_the_maximum or (may_be and len(likely) == 1 and not has_lists):
         table.capacity = column
         if table.header and not table.is_keyed:
             table.assume(f"taking {table.shown(column)} as the capacity", "it is not titled so", place, [unread], seats)
     else:
-        though = (
-            f"the column {some([table.shown(i) for i in likely])} is not read, and {men:,} then have {women:,} seats"
-        )
+        columns = some([table.shown(i) for i in likely])
+        though = f"the column {columns} is not read, and {men:,} people then have {women:,} seats"
         table.assume(
             "taking each capacity as 1",
             though,

@@ -20,12 +20,13 @@ NAME = rf"(?:(?:{_WHO}|full) )?name|{_WHO}"
 ID = rf"(?:(?:{_WHO}) )?id"
 NAMED = r".*\b(?:name|nom|nombre|nome|naam|namn|navn|имя)\b.*"
 LIKE_ID = r".*(?:\b(?:id|no|nr|number|code)\b|[a-z]{3}id$).*"
-OF_A_PERSON = r".*\b(?:\w*name|nom|nombre|e-?mail|child|pupil|student)(?: address)?\??"
+OF_A_PERSON = r".*\b(?:\w*name|nom|nombre|e-?mail|child|pupil|student)(?: address)?\??|first|last"
 CAPACITY = (
     rf"(?:(?:number|no|num) (?:of )?|max |total )?(?:{_SEATS})(?: available)?"
     r"|kapazität|plätze|capacité|capacidade?|plazas|cupos|vagas|capacità|posti|capaciteit"
 )
 LIKE_CAPACITY = rf".*\b(?:{_SEATS}|positions|openings|posts|max|maximum|limit)\b.*"
+MINIMUM = r".*\bmin(?:imum)?\b.*"
 CHOICE = (
     rf"(?:(?:\d+(?:st|nd|rd|th)?|{NTH}|last) ?)?"
     r"(?:choices?|prefs?|preferences?|rank|ranking|option|(?:preference )?list) ?\d*"

@@ -26,7 +26,7 @@ from constraints.formats.numbers import is_number, typed_whole
 from constraints.formats.shapes.scheme import SEATS
 from constraints.formats.shapes.table import ABOVE
 from constraints.formats.sheets.sheet import Record
-from constraints.market import WOMEN
+from constraints.market import MEN, WOMEN
 from constraints.market.names import Directory
 from constraints.market.traits import folded
 
@@ -82,7 +82,7 @@ def _other_names(table: Guess, is_listed: bool) -> Iterator[tuple[Sequence[int],
         if (
             not is_listed
             or t.says(table.titles[i], t.NAMED, t.OF_A_PERSON, t.LIKE_ID)
-            or "@" in table.body.distinct(i)[0]
+            or (table.side == MEN and "@" in table.body.distinct(i)[0])
         ):
             yield [i], set(map(_words, table.body.distinct(i)))
 
@@ -97,7 +97,9 @@ def doubt_seats_by_pair(men: Guess) -> None:
         if is_hers and None not in counts and 1 < max(filter(None, counts), default=0) <= 2 * len(men.people):
             though = f"the column {men.shown(i)} is not read, and has one number for each choice"
             men.doubts.append(
-                Doubt(_NO_SEATS, though, men.place(), (), men.offer("ignore", i), "Give them as --capacities FILE.")
+                Doubt(
+                    _NO_SEATS, though, men.place(), (), men.offer("ignore", i), "Seats are given as --capacities FILE."
+                )
             )
             return
 
@@ -110,13 +112,21 @@ def doubt_rows(table: Guess, others: Directory, known: Known, seatless: int) -> 
         counts = [int(word) for word in re.split(r"[\s,;:=]+", " ".join(cells)) if word.isdecimal() and len(word) < 6]
         is_one_each = len(counts) == seatless > 1 and counts != list(range(1, seatless + 1)) and max(counts) < 1900
         if seatless and max(counts, default=0) > 1 and (is_one_each or t.says(first, t.LIKE_CAPACITY, t.CAPACITY)):
-            taking, though, advice = _NO_SEATS, "is not read, and may give the seats", "Give them as --capacities FILE."
+            taking, though, advice = (
+                _NO_SEATS,
+                "is not read, and may give the seats",
+                "Seats are given as --capacities FILE.",
+            )
         elif first[0] == "#" or table.layout.no_names or not (table.told.first or table.told.header):
             continue
         elif not is_number(first) and (
             (rest and known(first)) or any(not is_number(cell) and names_any(cell, others) for cell in rest)
         ):
-            taking, though, advice = f"leaving row {number} unread", "has names in it", "Move it below the header."
+            taking, though, advice = (
+                f"leaving row {number} unread",
+                "has names in it",
+                "To have it read, move it below the header.",
+            )
         else:
             continue
         though = f"the row {row_in_words(table.sheet, number)} {though}"
@@ -124,7 +134,7 @@ def doubt_rows(table: Guess, others: Directory, known: Known, seatless: int) -> 
 
 
 def doubt_sheets(
-    table: Guess, book: Book, unread: Iterable[str], sides: Sequence[Sequence[str]], has_lists: bool, needs_seats: bool
+    table: Guess, book: Book, unread: Iterable[str], sides: Sequence[Sequence[str]], has_lists: bool, is_seatless: bool
 ) -> None:
     """Where the user has named a sheet, another is doubted only if it has what the market lacks."""
     men, women = ({name.casefold() for name in names} for names in sides)
@@ -142,9 +152,13 @@ def doubt_sheets(
             and bool(hers)
             and (not (are_numbers or all(map(str.isdecimal, hers))) or (is_of_women and 2 * len(his) >= len(men)))
         )
+        rows = ([cell.casefold() for cell in row if cell and not cell.isdecimal()] for row in sheet.rows[:1000])
+        listing = sum(bool(row) and row[0] not in women and not women.isdisjoint(row[1:]) for row in rows)
+        is_alike = bool(table.header and sheet.rows) and sheet.rows[0] == table.titles[: len(sheet.rows[0])]
+        has_both = has_both or listing > 1 - is_alike
         confirming, option = table.offer(f"ignore={spelled(name)}"), f"sheet={spelled(name)}"
         if (
-            needs_seats
+            is_seatless
             and is_of_women
             and are_numbers
             and any(re.match(r"(?:[2-9]|\d{2,4})(?![\d/.:-]| \d)", text) for text in sheet.texts)
@@ -162,7 +176,7 @@ def doubt_sheets(
             offers = [Offer({WOMEN: option})] * is_theirs
             table.assume(
                 f"leaving the sheet {short(name)} unread",
-                "it names people of both sides",
+                "it names people",
                 Place(book.file),
                 offers,
                 confirming,

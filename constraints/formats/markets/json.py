@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -95,7 +96,7 @@ def read(text: str, file: str) -> Draft:
 def _list_among_fields(draft: Draft, side: int, name: Cell, person: Value) -> Value:
     """The list of someone who is given as an object, whose other field may be the capacity."""
     fields, lists = person.fields(name.text), []
-    is_a_map = all(type(value.data) in (int, float) for value in fields.values())
+    is_a_map = all(value.data is None or _number(value.data) is not None for value in fields.values())
     if fields and is_a_map and not any(key.lower() in (*_LIST_KEYS, *_SEAT_KEYS) for key in fields):
         return _in_order(name, "", person)
     for key, value in fields.items():
@@ -111,13 +112,21 @@ def _list_among_fields(draft: Draft, side: int, name: Cell, person: Value) -> Va
     return lists[0] if lists else replace(person, data=None)
 
 
+def _number(data: object) -> float | None:
+    if isinstance(data, str):
+        return int(data) if re.fullmatch(r"\d{1,18}", data) else None
+    return data if isinstance(data, int | float) and not isinstance(data, bool) and data == data else None
+
+
 def _in_order(owner: Cell, key: str, marks: Value) -> Value:
     """A number for each name, as a list. Unless `key` says what they are, they must count as only ranks do."""
     for name, mark in marks.members(key):
-        if mark.data is not None and (type(mark.data) not in (int, float) or mark.data != mark.data):
+        if mark.data is not None and _number(mark.data) is None:
             raise InputError(f"the rank of {name.text} must be a number, or null for no choice", mark.locate())
     ranked = sorted(
-        (pair for pair in marks.data if pair[1] is not None), key=lambda pair: pair[1], reverse=key == "scores"
+        ((name, _number(mark) or 0) for name, mark in marks.data if mark is not None),
+        key=lambda pair: pair[1],
+        reverse=key == "scores",
     )
     ties = [(mark, [name for name, _ in tie]) for mark, tie in groupby(ranked, lambda pair: pair[1])]
     before = 0

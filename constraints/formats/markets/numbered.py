@@ -79,11 +79,17 @@ class _Rows:
 
 def read(text: str, file: str, form: str | None = None) -> Draft:
     """`form` is glasgow, hospitals or rows; None leaves it to the file."""
-    places = [Place(file, i, None, line) for i, line in enumerate(text.split("\n"), 1) if line.strip()]
+    places = [
+        Place(file, i, None, line) for i, line in enumerate(text.split("\n"), 1) if line.strip()[:1] not in ("", "#")
+    ]
     counts, used = _header(places, file)
     if form == "rows":
         return _of_rows(places, used, counts)
-    rival = None if form or ":" in text else _market(lambda: _of_rows(places, used, counts))
+    rival = (
+        None
+        if form or any(":" in (place.text or "") for place in places[:50])
+        else _market(lambda: _of_rows(places, used, counts))
+    )
     if rival is None:
         return _with_ids(_lines(places, used, counts), places[0], used, form)
     with held_back():

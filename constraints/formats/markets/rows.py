@@ -140,7 +140,8 @@ def _batches(rows: Iterable[T], size: Callable[[T], int]) -> Iterator[list[T]]:
 
 def rough_of_lists(rows: Iterable[Any], index: Mapping[str, int]) -> Iterator[Rough]:
     """Of JSON's lists, in which an inner list is a tie."""
-    for batch in _batches((row if type(row) is list else [None] for row in rows), len):
+    longest = max(map(len, index), default=1)
+    for batch in _batches((row if type(row) is list else [None] for row in rows), lambda row: len(row) * longest):
         lengths, names = np.fromiter(map(len, batch), np.int64), list[Any](chain.from_iterable(batch))
         opens, kinds = np.ones(len(names), bool), set(map(type, names))
         if list in kinds:

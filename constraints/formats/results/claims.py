@@ -130,6 +130,7 @@ def _of_book(book: Book, layout: Layout, names: Names) -> Couples | None:
 
 
 def _of_sheet(sheet: Sheet, layout: Layout, names: Names) -> Couples | None:
+    sheet.refuse_uncalculated()
     if not sheet.rows:
         raise InputError("this table is empty", Place(sheet.file))
     if label(" ".join(sheet.rows[-1])) in NO_SOLUTION and not any(

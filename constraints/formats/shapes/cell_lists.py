@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
+from itertools import chain
 
-from constraints.errors import Place
+from constraints.errors import InputError, Place
 from constraints.formats import written_list
 from constraints.market.names import Directory
 
 _TIE_MARKS = r"\s*[,;/=|\n]\s*"
 _GROUPS = r"(?:\{[^{}]*\}[\s,;>]*){2,}|(?:\[[^\[\]]*\][\s,;>]*){2,}"
-_WRAPPED = r"(?s)\[.*\]|\{.*\}|\('.*',?\)"
+_WRAPPED = r"(?s)\[.*\]|\{.*\}|\('.*',?\)|\(\".*\",\)"
+ARROW = r"[-=]+>|→|⇒|»"
+_QUOTE = r"""(?:^|[\s,;])["'“‘]"""
 _COUNTED = r"(?m)^(?:\d{1,3}[.)]|[-•*]) +"
 
 
@@ -28,8 +32,8 @@ def ties_in(text: str, how: str, others: Directory | None) -> list[list[str]]:
         return [[flat]]
     if how == "spec" and (others or re.search(r"[,;(\"]|^[\d ]+$", flat)):
         return _as_in_a_spec(flat, others)
-    if how in ("list", "words"):
-        return _list(text, how, others)
+    if how not in ("choice", "spec"):
+        return _list(text.replace(how[1:-1], ">") if how[0] == '"' else text, how, others)
     if flat[0] == "(":
         return _as_in_a_spec(flat, others)
     return [_tie(text, others) if others else [flat]]
@@ -70,13 +74,21 @@ def _list(text: str, how: str, others: Directory | None) -> list[list[str]]:
             for group in groups
             if group
         ]
-    if re.fullmatch(_WRAPPED, text) and re.match(r"[^\[\]]*(?:\[[^\[\]]*\][^\[\]]*)*$", text[1:-1]):
+    if re.fullmatch(_WRAPPED, text) and not re.search(r"[\[\]{}]", re.sub(r"\[[^\[\]]*\]|\{[^{}]*\}", "", text[1:-1])):
         text = text[1:-1].strip()
-    if "\n" in text and len(re.findall(_COUNTED, text)) == text.count("\n") + 1:
+    if others and all(map(is_name, parts := _parts(text, r"\s*,\s*"))):
+        return [[part] for part in parts]
+    with suppress(InputError):  # Other marks may stand within the quotes.
+        if others and re.search(_QUOTE, text) and all(map(is_name, chain(*(ties := _as_in_a_spec(text, others))))):
+            return ties
+    text = re.sub(ARROW, ">", text)
+    if len(re.findall(_COUNTED, text)) == text.count("\n") + 1 and (
+        "\n" in text or text[:2] in ("1.", "1)", "- ", "• ", "* ")
+    ):
         text = re.sub(_COUNTED, "", text)
     mark = next((mark for mark in ">;|\n," if mark in text), None)
     parts = _parts(text, rf"\s*{re.escape(mark)}\s*") if mark else [text] * bool(text)
-    if re.search(r"""[(\[{]|(?:^|[\s,;])["'“‘]""", text) and not (others and all(map(is_name, parts))):
+    if re.search(rf"[(\[{{]|{_QUOTE}", text) and not (others and all(map(is_name, parts))):
         return [ties for part in _parts(text, r"\s*>\s*") for ties in _as_in_a_spec(part, others)]
     if mark != ">":
         parts = [each for part in parts for each in ([part] if is_name(part) else _parts(part, r"\s*[,;|]\s*"))]

@@ -50,6 +50,19 @@ def marks_of(table: Table) -> Marks:
         hint = "Leave the cell empty for someone unlisted."
         raise InputError(f"a rank or a score is a number, not {short(text)!r}", body.find(text, columns), hint)
     values, found = np.unique(np.array([worded.get(text) or numbers[text] for text in texts]), return_inverse=True)
+    layout = table.layout
+    if (
+        layout.whole
+        and layout.unlisted is None
+        and not (layout.score or layout.shape == "scores")
+        and len(values)
+        and values[0] <= 0
+    ):
+        cause, hint = (
+            "this is ambiguous: a rank of 0 or less could be the best, or no choice",
+            "Add unlisted= to the layout.",
+        )
+        raise InputError(cause, body.find(texts[found.argmin()], columns), hint)
     levels = np.full(len(body.texts), -1, np.int32)
     levels[present] = found
     return Marks(rows, places, levels[codes], values.tolist(), bool(worded) and set(plain) <= {"0"})

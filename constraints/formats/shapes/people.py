@@ -46,6 +46,7 @@ class Roll:
     def codes(self, column: int) -> Ints:
         """A column's cell for each person, on which their rows must agree."""
         body = self.table.body
+        body.refuse_uncalculated([column])
         codes, own = body.codes(column), np.zeros(len(self.names), np.int32)
         rows = codes.nonzero()[0]
         telling = rows[firsts(self.of_row[rows])]
@@ -63,7 +64,11 @@ class Roll:
 def roll_of(table: Table, word: str) -> Roll:
     """Under `keep=`, the rows that do not stand leave the table."""
     body, layout = table.body, table.layout
-    if layout.no_names and len(set(steps := np.diff(body.numbers).tolist())) > 1 and not layout.skip:
+    if (
+        layout.no_names
+        and len(set(steps := np.diff(body.numbers).tolist())) > 1
+        and max(table.left_out, default=0) < body.numbers[0]
+    ):
         cause = "this is ambiguous: the empty row above could be someone who lists nobody"
         raise InputError(cause, body.place(steps.index(max(steps)) + 1), "Remove it, or write - in it.")
     texts, codes = coded_owners(table)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -117,6 +118,13 @@ def _plain_dates(texts: Sequence[str], shapes: set[str]) -> NDArray[Any] | None:
 
 
 def _values(texts: list[str], find: Callable[[str], Place], continental: bool) -> Sequence[Any]:
+    spans = [re.fullmatch(r"(?:(\d{1,6}) days?,? )?(\d{1,9}):(\d\d):(\d\d(?:\.\d{1,9})?)", text) for text in texts]
+    if all(spans):  # Times of day and durations have the same order.
+        return [
+            ((int(each[1] or 0) * 24 + int(each[2])) * 60 + int(each[3])) * 60 + Decimal(each[4])
+            for each in spans
+            if each
+        ]
     kinds: dict[str, str] = {}
     moments = dates.read(texts, one_order=True)
     for text in texts:

@@ -36,7 +36,10 @@ class Part:
     def table(self, place: int) -> Table:
         side, book = min(place, WOMEN), self.source.book
         table = Table.of(self.source.sheet(self.layout, side), self.layout, side, book.names if book else ())
-        for column in (i for i in table.free if table.body.distinct(i)):
+        table.body.refuse_uncalculated({*table.names, *table.choices, *table.measures})
+        if table.header:
+            table.sheet.only([table.header.index]).refuse_uncalculated()
+        for column in (i for i in table.free if i not in table.attributes and table.body.distinct(i)):
             hint = "Give it a part there, or add it to ignore=."
             raise InputError(
                 f"the whole layout says nothing of the column {table.shown(column)}", table.place(column), hint

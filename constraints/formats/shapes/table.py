@@ -38,6 +38,8 @@ class Table:
     sided: int | None = None
     """The column that says which side a row is of."""
     ignored: set[int] = field(default_factory=set)
+    attributes: set[int] = field(default_factory=set)
+    """The columns that only a priority or a constraint may read."""
     left_out: dict[int, str] = field(default_factory=dict)
     """The rows that are not read, by number, each with the reason."""
 
@@ -54,12 +56,14 @@ class Table:
             side, layout, sheet, None if at is None or at >= first else Record(sheet, at), sheet.from_row(first)
         )
         table.left_out = {int(sheet.numbers[i]): ABOVE for i in range(first) if i != at}
-        table.leave_out([row for each in layout.skip for row in table._rows(each)], "the layout skips it")
+        table.leave_out([row for each in layout.skip for row in table.rows_called(each)], "the layout skips it")
         if layout.side:
             table._keep_own_side(table.column(layout.side))
         books = set(map(label, sheets))
         wanted = (each for each in layout.ignore if table._find(each) or label(unquoted(each)) not in books)
         table.ignored = {i for each in wanted for i in table.columns(each)}
+        table.attributes = {i for each in layout.attributes for i in table.columns(each)}
+        table.ignored |= set() if layout.whole else table.attributes
         table.capacity = table.column(layout.capacity) if layout.capacity else None
         if layout.name:
             table.names = table._find(layout.name) or [table.column(part) for part in split(layout.name, "+") or ["+"]]
@@ -78,7 +82,7 @@ class Table:
         if columns and (self.layout.whole or self.titles[columns[-1]]) and columns[-1] == max(columns):
             while self.layout.shape in ("lists", None) and self.titles[columns[-1] + 1 : columns[-1] + 2] == [""]:
                 columns.append(columns[-1] + 1)
-        taken = {*self.ignored, *self.names, self.capacity, self.sided}
+        taken = {*self.ignored, *self.attributes, *self.names, self.capacity, self.sided}
         return [i for i in dict.fromkeys(columns) if i not in taken]
 
     def leave_out(self, numbers: Sequence[int], why: str) -> None:
@@ -87,14 +91,19 @@ class Table:
             self.body = self.body.only(~np.isin(self.body.numbers, numbers))
             self.__dict__.pop("owners", None)
 
-    def _rows(self, text: str) -> list[int]:
-        """The rows that `skip=` means: by number, or by the text of their first cell."""
-        sheet = self.sheet
+    def rows_called(self, text: str) -> list[int]:
+        """The rows that `skip=` means: by number, by their first filled cell, or by all, with commas between."""
+        sheet, wanted = self.sheet, unquoted(text)
         if span := re.fullmatch(r"(\d{1,9})(?: *\.\. *(\d{1,9}))?", text):
-            rows = (int(span[1]) <= sheet.numbers) & (sheet.numbers <= int(span[2] or span[1]))
+            rows = ((int(span[1]) <= sheet.numbers) & (sheet.numbers <= int(span[2] or span[1]))).nonzero()[0].tolist()
         else:
-            rows = sheet.leading == (sheet.texts.index(wanted) if (wanted := unquoted(text)) in sheet.texts else -1)
-        if not rows.any():
+            leading = sheet.spelled(sheet.leading)
+            rows = [
+                i
+                for i, cell in enumerate(leading)
+                if cell in wanted and wanted in (cell, ",".join(sheet.rows[i]).rstrip(","))
+            ]
+        if not (rows := [i for i in rows if not self.header or i != self.header.index]):
             raise InputError(f"there is no row {short(text)} to skip", Place(sheet.file))
         return list(sheet.numbers[rows].tolist())
 

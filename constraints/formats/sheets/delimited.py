@@ -8,7 +8,8 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain, islice
 from types import NoneType
@@ -32,6 +33,16 @@ _QUOTED = re.compile(r'"([^"]*(?:""[^"]*)*)"([^"]*)')
 
 Cut = tuple[list[str], Ints, Ints]
 """The different texts, each cell's number among them, and each row's length."""
+
+
+@contextmanager
+def _any_length() -> Iterator[None]:
+    """A cell may hold a school's whole list."""
+    limit = csv.field_size_limit(2**31 - 1)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(limit)
 
 
 def without_fences(text: str, file: str) -> str:
@@ -59,9 +70,7 @@ def of_csv(text: str, file: str, separator: str) -> Sheet:
         return sheet
     breaks = np.append(0, np.array([each.count("\n") for each in texts])[cells].cumsum())
     lines = np.arange(1, len(lengths) + 1) + breaks[lengths.cumsum() - lengths]
-    is_broken = any("\n" in texts[code].strip() for code in cells[len(cells) - lengths[-1] :])
-    if is_broken and (rest := text.split("\n", lines[-1] - 1)[-1]).count('"') % 2:
-        raise InputError("a quote is not closed", Place(file, int(lines[-1]), None, rest.partition("\n")[0]))
+    _refuse_open_quotes(text, file, separator)
 
     def locate(number: int, column: int) -> Place:
         row = sheet.rows[int(sheet.numbers.searchsorted(number))]
@@ -70,9 +79,27 @@ def of_csv(text: str, file: str, separator: str) -> Sheet:
     return replace(sheet, locate=locate)
 
 
+@_any_length()
+def _refuse_open_quotes(text: str, file: str, separator: str) -> None:
+    """A quote that is not closed takes in the rows below it, up to the next quote or the end."""
+    lines = re.sub(f'" +(?=[{re.escape(separator)}\n])', '"', text).rstrip().split("\n")
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True, strict=True)
+    while (first := reader.line_num) < len(lines):
+        place = Place(file, first + 1, None, lines[first])
+        try:
+            row = next(reader)
+        except csv.Error:
+            if reader.line_num > first + 1:
+                raise InputError("a quote is not closed", place) from None
+            continue
+        inner = [line for cell in row for line in cell.split("\n")[1:]]
+        if len(row) > 1 and sum(line.count(separator) == len(row) - 1 for line in inner) > (len(row) < 3):
+            caution(f"{place}: a cell of several lines begins here, and they look like rows. Is a quote left open?")
+
+
+@_any_length()
 def cut_by_csv(text: str, separator: str, file: str) -> Cut:
     vocabulary, cells, lengths = Vocabulary(), [np.zeros(0, np.int32)], list[int]()
-    limit = csv.field_size_limit(2**31 - 1)  # A cell may hold a school's whole list.
     try:
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
         while rows := list(islice(reader, 10_000)):
@@ -80,8 +107,6 @@ def cut_by_csv(text: str, separator: str, file: str) -> Cut:
             lengths += map(len, rows)
     except csv.Error as error:
         raise InputError(f"syntax error in CSV: {error}", Place(file)) from None
-    finally:
-        csv.field_size_limit(limit)
     return vocabulary.texts, np.concatenate(cells), np.array(lengths, np.int64)
 
 

@@ -27,6 +27,7 @@ def with_tabs(text: str) -> str:
 
 
 def of_pairs(sheet: Sheet, side: int) -> Sheet:
+    sheet.refuse_uncalculated()
     rows = sheet.rows
     first = next((i for i, row in enumerate(rows) if any(re.fullmatch(PAIR, cell) for cell in row)), None)
     if first is None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import chain, compress
@@ -12,7 +12,7 @@ from typing import Any, overload
 import numpy as np
 
 from constraints import limits
-from constraints.errors import Place
+from constraints.errors import InputError, Place
 from constraints.formats.coding import Vocabulary, firsts, spread
 from constraints.formats.draft import Cell
 from constraints.runtime.jit import Ints
@@ -53,6 +53,8 @@ class Sheet:
     """The upper levels of a frame's titles."""
     orders: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """By title, the texts of each column that has an order of its own."""
+    uncalculated: Sequence[tuple[int, int]] = ()
+    """The row's number and the column of each formula that has no result yet, and so must not be read."""
     as_fields: Callable[[], Sheet] | None = None
     """For a document of maps, whose keys were taken as people: the sheet with a column for each key."""
     _distinct: dict[int, list[str]] = field(default_factory=dict, init=False, repr=False)
@@ -74,6 +76,18 @@ class Sheet:
         """What a spreadsheet calls the cell."""
         return reference(int(self.numbers[index]), self.columns[column] if self.columns else column)
 
+    def refuse_uncalculated(self, columns: Container[int] | None = None) -> None:
+        rows = set(self.numbers.tolist() if self.uncalculated else ())
+        for row, column in (
+            each for each in self.uncalculated if each[0] in rows and (columns is None or each[1] in columns)
+        ):
+            cell = reference(row, self.columns[column] if self.columns else column)
+            hint = (
+                "Open the workbook, recalculate it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it. "
+                "Or put values in place of the formulas."
+            )
+            raise InputError(f"cell {cell} holds a formula that has not been calculated", Place(self.file, row), hint)
+
     def from_row(self, index: int) -> Sheet:
         """The same object each time, so that what is learnt of it is kept."""
         if index and index not in self._tails:
@@ -90,6 +104,7 @@ class Sheet:
 
     @cached_property
     def transposed(self) -> Sheet:
+        self.refuse_uncalculated()
         height, width = len(self.numbers), self.width
         limits.require(height * width, limits.SHEET_CELLS, "cells in one sheet")
         cells, (rows, columns, codes) = np.zeros((width, height), np.int32), self.block(range(width))
@@ -236,7 +251,7 @@ def sheet_of_codes(
     texts: list[str], cells: Ints, lengths: Ints, numbers: Ints, file: str, tidy: Callable[[str], str] = str
 ) -> Sheet:
     """The sheet with each text tidied, and without the rows that are then empty."""
-    changed, lines = {}, {}
+    changed, lines = {}, dict[str, str]()
     if marks := [found.end() - 1 for found in _UNTIDY.finditer("\0".join([*texts, ""]))]:
         for i in dict.fromkeys(
             (np.fromiter(map(len, texts), np.int64) + 1).cumsum().searchsorted(marks, "right").tolist()
@@ -244,7 +259,10 @@ def sheet_of_codes(
             if (text := tidy(texts[i]).replace("\n", " ")) != texts[i]:
                 changed[i] = text
             if "\n" in texts[i]:
-                lines[text] = "\n".join(map(tidy, texts[i].split("\n"))).strip()
+                broken = "\n".join(map(tidy, texts[i].split("\n"))).strip()
+                lines[text] = (
+                    broken if lines.get(text, broken) == broken else text
+                )  # Two ways to break it tell nothing.
     if changed:
         texts, codes = texts[:], np.arange(len(texts), dtype=np.int32)
         wanted = set(changed.values())

@@ -108,9 +108,9 @@ def test_a_repeated_index_loses_nothing():
 @pytest.mark.parametrize(
     "men",
     [
-        pd.DataFrame({"name": list(HIS), "gpa": pd.Series([3.9, 4, None], dtype="float32")} | CHOICES),
-        pd.DataFrame({"name": list(HIS), "gpa": pd.Series([3.9, 4, None], dtype="Float32")} | CHOICES),
-        pl.DataFrame({"name": list(HIS), "gpa": pl.Series([3.9, 4, None], dtype=pl.Float32)} | CHOICES),
+        pd.DataFrame({"name": list(HIS), "gpa": pd.Series([3.9, 4, 1], dtype="float32")} | CHOICES),
+        pd.DataFrame({"name": list(HIS), "gpa": pd.Series([3.9, 4, 1], dtype="Float32")} | CHOICES),
+        pl.DataFrame({"name": list(HIS), "gpa": pl.Series([3.9, 4, 1], dtype=pl.Float32)} | CHOICES),
     ],
 )
 def test_a_narrow_float_is_the_decimal_that_it_prints_as(men):

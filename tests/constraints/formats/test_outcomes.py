@@ -31,6 +31,7 @@ WAYS = {
     "tuple": lambda row: str(tuple(f"{name} Hill" for name in row)),
     "lines": lambda row: "\n".join(f"{name} Hill" for name in row),
     "numbered lines": lambda row: "\n".join(f"{k}. {name} Hill" for k, name in enumerate(row, 1)),
+    "long arrows": lambda row: " -> ".join(f"{name} Hill" for name in row),
     "arrows": lambda row: " > ".join(f"{name} Hill" for name in row),
     "semicolons": lambda row: "".join(f"{name} Hill;" for name in row),
 }
@@ -56,9 +57,12 @@ def test_a_lone_cell_may_still_be_a_tie(read):
     )
 
 
-@pytest.mark.parametrize("written", [" ".join, " / ".join, " and ".join])
+@pytest.mark.parametrize("written", [" ".join, " / ".join, " und ".join, "、".join, " - ".join])
 def test_people_who_are_made_up_of_lists_are_doubted(written, read):
-    assert "as one name" in read(in_one_cell("Svar", written), None, men_layout="choices=Svar").read_as.assumed[0]
+    men = in_one_cell("Svar", written)
+    assert "as one name" in read(men, None, men_layout="choices=Svar").read_as.assumed[0]
+    layout = offered(read, men, None, men_layout="choices=Svar")[0]
+    assert dict(read(men, None, men_layout=layout, strict=True).market.men) == dict(MEANT.men)
 
 
 def test_names_that_share_words_are_not(read):
@@ -79,7 +83,12 @@ def test_lists_of_full_names_find_their_two_columns(read):
     ("men", "women", "options", "said"),
     [
         (FULL, "school,seats,x\nNorth,2,a@x.org\nLake,1,c@x.org\n", {"men_layout": "name=Vorname"}, "column x unread"),
-        (FULL, "school,seats,x,y\nNorth,2,Ada,Reed\nLake,1,Cy,Yew\n", {"men_layout": "name=Vorname + Familie"}, "x, y"),
+        (
+            FULL,
+            "school,seats,Wer,Fam\nNorth,2,Ada,Reed\nLake,1,Cy,Yew\n",
+            {"men_layout": "name=Vorname + Familie"},
+            "Wer, Fam",
+        ),
         ("student,North,Lake,Ei\nAda,2,1,North\nBen,1,2,\nCy,,1,Lake\n", SCHOOLS, {}, "column Ei unread"),
         ("student,school,rank,n\nAda,North,2,2\nAda,Lake,1,1\nBen,North,1,2\nCy,Lake,1,1\n", None, {}, "capacity as 1"),
         (
@@ -89,6 +98,12 @@ def test_lists_of_full_names_find_their_two_columns(read):
             "capacity as 1",
         ),
         ("Ada,Lake,North\nBen,North,Lake\nCy,Lake\n", SEATS, {"men_layout": "from=2"}, "row 1 unread"),
+        ("Name,Kennung,1st\nAda,ar,Lake\nBen,,North\nAda,aj,North\n", SEATS, {"men_layout": "keep=last"}, "one person"),
+        ("Name,Response 1,Response 2\nAda,Lake;North,\nBen,North,Lake\n", SEATS, {}, "as one tie"),
+        ("student,North,Lake\nAda,2,1\nBen,1,2\nSeats,2,1\n", None, {"men_layout": "ranks"}, "Seats as a person"),
+        ("1,N,S\n2,N,S\n3,S\n4,N\n5,S,N\n", "N,2,1,4,5\nS,2,3,5,1\n", {}, "capacity as 1"),
+        (STUDENTS, SCHOOLS.replace("capacity", "Max x").replace(",2,", ",30,"), {}, "Max x as the capacity"),
+        (STUDENTS + "# closed this year: West, North\n", SEATS, {}, "as a person"),
         (STUDENTS + "Dee,Lake,North\n", "school,seats,x\nNorth,2,Ada\nLake,1,\n", {}, "as the lists of the"),
         (
             "Name,Matrikel,1st\nAda,70,Lake\nBen,71,North\nAda,72,North\n",
@@ -209,7 +224,7 @@ def test_rows_whose_first_choices_could_be_ids_are_refused():
         ('{"scores": {"x": 1, "y": 2.5}}', ("y", "x")),
         ('{"x": 70, "y": 90}', "could be scores"),
         ('{"x": 0, "y": 1}', "could be scores"),
-        ('{"x": 1, "x": 2}', "lists x twice"),
+        ('{"x": 1, "x": 2}', "x is given twice"),
         ('{"x": 1, "z": 2}', "z is not among"),
     ],
 )
@@ -228,3 +243,71 @@ def test_a_side_of_maps_with_capacities():
         for name, row in HERS.items()
     }
     assert load_tables(HIS, women, strict=True).market == MEANT
+
+
+def test_first_and_last_are_no_choices(read):
+    men = "First,Last,choice 1\nAl,Reed,North\nBo,Yew,North\n"
+    assert read(men, "school,seats,A,B\nNorth,1,Bo Yew,Al Reed\n", strict=True).market.men.names == (
+        "Al Reed",
+        "Bo Yew",
+    )
+    assert read(men, SEATS, strict=True).market.men["Al"] == ("North",)
+
+
+def test_a_sheet_of_further_students_is_doubted(tmp_path):
+    sheets = {
+        "students": [["student", "1st"], ["Ada", "North"]],
+        "schools": [["North", 2]],
+        "B": [["student", "1st"], ["Di", "North"]],
+    }
+    as_xlsx(file := tmp_path / "m.xlsx", sheets)
+    assert load(file).read_as.assumed == (f"leaving the sheet B unread in {file}",)
+
+
+def test_facts_above_a_header_are_left_out_aloud(read):
+    women = "Students,3\nSeats,2,1\nschool,1st,2nd,3rd\nNorth,Ada,Ben\nLake,Cy,Ben,Ada\n"
+    assert offered(read, STUDENTS, women, flag="women")[0] == "header=3"
+    assert "taking each capacity as 1" in read(women=women, women_layout="header=3").read_as.assumed[0]
+
+
+def test_a_formula_with_no_result_matters_only_where_it_is_read(tmp_path, write):
+    men = write("a.csv", STUDENTS)
+    as_xlsx(
+        file := tmp_path / "b.xlsx",
+        {"s": [["school", "seats", "x"], ["North", 2, "=1"], ["Lake", 1, "=1"], ["Total", "=3"]]},
+    )
+    spec = load_tables(men, file)
+    assert spec.market == LISTLESS
+    for use in (
+        lambda: spec.adding("regret(Ada) <= North.x"),
+        lambda: load_tables(men, file, women_layout="capacity=x"),
+        lambda: load_tables(men, file, women_layout="ignore=seats"),
+    ):
+        with pytest.raises(InputError, match="C2 holds a formula"):
+            use()
+
+
+def test_durations_have_an_order(read):
+    men = with_column("t", ["100:00:00", "25:00:00.5", "1 days 01:00:00"])
+    assert read(men, SEATS, priority="t").market.women["Lake"] == ("Cy", "Ben", "Ada")
+
+
+def test_an_open_quote_swallows_nobody_in_silence(read):
+    men = 'student,1st,note\nAda,North,"open\nBen,Lake,x\nCy,North,{}\nDi,North,\n'
+    with pytest.raises(InputError, match=r"a\.csv:2: a quote is not closed"):
+        read(men.format('"y"'), SEATS)
+    assert "Is a quote left open?" in read(men.format('y"'), SEATS).read_as.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("cell", "meant"),
+    [('A, ""B>C""', ("A", "B>C")), ("B>C, A", ("B>C", "A")), ("{A, D}, E, {F, G}", (("A", "D"), "E", ("F", "G")))],
+)
+def test_a_name_wins_over_the_marks_in_it(cell, meant, read):
+    assert read(f'name,choices\nAda,"{cell}"\n', "name\nA\nB>C\nD\nE\nF\nG\n").market.men["Ada"] == meant
+
+
+def test_mixed_marks_are_doubted_if_nobody_says_who_is_there(read):
+    men = 'name,choices\nAda,"Art | Design, Law"\nBen,"Law, Art | Design"\n'
+    assert "as parted by |" in read(men, None).read_as.assumed[0]
+    assert read(men, None, men_layout='cells=","').market.women.names == ("Art | Design", "Law")

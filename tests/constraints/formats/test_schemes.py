@@ -64,7 +64,8 @@ def test_any_title_can_be_stated(title, saved, write):
 def test_a_scheme_keeps_the_options_the_encoding_and_the_rest_of_its_spec(saved, write, tmp_path):
     write("a, #1.csv", with_column("gpa", "132").replace("Ben", "René").encode("cp1252"))
     write("c.csv", SEATS)
-    text = 'market: "a, #1.csv"\ncapacities: c.csv\nties: super\ngroups:\n old: Ada\nconstraints:\n all(not single(s) for s in old)\n'
+    text = 'market: "a, #1.csv"\ncapacities: c.csv\nties: super\n'
+    text += "groups:\n old: Ada\nconstraints:\n all(not single(s) for s in old)\n"
     (tmp_path / "next").mkdir()
     spec = saved(
         write("m.llp", text), "--priority", "gpa", "--ties", "lottery:3", "-c", "regret(Cy) <= 2", to="next/s.llp"
@@ -97,6 +98,8 @@ def test_a_scheme_follows_its_files_or_says_that_it_cannot(saved, write):
         ("Lake", "North", "Hill"),
         7,
     )
+    write("a.csv", STUDENTS + "# by post\n")
+    assert "read as a person, though it is a remark" in load("scheme.llp").read_as.warnings[0]
     write("a.csv", with_column("choice 3", ["Hill"] * 3))
     with pytest.raises(InputError, match="says nothing of the column choice 3"):
         load("scheme.llp")
@@ -120,3 +123,36 @@ def test_every_column_and_row_is_accounted_for(write):
         (3, "another row has the same name"),
         (4, "it is a remark"),
     ]
+
+
+GRID = "name,R [North],R [Lake],R [Hill]\nAda,2,1,3\nBen,1,2,\n"
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "options", "outcome"),
+    [
+        (STUDENTS, "student,choice 1,now,choice 2\nAda,Lake,North,\n", [], "says nothing of the column now"),
+        (GRID, "name,R [Lake],R [Hill],R [North]\nAda,1,3,2\n", [], ("Lake", "North", "Hill")),
+        (GRID, GRID + "Di,1,0,0\n", [], "a rank of 0 or less"),
+        (STUDENTS + "student,choice 1,choice 2\n", STUDENTS + "Di,Lake\n", [], "there is no row"),
+        ("x\nBen,Lake\nAda,North\n", "Ada,North\nBen,Lake\n", ["--students-layout", "from=2"], "there is no row"),
+    ],
+)
+def test_a_scheme_does_not_misread_files_that_have_changed(before, after, options, outcome, saved, write):
+    write("a.csv", before)
+    write("b.csv", SEATS + "Hill,1\n")
+    saved(*TABLES, *options)
+    write("a.csv", after)
+    if isinstance(outcome, str):
+        with pytest.raises(InputError, match=outcome):
+            load("scheme.llp")
+    else:
+        assert load("scheme.llp").market.men["Ada"] == outcome
+
+
+def test_a_namesake_who_comes_later_is_doubted(saved, write):
+    write("a.csv", men := "name,id,1st\nAda,71,North\nBen,72,Lake\nAda,71,Lake\n")
+    write("b.csv", SEATS)
+    assert saved(*TABLES, "--students-layout", "keep=last").read_as.assumed == ()
+    write("a.csv", men + "Ben,99,North\n")
+    assert "rows of Ben as one person" in load("scheme.llp").read_as.assumed[0]

@@ -76,20 +76,16 @@ def _tabs(data: bytes) -> list[Tab]:
 
 
 def _fault(content: Content, file: str) -> InputError | None:
-    if at := content.broken:
-        what, hint = "an error such as #N/A", "Mend or clear it in a spreadsheet program, and save again."
-    elif at := content.uncalculated:
-        what = "a formula that has not been calculated"
-        hint = (
-            "Open the workbook, recalculate it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it. "
-            "Or put values in place of the formulas."
-        )
-    else:
+    if content.broken is None:
         return content.fault and content.fault.placed(Place(file))
-    return InputError(f"cell {reference(at[0] + 1, at[1])} holds {what}", Place(file, at[0] + 1), hint)
+    row, column = content.broken
+    cause = f"cell {reference(row + 1, column)} holds an error such as #N/A"
+    return InputError(cause, Place(file, row + 1), "Mend or clear it in a spreadsheet program, and save again.")
 
 
 def _sheet(content: Content, file: str) -> Sheet:
+    for row, column in content.uncalculated:
+        content.rows.setdefault(row, {})[column] = "0"
     numbers = sorted(number for number, cells in content.rows.items() if any(cells.values()))
     columns = sorted(set().union(*(content.rows[number] for number in numbers)))
     for top, left, bottom, right in content.merged:
@@ -107,4 +103,8 @@ def _sheet(content: Content, file: str) -> Sheet:
         [content.rows[number].get(column, "") for column in columns[:length]]
         for number, length in zip(numbers, lengths, strict=True)
     ]
-    return replace(sheet_of(rows, [number + 1 for number in numbers], file), columns=columns)
+    return replace(
+        sheet_of(rows, [number + 1 for number in numbers], file),
+        columns=columns,
+        uncalculated=[(row + 1, position[column]) for row, column in content.uncalculated],
+    )

@@ -54,7 +54,7 @@ def _content(table: Element) -> Content:
             if text is None:
                 content.broken = content.broken or (number, column)
             elif text in ("", "0") and _is_uncalculated(cell):
-                content.uncalculated = content.uncalculated or (number, column)
+                content.uncalculated.append((number, column))
             elif text and cell.tag == f"{_TABLE}table-cell":
                 if (repeats := repeats + width * height - 1) > limits.REPEATED_CELLS:
                     cause = f"cell {reference(number + 1, column)} is repeated {width * height:,} times"

@@ -22,8 +22,8 @@ class Content:
     merged: list[Span] = field(default_factory=list)
     broken: tuple[int, int] | None = None
     """The first cell that holds an error."""
-    uncalculated: tuple[int, int] | None = None
-    """The first formula with no result, or with a 0 that only stands in for one."""
+    uncalculated: list[tuple[int, int]] = field(default_factory=list)
+    """The formulas with no result, or with a 0 that only stands in for one."""
     fault: InputError | None = None
     """Why the cells were not read at all."""
 

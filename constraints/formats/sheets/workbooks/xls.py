@@ -42,7 +42,7 @@ def tabs(data: bytes) -> list[Tab]:
                 elif cell.value != "":
                     found.rows.setdefault(number, {})[i] = cell_text(typed(cell))
                 elif cell.ctype == xlrd.XL_CELL_TEXT and is_by_script:
-                    found.uncalculated = found.uncalculated or (number, i)
+                    found.uncalculated.append((number, i))
         return found
 
     is_by_script = _BY_XLWT in data

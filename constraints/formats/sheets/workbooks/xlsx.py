@@ -100,15 +100,12 @@ def _position(tag: bytes) -> tuple[int, int]:
     return (int(at[2]) - 1, _column(at[1])) if at else (0, 0)
 
 
-def _uncalculated(formulas: list[tuple[bytes, bytes, bytes]], settings: bytes) -> tuple[int, int] | None:
-    """The first formula with no result, or with the 0 that a script stores for a spreadsheet to replace."""
-    for cell, tag, result in formulas:
-        if not (tag and (result.strip() or _IS_TEXT.search(cell))):
-            return _position(cell)
+def _uncalculated(formulas: list[tuple[bytes, bytes, bytes]], settings: bytes) -> list[tuple[int, int]]:
+    """The formulas with no result, or with the 0 that a script stores for a spreadsheet to replace."""
+    empty = [cell for cell, tag, result in formulas if not (tag and (result.strip() or _IS_TEXT.search(cell)))]
     zeros = [cell for cell, _, result in formulas if result in (b"0", b"0.0") and not _IS_NO_NUMBER.search(cell)]
-    if zeros and (_ASKS.search(settings) or (len(zeros) == len(formulas) and _MAY_ASK.search(settings))):
-        return _position(zeros[0])
-    return None
+    is_asked = _ASKS.search(settings) or (len(zeros) == len(formulas) and _MAY_ASK.search(settings))
+    return sorted(map(_position, empty + zeros * bool(is_asked)))
 
 
 def _too_sparse(cells: list[tuple[int, int]]) -> InputError | None:
