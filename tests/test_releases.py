@@ -71,6 +71,11 @@ def test_a_stored_claim_with_ties_groups_or_tables(spec, options, llp):
     assert llp("verify", SECOND / spec, *options, "--json").json["status"] == "least"
 
 
+def test_a_stored_scheme(llp):
+    ran = llp("verify", STORED / "3/scheme.llp", "--certificate", STORED / "3/proof.json", "--json")
+    assert (ran.json["status"], ran.json["assumed"], ran.json["read_as"]["warnings"]) == ("least", [], [])
+
+
 def python_surface():
     """A line for each public name, field and parameter. A parameter that has a position shows it."""
     for module in ("constraints", "solvers", "verify", "verify.strategies"):

@@ -107,7 +107,7 @@ def how_read(read_as: ReadAs, market: Market, is_brief: bool = False) -> list[st
             )
             said.append(f"{'Rows' if rows[1:] else 'Row'} left out: {', '.join(rows)}{more}.")
         if read.dropped:
-            said.append(f"{counted(read.dropped, 'row')} had the name of another, which stands.")
+            said.append(f"For {counted(read.dropped, 'row')}, another of the same name is read instead.")
         if sheets := [name for name in read.unread_sheets if (read.file, name) not in named]:
             named.update((read.file, name) for name in sheets)
             said.append(f"{'Sheets' if sheets[1:] else 'Sheet'} not read: {some(sheets, 50)}.")

@@ -10,6 +10,7 @@ from itertools import islice
 from constraints.cautions import held_back, short, some
 from constraints.errors import InputError, InputErrors, Place
 from constraints.formats.detection import headers
+from constraints.formats.detection import titles as t
 from constraints.formats.detection.attempt import Attempt
 from constraints.formats.detection.guess import (
     Doubt,
@@ -176,12 +177,10 @@ def _for_rows_on_top(sheet: Sheet, slot: int) -> Iterator[Offer]:
 
 def _reads_well(trial: _Trial, turned: Sequence[int]) -> bool:
     reading = trial.attempt.reading
-    is_forced = any("more than once" in each for each in trial.cautions) or any(
-        "no lists" in each.taking for each in trial.attempt.doubts
-    )
-    return (
-        all(roll.names for roll in reading.rolls) and not is_forced and not (WOMEN in turned and reading.are_listless)
-    )
+    is_forced = any("more than once" in each for each in trial.cautions) or (WOMEN in turned and reading.are_listless)
+    has_titles = any(t.says(name, t.CHOICE) for slot in turned for name in reading.rolls[slot].names[:5])
+    is_doubted = any("no lists" in each.taking for each in trial.attempt.doubts)
+    return all(roll.names for roll in reading.rolls) and not (is_forced or has_titles or is_doubted)
 
 
 def _for_columns(attempt: Attempt) -> Iterator[Offer]:

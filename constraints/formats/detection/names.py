@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import takewhile, islice, pairwise, permutations
+from itertools import islice, pairwise, permutations, takewhile
 
 import numpy as np
 
@@ -19,8 +19,7 @@ from constraints.formats.detection.guess import (
 )
 from constraints.formats.layout import spelled
 from constraints.formats.numbers import is_number, typed_whole
-from constraints.formats.wording import is_nothing
-from constraints.formats.wording import label
+from constraints.formats.wording import is_nothing, label
 from constraints.market.names import Directory
 
 _MOMENT = re.compile(
@@ -71,7 +70,11 @@ def settle(table: Guess, mentioned: set[str], others: Collection[str] = ()) -> N
         if levels[1:] and (others or not any(t.says(title, t.RANK, t.SCORE, "number") for title in titles)):
             return table.name_by(*levels[-1 if is_spoken_of(table.body.distinct(levels[-1])) else 0 :])
     if not mentioned and (both := [label(title) for title in titles[table.name :][:2]]) == ["first", "last"]:
-        return table.name_by(*range(table.name, table.name + len(both))) if others and set(table.people).isdisjoint(others) else None
+        return (
+            table.name_by(*range(table.name, table.name + len(both)))
+            if others and set(table.people).isdisjoint(others)
+            else None
+        )
     if table.number(0) == 0 and _is_the_index(table, is_spoken_of, others):
         return table.name_by(0)
     if any(" " in name for name in mentioned):

@@ -78,6 +78,8 @@ WOMEN = {"North": 2, "Lake": 1}
     [
         ({"gpa": [3.1, 2.5, 3.9]}, [101, 102, 103], ("101", "102", "103")),
         ({"zone": ["East", "West", "East"]}, [101, 102, 103], ("101", "102", "103")),
+        ({"town": ["Ely", "Hull", "Bath"]}, [101, 102, 103], ("101", "102", "103")),
+        ({}, pd.MultiIndex.from_tuples([("a", "Al"), ("a", "Bo"), ("b", "Al")]), ("a Al", "a Bo", "b Al")),
         ({}, [101, 102, 103], ("101", "102", "103")),
         ({"Kind": list(HIS)}, [0, 4, 9], tuple(HIS)),
         ({"Kind": list(HIS)}, [0, 1, 0], tuple(HIS)),
@@ -97,6 +99,9 @@ def test_the_other_side_shows_that_an_index_is_the_names():
 
 
 def test_a_repeated_index_loses_nothing():
+    for index in (["Al", "Al", "Bo"], [101, 101, 102]):
+        pairs = pd.DataFrame({"school": ["North", "Lake", "Lake"], "rank": [2, 1, 1]}, index=index)
+        assert load_tables(pairs, capacities=WOMEN).market.men[str(index[0])] == ("Lake", "North")
     men = pd.Series(["Lake", "North", "North", "Lake", "Lake"], index=["Ada", "Ada", "Ben", "Ben", "Cy"])
     assert load_tables(men, HERS, men_layout="long").market.men == MEANT.men
     with pytest.raises(InputError, match="Ada has several rows"):

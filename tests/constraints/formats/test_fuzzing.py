@@ -15,6 +15,7 @@ from tests import saving
 from tests.constraints.formats.test_saved_files import CLEAN, MEN, RESULT, SPEC, WOMEN
 from tests.constraints.formats.test_workbooks import SCHOOLS, STUDENTS, as_ods, as_xls
 from tests.processes import SPECS
+from tests.soak import FACTOR
 from verify import Certificate, certify, verify, verify_certificate
 from verify.experiments.design import read_design
 
@@ -155,7 +156,7 @@ def test_a_mangled_file_gives_a_result_or_our_own_error(name, tmp_path):
     sample, read = READERS[name]
     data, outcomes = sample(tmp_path) if callable(sample) else sample.encode(), []
 
-    @settings(max_examples=40)
+    @settings(max_examples=20 * FACTOR)
     @given(mangled(data) | st.just(data))
     def attempt(content):
         (file := tmp_path / "input").write_bytes(content)

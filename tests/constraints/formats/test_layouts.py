@@ -12,6 +12,7 @@ from constraints.formats.numbers import typed_number
 from solvers import solve
 from tests import saving
 from tests.small_school import HIS, LISTLESS, MEANT, SCHOOLS, SEATS, STUDENTS, with_column
+from tests.soak import FACTOR
 
 pytestmark = pytest.mark.filterwarnings("ignore::constraints.InputWarning")
 
@@ -19,7 +20,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::constraints.InputWarning")
 def test_a_random_market_in_every_shape(write):
     outcomes = set()
 
-    @settings(max_examples=150)
+    @settings(max_examples=120 * FACTOR)
     @given(st.integers(0, 10**6), st.tuples(*[st.sampled_from(saving.SHAPES)] * 2))
     def attempt(seed, shapes):
         meant, his, hers = saving.case(seed, shapes)

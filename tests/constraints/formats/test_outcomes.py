@@ -251,7 +251,7 @@ def test_first_and_last_are_no_choices(read):
         "Al Reed",
         "Bo Yew",
     )
-    assert read(men, SEATS, strict=True).market.men["Al"] == ("North",)
+    assert read(men, SEATS, strict=True).market.men["Al Reed"] == ("North",)
 
 
 def test_a_sheet_of_further_students_is_doubted(tmp_path):
@@ -311,3 +311,8 @@ def test_mixed_marks_are_doubted_if_nobody_says_who_is_there(read):
     men = 'name,choices\nAda,"Art | Design, Law"\nBen,"Law, Art | Design"\n'
     assert "as parted by |" in read(men, None).read_as.assumed[0]
     assert read(men, None, men_layout='cells=","').market.women.names == ("Art | Design", "Law")
+
+
+def test_a_form_that_counts_its_answers_has_no_ids(read):
+    men = "ID,Start,Name,1st\n1,9:00,Ada,North\n2,9:05,Ben,North\n3,9:10,Ada,Lake\n"
+    assert read(men, SEATS, men_layout="keep=last", strict=True).market.men["Ada"] == ("Lake",)

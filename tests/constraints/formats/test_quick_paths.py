@@ -20,6 +20,7 @@ from constraints.formats.sheets.cells import guarded, text_of, tidy_cell
 from constraints.formats.sheets.sheet import sheet_of
 from constraints.runtime import jit
 from tests.small_school import MEANT, SCHOOLS, STUDENTS
+from tests.soak import FACTOR
 
 pytestmark = pytest.mark.filterwarnings("ignore::constraints.InputWarning")
 
@@ -49,7 +50,7 @@ BITS = [
 
 def texts(count, bits=BITS):
     rng = random.Random(0)
-    return ["".join(rng.choices(bits, k=rng.randint(0, 12))) for _ in range(count)]
+    return ["".join(rng.choices(bits, k=rng.randint(0, 12))) for _ in range(count * FACTOR)]
 
 
 def outcome(read, *arguments):

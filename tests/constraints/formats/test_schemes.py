@@ -12,6 +12,7 @@ from constraints.formats.detection.attempt import Attempt
 from tests import saving
 from tests.constraints.formats.test_workbooks import as_xlsx
 from tests.small_school import HIS, MEANT, SCHOOLS, SEATS, STUDENTS, with_column
+from tests.soak import FACTOR
 
 pytestmark = pytest.mark.filterwarnings("ignore::constraints.InputWarning")
 
@@ -30,7 +31,7 @@ def saved(llp, monkeypatch):
     return saved
 
 
-@settings(max_examples=40)
+@settings(max_examples=30 * FACTOR)
 @given(seed=st.integers(0, 10**6))
 def test_a_market_in_any_shape_is_saved_whole(saved, write, seed):
     meant, his, hers = saving.case(seed)
