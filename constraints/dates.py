@@ -35,18 +35,37 @@ _MONTHS = (
     "november novembre noviembre novembro",
     "december dezember décembre diciembre dicembre dezembro desember",
 )
+_WEEKDAYS = (
+    "monday montag lundi lunes lunedì segunda maandag mandag måndag",
+    "tuesday dienstag mardi martes martedì terça dinsdag tirsdag tisdag",
+    "wednesday weds mittwoch mercredi miércoles mercoledì quarta woensdag onsdag",
+    "thursday donnerstag jeudi jueves giovedì quinta donderdag torsdag",
+    "friday freitag vendredi viernes venerdì sexta vrijdag fredag",
+    "saturday samstag sonnabend samedi sábado sabato zaterdag lørdag lördag",
+    "sunday sonntag dimanche domingo domenica zondag søndag söndag",
+)
 _WORD = r"[^\W\d_]{3,}"
-_WEEKDAY = rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.? |{_WORD}\.?, )?"
+_WEEKDAY = rf"(?:(?P<weekday>{_WORD})(?:-feira)?\.?,? )?"
 _NTH, _GAP, _YEAR = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?", r"(?: of | de |[-/., ]+)", r"(?P<year>\d{4}|\d\d)"
 _SPELLED = (
     rf"{_WEEKDAY}{_NTH}{_GAP}?(?P<month>{_WORD}){_GAP}?{_YEAR}",
     rf"{_WEEKDAY}(?P<month>{_WORD}){_GAP}?{_NTH}{_GAP}{_YEAR}",
 )
-_CLOCK = r"""(?x) (?: ^ | ,?\ at\  | [ ,]+ | (?<=\d)t )
-    (?P<hour>\d\d?) (?: :(?P<minute>\d\d) (?: :(?P<second>\d\d) (?:[.,](?P<fraction>\d{1,9}))? )? | (?=\ ?[ap]\.?m) )
-    (?: \ ?(?P<half>[ap]) (?:\.?\ ?m)? \b \.? )?
-    (?: \ ?(?P<zone> z | (?:gmt|utc)?[-+]\d\d?(?::?[0-5]\d)? | [a-z]{3,4} | (?:[a-z]|[a-z]{3}[sd])t | [a-z]+/[a-z_/]+ )
+_SURE_ZONE = (
+    r"(?:[ecmp][sd]t|ces?t|bst|ae[sd]t|mes?z|msk|wib|wita"
+    r"|(?:africa|america|antarctica|asia|atlantic|australia|canada|etc|europe|indian|pacific|us)/[a-z_/-]+)"
+)
+_CLOCK = rf"""(?x) (?: ^ | ,?\ at\  | [ ,]+ | (?<=\d)t )
+    (?P<hour>\d\d?) (?: :(?P<minute>\d\d) (?: :(?P<second>\d\d) (?:[.,](?P<fraction>\d{{1,9}}))? )? | (?=\ ?[ap]\.?m) )
+    (?: (?:\ (?=[ap]\.?\ ?m))? (?P<half>[ap]) (?:\.?\ ?m)? \b \.? | \ ?(?:uhr|uur|hrs) )?
+    (?: \ ?(?P<zone> z | gmt | utc | (?:gmt|utc)?[-+]\d\d?(?::?[0-5]\d)? | {_SURE_ZONE} | [a-z]{{1,4}}t )
         (?: (?<=\d)\ \(.*\) )? )? $"""
+_RANGE = (
+    r"(?i)(?<![\d:])(?<!\dt)(?<!:\d\d[.,])\d\d?(?::\d\d)?(?:[ apm.]|uhr|uur|hrs)*"
+    r"-(?!(?<= -)\d{4})\d\d?:?(?:\d\d)?(?: \(.*\))?$"
+)
+"""The end of a text that may be a range, such as 9:00-12:00, as well as a time and its offset."""
+_CODE = r"\d\d?([-.])\d\d?\1\d\d"
 
 
 class Moment(NamedTuple):
@@ -66,12 +85,13 @@ class Moment(NamedTuple):
         return "date" if self.days else "time"
 
 
-def read(texts: Iterable[str], *, one_order: bool = False) -> dict[str, Moment]:
+def read(texts: Iterable[str], *, one_order: bool = False, beside: Iterable[Moment] = ()) -> dict[str, Moment]:
     """Those of a column's texts that are dates or times. A date such as 13/2/2027 settles the order of them all.
 
-    If no one order fits them all, each is read by itself; or with `one_order` they are refused.
+    If no one order fits them all, each is read by itself; or with `one_order` they are refused. Moments `beside`
+    them serve only to tell an offset from the end of a range.
     """
-    found = {text: moment for text in texts if (moment := _moment(text))}
+    found = _without_ranges({text: moment for text in texts if (moment := _moment(text))}, beside)
     written = {moment.days for moment in found.values() if len(moment.days) > 1}
     if not (ways := _ways(written)) and written and one_order:
         raise InputError("some dates have the day first, and some the month", hint=_AS_ISO)
@@ -82,6 +102,26 @@ def read(texts: Iterable[str], *, one_order: bool = False) -> dict[str, Moment]:
     return {
         text: each._replace(days=settled[each.days]) if each.days in settled else each for text, each in found.items()
     }
+
+
+def _without_ranges(found: dict[str, Moment], beside: Iterable[Moment]) -> dict[str, Moment]:
+    """03:00-05:00 after a day is a range, unless another time has that offset, or one that can be nothing else."""
+    ranges = {
+        text
+        for text, each in found.items()
+        if isinstance(each.zone, int) and (each.clock or 0) < -each.zone * _MINUTE and _may_be_range(each)
+    }
+    if not ranges:
+        return found
+    others = [*beside, *(each for text, each in found.items() if text not in ranges)]
+    if any(isinstance(each.zone, int) and not _may_be_range(each) for each in others):
+        return found
+    shown = {each.zone for each in others}
+    return {text: each for text, each in found.items() if text not in ranges or each.zone in shown}
+
+
+def _may_be_range(moment: Moment) -> bool:
+    return isinstance(moment.zone, int) and bool(re.search(_RANGE, " ".join(moment.text.split())))
 
 
 def _ways(written: Iterable[tuple[int | None, ...]]) -> list[int]:
@@ -121,8 +161,12 @@ def _moment(text: str) -> Moment | None:
     clock = (60 * hour + minute) * _MINUTE + second * 10**9 + int(fraction.ljust(9, "0"))
     if shift := zone and re.search(r"([-+])(\d\d?):?(\d\d)?$", zone):
         ahead = int(f"{shift[1]}1") * (60 * int(shift[2]) + int(shift[3] or 0))
-        return Moment(text, days, clock, ahead) if abs(ahead) < 24 * 60 else None
-    return Moment(text, days, clock, 0 if zone in ("z", "utc", "gmt") else zone or None)
+        is_range = (not days or half or len(shift[2]) < 2) and re.search(_RANGE, plain)
+        return Moment(text, days, clock, ahead) if -12 * 60 <= ahead <= 14 * 60 and not is_range else None
+    if not zone or zone in ("z", "utc", "gmt"):
+        return Moment(text, days, clock, 0 if zone else None)
+    is_zone = re.fullmatch(_SURE_ZONE, zone) or (text.rstrip().endswith(zone.upper()) and zone != "sat")
+    return Moment(text, days, clock, zone) if is_zone else None
 
 
 @lru_cache(1 << 12)
@@ -137,7 +181,9 @@ def _days(text: str) -> tuple[int | None, ...]:
             may_be_year = days[0] and len(first) == len(last) == 2  # It raises a doubt, but never makes a date.
             days += (_ordinal(last, int(first), second), _ordinal(first, int(second), last) if may_be_year else None)
     elif found := re.fullmatch(_SPELLED[0], text) or re.fullmatch(_SPELLED[1], text):
-        days = (_ordinal(found["year"], _month(found["month"]) or 0, found["day"]),)
+        days = (day := _ordinal(found["year"], _month(found["month"]) or 0, found["day"]),)
+        if day and f" {found['weekday'] or ''}" not in f" {_WEEKDAYS[date.fromordinal(day).weekday()]}":
+            return ()
     return days if any(days) else ()
 
 
@@ -164,6 +210,8 @@ def compare(holds: Callable[[int, int], bool], a: Moment, b: Moment) -> bool:
 
     A date that is in doubt has no order, but it is equal or not if every reading says so, or if it is written alike.
     """
+    if _are_other_codes(a, b) and holds(0, 1) == holds(1, 0):
+        return holds(0, 1)
     if len(a.days) < 2 and len(b.days) < 2:
         return holds(*_numbers(a, b))
     if holds(0, 1) == holds(1, 0):
@@ -171,6 +219,25 @@ def compare(holds: Callable[[int, int], bool], a: Moment, b: Moment) -> bool:
         if len(answers) == 1 or a.text == b.text:
             return holds(0, 0) if a.text == b.text else answers.pop()
     raise _ambiguous(a if len(a.days) > 1 else b)
+
+
+def _are_other_codes(a: Moment, b: Moment) -> bool:
+    """1.2.10 and 1.02.10 may be versions or rooms."""
+    return len(a.text) < 9 and a.text != b.text and all(re.fullmatch(_CODE, each.text) for each in (a, b))
+
+
+def doubt(a: Moment, b: Moment) -> str | None:
+    """Why what `==` has said of them may not be meant."""
+    if a.days == b.days and _are_other_codes(a, b):
+        return f"{a.text} is not {b.text}, since they may be codes. If they are dates, write the year in full"
+    if a.text == b.text or a.clock is None or b.clock is None or not compare(int.__eq__, a, b):
+        return None
+    for one, other in ((a, b), (b, a)):
+        if isinstance(one.zone, str) and other.zone is None and not re.fullmatch(_SURE_ZONE, one.zone):
+            return f"{one.text} is equal to {other.text}, since {one.zone.upper()} is read as a zone"
+        if _may_be_range(one) and (other.zone is None or _may_be_range(other)):
+            return f"{one.text} is equal to {other.text}, since its end is read as an offset, and not as a range's"
+    return None
 
 
 def _readings(moment: Moment) -> list[Moment | None]:
@@ -219,13 +286,24 @@ def comparable(first: str, second: str) -> tuple[int, int] | None:
     return _numbers(found[first], found[second])
 
 
-def likeness(moment: Moment) -> tuple[Hashable, Hashable]:
-    """A form and a key. Two moments of one form can always be compared, and are equal just if their keys are."""
-    if len(moment.days) > 1:
-        return (*map(bool, moment.days), moment.clock is None, moment.zone), (moment.days, moment.clock)
-    if isinstance(moment.zone, int):
-        return (moment.kind, 0), _instant(moment, moment.zone)
-    return (moment.kind, moment.clock is None, moment.zone), _instant(moment, 0)
+def form(moment: Moment) -> Hashable:
+    """All that `key` reads of the moment that it is given beside another."""
+    return len(moment.days), moment.clock is None, 0 if isinstance(moment.zone, int) else moment.zone
+
+
+def key(moment: Moment, beside: Moment) -> Hashable:
+    """If the keys of two moments, each beside the other, differ, then they can be compared, and are not equal."""
+    try:
+        number, _ = _numbers(moment, beside)
+    except InputError:
+        return None
+    if len(moment.days) < 2 and len(beside.days) < 2:
+        return number
+    clock = None if None in (moment.clock, beside.clock) else number % _DAY
+    if isinstance(moment.zone, int) and isinstance(beside.zone, int):
+        return clock
+    day = date.fromordinal(_day(moment))
+    return clock, *sorted((day.day, day.month, day.year % 100))  # These are the same in every reading.
 
 
 def instants(moments: Sequence[Moment], find: Callable[[str], Place]) -> list[int]:

@@ -6,7 +6,7 @@ may be asked about a million people. The engine and all its checkers rely on thi
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import islice
@@ -17,12 +17,12 @@ from constraints.cautions import short
 from constraints.errors import InputError, Place, suggestion
 from constraints.language import tree as t
 from constraints.language.evaluate import COMPARISONS
-from constraints.language.loops import Loop, Loops, Reader, Scope, has_loop
+from constraints.language.loops import Loop, Loops, Reader, Scope, has_loop, written
 from constraints.language.printer import show
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.names import SIDE_OF_WORD, tidy
-from constraints.market.traits import Traits, as_decimal, member_named
+from constraints.market.traits import Column, Traits, as_decimal, member_named
 
 _NUMBERS = (int, Fraction)
 _NUMERIC = "A column holds numbers only if all its filled cells do. Text goes in quotes, and a number does not."
@@ -110,8 +110,7 @@ class Knowledge:
     def _compiled(self, node: t.Node) -> Reader:
         match node:
             case t.Const(value) | t.Datum(value):
-                typed = dates.read([text := tidy(value)]).get(text, text) if isinstance(value, str) else value
-                return lambda _: typed
+                return self._stated(value, node)
             case t.Identity(who):
                 return lambda scope: self.who(who, scope)
             case t.Attribute():
@@ -194,13 +193,27 @@ class Knowledge:
 
         return read
 
+    def _columns(self, node: t.Node) -> Iterator[Column]:
+        for side, columns in enumerate(self._traits.columns):
+            if isinstance(node, t.Attribute) and (title := self._traits.title(side, node.title)):
+                yield columns[title]
+
+    def _stated(self, value: Any, beside: t.Node) -> Reader:
+        if isinstance(value, str):
+            moments = (each for column in self._columns(beside) for each in column.moments.values())
+            value = dates.read([text := tidy(value)], beside=moments).get(text, text)
+        return lambda _: value
+
     def _comparison(self, node: t.Compare) -> Reader:
         """Like is compared only with like. An attribute may also be compared with a person, by name, or with ""."""
         holds, is_order = COMPARISONS[node.operator], node.operator not in ("==", "!=")
         if isinstance(node.left, t.Attribute) and node.right == t.Datum("") and not is_order:
             read = self._attribute(node.left, may_be_blank=True)
             return lambda scope: holds(read(scope), "")
-        left, right = self.reader(node.left), self.reader(node.right)
+        left, right = (
+            self._stated(own.value, other) if isinstance(own, t.Datum) else self.reader(own)
+            for own, other in ((node.left, node.right), (node.right, node.left))
+        )
         if not is_order:
             self._doubt_texts(node)
 
@@ -210,20 +223,23 @@ class Knowledge:
                 return holds(a, b)
             if isinstance(a, dates.Moment) and isinstance(b, dates.Moment):
                 try:
-                    return dates.compare(holds, a, b)
+                    answer = dates.compare(holds, a, b)
                 except InputError as error:
                     raise error.placed(self.place_of(node)) from None
+                if not is_order and (doubt := dates.doubt(a, b)):
+                    self._doubt(node, doubt)
+                return answer
             if not is_order and isinstance(a, t.Person) != isinstance(b, t.Person):
                 side = (a if isinstance(a, t.Person) else b).side
                 return holds(self.as_person(a, side, node), self.as_person(b, side, node))
             has_number = type(a) in _NUMBERS or type(b) in _NUMBERS
             if not (is_order or has_number):
-                return holds(a, b)
+                return holds(written(a), written(b))
             told = f"{self._told(node.left, a, scope)}, and {self._told(node.right, b, scope)}"
             if has_number:
                 kind = next((f"a {each.kind}" for each in (a, b) if isinstance(each, dates.Moment)), "text")
                 raise InputError(f"{kind} cannot be compared with a number: {told}", self.place_of(node), _NUMERIC)
-            hint = "Use == or !=. Dates as 2027-01-31 have one."
+            hint = "Use == or !=. Dates as 2027-01-31 or 2027-01-31T09:00-05:00 have one."
             raise InputError(f"these have no order: {told}", self.place_of(node), hint)
 
         return compared
@@ -232,7 +248,7 @@ class Knowledge:
         """Whom the value names on that side."""
         if isinstance(value, t.Person):
             return value
-        people, value = self.market.sides[side], value.text if isinstance(value, dates.Moment) else value
+        people, value = self.market.sides[side], written(value)
         if isinstance(value, str):
             found = people.directory.candidates(value)
         else:
@@ -252,15 +268,14 @@ class Knowledge:
         had, stated, moments = dict[str, None](), [], dict[str, dates.Moment]()
         for operand in (node.left, node.right):
             if isinstance(operand, t.Attribute):
-                for side, columns in enumerate(self._traits.columns):
-                    if title := self._traits.title(side, operand.title):
-                        had |= dict.fromkeys(columns[title].texts)
-                        moments |= columns[title].moments
+                for column in self._columns(operand):
+                    had |= dict.fromkeys(column.texts)
+                    moments |= column.moments
             elif isinstance(operand, t.Datum) and isinstance(operand.value, str):
                 stated.append(tidy(operand.value))
             else:
                 return
-        moments |= dates.read(stated)
+        moments |= dates.read(stated, beside=moments.values())
         texts = [text for text in (*stated, *had) if text not in moments]
         if moments and all(text in moments or text not in had for text in stated):
             for text in islice(filter(dates.looks_dated, texts), 1):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from itertools import chain, islice
 from typing import Any, Protocol
@@ -65,7 +65,15 @@ class Facts(Protocol):
 
 
 class _PutOff(Exception):
-    """Ends a rehearsal where it comes to an aggregate."""
+    """Ends a rehearsal where it comes to a loop that depends on an outer person."""
+
+
+@dataclass
+class _Rehearsal:
+    """How many people the loops that were put off will try, at the least, and which aggregates are among those."""
+
+    owed: int = 0
+    aggregates: set[Hashable] = field(default_factory=set)
 
 
 class Loops:
@@ -75,7 +83,7 @@ class Loops:
         self._facts, self._deadline = facts, Deadline.ambient(READING_GRACE)
         self._clauses: dict[Hashable, _Clause] = {}
         self._tried = 0
-        self._owed: dict[Hashable, int] | None = None
+        self._rehearsal: _Rehearsal | None = None
 
     def _clause(self, loop: Loop) -> _Clause:
         if (key := _clause_key(loop)) not in self._clauses:
@@ -85,6 +93,11 @@ class Loops:
     def scopes(self, loop: Loop, scope: Scope) -> list[Scope]:
         """The scope with each person whom the loop takes."""
         clause = self._clause(loop)
+        if self._rehearsal:
+            self._owe(self._rehearsal, loop, scope)
+            if clause.is_dependent:
+                raise _PutOff
+            return [{**scope, loop.variable: person} for person in clause.last]
         is_new = clause.is_dependent or clause.each is None
         self._tried += len(people := clause.candidates(scope) if is_new else clause.last)
         limits.require(self._tried, limits.FILTERED, _TRIED)
@@ -93,34 +106,31 @@ class Loops:
             if clause.has_aggregate:
                 self.rehearse(clause.keeps, ({**scope, loop.variable: person} for person in people))
             people = clause.take(people, scope)
-        scopes: list[Scope] = [{**scope, loop.variable: person} for person in people]
-        if scopes and not scope and isinstance(loop.body, Loop) and not t.is_known(loop.body):
-            inner = self._clause(loop.body)
-            self._foresee(len(inner.candidates(each)) for each in scopes if inner.is_dependent and not inner.joins)
-        return scopes
+        return [{**scope, loop.variable: person} for person in people]
 
-    def _cost(self, loop: Loop, scope: Scope) -> int:
-        """What `scopes` will count, at the least."""
-        if (clause := self._clause(loop)).is_dependent:
-            return len(clause.candidates(scope))
-        return len(clause.last if clause.each else self.scopes(loop, scope))
-
-    def _foresee(self, costs: Iterable[int]) -> None:
-        """Refuses now what would pass the limit only after minutes."""
-        total = self._tried
-        for cost in costs:
-            limits.require(total := total + cost, limits.FILTERED, _TRIED)
+    def _owe(self, rehearsal: _Rehearsal, loop: Loop, scope: Scope) -> None:
+        """Adds what `scopes` will count, at the least."""
+        clause, before, self._rehearsal = self._clause(loop), self._rehearsal, None
+        try:
+            if clause.is_dependent:
+                rehearsal.owed += len(clause.candidates(scope))
+            else:
+                rehearsal.owed += len(clause.last if clause.each else self.scopes(loop, scope))
+        finally:
+            self._rehearsal = before
+        limits.require(self._tried + rehearsal.owed, limits.FILTERED, _TRIED)
 
     def rehearse(self, read: Reader, scopes: Iterable[Scope]) -> None:
-        """Reads each scope only as far as an aggregate that depends on it, and foresees the cost of those."""
-        self._owed = owed = dict[Hashable, int]()
+        """Reads each scope only as far as a loop that depends on it, to refuse now what would take minutes to fail."""
+        outer, self._rehearsal = self._rehearsal, self._rehearsal or _Rehearsal()
         try:
             for scope in scopes:
                 with suppress(_PutOff):
                     read(scope)
         finally:
-            self._owed = None
-        self._foresee(owed.values())
+            self._rehearsal = outer
+        if outer:
+            raise _PutOff
 
     def remembered(self, loop: Loop, work_out: Reader) -> Reader:
         """`work_out`, done once for all the scopes that agree in what the loop reads of them."""
@@ -132,15 +142,16 @@ class Loops:
                 return known[key]
             if len(known) >= _MOST_REMEMBERED:
                 known.clear()
-            owed, self._owed = self._owed, None  # What is done from here on is no rehearsal.
+            rehearsal, self._rehearsal = self._rehearsal, None  # What is done from here on is no rehearsal.
             try:
-                if owed is None or not keys:
+                if rehearsal is None or not keys:
                     return known.setdefault(key, work_out(scope))
-                if (id(loop), key) not in owed:
-                    owed[id(loop), key] = self._cost(loop, scope)
+                if (id(loop), key) not in rehearsal.aggregates:
+                    rehearsal.aggregates.add((id(loop), key))
+                    self._owe(rehearsal, loop, scope)
                 raise _PutOff
             finally:
-                self._owed = owed
+                self._rehearsal = rehearsal
 
         return read
 
@@ -175,6 +186,17 @@ def has_loop(node: t.Node) -> bool:
     return any(isinstance(each, Loop) for each in t.walk(node))
 
 
+def has_dependent_loop(node: t.Node) -> bool:
+    """Whether it has a filter, or a loop that is worked out, that reads an outer person."""
+    loops = (each for each in t.walk(node) if isinstance(each, Loop))
+    return any(t.variables(x) if t.is_known(x) else t.variables(x.where) - {x.variable} for x in loops)
+
+
+def written(value: Any) -> Any:
+    """A date or a time as its text."""
+    return value.text if isinstance(value, dates.Moment) else value
+
+
 def _clause_key(loop: Loop) -> Hashable:
     """Folding puts one clause in several loops."""
     return loop.variable, loop.group, id(loop.where)
@@ -199,7 +221,8 @@ class _Clause:
             for own, other in ((part.left, part.right), (part.right, part.left))
             if t.variables(own) == {loop.variable} and (used := t.variables(other)) and loop.variable not in used
         ]
-        self._index = cache(self._indexed)
+        self._by_form = cache(self._grouped)
+        self._indexes: dict[Hashable, dict[Hashable, list[int]]] = {}
         self.last: Sequence[t.Person] = ()
         self.each: tuple[int, int] | None = None
         self.ever: dict[t.Person, None] = {}
@@ -223,14 +246,16 @@ class _Clause:
             sides = tuple([self._side(own, other, scope) for _, own, other in self.joins])
         except InputError:
             return self._eligible
-        forms, key = self._likeness([other for _, _, other in self.joins], sides, scope)
-        if not self.joins or forms is None:
+        values = self._operands([other for _, _, other in self.joins], sides, scope)
+        if not values:
             return self._eligible
-        # Values of other forms may be equal in another way, or be an error: the filter itself must say.
-        index = self._index(sides).items()
-        found = (
-            places for own, alike in index for places in ([alike.get(key, ())] if own == forms else alike.values())
-        )
+        found, forms = [], tuple(map(_form, values))
+        for own, alike in self._by_form(sides).items():
+            if (index := self._indexes.get((sides, own, forms))) is None:
+                index = self._indexes[sides, own, forms] = {}
+                for place, theirs in alike:
+                    index.setdefault(tuple(map(_key, theirs, values)), []).append(place)
+            found.append(index.get(tuple(map(_key, values, alike[0][1])), []))
         return [self._eligible[place] for place in sorted(chain.from_iterable(found))]
 
     @cached_property
@@ -249,34 +274,38 @@ class _Clause:
             return int(self._facts.reader(other)(scope).side)
         return self._own_side if isinstance(own, t.Identity) else None
 
-    def _indexed(self, sides: tuple[int | None, ...]) -> dict[Hashable, dict[Hashable, list[int]]]:
-        """The places of the eligible, by the forms and then the values of their operands."""
-        index: dict[Hashable, dict[Hashable, list[int]]] = {}
+    def _grouped(self, sides: tuple[int | None, ...]) -> dict[Hashable, list[tuple[int, list[Any]]]]:
+        """The places and the operands of the eligible, by the forms of those."""
+        groups: dict[Hashable, list[tuple[int, list[Any]]]] = {}
         operands = [own for _, own, _ in self.joins]
         for place, person in enumerate(self._eligible):
-            forms, key = self._likeness(operands, sides, {self.loop.variable: person})
-            index.setdefault(forms, {}).setdefault(key, []).append(place)
-        return index
+            values = self._operands(operands, sides, {self.loop.variable: person})
+            groups.setdefault(tuple(map(_form, values)), []).append((place, values))
+        return groups
 
-    def _likeness(self, operands: list[t.Number], sides: Sequence[int | None], scope: Scope) -> tuple[Any, Any]:
-        """Operands of the same forms are equal just if their keys are. A blank or any other fault has no form."""
-        forms: list[Hashable] = []
-        keys: list[Hashable] = []
+    def _operands(self, operands: list[t.Number], sides: Sequence[int | None], scope: Scope) -> list[Any]:
+        """Their values, or none at all after a blank or any other fault."""
+        values = []
         for operand, side, (node, _, _) in zip(operands, sides, self.joins, strict=True):
             try:
                 value = self._facts.reader(operand)(scope)
-                value = value if side is None else self._facts.as_person(value, side, node)
+                values.append(value if side is None else self._facts.as_person(value, side, node))
             except InputError:
-                return None, None
-            if isinstance(value, dates.Moment):
-                form, value = dates.likeness(value)
-            else:
-                form = (
-                    "text" if isinstance(value, str) else "person" if isinstance(value, t.Person | None) else "number"
-                )
-            forms.append(form)
-            keys.append(value)
-        return tuple(forms), tuple(keys)
+                return []
+        return values
+
+
+def _form(value: Any) -> Hashable:
+    if isinstance(value, dates.Moment):
+        return dates.form(value)
+    return "text" if isinstance(value, str) else "person" if isinstance(value, t.Person | None) else "number"
+
+
+def _key(value: Any, beside: Any) -> Any:
+    """Two values are unequal if their keys are, each beside the other's form. Where that is an error, both are None."""
+    if isinstance(value, dates.Moment) and isinstance(beside, dates.Moment):
+        return dates.key(value, beside)
+    return written(value) if _form(written(value)) == _form(written(beside)) else None
 
 
 def _ruled_out(conjuncts: list[Reader], scope: Scope) -> bool:

@@ -5,7 +5,7 @@ The engine and all its checkers read the result, so this is trusted code and sta
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
 from typing import cast
@@ -15,7 +15,7 @@ from constraints.errors import InputError
 from constraints.language import folding
 from constraints.language import tree as t
 from constraints.language.known import Knowledge
-from constraints.language.loops import Loop, Scope
+from constraints.language.loops import Loop, Scope, has_dependent_loop
 from constraints.language.printer import show
 from constraints.language.source import Source
 from constraints.market import Market
@@ -48,6 +48,7 @@ class Resolver:
         self._least_sizes: dict[int, int] = {}
         self._shapes: dict[int, tuple[t.Node, bool, bool]] = {}
         self._folded = cache(folding.folded)
+        self._is_costly: dict[int, bool] = {}
 
     def resolved(self, condition: t.Condition) -> t.Condition:
         limits.require(self.size + self._least_size(condition), limits.EXPANSION, _TERMS)
@@ -144,11 +145,26 @@ class Resolver:
         ):
             self.has_folded = True
             return t.And(tuple([self._condition(each, scope) for each in self._folded(node) or ()]))
+        self._rehearse(node, lambda each: self._condition(node.body, each), scopes)
         parts = []
         for each in scopes:
             parts.append(self._condition(node.body, each))
             self._check_limits()
         return t.And(tuple(parts)) if node.kind == "all" else t.Or(tuple(parts), None if scope else node)
+
+    def _rehearse(self, loop: Loop, resolve: Callable[[Scope], object], scopes: list[Scope]) -> None:
+        """Refuses in good time a body whose own loops would try too many people. What it makes is thrown away."""
+
+        def read(scope: Scope) -> None:
+            self._check_limits()
+            resolve(scope)
+
+        if id(loop) not in self._is_costly:
+            self._is_costly[id(loop)] = has_dependent_loop(loop.body)
+        if self._is_costly[id(loop)]:
+            size = self.size
+            self.known.loops.rehearse(read, scopes)
+            self.size = size
 
     def _number(self, node: t.Number, scope: Scope) -> t.Number:
         self.size += 1
@@ -182,12 +198,16 @@ class Resolver:
 
     def _aggregated(self, node: t.Aggregate, scope: Scope) -> Iterator[t.Number]:
         """Several `for` clauses make one list of terms."""
-        for inner in self.known.loops.scopes(node, scope):
-            if isinstance(node.body, t.Aggregate) and node.body.kind == node.kind:
-                yield from self._aggregated(node.body, inner)
-            else:
-                yield self._number(node.body, inner)
+        scopes = self.known.loops.scopes(node, scope)
+        self._rehearse(node, lambda inner: self._terms(node, inner), scopes)
+        for inner in scopes:
+            yield from self._terms(node, inner)
             self._check_limits()
+
+    def _terms(self, node: t.Aggregate, scope: Scope) -> list[t.Number]:
+        if isinstance(node.body, t.Aggregate) and node.body.kind == node.kind:
+            return list(self._aggregated(node.body, scope))
+        return [self._number(node.body, scope)]
 
     def _whole(self, node: t.Number, scope: Scope) -> int:
         value: int | Fraction = self.known.number(node)(scope)

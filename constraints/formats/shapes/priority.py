@@ -25,7 +25,7 @@ _SIGNS = {"*": 0, "+": 1, "": 2, "-": 3, "−": 3, "–": 3}
 
 _AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 _PLAIN_NUMBER = r"-?0+(?:\.0+)?(?:[eE][-+]?00?)?"
-_PLAIN_DATE = r"0000-00-00(?:[ T]00:00(?::00(?:\.0{1,6})?)?(Z| UTC|[-+]00:00)?)?"
+_PLAIN_DATE = r"0000-00-00(?:(?! 00:00-)[ T]00:00(?::00(?:\.0{1,6})?)?(Z| UTC|[-+]00:00)?)?"  # Never a range.
 _EXACT_DIGITS = 15
 
 
@@ -105,7 +105,7 @@ def _plain_dates(texts: Sequence[str], shapes: set[str]) -> NDArray[Any] | None:
     ahead: Any = 0
     if width:
         zones, texts = [text[-width:] for text in texts], [text[:-width] for text in texts]
-        noons = dates.read(f"12:00{zone}" for zone in set(zones))
+        noons = dates.read(f"12:00:00{zone}" for zone in set(zones))
         if len(noons) < len(set(zones)):
             return None
         offsets = {text[-width:]: noon.zone for text, noon in noons.items()}

@@ -189,6 +189,10 @@ def having(*cells):
         (["1/2/2027", "3/4/2027", "01/02/2027"], 's.x == "1/2/2027"', ["m1", "m3"]),
         (["1/2/2027", "13/2/2027"], 's.x == "1/2/2027"', ["m1"]),
         (["1/2/2027", "2/1/2027"], "s.x == m1.x", ["m1"]),
+        (["2027-03-01T08:00Z", "2027-03-01T09:00Z"], 's.x == "2027-03-01 03:00-05:00"', ["m1"]),
+        (["2027-03-01 02:00-05:00", "2027-03-01 10:00-05:00"], 's.x < "2027-03-01 03:00-05:00"', ["m1"]),
+        (["9:00 Uhr-12", "10:00 Uhr-11"], 's.x == "9:00 Uhr-12"', ["m1"]),
+        (["9:00-12:00"], 's.x < "10:00-11:00"', "have no order"),
         (["10-11-12", "11-10-12", "20-45-77"], "s.x == m2.x", ["m2"]),
         (["1/2/2027", "3/4/2027"], 's.x == "2027-02-01"', "01 February or 02 January"),
         (["2027-02-01"], 's.x != "1/2/2027"', "01 February or 02 January"),
@@ -216,6 +220,42 @@ def test_a_date_in_doubt_is_compared_only_where_the_reading_does_not_matter(cell
 def test_a_date_that_may_be_a_slip_gets_a_warning(cells, said):
     with pytest.warns(InputWarning, match=said):
         having(*cells).adding('all(single(s) for s in men if s.x != "2027-03-01")')
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["9:00-12:00", "10:00-11:00", "9:00", "9:00 -12:00", "9am-12", "9:00-12:00 (Lab)"],
+        ["22:00-06:00", "23:00-05:00", "11:00-1:00", "10:00-2:00", "22:00"],
+        ["2027-03-01 09:00-12:00", "2027-03-01 10:00-11:00", "2027-03-01 11:00-1:00", "2027-03-01 10:00-2:00"],
+        ["Paris, 12 May 2027", "London, 12 May 2027", "Monaco 12 May 2027", "Sam, 12 May 2027", "12 May 2027"],
+        ["10:00 Lab", "10:00", "10:00 LAB", "10:00 Art", "10:00 A", "10:00 Lab/Gym"],
+        ["10:00 Mon", "10:00 Tue", "10:00 SAT", "10:00 Sat.", "10:00 WED", "10:00"],
+        ["2027-03-01 03:00-05:00", "2027-03-01 10:00-05:00"],
+        ["1.2.10", "1.02.10", "01.02.10", "1-2-10"],
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*(cannot be read as a date|may be codes)")
+def test_values_that_only_look_like_one_moment_stay_apart(cells):
+    spec = having(*cells)
+    for name, cell in zip(NAMES, cells, strict=False):
+        assert kept(spec.adding(f'all(single(s) for s in men if s.x != "" and s.x == "{cell}")')) == [f"single({name})"]
+    pairs = spec.adding('all(regret(a) <= regret(b) for a in men for b in men if a.x != "" if b.x != "" if a.x == b.x)')
+    assert kept(pairs) == [f"regret({name}) <= regret({name})" for name in NAMES[: len(cells)]]
+
+
+@pytest.mark.parametrize(
+    ("cells", "said"),
+    [
+        (["1.2.10", "1.02.10"], "may be codes"),
+        (["10:00 ART", "10:00"], "ART is read as a zone"),
+        (["2027-03-01 22:00-06:00", "2027-03-01 23:00-05:00"], "read as an offset"),
+    ],
+)
+def test_a_reading_that_may_be_unmeant_gets_a_warning(cells, said):
+    with pytest.warns(InputWarning, match=said):
+        having(*cells).adding(f'all(single(s) for s in [m1, m2] if s.x == "{cells[0]}")')
 
 
 @pytest.mark.filterwarnings("error")
@@ -263,6 +303,25 @@ def test_a_join_costs_the_same_in_any_order(parts, joint, many):
 
 
 @pytest.mark.parametrize(
+    "forms",
+    [
+        ("%Y-%m-%d", "%Y-%m-%d 10:00"),
+        ("%Y-%m-%d 23:00+01:00", "%d %B %Y"),
+        ("%Y-%m-%d 10:00", "%Y-%m-%d 10:00 AEST"),
+        ("%Y-%m-%d 10:00Z", "%Y-%m-%d 10:00"),
+        ("%d/%m/%Y", "%d/%m/%Y 10:00"),
+    ],
+)
+def test_a_join_of_dates_in_two_forms_tries_only_those_that_match(forms, many):
+    days = [date(2020 + i // 12, 1, 1 + i % 12) for i in range(100)]
+    rows = [dict(zip("de", map(day.strftime, forms), strict=True)) for day in days]
+    rows += [{"d": f"unknown {i}", "e": f"none {i}"} for i in range(100)]
+    spec = Spec(many.market, attributes=dict(zip(many.market.men, rows, strict=True)))
+    spec = spec.adding("all(regret(a) <= regret(b) for a in men for b in men if a.d == b.e)")
+    assert kept(spec) == [f"regret(m{i}) <= regret(m{i})" for i in range(1, 101)]
+
+
+@pytest.mark.parametrize(
     ("condition", "count"),
     [
         ("s.gpa >= max(t.gpa for t in men)", 1),
@@ -303,9 +362,20 @@ def test_what_would_pass_the_limit_is_refused_before_it_is_run(many):
     for text in (
         "all(single(s) for s in men if s != m200 and count(t.x > s.x for t in men) < 10)",
         "all(single(a) for a in men if a != m200 for b in men if a.x < b.x)",
+        "all(regret(s) <= count(t.x > 0 for t in men if t.x > s.x) for s in men if s != m200)",
+        "all(regret(s) <= count(single(t) for t in men if t.x > s.x) for s in men if s != m200)",
+        "any(regret(w) <= count(t.x > 0 for t in men if t.x > s.x) for s in men if s != m200 for w in [w1])",
+        "sum(regret(s) * count(t.x > 0 for t in men if t.x > s.x) for s in men if s != m200) <= 9",
     ):
         with pytest.raises(InputError, match="too many people"):
             spec.adding(text)
+
+
+def test_an_aggregate_that_is_guarded_or_shared_is_not_refused(many):
+    guarded = "all(s.gpa < 3 implies regret(s) <= count(t.gpa > 0 for t in men if t.gpa > s.gpa) for s in men)"
+    assert kept(many.adding(guarded)) == ["regret(m1) <= 199", "regret(m2) <= 198", "regret(m3) <= 197"]
+    shared = "all(regret(s) <= count(t.gpa > 0 for t in men if t.town > s.town) for s in men)"
+    assert kept(many.adding(shared))[:2] == ["regret(m1) <= 0", "regret(m2) <= 99"]
 
 
 SHOWN = """
