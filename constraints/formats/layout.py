@@ -24,6 +24,8 @@ _ONE_OF = {
     "kind": ("json", "yaml", "lines", "preflib", "markdown"),
 }
 _SETTINGS = (*_COLUMNS, *_SEVERAL, *_ONE_OF, "sheet", "separator", "encoding", "header", "from", "unlisted")
+_GRIDS = ("ranks", "scores", "pairs")
+_FOR_SHAPES = {"people": _GRIDS, "cells": ("lists",), "choices": ("lists", "long", *_GRIDS)}
 _OF_LONG = ("choice", "rank")
 _QUOTED = r'"(?:[^"]|"")*"|“[^”]*”'
 
@@ -77,11 +79,7 @@ class Layout:
         for a, b in (("rank", "score"), ("choice", "choices"), ("no_names", "name"), ("kind", "separator")):
             if a in stated and b in stated:
                 raise InputError(f"a layout cannot have both {a.replace('_', '-')} and {b}")
-        for word, shapes in (
-            ("people", ("ranks", "scores", "pairs")),
-            ("cells", ("lists",)),
-            ("choices", _SHAPES[:4] + _SHAPES[5:]),
-        ):
+        for word, shapes in _FOR_SHAPES.items():
             if word in stated and stated.get("shape", shapes[0]) not in shapes:
                 raise InputError(f"{word}= is not for the shape {stated['shape']}")
         if stated.get("no_names") and stated.get("shape", "long") == "long":

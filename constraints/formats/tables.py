@@ -9,8 +9,10 @@ from itertools import groupby
 
 from constraints.cautions import caution
 from constraints.errors import InputError, Place
-from constraints.formats.detection import advice, containers, outcomes, rows, seats
+from constraints.formats.detection import advice, outcomes
 from constraints.formats.detection.attempt import Attempt
+from constraints.formats.detection.columns import seats
+from constraints.formats.detection.framing import containers, rows
 from constraints.formats.detection.guess import Doubt, Refusal, row_in_words
 from constraints.formats.draft import Draft
 from constraints.formats.layout import Layout
@@ -72,12 +74,8 @@ def _read(sources: Sequence[Source | None], is_one_file: bool, request: Request)
     if all(layout.whole if source else not layout.text for source, layout in zip(sources, told, strict=True)):
         parts = [Part(source, layout) if source else None for source, layout in zip(sources, told, strict=True)]
         has_seats = request.has_seats or request.capacity_for_all is not None
-        stated = Scheme(
-            parts,
-            request.words or VOCABULARIES[0],
-            [] if request.priority is None else criteria(request.priority),
-            has_seats,
-        )
+        priority = [] if request.priority is None else criteria(request.priority)
+        stated = Scheme(parts, request.words or VOCABULARIES[0], priority, has_seats)
         reading = scheme.read(stated)
     else:
         try:
@@ -85,11 +83,8 @@ def _read(sources: Sequence[Source | None], is_one_file: bool, request: Request)
         except InputError as error:
             raise (advice.advised(attempt, error) if attempt else error) from None
         stated, reading = attempt.scheme, attempt.reading
-    orders, doubts = (
-        outcomes.of_priority(reading.rolls[MEN], reading.rolls[WOMEN], stated.criteria)
-        if reading.draft.priority
-        else ([], [])
-    )
+    ranking = stated.criteria if reading.draft.priority else ()
+    orders, doubts = outcomes.of_priority(reading.rolls[MEN], reading.rolls[WOMEN], ranking)
     doubts = [*(attempt.doubts if attempt else rows.look_over_whole(stated)), *doubts]
     for doubt in doubts:
         caution(advice.warning(attempt, doubt))

@@ -9,15 +9,10 @@ from itertools import islice
 
 from constraints.cautions import held_back, short, some
 from constraints.errors import InputError, InputErrors, Place
-from constraints.formats.detection import headers
 from constraints.formats.detection import titles as t
 from constraints.formats.detection.attempt import Attempt
-from constraints.formats.detection.guess import (
-    Doubt,
-    Offer,
-    Refusal,
-    row_in_words,
-)
+from constraints.formats.detection.framing import headers
+from constraints.formats.detection.guess import Doubt, Offer, Refusal, row_in_words
 from constraints.formats.layout import Layout, quoted
 from constraints.formats.numbers import is_number
 from constraints.formats.shapes.scheme import SEATS
@@ -58,15 +53,8 @@ def _left_out(attempt: Attempt, slot: int) -> dict[str, list[str]]:
     table, is_read = attempt.guesses[slot], hasattr(attempt, "reading")
     if table is None:
         return {"row": [], "column": []}
-    final = (
-        [
-            roll.table
-            for roll in attempt.reading.rolls
-            if roll.table.sheet is table.sheet and roll.table.side == table.side
-        ]
-        if is_read
-        else []
-    )
+    tables = [roll.table for roll in attempt.reading.rolls] if is_read else []
+    final = [each for each in tables if each.sheet is table.sheet and each.side == table.side]
     numbers = sorted({*table.left_out, *(number for each in final for number in each.left_out)})[:50]
     columns = sorted({*table.ignored, *(table.free if hasattr(attempt, "scheme") else ())})
     return {
@@ -124,35 +112,24 @@ def _hunches(attempt: Attempt, error: InputError) -> Iterator[tuple[Offer, _Tria
         with suppress(InputError):
             if part and not part.layout.whole and not part.layout.side:
                 sheets[slot] = part.source.sheet(part.layout, min(slot, WOMEN))
-    texts = [
-        slot
-        for slot, sheet in sheets.items()
-        if (part := attempt.parts[slot]) and part.layout.separator and not attempt.told[slot].separator
+    guessed = [slot for slot, part in enumerate(attempt.parts) if part and part.layout.separator]
+    narrow = [
+        slot for slot in sheets if slot in guessed and not attempt.told[slot].separator and sheets[slot].width == 1
     ]
-    if spaced := [
-        slot
-        for slot in texts
-        if sheets[slot].width == 1 and 2 * sum(" " in text for text in sheets[slot].texts) > len(sheets[slot].rows)
-    ]:
+    if spaced := [i for i in narrow if 2 * sum(" " in text for text in sheets[i].texts) > len(sheets[i].rows)]:
         for slots in dict.fromkeys([tuple(spaced), *((slot,) for slot in spaced)]):
             offer = Offer(dict.fromkeys(slots, "separator=space"), "If spaces part the cells")
             if (trial := _tried(attempt, offer)) and _gets_past(trial, error):
                 yield offer, trial
     sides = [
-        slot
-        for slot, sheet in sheets.items()
-        if slot != SEATS and sheet.kind != "keyed" and not attempt.told[slot].transposed
+        i for i, sheet in sheets.items() if i != SEATS and sheet.kind != "keyed" and not attempt.told[i].transposed
     ]
     is_small = all(len(sheet.rows) * sheet.width <= _TURNED_CELLS for sheet in sheets.values())
     for slots in (each for each in ((MEN,), (WOMEN,), (MEN, WOMEN)) if is_small and set(each) <= set(sides)):
         trial = _tried(attempt, offer := Offer(dict.fromkeys(slots, "transposed")))
         if trial and not trial.error and _reads_well(trial, slots):
-            yield (
-                replace(
-                    offer, reading=f"If each column is a person ({some(trial.attempt.reading.rolls[slots[0]].names)})"
-                ),
-                trial,
-            )
+            people = some(trial.attempt.reading.rolls[slots[0]].names)
+            yield replace(offer, reading=f"If each column is a person ({people})"), trial
     for slot in (slot for slot in sides if attempt.told[slot].header is None and not attempt.told[slot].first):
         for offer in _for_rows_on_top(sheets[slot], slot):
             if (trial := _tried(attempt, offer)) and not trial.error:
@@ -191,15 +168,8 @@ def _for_columns(attempt: Attempt) -> Iterator[Offer]:
     for table, other in ((men, women or seats), (women, men)):
         if table and other and table.shape == "lists" and not table.is_keyed:
             others = Directory(other.people, "")
-            for i in islice(
-                (
-                    i
-                    for i in table.choices
-                    if table.values(i)
-                    and (table.share_naming(i, others) < 0.5 or (i == table.choices[0] and table.holds_numbers(i)))
-                ),
-                2,
-            ):
+            odd = (i for i in table.choices if table.values(i) and table.share_naming(i, others) < 0.5)
+            for i in dict.fromkeys([*filter(table.holds_numbers, table.choices[:1]), *islice(odd, 2)]):
                 if table.side == WOMEN and table.capacity is None and table.holds_numbers(i):
                     yield table.offer("capacity", i, f"If the column {table.shown(i)} holds numbers of seats")
                 if table.share_naming(i, others) < 0.5:

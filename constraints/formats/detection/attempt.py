@@ -11,26 +11,10 @@ import numpy as np
 
 from constraints.cautions import held_back, some
 from constraints.errors import InputError
-from constraints.formats.detection import (
-    choices,
-    containers,
-    grids,
-    headers,
-    listed,
-    long,
-    names,
-    order,
-    outcomes,
-    rows,
-    seats,
-    unread,
-)
-from constraints.formats.detection.guess import (
-    Doubt,
-    Guess,
-    Known,
-    known_from,
-)
+from constraints.formats.detection import outcomes, unread
+from constraints.formats.detection.columns import choices, grids, listed, long, order, seats
+from constraints.formats.detection.framing import containers, headers, names, rows
+from constraints.formats.detection.guess import Doubt, Guess, Known, known_from
 from constraints.formats.layout import Layout, unquoted
 from constraints.formats.request import Request
 from constraints.formats.shapes.priority import criteria
@@ -65,18 +49,13 @@ class Attempt:
 
     def run(self) -> None:
         his, _, theirs = self.sources
-        told = [
-            replace(each, shape=self.request.format)
-            if self.request.format in ("lists", "grid") and not each.shape
-            else each
-            for each in self.told[:SEATS]
-        ]
+        shape = self.request.format if self.request.format in ("lists", "grid") else None
+        told = [replace(each, shape=each.shape or shape) for each in self.told[:SEATS]]
         told.append(self.told[SEATS])
-        parts = (
-            containers.of_one_file(his, theirs, told, self.request)
-            if his and self.is_one_file
-            else containers.of_sides(self.sources, told)
-        )
+        if his and self.is_one_file:
+            parts = containers.of_one_file(his, theirs, told, self.request)
+        else:
+            parts = containers.of_sides(self.sources, told)
         if parts[WOMEN] is None and told[WOMEN].text:
             if (part := parts[SEATS]) is None:
                 raise InputError(f"{self.request.flags[WOMEN]} is given, but there is no such table")
@@ -114,11 +93,7 @@ class Attempt:
         table.told = replace(part.layout, sheet=self.told[slot].sheet)
         table.used = {column_of(table, each) for each in self.criteria if slot == MEN}
         if long.is_marked(table) and table.shape in (None, "grid", "ranks", "scores"):  # To its user it is a grid.
-            table.settle(
-                shape="long",
-                rank="number" * (table.shape == "ranks") or None,
-                score="number" * (table.shape == "scores") or None,
-            )
+            table.settle(shape="long", **{table.shape[:-1]: "number"} if table.shape in ("ranks", "scores") else {})
         seats.by_title(table)
         names.first_guess(table)
         return table
@@ -227,13 +202,8 @@ class Attempt:
                 listed.doubt_made_up(men, reading.rolls[WOMEN].names)
                 continue
             known = known_from(other.mentions if other else set)
-            outcomes.warn_of_people(
-                table,
-                reading.rolls[side],
-                lists[side] if side == MEN or has_lists else None,
-                known,
-                side == WOMEN or has_lists,
-            )
+            own = lists[side] if side == MEN or has_lists else None
+            outcomes.warn_of_people(table, reading.rolls[side], own, known, side == WOMEN or has_lists)
             outcomes.doubt_lone_ties(table, lists[side])
             if table.slot != SEATS:
                 rows.doubt_first_row(table, people[1 - side], known)
@@ -248,11 +218,8 @@ class Attempt:
             women.body.refuse_uncalculated(women.free)
         if women and needs_seats:
             outcomes.doubt_first_numbers(women, *lists)
-        owners = {
-            part.source: table
-            for part, table in zip(self.parts[::-1], self.guesses[::-1], strict=True)
-            if part and table
-        }
+        tables = zip(self.parts[::-1], self.guesses[::-1], strict=True)
+        owners = {part.source: table for part, table in tables if part and table}
         for source, table in owners.items():
             if source.book:
                 unread.doubt_sheets(

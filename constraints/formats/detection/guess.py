@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import chain, groupby, islice
+from operator import itemgetter
 from typing import Any
 
 from constraints.cautions import short, some
@@ -24,6 +25,9 @@ from constraints.market.names import Directory, tidy
 
 MARKS = re.compile(rf"\s*(?:{ARROW}|[,;/=|>\n])\s*")
 """What may part the names in a cell."""
+
+ONE_SEAT_EACH = "taking each capacity as 1"
+HOW_SEATS_ARE_GIVEN = "Seats are given as --capacities FILE."
 
 Known = Callable[[str], bool]
 """Whether the other side's table speaks of someone."""
@@ -121,19 +125,17 @@ class Guess(Table):
     def offer(self, words: str, column: int | None = None, reading: str = "") -> Offer:
         return Offer({self.slot: words if column is None else f"{words}={self.called(column)}"}, reading)
 
-    def assume(self, taking: str, though: str, place: Place, otherwise: Sequence[Offer], confirming: Offer) -> None:
-        self.doubts.append(Doubt(taking, though, place, otherwise, confirming))
+    def assume(
+        self, taking: str, though: str, place: Place, otherwise: Sequence[Offer], confirming: Offer, advice: str = ""
+    ) -> None:
+        self.doubts.append(Doubt(taking, though, place, otherwise, confirming, advice))
 
     def spans(self, columns: Sequence[int], by_title: bool = False) -> str:
         """Columns as a layout has them. `by_title` they stay the same when others are put among them."""
 
         def written(called: Callable[[int], str]) -> str:
-            runs = (
-                [i for _, i in run]
-                for _, run in groupby(
-                    enumerate(columns), lambda each: each if by_title and self.titles[each[1]] else each[1] - each[0]
-                )
-            )
+            keys = [(k, i) if by_title and self.titles[i] else i - k for k, i in enumerate(columns)]
+            runs = ([i for _, i in run] for _, run in groupby(zip(keys, columns, strict=True), itemgetter(0)))
             return ", ".join(f"{called(run[0])}..{called(run[-1])}" if run[1:] else called(run[0]) for run in runs)
 
         with suppress(InputError):  # A title may look like several.
@@ -144,12 +146,8 @@ class Guess(Table):
     def whole(self) -> Layout:
         """The layout that states all of this."""
         layout, choices, is_table = self.layout, self.choices[:], self.sheet.kind == "table"
-        while (
-            self.shape == "lists"
-            and choices[1:]
-            and not self.titles[choices[-1]]
-            and choices[-2] + 1 == choices[-1] == max(choices)
-        ):
+        may_run_on = self.shape == "lists" and choices[-1:] == sorted(choices)[-1:]
+        while may_run_on and choices[-2:-1] and choices[-2] + 1 == choices[-1] and not self.titles[choices[-1]]:
             choices.pop()  # The list runs on by itself, however long it is next time.
         separator = {mark: word for word, mark in SEPARATORS.items()}.get(layout.separator or "")
         roles = {*self.names, self.capacity, *self.choices, *self.measures}
@@ -158,11 +156,8 @@ class Guess(Table):
             sorted({*self.free, *self.used, *self.attributes} - roles),
         )
         is_by_title = self.shape in ("lists", "long") or bool(layout.people)
-        above = [
-            number
-            for number, why in self.left_out.items()
-            if why == ABOVE and number > (self.header.number if self.header else 0)
-        ]
+        top = self.header.number if self.header else 0
+        above = [number for number, why in self.left_out.items() if why == ABOVE and number > top]
         is_from = len(above) > _MOST_SKIPPED
         codes = ", ".join(repr(code).removesuffix(".0") for code in layout.unlisted or ())
         skipped = [number for number, why in self.left_out.items() if why != ABOVE] + above * (not is_from)
@@ -200,12 +195,8 @@ class Guess(Table):
             [first] * (not is_number(first)) + [",".join(cells).rstrip(",")] if len(skipped) <= _MOST_SKIPPED else ()
         ):
             quoted = f'"{text}"' if text[0].isdigit() and spelled(text) == text else spelled(text)
-            if (
-                text.isprintable()
-                and len(text) < 300
-                and text == tidy(text)
-                and set(self.rows_called(quoted)) <= set(skipped)
-            ):
+            is_plain = text.isprintable() and len(text) < 300 and text == tidy(text)
+            if is_plain and set(self.rows_called(quoted)) <= set(skipped):
                 return quoted
         return str(number)
 

@@ -10,12 +10,7 @@ import numpy as np
 from constraints.cautions import caution, short, some
 from constraints.errors import Place
 from constraints.formats.detection import titles as t
-from constraints.formats.detection.guess import (
-    Doubt,
-    Guess,
-    Known,
-    names_any,
-)
+from constraints.formats.detection.guess import HOW_SEATS_ARE_GIVEN, ONE_SEAT_EACH, Doubt, Guess, Known, names_any
 from constraints.formats.layout import spelled
 from constraints.formats.numbers import typed_whole
 from constraints.formats.shapes import priority
@@ -75,13 +70,8 @@ def doubt_one_sided(table: Guess, men: Side, women: Side) -> None:
         otherwise = [table.offer("capacity", column)] * is_count + [table.offer("seats", reading="no lists")]
         confirming = table.offer(f"choice{'s' * (table.shape != 'long')}={table.spans(table.choices)}")
         though = f"{missed / len(at):.0%} of the {men.word}'{'s' * (men.word[-1] != 's')} listings are then one-sided"
-        table.assume(
-            f"taking the column {shown} as the lists of the {women.word}",
-            though,
-            table.place(column),
-            otherwise,
-            confirming,
-        )
+        taking = f"taking the column {shown} as the lists of the {women.word}"
+        table.assume(taking, though, table.place(column), otherwise, confirming)
 
 
 def doubt_first_numbers(table: Guess, men: Side, women: Side) -> None:
@@ -93,13 +83,8 @@ def doubt_first_numbers(table: Guess, men: Side, women: Side) -> None:
     is_repeated = any(row[1:].count(row[column]) > 1 for row in table.body.rows[:1000] if column < len(row))
     if None not in counts and (is_repeated or abs(sum(filter(None, counts)) / len(men) - 1) <= 0.4):
         though = f"the column {table.shown(column)} could be the seats, and {len(men):,} {men.word} have {len(women):,}"
-        table.assume(
-            "taking each capacity as 1",
-            though,
-            table.place(column),
-            [table.offer("capacity", column)],
-            table.offer(f"choices={table.spans(table.choices)}"),
-        )
+        ways = [table.offer("capacity", column)], table.offer(f"choices={table.spans(table.choices)}")
+        table.assume(ONE_SEAT_EACH, though, table.place(column), *ways)
 
 
 def doubt_seats_as_a_man(table: Guess, known: Known) -> None:
@@ -107,31 +92,21 @@ def doubt_seats_as_a_man(table: Guess, known: Known) -> None:
     for name in (
         (*table.people[:3], *table.people[-3:]) if table.shape in ("ranks", "scores") and not table.told.choices else ()
     ):
-        if (
-            t.says(name, t.CAPACITY, t.LIKE_CAPACITY)
-            and not re.match(r"Max\b(?!\W*(?:seat|place|stud))", name)
-            and not known(name)
-        ):
+        is_called_max = re.match(r"Max\b(?!\W*(?:seat|place|stud))", name)
+        if t.says(name, t.CAPACITY, t.LIKE_CAPACITY) and not is_called_max and not known(name):
             place, ways = table.body.place(table.owners.index(name), table.name), [table.offer(f"skip={spelled(name)}")]
             confirming, advice = (
                 table.offer(f"choices={table.spans(table.choices)}"),
-                "Seats are given as --capacities FILE.",
+                HOW_SEATS_ARE_GIVEN,
             )
-            table.doubts.append(
-                Doubt(f"taking {short(name)} as a person", "the row may give seats", place, ways, confirming, advice)
-            )
+            table.assume(f"taking {short(name)} as a person", "the row may give seats", place, ways, confirming, advice)
             return
 
 
 def doubt_lone_ties(table: Guess, lists: Side) -> None:
     """Where each person has one cell, and every list of several is one tie, the cells may be rankings."""
-    if (
-        table.shape != "lists"
-        or len(table.choices) != 1
-        or table.told.cells
-        or lists.ranks is None
-        or (lists.last_ranks > 1).any()
-    ):
+    are_lone = table.shape == "lists" and len(table.choices) == 1
+    if not are_lone or table.told.cells or lists.ranks is None or (lists.last_ranks > 1).any():
         return
     row = int((lists.lengths > 1).argmax())
     cell = Record(table.body, row)[table.choices[0]]
@@ -141,9 +116,7 @@ def doubt_lone_ties(table: Guess, lists: Side) -> None:
             table.offer(f"cells={table.layout.cells or 'choice'}"),
         )
         place, advice = table.body.place(row, table.choices[0]), "For a ranking, part the names with commas."
-        table.doubts.append(
-            Doubt(f"taking {short(cell, 40)} as one tie", "it could be a ranking", place, *ways, advice)
-        )
+        table.assume(f"taking {short(cell, 40)} as one tie", "it could be a ranking", place, *ways, advice)
 
 
 def of_priority(men: Roll, women: Roll, criteria: Sequence[priority.Criterion]) -> tuple[list[str], list[Doubt]]:
@@ -160,14 +133,8 @@ def of_priority(men: Roll, women: Roll, criteria: Sequence[priority.Criterion]) 
         orders.append(f"with {shown} in the order {some(ranked, 6)}")
         if 2 * sum(names_any(text, women.directory) for text in texts[:200]) > len(texts[:200]):
             advice = "For each to put its own first, give it a row and a score for each applicant."
-            doubts.append(
-                Doubt(
-                    f"taking {shown} in alphabetical order at all the {women.word}",
-                    "it names them",
-                    Place(table.file),
-                    advice=advice,
-                )
-            )
+            taking = f"taking {shown} in alphabetical order at all the {women.word}"
+            doubts.append(Doubt(taking, "it names them", Place(table.file), advice=advice))
         elif table.titles[column] not in table.body.orders and _may_mean_otherwise(ranked, len(men.names)):
             taking, advice = f"taking {shown} in the order {some(ranked, 6)}", "For another order, use numbers."
             doubts.append(Doubt(taking, "that is only the alphabet's", Place(table.file), advice=advice))

@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING
 from constraints.cautions import short, some
 from constraints.errors import InputError, Place
 from constraints.formats.detection import titles as t
+from constraints.formats.detection.columns.long import varies
+from constraints.formats.detection.framing.names import joined
 from constraints.formats.detection.guess import (
+    HOW_SEATS_ARE_GIVEN,
     MARKS,
-    Doubt,
+    ONE_SEAT_EACH,
     Guess,
     Known,
     Offer,
@@ -19,8 +22,6 @@ from constraints.formats.detection.guess import (
     names_any,
     row_in_words,
 )
-from constraints.formats.detection.long import varies
-from constraints.formats.detection.names import joined
 from constraints.formats.layout import spelled
 from constraints.formats.numbers import is_number, typed_whole
 from constraints.formats.shapes.scheme import SEATS
@@ -32,8 +33,6 @@ from constraints.market.traits import folded
 
 if TYPE_CHECKING:
     from constraints.formats.sheets.workbooks.book import Book
-
-_NO_SEATS = "taking each capacity as 1"
 
 
 def doubt_columns(table: Guess, other: Guess | None, others: Directory, rules: str, has_lists: bool) -> None:
@@ -51,12 +50,7 @@ def doubt_columns(table: Guess, other: Guess | None, others: Directory, rules: s
     if found and not has_lists:
         offers = [Offer({WOMEN: f"lists; choices={table.spans(found)}"})]
     for columns, names in _other_names(other, has_lists) if other and free and not found else ():
-        found = [
-            i
-            for i in free
-            if 2 * sum(_words(MARKS.split(text)[0]) in names or _words(text) in names for text in table.values(i))
-            > len(table.values(i))
-        ]
+        found = [i for i in free if _mostly_among(table.values(i), names)]
         if other and (set(found) & set(worded) or (found[1:] and not has_lists)):
             offers = [other.offer(f"name={' + '.join(map(other.called, columns))}")]
             break
@@ -72,6 +66,10 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(re.split(r"[,\s]+", text.casefold()))
 
 
+def _mostly_among(texts: Sequence[str], names: set[frozenset[str]]) -> bool:
+    return 2 * sum(_words(MARKS.split(text)[0]) in names or _words(text) in names for text in texts) > len(texts)
+
+
 def _other_names(table: Guess, is_listed: bool) -> Iterator[tuple[Sequence[int], set[frozenset[str]]]]:
     """The other columns, and pairs of them, by which these people could be known."""
     columns = sorted({*table.names, *table.free[:50]})
@@ -79,11 +77,8 @@ def _other_names(table: Guess, is_listed: bool) -> Iterator[tuple[Sequence[int],
         if pair[0] < pair[1]:
             yield pair, set(map(_words, cells))
     for i in (i for i in columns if [i] != table.names and len(table.body.distinct(i)) >= len(table.people) > 1):
-        if (
-            not is_listed
-            or t.says(table.titles[i], t.NAMED, t.OF_A_PERSON, t.LIKE_ID)
-            or (table.side == MEN and "@" in table.body.distinct(i)[0])
-        ):
+        is_an_address = table.side == MEN and "@" in table.body.distinct(i)[0]
+        if not is_listed or is_an_address or t.says(table.titles[i], t.NAMED, t.OF_A_PERSON, t.LIKE_ID):
             yield [i], set(map(_words, table.body.distinct(i)))
 
 
@@ -96,11 +91,7 @@ def doubt_seats_by_pair(men: Guess) -> None:
         )
         if is_hers and None not in counts and 1 < max(filter(None, counts), default=0) <= 2 * len(men.people):
             though = f"the column {men.shown(i)} is not read, and has one number for each choice"
-            men.doubts.append(
-                Doubt(
-                    _NO_SEATS, though, men.place(), (), men.offer("ignore", i), "Seats are given as --capacities FILE."
-                )
-            )
+            men.assume(ONE_SEAT_EACH, though, men.place(), (), men.offer("ignore", i), HOW_SEATS_ARE_GIVEN)
             return
 
 
@@ -112,25 +103,17 @@ def doubt_rows(table: Guess, others: Directory, known: Known, seatless: int) -> 
         counts = [int(word) for word in re.split(r"[\s,;:=]+", " ".join(cells)) if word.isdecimal() and len(word) < 6]
         is_one_each = len(counts) == seatless > 1 and counts != list(range(1, seatless + 1)) and max(counts) < 1900
         if seatless and max(counts, default=0) > 1 and (is_one_each or t.says(first, t.LIKE_CAPACITY, t.CAPACITY)):
-            taking, though, advice = (
-                _NO_SEATS,
-                "is not read, and may give the seats",
-                "Seats are given as --capacities FILE.",
-            )
+            taking, though, advice = ONE_SEAT_EACH, "is not read, and may give the seats", HOW_SEATS_ARE_GIVEN
         elif first[0] == "#" or table.layout.no_names or not (table.told.first or table.told.header):
             continue
         elif not is_number(first) and (
             (rest and known(first)) or any(not is_number(cell) and names_any(cell, others) for cell in rest)
         ):
-            taking, though, advice = (
-                f"leaving row {number} unread",
-                "has names in it",
-                "To have it read, move it below the header.",
-            )
+            taking, though, advice = f"leaving row {number} unread", "has names in it", "To have it read, move it down."
         else:
             continue
         though = f"the row {row_in_words(table.sheet, number)} {though}"
-        table.doubts.append(Doubt(taking, though, row.place(), (), table.offer(f"skip={number}"), advice))
+        table.assume(taking, though, row.place(), (), table.offer(f"skip={number}"), advice)
 
 
 def doubt_sheets(
@@ -147,37 +130,20 @@ def doubt_sheets(
         his, hers = (texts & men) - women, texts & women
         leading = set(map(str.casefold, sheet.spelled(sheet.leading)))
         is_of_women, are_numbers = 2 * len(hers) >= len(women), all(text.isdecimal() for text in his)
-        has_both = (
-            len(his) > 1
-            and bool(hers)
-            and (not (are_numbers or all(map(str.isdecimal, hers))) or (is_of_women and 2 * len(his) >= len(men)))
-        )
+        could_be_chance = are_numbers or all(map(str.isdecimal, hers))
+        has_both = len(his) > 1 and bool(hers) and (not could_be_chance or (is_of_women and 2 * len(his) >= len(men)))
         rows = ([cell.casefold() for cell in row if cell and not cell.isdecimal()] for row in sheet.rows[:1000])
         listing = sum(bool(row) and row[0] not in women and not women.isdisjoint(row[1:]) for row in rows)
         is_alike = bool(table.header and sheet.rows) and sheet.rows[0] == table.titles[: len(sheet.rows[0])]
         has_both = has_both or listing > 1 - is_alike
         confirming, option = table.offer(f"ignore={spelled(name)}"), f"sheet={spelled(name)}"
-        if (
-            is_seatless
-            and is_of_women
-            and are_numbers
-            and any(re.match(r"(?:[2-9]|\d{2,4})(?![\d/.:-]| \d)", text) for text in sheet.texts)
-        ):
-            table.assume(
-                _NO_SEATS,
-                f"the sheet {short(name)} is not read",
-                Place(book.file),
-                [Offer({SEATS: option})],
-                confirming,
-            )
+        has_counts = any(re.match(r"(?:[2-9]|\d{2,4})(?![\d/.:-]| \d)", text) for text in sheet.texts)
+        if is_seatless and is_of_women and are_numbers and has_counts:
+            though = f"the sheet {short(name)} is not read"
+            table.assume(ONE_SEAT_EACH, though, Place(book.file), [Offer({SEATS: option})], confirming)
         elif has_both and (
             (is_theirs := 2 * len(leading & women) >= len(women) and not has_lists) or not table.told.sheet
         ):
             offers = [Offer({WOMEN: option})] * is_theirs
-            table.assume(
-                f"leaving the sheet {short(name)} unread",
-                "it names people",
-                Place(book.file),
-                offers,
-                confirming,
-            )
+            taking = f"leaving the sheet {short(name)} unread"
+            table.assume(taking, "it names people", Place(book.file), offers, confirming)

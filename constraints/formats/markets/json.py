@@ -123,11 +123,8 @@ def _in_order(owner: Cell, key: str, marks: Value) -> Value:
     for name, mark in marks.members(key):
         if mark.data is not None and _number(mark.data) is None:
             raise InputError(f"the rank of {name.text} must be a number, or null for no choice", mark.locate())
-    ranked = sorted(
-        ((name, _number(mark) or 0) for name, mark in marks.data if mark is not None),
-        key=lambda pair: pair[1],
-        reverse=key == "scores",
-    )
+    pairs = ((name, _number(mark) or 0) for name, mark in marks.data if mark is not None)
+    ranked = sorted(pairs, key=lambda pair: pair[1], reverse=key == "scores")
     ties = [(mark, [name for name, _ in tie]) for mark, tie in groupby(ranked, lambda pair: pair[1])]
     before = 0
     for dense, (mark, tie) in enumerate(ties, 1):

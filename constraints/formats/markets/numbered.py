@@ -85,11 +85,8 @@ def read(text: str, file: str, form: str | None = None) -> Draft:
     counts, used = _header(places, file)
     if form == "rows":
         return _of_rows(places, used, counts)
-    rival = (
-        None
-        if form or any(":" in (place.text or "") for place in places[:50])
-        else _market(lambda: _of_rows(places, used, counts))
-    )
+    has_ids = form or any(":" in (place.text or "") for place in places[:50])
+    rival = None if has_ids else _market(lambda: _of_rows(places, used, counts))
     if rival is None:
         return _with_ids(_lines(places, used, counts), places[0], used, form)
     with held_back():
@@ -109,16 +106,11 @@ def read(text: str, file: str, form: str | None = None) -> Draft:
 
 def _of_rows(places: list[Place], used: int, counts: tuple[int, int]) -> Draft:
     """The entries count from 0 if a 0 is among them. A lone - is an empty list."""
+    people = [(side, i + 1) for side, count in enumerate(counts) for i in range(count)]
+    texts = [(place.text or "", place) for place in _promised(places, used, counts)]
     lines = [
-        _Line(
-            int(i >= counts[MEN]),
-            i + 1 - counts[MEN] * (i >= counts[MEN]),
-            text,
-            len(text) * (text.strip() == "-"),
-            place,
-        )
-        for i, place in enumerate(_promised(places, used, counts))
-        if (text := place.text or "")
+        _Line(*person, text, len(text) if text.strip() == "-" else 0, place)
+        for person, (text, place) in zip(people, texts, strict=True)
     ]
     return _draft(lines, False, first=int(not any(re.search(r"(?<![\d.])0+(?!\d)", line.text) for line in lines)))
 

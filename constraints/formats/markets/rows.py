@@ -55,11 +55,8 @@ class Rows(Protocol):
 def numbered(sides: Sequence[Rows], words: Sequence[str], faults: Faults) -> list[People]:
     kept, directories = [], []
     for rows, word in zip(sides, words, strict=True):
-        names = (
-            rows.names
-            if "".join(rows.names).isascii() and all(map(str.isalnum, rows.names))
-            else list(map(tidy, rows.names))
-        )
+        joined = "".join(rows.names)
+        names = rows.names if joined.isascii() and joined.isalnum() else list(map(tidy, rows.names))
         standing = checked_names(names, rows.locate, word, faults)
         kept.append(range(len(names)) if standing is None else standing)
         directories.append(Directory(tuple(names if standing is None else (names[i] for i in standing)), word))
@@ -153,11 +150,9 @@ def rough_of_lists(rows: Iterable[Any], index: Mapping[str, int]) -> Iterator[Ro
         if kinds - {str}:
             names = [str(name) if type(name) in (str, int) else "" for name in names]
         texts, codes, _ = pieces("\0".join([*names, ""]), "\0")
-        yield Rough(
-            lengths,
-            looked_up(index, texts, _UNKNOWN)[codes] if len(codes) == len(names) else looked_up(index, names, _UNKNOWN),
-            opens,
-        )
+        if len(codes) > len(names):  # Some have a null character of their own.
+            texts, codes = names, np.arange(len(names))
+        yield Rough(lengths, looked_up(index, texts, _UNKNOWN)[codes], opens)
 
 
 def rough_of_texts(rows: Iterable[str], index: Mapping[str, int], others: Directory | None) -> Iterator[Rough]:

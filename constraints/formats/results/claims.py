@@ -12,7 +12,7 @@ from dataclasses import replace
 
 from constraints.cautions import caution, held_back, some
 from constraints.errors import InputError, Place
-from constraints.formats.detection.containers import part_of
+from constraints.formats.detection.framing.containers import part_of
 from constraints.formats.files import File, check_version, decode, is_workbook, read_bytes
 from constraints.formats.json_values import Pairs, Value
 from constraints.formats.layout import Layout, quoted, spelled, split

@@ -69,11 +69,8 @@ def _list(text: str, how: str, others: Directory | None) -> list[list[str]]:
 
     if re.fullmatch(_GROUPS, text):
         groups = (group.strip().replace("\n", " ") for group in re.findall(r"[\[{]([^\[\]{}]*)", text))
-        return [
-            [name.strip("'\"") for name in tie(group, r"['\"]?\s*[,;]\s*['\"]?|^['\"]|['\"]$")]
-            for group in groups
-            if group
-        ]
+        marks = r"""['"]?\s*[,;]\s*['"]?|^['"]|['"]$"""
+        return [tie(group, marks) for group in groups if group]
     if re.fullmatch(_WRAPPED, text) and not re.search(r"[\[\]{}]", re.sub(r"\[[^\[\]]*\]|\{[^{}]*\}", "", text[1:-1])):
         text = text[1:-1].strip()
     if others and all(map(is_name, parts := _parts(text, r"\s*,\s*"))):
@@ -94,9 +91,6 @@ def _list(text: str, how: str, others: Directory | None) -> list[list[str]]:
         parts = [each for part in parts for each in ([part] if is_name(part) else _parts(part, r"\s*[,;|]\s*"))]
     if len(parts) == 1 and not (others and is_name(parts[0])):
         words = parts[0].split()
-        parts = (
-            words
-            if (all(map(is_name, words)) if others else how == "words" or all(map(str.isdecimal, words)))
-            else parts
-        )
+        are_names = all(map(is_name, words)) if others else how == "words" or all(map(str.isdecimal, words))
+        parts = words if are_names else parts
     return [tie(part, r"\s*[=/]\s*" if others else r"\s+=\s+") for part in parts]

@@ -33,11 +33,8 @@ def _names(men: Table) -> Sequence[str]:
         return numbered_names(WOMEN, len(men.choices)) if layout.no_names else heads_of_grid(men)
     for text in body.texts_in(men.choices):
         try:
-            ties = (
-                [[text]]
-                if layout.shape == "long"
-                else ties_in(body.lines.get(text, text), layout.cells or "choice", None)
-            )
+            cell = body.lines.get(text, text)
+            ties = [[text]] if layout.shape == "long" else ties_in(cell, layout.cells or "choice", None)
         except InputError as error:
             raise InputError(error.cause, body.find(text, men.choices), error.hint) from None
         names += [name for tie in ties for name in tie if not is_nothing(name) and name != "-1"]

@@ -51,13 +51,8 @@ def marks_of(table: Table) -> Marks:
         raise InputError(f"a rank or a score is a number, not {short(text)!r}", body.find(text, columns), hint)
     values, found = np.unique(np.array([worded.get(text) or numbers[text] for text in texts]), return_inverse=True)
     layout = table.layout
-    if (
-        layout.whole
-        and layout.unlisted is None
-        and not (layout.score or layout.shape == "scores")
-        and len(values)
-        and values[0] <= 0
-    ):
+    are_ranks = not (layout.score or layout.shape == "scores")
+    if layout.whole and layout.unlisted is None and are_ranks and len(values) and values[0] <= 0:
         cause, hint = (
             "this is ambiguous: a rank of 0 or less could be the best, or no choice",
             "Add unlisted= to the layout.",

@@ -64,11 +64,8 @@ class Roll:
 def roll_of(table: Table, word: str) -> Roll:
     """Under `keep=`, the rows that do not stand leave the table."""
     body, layout = table.body, table.layout
-    if (
-        layout.no_names
-        and len(set(steps := np.diff(body.numbers).tolist())) > 1
-        and max(table.left_out, default=0) < body.numbers[0]
-    ):
+    steps = np.diff(body.numbers).tolist() if layout.no_names else []
+    if len(set(steps)) > 1 and max(table.left_out, default=0) < body.numbers[0]:
         cause = "this is ambiguous: the empty row above could be someone who lists nobody"
         raise InputError(cause, body.place(steps.index(max(steps)) + 1), "Remove it, or write - in it.")
     texts, codes = coded_owners(table)

@@ -98,11 +98,8 @@ class Table:
             rows = ((int(span[1]) <= sheet.numbers) & (sheet.numbers <= int(span[2] or span[1]))).nonzero()[0].tolist()
         else:
             leading = sheet.spelled(sheet.leading)
-            rows = [
-                i
-                for i, cell in enumerate(leading)
-                if cell in wanted and wanted in (cell, ",".join(sheet.rows[i]).rstrip(","))
-            ]
+            likely = (i for i, cell in enumerate(leading) if cell in wanted)
+            rows = [i for i in likely if wanted in (leading[i], ",".join(sheet.rows[i]).rstrip(","))]
         if not (rows := [i for i in rows if not self.header or i != self.header.index]):
             raise InputError(f"there is no row {short(text)} to skip", Place(sheet.file))
         return list(sheet.numbers[rows].tolist())

@@ -6,9 +6,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from constraints.cautions import caution
-from constraints.formats.detection.guess import (
-    Guess,
-)
+from constraints.formats.detection.guess import Guess
 from constraints.formats.numbers import Number
 from constraints.formats.shapes.marks import Marks
 from constraints.formats.shapes.people import coded_owners

@@ -9,14 +9,10 @@ from dataclasses import replace
 
 from constraints.cautions import held_back, some
 from constraints.errors import InputError
-from constraints.formats.detection import headers, names, rows
 from constraints.formats.detection import titles as t
-from constraints.formats.detection.guess import (
-    Guess,
-    Known,
-    ambiguous,
-)
-from constraints.formats.detection.long import varies
+from constraints.formats.detection.columns.long import varies
+from constraints.formats.detection.framing import headers, names, rows
+from constraints.formats.detection.guess import ONE_SEAT_EACH, Guess, Known, ambiguous
 from constraints.formats.layout import Layout
 from constraints.formats.numbers import is_number, typed_whole
 from constraints.formats.shapes.scheme import SEATS, Part
@@ -102,12 +98,8 @@ def in_a_sheet(part: Part, unread: Iterable[str], women: Directory) -> Guess | N
                 t.says(name, t.CAPACITY, t.LIKE_CAPACITY) and not t.says(title, _A_MEASURE)
             )
             is_of_women = all(map(women.candidates, table.people)) and 2 * len(table.people) > len(women.names)
-            if (
-                is_titled
-                and is_of_women
-                and not table.doubts
-                and None not in map(typed_whole, table.values(table.capacity or 0))
-            ):
+            are_whole = None not in map(typed_whole, table.values(table.capacity or 0))
+            if is_titled and is_of_women and are_whole and not table.doubts:
                 return table
     return None
 
@@ -158,11 +150,8 @@ def settle_unknown_title(table: Guess, men: int, has_lists: bool) -> None:
     seats, unread = table.offer("capacity", column), table.offer("ignore", column)
     is_clean = all(is_nothing(text) or typed_whole(text) is not None for text in table.body.distinct(column))
     may_be = is_clean and not t.says(table.titles[column], _A_MEASURE, _NO_COUNT)
-    maxima = [
-        i
-        for i in likely
-        if t.says(table.titles[i], t.LIKE_CAPACITY, _A_MAXIMUM) and not t.says(table.titles[i], _A_MEASURE)
-    ]
+    maxima = [i for i in likely if t.says(table.titles[i], t.LIKE_CAPACITY, _A_MAXIMUM)]
+    maxima = [i for i in maxima if not t.says(table.titles[i], _A_MEASURE)]
     is_the_maximum = may_be and maxima == [column] and 2 * men >= 3 * women
     is_in_step = sum(filter(None, map(typed_whole, table.body.column(column)))) <= 2 * men
     if is_the_maximum and (is_in_step or t.says(table.titles[column], _OF_PEOPLE)):
@@ -174,10 +163,5 @@ def settle_unknown_title(table: Guess, men: int, has_lists: bool) -> None:
     else:
         columns = some([table.shown(i) for i in likely])
         though = f"the column {columns} is not read, and {men:,} people then have {women:,} seats"
-        table.assume(
-            "taking each capacity as 1",
-            though,
-            place,
-            [table.offer("capacity", i) for i in likely[:3]],
-            table.offer(f"ignore={table.spans(sorted(likely))}"),
-        )
+        ways = [table.offer("capacity", i) for i in likely[:3]], table.offer(f"ignore={table.spans(sorted(likely))}")
+        table.assume(ONE_SEAT_EACH, though, place, *ways)

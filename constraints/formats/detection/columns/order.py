@@ -9,10 +9,7 @@ from collections.abc import Sequence
 
 from constraints.cautions import short, some
 from constraints.formats.detection import titles as t
-from constraints.formats.detection.guess import (
-    Guess,
-    Refusal,
-)
+from constraints.formats.detection.guess import Guess, Refusal
 from constraints.formats.wording import label
 from constraints.market.names import Directory
 

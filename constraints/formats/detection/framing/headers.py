@@ -12,14 +12,7 @@ from itertools import filterfalse, pairwise
 
 from constraints.cautions import caution, short
 from constraints.formats.detection import titles as t
-from constraints.formats.detection.guess import (
-    Guess,
-    Known,
-    ambiguous,
-    known_from,
-    mentions,
-    names_any,
-)
+from constraints.formats.detection.guess import Guess, Known, ambiguous, known_from, mentions, names_any
 from constraints.formats.layout import Layout, split, unquoted
 from constraints.formats.numbers import is_number
 from constraints.formats.shapes.scheme import Part
@@ -80,15 +73,8 @@ def framed(part: Part, slot: int, others: Directory, known: Known) -> Guess:
 
 
 def _is_plainly_a_remark(cells: Sequence[str], known: Known, is_spaced: bool) -> bool:
-    return (
-        cells[0][:1] == "#"
-        and (
-            is_lone(cells)
-            or len(cells[0].split()) > 3
-            or (is_spaced and cells[0] == "#" and not has_header_words(cells))
-        )
-        and not known(cells[0])
-    )
+    is_prose = len(cells[0].split()) > 3 or (is_spaced and cells[0] == "#" and not has_header_words(cells))
+    return cells[0][:1] == "#" and (is_lone(cells) or is_prose) and not known(cells[0])
 
 
 def _series_titled(titles: Sequence[str], measure: str | None) -> list[int]:
@@ -109,16 +95,8 @@ def _with_series(sheet: Sheet, layout: Layout) -> Layout:
 
 def _stated_title(sheet: Sheet, layout: Layout) -> int | None:
     """The row that has the titles which the layout speaks of."""
-    stated = [
-        layout.name,
-        layout.capacity,
-        layout.choice,
-        layout.rank,
-        layout.score,
-        layout.choices,
-        *layout.ignore,
-        *layout.attributes,
-    ]
+    stated = [layout.name, layout.capacity, layout.choice, layout.rank, layout.score, layout.choices]
+    stated += [*layout.ignore, *layout.attributes]
 
     def has(row: Sequence[str], labels: set[str], text: str) -> bool:
         if label(unquoted(text)) in labels or _series_titled(row, text):

@@ -12,15 +12,9 @@ import numpy as np
 
 from constraints.cautions import short
 from constraints.errors import InputError, suggestion
-from constraints.formats.detection import codes
 from constraints.formats.detection import titles as t
-from constraints.formats.detection.guess import (
-    Guess,
-    Offer,
-    Refusal,
-    ambiguous,
-    in_words,
-)
+from constraints.formats.detection.columns import codes
+from constraints.formats.detection.guess import Guess, Offer, Refusal, ambiguous, in_words
 from constraints.formats.layout import spelled, unquoted
 from constraints.formats.numbers import Number, typed_numbers
 from constraints.formats.shapes.marks import Marks, marks_of
@@ -178,11 +172,8 @@ def _settle_direction(table: Guess, marks: Marks, people: Sequence[str], others:
         offers = which_way(table, row, own, ("ranks", "scores"))
         for code in (code for code in odd if len(odd) == 1 and code <= 0 and code in dict(own)):
             listed, shown = in_words(ordered(mark for mark in own if mark[0] != code)), codes.shown(code)
-            offers.append(
-                table.offer(
-                    f"ranks; unlisted={shown}", reading=f"If lower is better, and {shown} is no choice, {listed}"
-                )
-            )
+            reading = f"If lower is better, and {shown} is no choice, {listed}"
+            offers.append(table.offer(f"ranks; unlisted={shown}", reading=reading))
         what = next(what for what, found in signs.items() if row in found)
         raise ambiguous(f"{what}, so they could be ranks or scores", table.body.place(row, table.name), offers)
     if (highest := values[levels.max()]) > len(others.names):
@@ -201,13 +192,7 @@ def heading_of_scores(table: Guess) -> str | None:
     """What speaks of scores above the numbers: a title, the corner of the header, or the sheet's or the file's name."""
     file, _, sheet = table.file.partition(IN_SHEET)
     above = table.sheet.rows[: table.header.index] if table.header else []
-    headings = [
-        *chain.from_iterable(above),
-        *table.sheet.headings,
-        table.titles[table.name],
-        sheet,
-        PurePath(file).stem,
-    ]
+    headings = [*chain(*above), *table.sheet.headings, table.titles[table.name], sheet, PurePath(file).stem]
     return next((text for text in headings if t.says(text.replace("-", " "), t.LIKE_SCORE)), None)
 
 

@@ -8,15 +8,9 @@ from itertools import pairwise
 
 from constraints.cautions import short, some
 from constraints.errors import InputError, suggestion
-from constraints.formats.detection import order
 from constraints.formats.detection import titles as t
-from constraints.formats.detection.guess import (
-    MARKS,
-    Guess,
-    ambiguous,
-    in_words,
-    names_any,
-)
+from constraints.formats.detection.columns import order
+from constraints.formats.detection.guess import MARKS, Guess, ambiguous, in_words, names_any
 from constraints.formats.layout import spelled
 from constraints.formats.numbers import typed_number
 from constraints.formats.sheets.sheet import Record
@@ -31,13 +25,8 @@ def choice_columns(table: Guess, others: Directory) -> list[int]:
     if table.header is None:
         is_seats = table.side == WOMEN and len(free) == 1 and table.holds_numbers(free[0])
         return [] if is_seats and table.share_naming(free[0], others) < 1 else free
-    bounds = [
-        i
-        for i in free
-        if table.side == WOMEN
-        and t.says(titles[i], t.LIKE_CAPACITY, t.MINIMUM)
-        and not t.says(titles[i], t.LIKE_CHOICE)
-    ]
+    bounds = [i for i in free if table.side == WOMEN and t.says(titles[i], t.LIKE_CAPACITY, t.MINIMUM)]
+    bounds = [i for i in bounds if not t.says(titles[i], t.LIKE_CHOICE)]
     titled = [
         i for i in free if titles[i] and not (i in bounds and table.holds_numbers(i) and not t.is_in_series(titles, i))
     ]
@@ -135,11 +124,8 @@ def _is_it_a_choice(table: Guess, column: int, chosen: list[int], others: Direct
     ]
     if table.side == WOMEN and table.holds_numbers(column):
         offers.append(table.offer("capacity", column, f"As the capacity, {owner} has {short(record[column])}"))
-    return ambiguous(
-        f"the column {table.shown(column)} names {others.word}, but is not titled as a choice",
-        table.place(column),
-        offers,
-    )
+    what = f"the column {table.shown(column)} names {others.word}, but is not titled as a choice"
+    return ambiguous(what, table.place(column), offers)
 
 
 def _doubt_the_odd_one(table: Guess, chosen: list[int], others: Directory) -> None:
@@ -214,21 +200,13 @@ def settle_cells(table: Guess, others: Directory | None) -> None:
 def _doubt_ties(table: Guess, others: Directory) -> None:
     """Forms export a ranking in one cell, with semicolons or in square brackets, beside other answers."""
     for text in table.body.texts_in(table.choices) if table.choices else ():
-        if (
-            re.search(r";|^\[|\n", table.body.lines.get(text, text))
-            and text[0] != "("
-            and not others.candidates(text)
-            and names_any(table.body.lines.get(text, text), others)
-        ):
+        cell = table.body.lines.get(text, text)
+        if re.search(r";|^\[|\n", cell) and text[0] != "(" and not others.candidates(text) and names_any(cell, others):
             row, column = table.body.first_with(text, table.choices)
             if text[-1] in ";]" or not t.says(table.titles[column] or "choice", t.LIKE_CHOICE):
                 ways = [table.offer("choices", column), table.offer("cells=list")], table.offer("cells=choice")
-                table.assume(
-                    f"taking {short(text, 40)} as one tie",
-                    "it could be a ranking",
-                    table.body.place(row, column),
-                    *ways,
-                )
+                place = table.body.place(row, column)
+                table.assume(f"taking {short(text, 40)} as one tie", "it could be a ranking", place, *ways)
             return
 
 

@@ -8,15 +8,10 @@ import numpy as np
 
 from constraints.cautions import short
 from constraints.formats.coding import stable_order
-from constraints.formats.detection import codes
 from constraints.formats.detection import titles as t
-from constraints.formats.detection.grids import heading_of_scores, which_way
-from constraints.formats.detection.guess import (
-    Guess,
-    Refusal,
-    ambiguous,
-    in_words,
-)
+from constraints.formats.detection.columns import codes
+from constraints.formats.detection.columns.grids import heading_of_scores, which_way
+from constraints.formats.detection.guess import Guess, Refusal, ambiguous, in_words
 from constraints.formats.shapes.marks import Marks, marks_of
 from constraints.formats.shapes.people import coded_owners
 from constraints.formats.sheets.documents import MARKED

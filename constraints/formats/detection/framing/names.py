@@ -10,13 +10,7 @@ import numpy as np
 
 from constraints.cautions import short
 from constraints.formats.detection import titles as t
-from constraints.formats.detection.guess import (
-    Guess,
-    Known,
-    ambiguous,
-    in_words,
-    names_any,
-)
+from constraints.formats.detection.guess import Guess, Known, ambiguous, in_words, names_any
 from constraints.formats.layout import spelled
 from constraints.formats.numbers import is_number, typed_whole
 from constraints.formats.wording import is_nothing, label
@@ -69,12 +63,9 @@ def settle(table: Guess, mentioned: set[str], others: Collection[str] = ()) -> N
         levels = [*takewhile(lambda i: not titles[i] and set(table.values(i)).isdisjoint(others), range(len(titles)))]
         if levels[1:] and (others or not any(t.says(title, t.RANK, t.SCORE, "number") for title in titles)):
             return table.name_by(*levels[-1 if is_spoken_of(table.body.distinct(levels[-1])) else 0 :])
-    if not mentioned and (both := [label(title) for title in titles[table.name :][:2]]) == ["first", "last"]:
-        return (
-            table.name_by(*range(table.name, table.name + len(both)))
-            if others and set(table.people).isdisjoint(others)
-            else None
-        )
+    if not mentioned and [label(title) for title in titles[table.name :][:2]] == ["first", "last"]:
+        are_names = others and set(table.people).isdisjoint(others)
+        return table.name_by(table.name, table.name + 1) if are_names else None
     if table.number(0) == 0 and _is_the_index(table, is_spoken_of, others):
         return table.name_by(0)
     if any(" " in name for name in mentioned):

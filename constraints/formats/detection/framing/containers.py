@@ -8,13 +8,13 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from constraints.cautions import some
 from constraints.errors import InputError, Place
 from constraints.formats.detection import titles as t
+from constraints.formats.detection.framing.headers import SEARCHED, appears_in, is_lone
 from constraints.formats.detection.guess import Offer, Refusal, ambiguous
-from constraints.formats.detection.headers import SEARCHED, appears_in, is_lone
 from constraints.formats.layout import Layout, spelled
 from constraints.formats.numbers import is_number
 from constraints.formats.request import Request
@@ -84,12 +84,7 @@ def of_one_file(source: Source, seats: Source | None, told: Sequence[Layout], re
         return [part, part, capacities]
     sheet, found = source.sheet(part.layout), part.layout
     if at := side_column(sheet):
-        own: dict[str, Any] = {
-            "sheet": found.sheet,
-            "kind": found.kind,
-            "separator": found.separator,
-            "encoding": found.encoding,
-        }
+        own = {word: getattr(found, word) for word in ("sheet", "kind", "separator", "encoding")}
         layouts = (
             replace(each, header=at[0], side=each.side or at[1], shape=each.shape or "lists", **own)
             for each in told[:SEATS]
@@ -171,11 +166,8 @@ def part_of(source: Source, layout: Layout, is_table: bool = False) -> Part:
         layout = replace(
             layout, encoding=page, kind=kind, separator=None if kind else layout.separator or _separator(text)
         )
-    if (
-        not source.book
-        and layout.shape != "long"
-        and (sheet := source.sheet(replace(layout, transposed=False))).as_fields
-    ):
+    is_open = not source.book and layout.shape != "long"
+    if is_open and (sheet := source.sheet(replace(layout, transposed=False))).as_fields:
         keys = sheet.distinct(1)
         layout = replace(layout, fields=any(t.says(key, t.CAPACITY, t.LIKE_CAPACITY) for key in keys[:10_000]))
     return Part(source, layout)

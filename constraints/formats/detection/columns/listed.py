@@ -9,15 +9,9 @@ from dataclasses import replace
 from itertools import combinations, pairwise
 
 from constraints.cautions import caution, held_back, short
-from constraints.formats.detection import choices
 from constraints.formats.detection import titles as t
-from constraints.formats.detection.guess import (
-    Doubt,
-    Guess,
-    Refusal,
-    ambiguous,
-    in_words,
-)
+from constraints.formats.detection.columns import choices
+from constraints.formats.detection.guess import Guess, Refusal, ambiguous, in_words
 from constraints.formats.layout import unquoted
 from constraints.formats.shapes.listed import table_of_women
 from constraints.market import WOMEN
@@ -95,16 +89,8 @@ def doubt_made_up(table: Guess, names: Sequence[str]) -> None:
         ways = [table.offer(f"cells={how}") for how in _partings(names) if table.shape == "lists"]
         though, advice = f"{short(example[0])} and {short(example[1])} share their words", "Or give their table."
         confirming = table.offer("cells=choice")
-        table.doubts.append(
-            Doubt(
-                f"taking {short(example[0], 40)} as one name",
-                though,
-                table.place(table.choices[0]),
-                ways,
-                confirming,
-                advice,
-            )
-        )
+        taking = f"taking {short(example[0], 40)} as one name"
+        table.assume(taking, though, table.place(table.choices[0]), ways, confirming, advice)
         return
     seen: dict[str, str] = {}
     for name in names:
@@ -134,11 +120,8 @@ def _made_of_others(names: Sequence[str]) -> tuple[str, str] | None:
     """
     words = {name: re.findall(r"\w+", name.casefold())[:30] for name in names}
     counts = Counter(word for own in words.values() for word in set(own))
-    shared = {
-        name: own
-        for name, own in words.items()
-        if own[1:] and 4 * sum(counts[word] > 1 for word in own) >= 3 * len(own)
-    }
+    common = {word for word, count in counts.items() if count > 1}
+    shared = {name: own for name, own in words.items() if own[1:] and 4 * sum(w in common for w in own) >= 3 * len(own)}
     whole, before = {tuple(own): name for name, own in words.items()}, dict[tuple[str, str], str]()
     for name, own in shared.items():
         parts = [tuple(re.findall(r"\w+", part)) for part in re.split(r"[^\w ]+| and ", name.casefold())]

@@ -14,15 +14,7 @@ from constraints import dates
 from constraints.cautions import caution, held_back, short
 from constraints.errors import InputError
 from constraints.formats.detection import titles as t
-from constraints.formats.detection.guess import (
-    Doubt,
-    Guess,
-    Known,
-    Offer,
-    Refusal,
-    known_from,
-    names_any,
-)
+from constraints.formats.detection.guess import Doubt, Guess, Known, Offer, Refusal, known_from, names_any
 from constraints.formats.numbers import is_number, typed_number
 from constraints.formats.shapes.people import coded_owners, refuse_nameless
 from constraints.formats.shapes.scheme import Scheme, column_of
@@ -167,11 +159,8 @@ def _differ(a: Record, b: Record, column: int) -> bool:
 def _as_two(table: Guess, column: int) -> list[Offer]:
     is_id = all(re.search(r"[\d@]", text) for text in table.values(column)) or t.says(table.titles[column], t.LIKE_ID)
     columns = [column] if is_id else sorted([*table.names, column])
-    if (
-        len(table.body.distinct(column)) == len(table.body.rows)
-        and table.titles[column]
-        and not t.says(table.titles[column], t.OF_A_PERSON)
-    ):
+    title = table.titles[column]
+    if len(table.body.distinct(column)) == len(table.body.rows) and title and not t.says(title, t.OF_A_PERSON):
         columns = [column]
     return [table.offer(f"name={' + '.join(map(table.called, columns))}", reading="If they are two people")]
 

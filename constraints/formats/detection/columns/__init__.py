@@ -1,0 +1,1 @@
+"""What a table's columns are: its shape, its choices and their order, and its seats."""

@@ -1,0 +1,1 @@
+"""Where a table is: its sheet, its header, its rows of people and their names."""
