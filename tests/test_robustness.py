@@ -11,8 +11,8 @@ import cvc5
 import pytest
 
 from constraints import InputError, Market, Spec, Undecided, load, regret, save
+from constraints.formats.markets import rows
 from constraints.language import known, resolve
-from constraints.market import listings
 from constraints.runtime.activity import listening
 from constraints.runtime.deadline import Deadline
 from solvers import conflict, solve
@@ -34,7 +34,7 @@ def python(script, *arguments, **options):
 
 def test_reading_and_writing_out_quantifiers_heed_the_time_limit(llp, monkeypatch):
     spec = load(SPECS / "market.llp")
-    monkeypatch.setattr(listings, "READING_GRACE", 0)
+    monkeypatch.setattr(rows, "READING_GRACE", 0)
     monkeypatch.setattr(resolve, "READING_GRACE", 0)
     with Deadline(0).applied():
         for work in (lambda: load(SPECS / "market.llp"), lambda: spec.adding("all(single(m) for m in men)")):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, Literal, get_args
@@ -26,8 +26,8 @@ Matching = dict[str, str | None]
 class Marriage:
     """Each man paired with the entry at his position. That need not be a matching: see `flaws`."""
 
-    def __init__(self, market: Market, positions: Sequence[int] | Ints) -> None:
-        men = market.men
+    def __init__(self, market: Market, positions: Iterable[int] | Ints) -> None:
+        men, positions = market.men, positions if isinstance(positions, Sequence | np.ndarray) else tuple(positions)
         self.market = market
         if len(positions) != len(men):
             raise InputError(f"the vector has {len(positions)} entries for {len(men)} {men.word}")

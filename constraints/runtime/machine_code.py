@@ -42,9 +42,11 @@ class Slot:
         self._files: list[Path] = []
         with suppress(OSError):
             self._origin = b"\0".join([llvmlite.__version__.encode(), *(file.read_bytes() for file in made_from)])
-            # After an edit or an upgrade, the files no longer say what this process runs.
+            # After an edit or an upgrade, the files no longer say what this process runs, even if they keep their dates.
             if Path(source.__code__.co_filename) in made_from and not any(
-                born < file.stat().st_mtime <= time.time() for file in made_from
+                born < changed <= time.time()
+                for file in made_from
+                for changed in (file.stat().st_mtime, file.stat().st_ctime)
             ):
                 self._files = [folder / _name(source, kinds, home) for folder in _folders(home)]
 

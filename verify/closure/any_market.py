@@ -24,6 +24,8 @@ from verify.closure.pair_facts import stable_pair_facts
 from verify.closure.stand_ins import Cast, StandIns, blank_market
 from verify.closure.strong_ties import BY_PARTNERS, is_met_by_the_blend
 
+ONE_SEAT = ", where each woman has one seat"
+
 
 def cast_of(constraints: list[tuple[t.Condition, Source | None]]) -> Cast:
     cast: tuple[dict[str, None], dict[str, None]] = ({}, {})
@@ -68,11 +70,12 @@ def prove_closed(condition: t.Condition, cast: Cast, join: bool, deadline: Deadl
             return by_z3(part)
 
     if whole := reason(resolved):
+        reasons: list[str | None] = [whole]
         found = whole if writer.cast == cast else f"with stand-ins for the quantifiers, {whole}"
-    elif len(parts := list(conjuncts(resolved))) > 1 and all(map(reason, parts)):
+    elif len(parts := list(conjuncts(resolved))) > 1 and all(reasons := list(map(reason, parts))):
         found = "a conjunction of closed constraints"
     else:
         return None
     hers = any(isinstance(n, t.Regret | t.Single) and t.person(n.who).side == WOMEN for n in t.walk(resolved))
-    by_couples = names_a_couple(resolved) and "Z3" in found
-    return f"{found}, where each woman has one seat" if hers or by_couples else found
+    by_couples = names_a_couple(resolved) and any("Z3" in (each or "") for each in reasons)
+    return found + ONE_SEAT if hers or by_couples else found

@@ -23,7 +23,7 @@ from solvers.lattice.order import lower, upper
 from solvers.lattice.recount import MOST_RECOUNTED, listed_by_solver
 from solvers.predicates.compiled import JOINTLY, basis_of
 from solvers.predicates.plan import NO_LATTICE, make_plan, names_a_couple
-from verify.closure.any_market import cast_of, prove_closed
+from verify.closure.any_market import ONE_SEAT, cast_of, prove_closed
 from verify.closure.one_market import Pairs, bare_search
 from verify.closure.small_markets import refute
 from verify.closure.stand_ins import blank_market
@@ -114,7 +114,8 @@ def _from_parts(spec: Spec, numbers: list[int], parts: list[Closure | None]) -> 
             return None
     verdicts = {part and part.verdict for part in parts}
     if verdicts <= {"always"}:
-        return Closure("always", "each constraint is always closed")
+        needs_one_seat = any(part and part.reason.endswith(ONE_SEAT) for part in parts)
+        return Closure("always", "each constraint is always closed" + ONE_SEAT * needs_one_seat)
     return Closure("here", "each constraint is closed in this market") if verdicts <= {"always", "here"} else None
 
 

@@ -130,7 +130,9 @@ def _values(texts: list[str], find: Callable[[str], Place], continental: bool) -
     for text in texts:
         kind = f"a {moments[text].kind}" if text in moments else "a number" if is_number(text) else "text"
         if kind == "text" and dates.looks_dated(text):
-            raise InputError(f"cannot read the date {short(text)}", find(text), "Write it as 2027-03-01.")
+            raise InputError(
+                f"cannot read the date {short(text)}", find(text), "Write one moment, as 2027-03-01 14:00."
+            )
         kinds.setdefault(kind, text)
         if len(kinds) > 1:
             both = " and ".join(f"{short(example)} is {kind}" for kind, example in kinds.items())

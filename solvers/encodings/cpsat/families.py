@@ -62,6 +62,9 @@ class Families:
     at `rank`, and `whom` ranks `who` at `place`.
     """
 
+    is_asked = False
+    """Whether the caller is putting its question. Whoever chooses the clauses may suppose nothing."""
+
     def __init__(self, terms: Bounds, bulk: Bulk, lead: int, ahead: Ints, behind: Ints, depths: Ints) -> None:
         self._terms, self._bulk, self._lead = terms, bulk, lead
         self._leaders, self._receivers = terms.market.sides[lead], terms.market.sides[1 - lead]
@@ -212,6 +215,7 @@ class Families:
     def question(self, side: int, below: bool, regrets: Ints, marks: Ints) -> None:
         """Supposes that somebody on `side` is below their entry in `regrets` or, unless `below`, above it. There is
         a mark for each person, which they would then be within, or past. Nobody is below 0."""
+        _insist("question", self.is_asked)
         scale = self.scale(side)
         _numbers("question", (marks, scale), alike=regrets)
         bound, within = scale.bound[marks], scale.within[marks]

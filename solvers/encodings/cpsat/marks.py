@@ -46,7 +46,10 @@ class Marked(Bounds):
         return {bound: self._bulk.literal(i) for bound, i in marks if i not in (self._bulk.true, ~self._bulk.true)}
 
     def ask(self, side: int, below: bool, regrets: Ints) -> None:
-        self._families.question(side, below, regrets, self._picker.nearest(side, below, regrets.copy()))
+        marks = self._picker.nearest(side, below, regrets.copy())
+        self._families.is_asked = True
+        self._families.question(side, below, regrets, marks)
+        self._families.is_asked = False
 
     def has_model(self) -> bool:
         del self._picker, self._families  # Solving takes the most memory.

@@ -43,6 +43,9 @@ class Pairs(NamedTuple):
 class Families:
     """`steps` are the leaders' marks, and `bars` the receivers'."""
 
+    is_asked = False
+    """Whether the caller is putting its question. Whoever chooses the clauses may suppose nothing."""
+
     def __init__(self, terms: Thresholds, script: Numbered, lead: int, steps: Marks, bars: Marks) -> None:
         self._terms, self._script, self._lead = terms, script, lead
         self._leaders, self._receivers = terms.market.sides[lead], terms.market.sides[1 - lead]
@@ -183,6 +186,7 @@ class Families:
 
         Everyone who could be needs a mark that they would then fall short of, or else reach.
         """
+        _require("someone", self.is_asked)
         people, (marks, literals) = self._terms.market.sides[side], self.of_side(side)
         who = (regrets > people.lowest if below else regrets < people.highest).nonzero()[0]
         _require("someone", _are_among(chosen, literals), len(chosen) == len(who))

@@ -34,7 +34,9 @@ class Marked(Thresholds):
     def ask(self, side: int, below: bool, regrets: Ints) -> None:
         """With no marks for the question, it is left out, which can only add models."""
         if (chosen := self._chooser.telling(side, below, regrets.copy())) is not None:
+            self._families.is_asked = True
             self._families.someone(side, below, regrets, chosen)
+            self._families.is_asked = False
 
     def has_model(self) -> bool:
         del self._chooser, self._families  # The solver needs their memory.

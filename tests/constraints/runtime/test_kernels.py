@@ -76,10 +76,12 @@ def test_machine_code_is_made_once_for_each_kind_of_argument_and_each_source(com
     assert afresh(SOURCE.replace("else total", "else 2 * total"))() == 8 and len(compilations) == 3
 
 
-def test_code_is_not_kept_under_a_source_that_was_edited_meanwhile(compilations, afresh, tmp_path):
+@pytest.mark.parametrize("age", [0, 10**6])
+def test_code_is_not_kept_under_a_source_that_was_edited_meanwhile(age, compilations, afresh, tmp_path):
     weigh = afresh()
     (tmp_path / "own.py").write_text(edited := SOURCE.replace("else total", "else 2 * total"))
-    os.utime(tmp_path / "own.py", (time.time(),) * 2)
+    time.sleep(0.02)  # The clock that dates files is coarser.
+    os.utime(tmp_path / "own.py", (time.time() - age,) * 2)
     assert (weigh(), afresh(edited)()) == (4, 8)
 
 

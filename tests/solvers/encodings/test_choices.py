@@ -202,3 +202,18 @@ def test_a_chooser_has_no_way_to_the_solver_but_the_families(package):
     assert imported == {f"solvers.encodings.{package}.families", "solvers.encodings.givens"}
     of_others = [each for each in nodes if isinstance(each, ast.Attribute) and ast.unparse(each.value) != "self"]
     assert [ast.unparse(each) for each in of_others if each.attr[0] == "_" or isinstance(each.ctx, ast.Store)] == []
+
+
+@pytest.mark.parametrize(
+    ("package", "method", "asking"), [("smt", "choose", "someone"), ("cpsat", "offer", "question")]
+)
+def test_a_chooser_may_suppose_nothing(package, method, asking, monkeypatch):
+    def supposing(self, families, *_, **__):
+        regrets = np.zeros(2, np.int64)
+        marks = self.nearest(0, True, regrets) if package == "cpsat" else regrets[:0]
+        getattr(families, asking)(0, True, regrets, marks)
+
+    monkeypatch.setattr(getattr(module(package, "choosing"), CHOOSERS[package]), method, supposing)
+    spec = Spec(Market({"a": ["x", "y"], "b": ["x"]}, {"x": ["a", "b"], "y": ["a"]}))
+    with pytest.raises(Undecided, match=f"`{asking}`"):
+        module(package, "marks").Marked(Problem(spec.market, "super", (), Deadline()), hints("engine", spec, 0, None))

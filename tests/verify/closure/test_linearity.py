@@ -167,3 +167,9 @@ def test_only_the_resource_limit_decides_whether_a_predicate_is_derived(monkeypa
 )
 def test_a_filter_on_people_needs_no_market(text, verdict):
     assert linearity(text).together == verdict
+
+
+def test_a_conjunction_keeps_the_condition_of_its_part():
+    part = "not (married(m1, w1) and married(m2, w1) and regret(m3) == 1 and regret(m4) == 1)"
+    for constraints in ([part, "regret(m1) >= 1"], [f"{part} and regret(m1) >= 1"]):
+        assert linearity(constraints).conjunction.meet.reason.endswith("where each woman has one seat")
