@@ -42,7 +42,7 @@ class Slot:
         self._files: list[Path] = []
         with suppress(OSError):
             self._origin = b"\0".join([llvmlite.__version__.encode(), *(file.read_bytes() for file in made_from)])
-            # After an edit or an upgrade, the files no longer say what this process runs, even if they keep their dates.
+            # After an edit or an upgrade, the files no longer say what this process runs, whatever their dates.
             if Path(source.__code__.co_filename) in made_from and not any(
                 born < changed <= time.time()
                 for file in made_from

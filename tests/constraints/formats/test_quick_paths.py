@@ -105,7 +105,7 @@ def test_every_cell_that_needs_it_is_tidied(tidy):
 def test_the_rough_reading_of_a_list_is_the_careful_one(names, monkeypatch):
     rng, women = random.Random(1), "".join(f'  "{name}":\n' for name in names)
     bits = [*names, *names, *(f'"{name}"' for name in names), ", ", ", ", ", ", ",", " ", "(", ")", "#", ";", "*", "A"]
-    lists = ["".join(rng.choices(bits, k=rng.randint(0, 7))) for _ in range(400)]
+    lists = ["".join(rng.choices(bits, k=rng.randint(0, 7))) for _ in range(200 * FACTOR)]
     lists += [f"({a}, {b}){rest}" for a in bits[:9] for b in bits[:9] for rest in ("", f", {names[2]}")]
     specs = [f"men:\n  m: {text}\n  n: a\nwomen:\n{women}" for text in lists]
     entries = [*names, *names, 1, True, None, "A", " a", "*", [], names[:2], [names[2]], [[names[0]]]]
