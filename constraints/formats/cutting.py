@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,12 +26,17 @@ class Pieces(NamedTuple):
 
 
 def pieces(text: str, marks: str) -> Pieces:
-    """The text must end with one of the marks, which are ASCII."""
-    if len(text) >= LARGE and (found := by_kernel(text, marks, False)):
+    """Of whole lines, cut at their ends and at the marks, which are ASCII."""
+    if len(text) >= LARGE and (found := by_kernel(text, f"{marks}\n", False)):
         return found
-    parts, vocabulary = re.split(f"([{re.escape(marks)}]) *", text.lstrip(" ")), Vocabulary()
-    codes = vocabulary.codes(parts[:-1:2])
-    return Pieces(vocabulary.texts, codes, np.frombuffer("".join(parts[1::2]).encode(), np.uint8))
+    data = np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)
+    ends = data[np.logical_or.reduce([data == mark for mark in f"{marks}\n".encode()])]
+    for mark in marks[1:]:
+        text = text.replace(mark, marks[0])
+    parts = chain.from_iterable(line.split(marks[0]) for line in text.split("\n")[:-1])
+    codes = (spaced := Vocabulary()).codes(parts)
+    codes = (bare := Vocabulary()).codes(each.lstrip(" ") for each in spaced.texts)[codes]
+    return Pieces(bare.texts, codes, ends)
 
 
 def by_kernel(text: str, marks: str, minds_quotes: bool) -> Pieces | None:

@@ -107,16 +107,13 @@ def written_result(market: Market, marriage: Marriage | None, format: str) -> st
     if marriage is None or format != "csv":
         return written_table(table_of(market, marriage), format)
 
-    def cells(names: Sequence[str]) -> Sequence[str]:
-        if written_table([names], "csv") == ",".join(names) + "\n":
-            return names
-        return str(written_table(list(zip(names)), "csv")).split("\n")[:-1]  # No name holds a line break.
+    from constraints.formats.sheets.delimited import as_cells
 
     regrets, standings = marriage.his_regrets, marriage.standings
     numbers = ["", *map(str, range(1, max(regrets.max(initial=0), standings.max(initial=0)) + 1))]
-    coded = ([*cells(market.women.names), ""], marriage.wives), (numbers, regrets), (numbers, standings)
+    coded = ([*as_cells(market.women.names), ""], marriage.wives), (numbers, regrets), (numbers, standings)
     columns = (np.array(texts, object)[codes].tolist() for texts, codes in coded)
-    lines = map(",".join, zip(cells(market.men.names), *columns, strict=True))
+    lines = map(",".join, zip(as_cells(market.men.names), *columns, strict=True))
     return str(written_table(table_of(market, None)[:1], "csv")) + "\n".join([*lines, ""])
 
 

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from constraints import limits
 from constraints.errors import Faults, InputError, Place
 from constraints.formats.coding import looked_up, stable_order
-from constraints.formats.cutting import pieces
+from constraints.formats.cutting import LARGE, by_kernel, pieces
 from constraints.formats.draft import Cell, People, checked_names
 from constraints.market import MEN, WOMEN, Side
 from constraints.market.listings import EVERYONE_ELSE, STAR, ranks_from
@@ -149,10 +149,11 @@ def rough_of_lists(rows: Iterable[Any], index: Mapping[str, int]) -> Iterator[Ro
             opens[starts[:-1]] = True
         if kinds - {str}:
             names = [str(name) if type(name) in (str, int) else "" for name in names]
-        texts, codes, _ = pieces("\0".join([*names, ""]), "\0")
-        if len(codes) > len(names):  # Some have a null character of their own.
-            texts, codes = names, np.arange(len(names))
-        yield Rough(lengths, looked_up(index, texts, _UNKNOWN)[codes], opens)
+        found = by_kernel(text, "\0", False) if len(text := "\0".join([*names, ""])) >= LARGE else None
+        if found and len(found.codes) == len(names):  # No name has a null character of its own.
+            yield Rough(lengths, looked_up(index, found.texts, _UNKNOWN)[found.codes], opens)
+        else:
+            yield Rough(lengths, looked_up(index, names, _UNKNOWN), opens)
 
 
 def rough_of_texts(rows: Iterable[str], index: Mapping[str, int], others: Directory | None) -> Iterator[Rough]:
@@ -174,7 +175,7 @@ def rough_of_texts(rows: Iterable[str], index: Mapping[str, int], others: Direct
     plain = index if not re.search("[#;\"'“„‘]", names) else {}
     for batch in _batches(rows, len):
         lines = [row if "," in row else with_commas(row) for row in batch]
-        texts, codes, marks = pieces("\n".join([*lines, ""]), ",()\n")
+        texts, codes, marks = pieces("\n".join([*lines, ""]), ",()")
         numbers = looked_up(plain, texts, _UNKNOWN)
         unknown = (numbers == _UNKNOWN).nonzero()[0]
         numbers[unknown] = [number(texts[i].strip()) for i in unknown.tolist()]
@@ -184,6 +185,8 @@ def rough_of_texts(rows: Iterable[str], index: Mapping[str, int], others: Direct
 def _of_pieces(entries: Ints, after: NDArray[np.uint8], has_brackets: bool) -> Rough:
     """`after` has the mark that ends each piece. A tie is in order if it is closed, and has names at both its ends."""
     is_end, is_open, is_close, is_named = after == ord("\n"), after == ord("("), after == ord(")"), entries != _NOTHING
+    if is_named.all() and not (is_open.any() or is_close.any()):
+        return Rough(np.diff(is_end.nonzero()[0], prepend=-1), entries, is_named)
     owners, steps = is_end.cumsum() - is_end, is_open.astype(np.int64) - is_close
     depths = steps.cumsum() - steps
     depths -= np.append(0, depths[is_end][:-1])[owners]

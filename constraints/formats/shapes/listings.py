@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from array import array
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -33,6 +34,19 @@ class Listings(NamedTuple):
     owners: Ints
     listed: Ints
     keys: Ints
+
+
+class _Several:
+    """The texts that name several people, one after another."""
+
+    def __init__(self) -> None:
+        self.codes, self.sizes, self.people, self.ranks = list[int](), list[int](), array("i"), array("i")
+
+    def add(self, code: int, people: Sequence[int], ranks: Iterable[int]) -> None:
+        self.codes.append(code)
+        self.sizes.append(len(people))
+        self.people.extend(people)
+        self.ranks.extend(ranks)
 
 
 def listings_of(roll: Roll, others: Roll, faults: Faults) -> Listings:
@@ -113,14 +127,12 @@ def _of_lists(table: Table, others: Directory, faults: Faults) -> tuple[Ints, In
     rows, places, codes = table.body.block(table.choices)
     index = _counted(table, others) if table.layout.no_names else others.exact
     people, several = _named(table, (rows, places, codes), index, others, faults)
-    if not several:
+    if not several.codes:
         return rows, people[codes], places
-    sizes, starts = np.ones(len(people), np.int64), np.arange(len(people))
-    sizes[list(several)] = [len(own) for own, _ in several.values()]
-    starts[list(several)] = len(people) + sizes[list(several)].cumsum() - sizes[list(several)]
+    sizes, starts, own = np.ones(len(people), np.int64), np.arange(len(people)), np.array(several.sizes)
+    sizes[several.codes], starts[several.codes] = own, len(people) + own.cumsum() - own
     limits.require(int(sizes[codes].sum()), limits.ENTRIES, "list entries")
-    ranks = np.concatenate([np.zeros_like(people), *(ranks for _, ranks in several.values())])
-    people = np.concatenate([people, *(own for own, _ in several.values())])
+    people, ranks = np.append(people, several.people), np.append(np.zeros_like(people), several.ranks)
     cells, at = spread(starts[codes], sizes[codes])
     return rows[cells], people[at], places[cells] * np.int64(ranks.max() + 1) + ranks[at]
 
@@ -141,10 +153,10 @@ def _counted(table: Table, others: Directory) -> Mapping[str, int]:
 
 def _named(
     table: Table, block: tuple[Ints, Ints, Ints], index: Mapping[str, int], others: Directory, faults: Faults
-) -> tuple[Ints, dict[int, tuple[Ints, Ints]]]:
-    """For each code the person whom its text names; and, for a text that names several, those with their ranks."""
+) -> tuple[Ints, _Several]:
+    """For each code the person whom its text names; and the texts that name several."""
     (rows, places, codes), body, is_long = block, table.body, table.layout.shape == "long"
-    present, people, several = codes[firsts(codes)], np.full(len(body.texts), _NOBODY, np.int32), {}
+    present, people, several = codes[firsts(codes)], np.full(len(body.texts), _NOBODY, np.int32), _Several()
     people[present] = looked_up(index, body.spelled(present), _NOBODY)
     deadline, how = Deadline.ambient(READING_GRACE), table.layout.cells or "choice"
     for code in present[people[present] == _NOBODY].tolist():
@@ -154,6 +166,9 @@ def _named(
             if text[0] == "#":
                 where = Record(body, int(rows[(codes == code).argmax()])).where
                 caution(f"{where}: {text} is read as no choice, though it may be a lookup that failed")
+            continue
+        if how in ("list", "spec") and None not in (exact := list(map(index.get, text.split(", ")))):
+            several.add(code, cast(list[int], exact), range(len(exact)))  # Names win over syntax.
             continue
         try:
             ties = [[text]] if is_long else ties_in(body.lines.get(text, text), how, others)
@@ -172,8 +187,7 @@ def _named(
             for each in errors:
                 faults.add(InputError(each.cause, place, each.hint))
         if len(found) > 1:
-            own, ranks = np.array(found, np.int32).T
-            several[code] = own, ranks
+            several.add(code, [person for person, _ in found], (rank for _, rank in found))
         elif found:
             people[code] = found[0][0]
     return people, several

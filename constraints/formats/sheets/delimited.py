@@ -8,12 +8,10 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain, islice
-from types import NoneType
-from typing import Any
 
 import numpy as np
 
@@ -126,22 +124,13 @@ def cut_by_kernel(text: str, separator: str) -> Cut | None:
     return texts, cells, np.diff((marks == ord("\n")).nonzero()[0], prepend=-1)
 
 
-def write_csv(rows: Sequence[Sequence[object]], separator: str = ",") -> str:
-    """A column at a time, if no cell needs quotes or a guard."""
-    columns = list(map(_plain, zip(*rows[1:], strict=True))) if len(set(map(len, rows))) == 1 and rows[0][1:] else []
-    is_plain = bool(columns) and None not in columns
-    csv.writer(stream := io.StringIO(), delimiter=separator, lineterminator="\n").writerows(
-        map(guarded, rows[: 1 if is_plain else None])
-    )
-    lines = map(separator.join, zip(*filter(None, columns), strict=True)) if is_plain else ()
-    return "\n".join([stream.getvalue().removesuffix("\n"), *lines, ""]) if rows else ""
+def write_csv(rows: Iterable[Sequence[object]], separator: str = ",") -> str:
+    csv.writer(stream := io.StringIO(), delimiter=separator, lineterminator="\n").writerows(map(guarded, rows))
+    return stream.getvalue()
 
 
-def _plain(column: Sequence[Any]) -> Sequence[str] | None:
-    if not (kinds := set(map(type, column))) <= {str, int, NoneType}:
-        return None
-    if kinds != {str}:
-        column = list(map({value: "" if value is None else str(value) for value in set(column)}.__getitem__, column))
-    text = "\0".join(["", *column, ""])
-    is_odd = any(mark in text for mark in ',;\t"\r\n') or re.search(r"\0['=+\-@“‘]", text) or ".0" in text
-    return None if is_odd else column
+def as_cells(names: Sequence[str]) -> Sequence[str]:
+    """Each name as `write_csv` would have it. Most need neither quotes nor a guard."""
+    text = "\n".join(["", *names])
+    is_plain = not ("," in text or '"' in text or ".0" in text or re.search(r"\n['=+\-@“‘]", text))
+    return names if is_plain else write_csv(zip(names)).split("\n")[:-1]  # No name holds a line break.

@@ -165,11 +165,14 @@ class Sheet:
         return self._distinct[column]
 
     def block(self, columns: Sequence[int]) -> tuple[Ints, Ints, Ints]:
-        """The filled cells of some columns, row by row: the row, the column's place among them, and the code."""
-        if len(columns) == 1:
-            rows = (codes := self.codes(columns[0])).nonzero()[0]
-            return rows, np.zeros(len(rows), np.int32), codes if len(rows) == len(codes) else codes[rows]
+        """The filled cells of some columns, a row at a time: the row, the column's place among them, and the code."""
         low, high = min(columns, default=0), max(columns, default=-1) + 1
+        if 0 < high <= self._shortest:  # No row is too short, as is usual.
+            windows = np.lib.stride_tricks.sliding_window_view(self.cells[low:], high - low)
+            codes = windows[self.starts].take(np.array(columns) - low, axis=1).reshape(-1)
+            rows = np.repeat(np.arange(len(self.starts), dtype=np.int32), len(columns))
+            places = np.tile(np.arange(len(columns), dtype=np.int32), len(self.starts))
+            return (rows, places, codes) if codes.all() else (rows[codes > 0], places[codes > 0], codes[codes > 0])
         rows, cells = spread(self.starts + low, np.clip(self.lengths - low, 0, high - low))
         place_of = np.full(high, -1, np.int32)
         place_of[list(columns)] = np.arange(len(columns))
