@@ -1,11 +1,10 @@
-"""The way in to tables: has their layouts made whole unless they are, has them read, and records how."""
+"""The way in to tables: has their layouts made whole unless they are, and has them read."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
 
 from constraints.cautions import caution
 from constraints.errors import InputError, Place
@@ -13,23 +12,20 @@ from constraints.formats.detection import advice, outcomes
 from constraints.formats.detection.attempt import Attempt
 from constraints.formats.detection.columns import seats
 from constraints.formats.detection.framing import containers, rows
-from constraints.formats.detection.guess import Doubt, Refusal, row_in_words
+from constraints.formats.detection.guess import Doubt, Refusal
 from constraints.formats.draft import Draft
 from constraints.formats.layout import Layout
+from constraints.formats.recording import records
 from constraints.formats.request import Given, Request
 from constraints.formats.shapes import scheme
-from constraints.formats.shapes.people import GAVE_WAY, Roll, roll_of
+from constraints.formats.shapes.people import roll_of
 from constraints.formats.shapes.priority import criteria
-from constraints.formats.shapes.scheme import SEATS, Part, Reading, Scheme
+from constraints.formats.shapes.scheme import SEATS, Part, Scheme
 from constraints.formats.shapes.seats import override
-from constraints.formats.sheets.sheet import IN_SHEET
 from constraints.formats.sheets.sources import Source
-from constraints.formats.wording import label
 from constraints.market import MEN, WOMEN
 from constraints.market.names import VOCABULARIES
-from constraints.reading import ColumnRead, ReadAs, RowLeftOut, SideRead
-
-_MOST_LISTED = 100
+from constraints.reading import ReadAs
 
 
 def read_sides(men: Given, women: Given | None, request: Request) -> Draft:
@@ -88,7 +84,8 @@ def _read(sources: Sequence[Source | None], is_one_file: bool, request: Request)
     doubts = [*(attempt.doubts if attempt else rows.look_over_whole(stated)), *doubts]
     for doubt in doubts:
         caution(advice.warning(attempt, doubt))
-    men, women, *own = _records(stated, reading, attempt)
+    reasons = [guess.left_out if guess else {} for guess in (attempt.guesses if attempt else [None] * 3)]
+    men, women, *own = records(stated, reading, reasons)
     women = replace(women, order="; ".join(filter(None, [women.order, *orders])) or None)
     reading.draft.read_as = ReadAs(men, women, _assumed(doubts), request.priority, capacities=next(iter(own), None))
     return reading.draft
@@ -96,68 +93,6 @@ def _read(sources: Sequence[Source | None], is_one_file: bool, request: Request)
 
 def _assumed(doubts: Sequence[Doubt]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(f"{doubt.taking} in {doubt.place.file}" for doubt in doubts))
-
-
-def _records(stated: Scheme, reading: Reading, attempt: Attempt | None) -> list[SideRead]:
-    slots, records = [slot for slot, part in enumerate(stated.parts) if part], []
-    for roll, slot in zip(reading.rolls, [*slots, None], strict=False):
-        if slot is None or (part := stated.parts[slot]) is None:
-            records.append(SideRead(None, "seats", len(roll.names)))
-            continue
-        if guess := attempt and attempt.guesses[slot]:
-            roll.table.left_out |= guess.left_out
-        used = {scheme.column_of(roll.table, each) for each in stated.criteria if slot == MEN}
-        taken = {label(each.layout.sheet or "") for each in stated.parts if each and each.source is part.source}
-        sheets = [name for name in (part.source.book.names if part.source.book else ()) if label(name) not in taken]
-        record = _record(roll, used, sheets)
-        records.append(replace(record, shape="seats", order=None) if slot == WOMEN and reading.are_listless else record)
-    return records
-
-
-def _record(roll: Roll, used: set[int], sheets: Sequence[str]) -> SideRead:
-    table, layout = roll.table, roll.table.layout
-    kind = "choice" if layout.shape in ("lists", "long") else "score" if layout.shape == "scores" else "rank"
-    unread = sorted(
-        {*table.free, *table.ignored} - used - {*table.names, table.capacity, *table.choices, *table.measures}
-    )
-    roles = dict.fromkeys(unread, "not read") | dict.fromkeys(used, "priority") | dict.fromkeys(table.choices, kind)
-    roles |= dict.fromkeys(table.measures, "score" if layout.score else "rank") | dict.fromkeys(table.names, "name")
-    roles |= {i: role for i, role in ((table.capacity, "capacity"), (table.sided, "side")) if i is not None}
-    places, columns = {column: k for k, column in enumerate(table.choices, 1) if layout.shape == "lists"}, []
-
-    def title(column: int) -> str:
-        return table.titles[column] or str(table.number(column))
-
-    for role, run in ((role, list(run)) for role, run in groupby(sorted(roles), roles.__getitem__)):
-        if role == kind and len(run) > _MOST_LISTED:
-            columns.append(ColumnRead(f"{title(run[0])}..{title(run[-1])}", role))
-        else:
-            columns += (
-                ColumnRead(title(i), f"{role} {places[i]}" if i in places and places.keys() - {i} else role)
-                for i in run[: 10 * _MOST_LISTED]
-            )
-    order = "in the order of the rows" if layout.shape == "long" else None
-    if table.measures:
-        order = f"{'highest' if layout.score else 'lowest'} {table.shown(table.measures[0])} first"
-    file, _, sheet = table.file.partition(IN_SHEET)
-    left_out = sorted(table.left_out.items())
-    return SideRead(
-        file,
-        layout.shape or "",
-        len(roll.names),
-        tuple(title(i) for i in unread if table.number(i)),
-        sheet=sheet or None,
-        order=order,
-        names=None if table.sheet.kind == "keyed" else " + ".join(table.titles[i] for i in table.names) or None,
-        dropped=sum(why == GAVE_WAY for _, why in left_out),
-        layout=layout.text,
-        columns=tuple(columns),
-        left_out=tuple(
-            RowLeftOut(number, row_in_words(table.sheet, number), why) for number, why in left_out[:_MOST_LISTED]
-        ),
-        rows_left_out=len(left_out),
-        unread_sheets=tuple(sheets),
-    )
 
 
 def give_capacities(draft: Draft, request: Request) -> None:

@@ -12,7 +12,7 @@ from constraints.errors import InputError, InputErrors, Place
 from constraints.formats.detection import titles as t
 from constraints.formats.detection.attempt import Attempt
 from constraints.formats.detection.framing import headers
-from constraints.formats.detection.guess import Doubt, Offer, Refusal, row_in_words
+from constraints.formats.detection.guess import Doubt, Offer, Refusal
 from constraints.formats.layout import Layout, quoted
 from constraints.formats.numbers import is_number
 from constraints.formats.shapes.scheme import SEATS
@@ -58,7 +58,7 @@ def _left_out(attempt: Attempt, slot: int) -> dict[str, list[str]]:
     numbers = sorted({*table.left_out, *(number for each in final for number in each.left_out)})[:50]
     columns = sorted({*table.ignored, *(table.free if hasattr(attempt, "scheme") else ())})
     return {
-        "row": [f"{number} ({row_in_words(table.sheet, number)})" for number in numbers],
+        "row": [f"{number} ({table.sheet.in_words(number)})" for number in numbers],
         "column": [table.shown(i) for i in columns if table.number(i)],
     }
 

@@ -114,9 +114,8 @@ class Attempt:
             return men, women
         people: list[Sequence[str]] = [_first_cells(his, hers), _first_cells(hers, his)]
         is_one_table = his is hers and all(part and part.layout.side for part in self.parts[:SEATS])
-        for side, other in enumerate(
-            (hers, his) if not is_one_table else ()
-        ):  # A first look, for names that are not in the first column.
+        # A first look, for names that are not in the first column.
+        for side, other in enumerate(() if is_one_table else (hers, his)):
             with held_back(), suppress(InputError):
                 first = self._frame(side, people[1 - side], known[side])
                 names.settle(first, headers.mentions_in(other.sample(), 1), people[1 - side])
@@ -128,7 +127,7 @@ class Attempt:
             if not is_one_table:
                 names.refuse_titles_as_names(table, known_from(other_table.mentions))
                 names.refuse_if_unnamed(table, other_table)
-            rows.leave_out_strays(table, _directory(other_table, ""), known_from(other_table.mentions))
+            rows.leave_out_strays(table, Directory(other_table.people, ""), known_from(other_table.mentions))
         if part := self.parts[SEATS]:
             directory = Directory(women.people, "")
             self.guesses[SEATS] = seats.table_of(part, lambda text: bool(directory.candidates(text)))
@@ -152,8 +151,8 @@ class Attempt:
     def _shaped(self, men: Guess, women: Guess | None, words: Sequence[str], has_seats: bool) -> list[Directory]:
         """Gives each table its shape and each column its part. The result is each side's people."""
         people = [
-            _directory(men, words[MEN]),
-            _directory(women, words[WOMEN]) if women else Directory(listed.women_of(men), words[WOMEN]),
+            Directory(men.people, words[MEN]),
+            Directory(women.people if women else listed.women_of(men), words[WOMEN]),
         ]
         tables = [men, *filter(None, [self.guesses[WOMEN]])]
         for table in tables:
@@ -225,10 +224,6 @@ class Attempt:
                 unread.doubt_sheets(
                     table, source.book, self._unread(source), [each.names for each in lists], has_lists, is_seatless
                 )
-
-
-def _directory(table: Guess, word: str) -> Directory:
-    return Directory(table.people, word)
 
 
 def _first_cells(sheet: Sheet, other: Sheet) -> list[str]:

@@ -11,7 +11,7 @@ from itertools import chain, groupby, islice
 from operator import itemgetter
 from typing import Any
 
-from constraints.cautions import short, some
+from constraints.cautions import some
 from constraints.errors import InputError, Place
 from constraints.formats.detection.titles import parts_of
 from constraints.formats.layout import SEPARATORS, Layout, spelled
@@ -233,7 +233,3 @@ def names_any(cell: str, people: Directory) -> bool:
 
 def in_words(entries: Sequence[Entry]) -> str:
     return some([entry if isinstance(entry, str) else f"({some(entry, 3)})" for entry in entries], 5) or "nobody"
-
-
-def row_in_words(sheet: Sheet, number: int) -> str:
-    return short(", ".join(filter(None, sheet.rows[int(sheet.numbers.searchsorted(number))])))

@@ -20,7 +20,6 @@ from constraints.formats.detection.guess import (
     Offer,
     mentions,
     names_any,
-    row_in_words,
 )
 from constraints.formats.layout import spelled
 from constraints.formats.numbers import is_number, typed_whole
@@ -112,7 +111,7 @@ def doubt_rows(table: Guess, others: Directory, known: Known, seatless: int) -> 
             taking, though, advice = f"leaving row {number} unread", "has names in it", "To have it read, move it down."
         else:
             continue
-        though = f"the row {row_in_words(table.sheet, number)} {though}"
+        though = f"the row {table.sheet.in_words(number)} {though}"
         table.assume(taking, though, row.place(), (), table.offer(f"skip={number}"), advice)
 
 

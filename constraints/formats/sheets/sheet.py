@@ -12,6 +12,7 @@ from typing import Any, overload
 import numpy as np
 
 from constraints import limits
+from constraints.cautions import short
 from constraints.errors import InputError, Place
 from constraints.formats.coding import Vocabulary, firsts, spread
 from constraints.formats.draft import Cell
@@ -75,6 +76,10 @@ class Sheet:
     def reference(self, index: int, column: int) -> str:
         """What a spreadsheet calls the cell."""
         return reference(int(self.numbers[index]), self.columns[column] if self.columns else column)
+
+    def in_words(self, number: int) -> str:
+        """The row with this number, fit for a message."""
+        return short(", ".join(filter(None, self.rows[int(self.numbers.searchsorted(number))])))
 
     def refuse_uncalculated(self, columns: Container[int] | None = None) -> None:
         rows = set(self.numbers.tolist() if self.uncalculated else ())
