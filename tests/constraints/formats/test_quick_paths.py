@@ -72,7 +72,8 @@ def test_the_kernel_cuts_a_table_as_the_csv_module_does(monkeypatch):
 
 
 def test_the_kernel_cuts_pieces_as_a_split_does():
-    for text in texts(500):
+    around_a_batch = [",".join(f"n{i * i % 301}" for i in range(count)) for count in (255, 256, 257, 512, 3000)]
+    for text in *texts(500), "".join(texts(500)), *around_a_batch:
         text += "\n"
         quick, plain = cutting.by_kernel(text, ",()\n", False), cutting.pieces(text, ",()")
         assert (quick.texts, list(quick.codes), list(quick.marks)) == (
