@@ -59,5 +59,10 @@ class Request:
         return Cell(str(given), lambda: Place("--capacities")) if is_one else None
 
     @property
+    def gives_seats(self) -> bool:
+        """Whether capacities come from elsewhere than a table."""
+        return self.has_seats or self.capacity_for_all is not None
+
+    @property
     def capacities_table(self) -> bool:
         return self.capacities is not None and not self.capacity_for_all

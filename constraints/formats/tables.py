@@ -69,9 +69,8 @@ def _read(sources: Sequence[Source | None], is_one_file: bool, request: Request)
     told, attempt = _layouts(request), None
     if all(layout.whole if source else not layout.text for source, layout in zip(sources, told, strict=True)):
         parts = [Part(source, layout) if source else None for source, layout in zip(sources, told, strict=True)]
-        has_seats = request.has_seats or request.capacity_for_all is not None
         priority = [] if request.priority is None else criteria(request.priority)
-        stated = Scheme(parts, request.words or VOCABULARIES[0], priority, has_seats)
+        stated = Scheme(parts, request.words or VOCABULARIES[0], priority, request.gives_seats)
         reading = scheme.read(stated)
     else:
         try:
@@ -105,8 +104,7 @@ def give_capacities(draft: Draft, request: Request) -> None:
         assert part is not None
         guess = seats.table_of(part, lambda text: bool(women.directory.candidates(text)))
         for doubt in guess.doubts:  # Only a reading of tables can bring a doubt to the verdict.
-            offers = [*doubt.otherwise, *filter(None, [doubt.confirming])]
-            raise Refusal("this is ambiguous: several columns could be the capacity", guess.place(), offers)
+            raise Refusal("this is ambiguous: several columns could be the capacity", guess.place(), doubt.offers)
         return Part(source, guess.whole())
 
     try:

@@ -13,7 +13,7 @@ import numpy as np
 from constraints import limits
 from constraints.errors import InputError
 from constraints.market.names import look_up
-from constraints.market.side import Side, entry_type, sorted_within
+from constraints.market.side import Side, entry_type, places_in, sorted_within
 from constraints.runtime.deadline import READING_GRACE, Deadline
 from constraints.runtime.jit import Ints
 
@@ -144,13 +144,11 @@ def by_priority(side: Side, priority: Ints, people: Sequence[int] | Ints) -> Sid
     Equal numbers are a tie, which is in the order of the other side.
     """
     order = np.argsort(priority, kind="stable").astype(side.entries.dtype)
-    places = np.empty_like(order)
-    places[order] = np.arange(len(order))
     classes = (np.diff(priority[order], prepend=priority[order[:1]]) != 0).cumsum(dtype=order.dtype)
     is_chosen = np.zeros(len(side), bool)
     is_chosen[people] = True
     chosen = slice(None) if is_chosen.all() else np.repeat(is_chosen, side.lengths)
-    ranked = sorted_within(side.owners()[chosen], places[side.entries[chosen]], len(order))
+    ranked = sorted_within(side.owners()[chosen], places_in(order)[side.entries[chosen]], len(order))
     entries = side.entries.copy()
     ties = np.arange(len(entries), dtype=np.int32) if side.ranks is None else side.ranks.copy()
     entries[chosen], ties[chosen] = order[ranked], classes[ranked]

@@ -201,6 +201,13 @@ def entry_type(*sizes: int) -> np.dtype[Any]:
     return np.dtype(np.int16 if max(sizes) < np.iinfo(np.int16).max else np.int32)
 
 
+def places_in(order: Ints) -> Ints:
+    """Where each number stands in an order of them all, from 0."""
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order))
+    return places
+
+
 def sorted_within(groups: Ints, numbers: Ints, limit: int) -> Ints:
     """Numbers from 0 to below `limit`, in order of their groups and then of size.
 

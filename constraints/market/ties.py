@@ -14,7 +14,7 @@ import numpy as np
 from constraints.errors import InputError, Place, suggestion
 from constraints.market.market import Market, assemble
 from constraints.market.marriage import Notion
-from constraints.market.side import Side, sorted_within
+from constraints.market.side import Side, places_in, sorted_within
 from constraints.runtime.jit import Ints
 
 RULES = "super, strong, weak, as-written, lottery:SEED or lotteries:SEED"
@@ -78,19 +78,19 @@ class Rule:
 
     def _by_one_draw(self, side: Side, ties: Ints) -> Ints:
         order = _order(self._tickets(side.others)).astype(side.entries.dtype)
-        return order[sorted_within(ties, _places(order)[side.entries], len(order))]
+        return order[sorted_within(ties, places_in(order)[side.entries], len(order))]
 
     def _by_own_draws(self, side: Side, ties: Ints) -> Ints:
         shared = (np.bincount(ties)[ties] > 1).nonzero()[0]
         entries, names = side.entries.copy(), np.array(side.others, object)[side.entries[shared]].tolist()
         lists = zip(side.names, pairwise(shared.searchsorted(side.offsets).tolist()), strict=True)
         order = _order(b"".join([self._tickets(names[a:b], owner) for owner, (a, b) in lists if a < b]))
-        entries[shared] = entries[shared][order][sorted_within(ties[shared], _places(order), len(order))]
+        entries[shared] = entries[shared][order][sorted_within(ties[shared], places_in(order), len(order))]
         return entries
 
     def numbers(self, side: Side) -> Ints:
         """Each person's place, from 1, in a single lottery among their side."""
-        return _places(_order(self._tickets(side.names))) + 1
+        return places_in(_order(self._tickets(side.names))) + 1
 
 
 def _order(tickets: bytes) -> Ints:
@@ -99,12 +99,6 @@ def _order(tickets: bytes) -> Ints:
     firsts = words[:, 0].astype(np.uint64)
     order = np.argsort(firsts)
     return np.lexsort(words.T[::-1]) if (np.diff(firsts[order]) == 0).any() else order
-
-
-def _places(order: Ints) -> Ints:
-    places = np.empty_like(order)
-    places[order] = np.arange(len(order))
-    return places
 
 
 def needs_a_rule(market: Market, place: Place | None) -> InputError:

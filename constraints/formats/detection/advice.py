@@ -66,8 +66,9 @@ def _left_out(attempt: Attempt, slot: int) -> dict[str, list[str]]:
 def _consequences(trial: _Trial, offer: Offer, before: Attempt | None) -> list[str]:
     said = []
     for slot in offer.words:
+        already = _left_out(before, slot) if before else {}
         for what, names in _left_out(trial.attempt, slot).items():
-            if names := [name for name in names if not before or name not in _left_out(before, slot)[what]]:
+            if names := [name for name in names if name not in already.get(what, ())]:
                 more = f" and {len(names) - 3:,} more" * (len(names) > 3)
                 said.append(f"leaves out the {what}{'s' * (len(names) > 1)} {', '.join(names[:3])}{more}")
     if error := trial.error:

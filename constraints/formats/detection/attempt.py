@@ -66,7 +66,7 @@ class Attempt:
         self.parts = parts
         men, women = self._framed()
         words = self.request.words or self._words(men, women)
-        has_seats = self.request.has_seats or self.request.capacity_for_all is not None
+        has_seats = self.request.gives_seats
         people = self._shaped(men, women, words, has_seats)
         wholes = [
             Part(part.source, part.layout if part.layout.whole else guess.whole()) if part and guess else None

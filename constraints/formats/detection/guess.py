@@ -69,6 +69,10 @@ class Doubt:
     advice: str = ""
     """What to do, where no layout can."""
 
+    @property
+    def offers(self) -> list[Offer]:
+        return [*self.otherwise, *filter(None, [self.confirming])]
+
 
 @dataclass
 class Guess(Table):

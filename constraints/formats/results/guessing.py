@@ -21,7 +21,7 @@ from constraints.formats.results.couples import Names, is_nobody
 from constraints.formats.results.figures import Outcome
 from constraints.formats.results.tables import Plan, flag, pairs_of
 from constraints.formats.shapes.table import Table
-from constraints.formats.sheets.sheet import Sheet
+from constraints.formats.sheets.sheet import Record, Sheet
 from constraints.formats.wording import label
 from constraints.market import MEN, WOMEN
 
@@ -123,7 +123,7 @@ class Guess:
         )
 
     def _where(self, row: int | None) -> str:
-        return str(replace(self.sheet.place(row or 0), column=None))
+        return Record(self.sheet, row or 0).where
 
     def _assume(self, taking: str, advice: str) -> None:
         caution(f"{self._where(self.top)}: taking {taking}. {advice}, to settle it")

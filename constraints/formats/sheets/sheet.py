@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import chain, compress
 from typing import Any, overload
 
@@ -15,7 +15,6 @@ from constraints import limits
 from constraints.cautions import short
 from constraints.errors import InputError, Place
 from constraints.formats.coding import Vocabulary, firsts, spread
-from constraints.formats.draft import Cell
 from constraints.runtime.jit import Ints
 
 IN_SHEET = ", sheet "
@@ -239,9 +238,6 @@ class Record:
 
     def __getitem__(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
-
-    def cell(self, column: int) -> Cell:
-        return Cell(self[column], partial(self.place, column))
 
     def place(self, column: int = 0) -> Place:
         return self.sheet.place(self.index, column)

@@ -22,7 +22,7 @@ from constraints.market.names import Directory
 
 _FEW = 9
 _NO_COUNT = r".*\b(?:id|code|age|year)\b.*"
-_NO_SEATS = rf"{_NO_COUNT}|.*\bmin(?:imum)?\b.*|"
+_NO_SEATS = rf"{_NO_COUNT}|{t.MINIMUM}|"
 _A_MEASURE = (
     r".*\b(?:grades?|gpa|level|scores?|marks?|points|ratings?|rank\w*"
     r"|ects|commute|km|miles|minutes|time|\w*stufe|alter|weight|budget|min|minimum|fees?|cost|price|distance|floor|room|hours?|credits?)\b.*"
@@ -61,8 +61,7 @@ def table_of(part: Part, known: Known) -> Guess:
     table = headers.framed(part, SEATS, Directory([], ""), known)
     by_title(table)
     for doubt in table.doubts:
-        offers = [*doubt.otherwise, *filter(None, [doubt.confirming])]
-        raise ambiguous("two columns are titled as the capacity", table.place(), offers)
+        raise ambiguous("two columns are titled as the capacity", table.place(), doubt.offers)
     names.first_guess(table)
     if not (table.is_keyed or table.told.name or any(map(known, table.values(table.name)))):
         table.name_by(max([table.name, *table.free], key=lambda i: sum(map(known, table.values(i)))))
