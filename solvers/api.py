@@ -13,6 +13,7 @@ from constraints.market.marriage import Marriage, Matching, Vector
 from constraints.reading import ReadAs
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
+from solvers import notebook
 from solvers.conflict import minimal_conflict
 from solvers.dispatch import Algorithm, Answer, Status, answer
 from solvers.llp.schedules import Schedule, ScheduleName
@@ -22,6 +23,7 @@ from solvers.predicates.proposals import Forbidden
 from solvers.summary import Summary, summary_of
 from solvers.trace import narration
 from solvers.trace.placement import fixed_placement
+from solvers.verdict import established, summarised
 
 
 @dataclass(frozen=True)
@@ -58,19 +60,42 @@ class Result(NoTruthValue):
         """A row for each man, as `-o` writes them. `pandas.DataFrame` and `polars.DataFrame` take these."""
         if self.matching is None:
             return []
-        if (market := vars(self).get("_market")) is None:
+        if "_question" not in vars(self):
             return [{"man": man, "woman": woman} for man, woman in self.matching.items()]
+        market = vars(self)["_question"][0].market
         titles, *rows = table_of(market, Marriage.of(market, self.matching))
         return [dict(zip(map(str, titles), row, strict=True)) for row in rows]
+
+    def _repr_html_(self) -> str | None:
+        return in_notebook(self)
+
+
+def in_notebook(result: Result, checks: str = "") -> str | None:
+    """`checks` is their table, if there were any. A result that was put together by hand shows as its `repr`."""
+    if "_question" not in vars(result):
+        return None
+    spec, greatest = vars(result)["_question"]
+    marriage, conflict, witnesses = marriage_of(result, spec), result.conflict or (), result.witnesses or ({}, {})
+    titles, *rows = table_of(spec.market, marriage) if marriage else [()]
+    differing = [(man, one, witnesses[1][man]) for man, one in witnesses[0].items() if one != witnesses[1][man]]
+    return notebook.shown(
+        established(result.status, spec, greatest, result.objective, checked=bool(checks)),
+        notebook.paragraph(summarised(result.summary, spec.market) if result.summary else None),
+        notebook.paragraph(result.note),
+        checks or notebook.paragraph(f"Algorithm: {result.algorithm}. Not cross-checked."),
+        notebook.table(titles, rows, len(rows)),
+        notebook.table(["constraints in conflict"], zip(conflict), len(conflict)),
+        notebook.table([spec.market.men.singular, "one solution", "another"], differing, len(differing)),
+    )
 
 
 R = TypeVar("R", bound=Result)
 
 
-def about(result: R, spec: Spec) -> R:
-    """The finished result, with how its market was read."""
+def about(result: R, spec: Spec, greatest: bool = False) -> R:
+    """The finished result, with its question and how its market was read."""
     result = replace(result, read_as=spec.read_as, assumed=spec.read_as.assumed if spec.read_as else ())
-    vars(result)["_market"] = spec.market  # Not a field, since the fields are the JSON.
+    vars(result)["_question"] = spec, greatest  # Not a field, since the fields are the JSON.
     return result
 
 
@@ -131,7 +156,7 @@ def solve(
         predicates = found.runner.plan.predicates if found.runner else []
         told = narration.trace(spec, greatest, predicates, found.steps(), schedule != "sequential")
         result = replace(result, trace=told)
-    result = about(result, spec)
+    result = about(result, spec, greatest)
     if result.matching is not None:
         vars(result)["_marriage"] = found.marriages[0]
     return result

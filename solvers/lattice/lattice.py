@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -14,12 +15,15 @@ from constraints.market.marriage import Marriage, Matching
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec, posed
+from solvers import notebook
 from solvers.encodings.panel import overall
 from solvers.encodings.search import SOLVERS
 from solvers.lattice.counting import count_solutions
 from solvers.lattice.listing import vector_blocks
 from solvers.lattice.recount import listed_by_solver, recount
 from solvers.lattice.rotations import Poset
+
+_MOST_SHOWN_MEN, _MOST_COLUMNS, _SECONDS_TO_SHOW = 200, 12, 3
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,27 @@ class Lattice:
             return np.array([each.vector for each in self._listed], np.int32).reshape(-1, len(self.spec.market.men))
         blocks = vector_blocks(self.spec, self._poset, self._deadline)
         return np.concatenate([np.empty((0, len(self.spec.market.men)), np.int32), *blocks])
+
+    def _repr_html_(self) -> str | None:
+        """To show a lattice must not hang a notebook, so one that is large or slow shows as its `repr`."""
+        men = self.spec.market.men
+        if len(men) > _MOST_SHOWN_MEN:
+            return None
+        try:
+            quick = Lattice(self.spec, timeout=_SECONDS_TO_SHOW)
+            count, first = quick.count(), list(islice(quick, notebook.MOST_ROWS))
+        except Undecided:
+            return None
+        names = [
+            name for name in men if len(men) <= _MOST_COLUMNS or any(each[name] != first[0][name] for each in first)
+        ]
+        rows = [[each[name] for name in names[:_MOST_COLUMNS]] for each in first]
+        some = f"These are the partners of {len(names[:_MOST_COLUMNS])} of the {len(men)} {men.word}."
+        return notebook.shown(
+            f"{count:,} solution{'s' * (count != 1)}.",
+            notebook.paragraph(some if names and len(men) > _MOST_COLUMNS else None),
+            notebook.table(names[:_MOST_COLUMNS], rows if names else [], count),
+        )
 
     def __iter__(self) -> Iterator[Matching]:
         if self.spec.market.has_ties:

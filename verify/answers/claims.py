@@ -19,6 +19,7 @@ from constraints.market import MEN, Market
 from constraints.market.marriage import Marriage, Matching, Notion, Vector
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
+from solvers import notebook
 from solvers.encodings.panel import Outcomes, Panel
 from solvers.encodings.search import SOLVERS
 from solvers.hints import hints_of
@@ -69,6 +70,9 @@ class Judgement(NoTruthValue):
     def __str__(self) -> str:
         more = [f"… and {len(self.reasons) - MOST_TOLD:,} more."] if len(self.reasons) > MOST_TOLD else []
         return "\n  ".join([self.summary, *self.reasons[:MOST_TOLD], *more])
+
+    def _repr_html_(self) -> str:
+        return notebook.shown(self.summary, notebook.table(["reasons"], zip(self.reasons), len(self.reasons)))
 
 
 def verify(

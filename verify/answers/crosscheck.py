@@ -11,8 +11,10 @@ from constraints.language.objectives import Objective
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
-from solvers.api import Result, about, result_of, result_of_optimum, rule_of
+from solvers import notebook
+from solvers.api import Result, about, in_notebook, result_of, result_of_optimum, rule_of
 from solvers.encodings.panel import Outcomes, Panel, Verdict, overall
+from solvers.verdict import CHECK_NAMES
 from verify.answers.judges import CHECKS, judge, judge_optimum
 from verify.answers.proposed import proposed_answer, proposed_optimum
 
@@ -27,6 +29,10 @@ class Checked(Result):
 
     checks: dict[str, Verdict] = field(default_factory=dict)
     findings: dict[str, str] = field(default_factory=dict)
+
+    def _repr_html_(self) -> str | None:
+        rows = [(CHECK_NAMES[key], verdict, self.findings[key]) for key, verdict in self.checks.items()]
+        return in_notebook(self, notebook.table(("check", "verdict", "finding"), rows))
 
 
 def check(
@@ -53,10 +59,8 @@ def check(
                 outcomes = judge(found, panel)
                 result = partial(result_of, found)
     except (Undecided, Disagreement) as error:
-        return about(replace(_unanswered(error, "cpsat" if optimize else "llp"), ties=rule_of(spec)), spec)
-    checked = about(_reported(result(overall(outcomes) == "confirmed", deadline), outcomes), spec)
-    vars(checked)["_question"] = spec, greatest  # Not a field, since the fields are the JSON.
-    return checked
+        return about(replace(_unanswered(error, "cpsat" if optimize else "llp"), ties=rule_of(spec)), spec, greatest)
+    return about(_reported(result(overall(outcomes) == "confirmed", deadline), outcomes), spec, greatest)
 
 
 def question_of(checked: Checked, spec: Spec | Market, greatest: bool) -> tuple[Spec, bool]:

@@ -22,7 +22,7 @@ from constraints.market.names import MEN, VOCABULARIES, WOMEN
 from constraints.market.ties import RULES, Rule
 from constraints.spec import Spec, posed
 from verify.cli.streams import abbreviate, standard_input
-from verify.reports.verdict import how_read
+from verify.reports.reading import how_read
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Timeout = Annotated[float | None, Option("--timeout", metavar="SECONDS", help="Give up, as unknown, after this.")]

@@ -16,10 +16,10 @@ from constraints.market.marriage import Marriage, Matching
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.api import Result, marriage_of
+from solvers.verdict import summarised
 from verify.answers.explanation import Explanation, conflict_of
 from verify.cli.exits import BUG, NO, UNDECIDED, YES
 from verify.cli.terminal import Column, as_dict, cited, long_table, to_json
-from verify.reports.verdict import summarised
 
 _MOST_STEPS = 30
 _CODES = {"least": YES, "greatest": YES, "optimal": YES, "unknown": UNDECIDED, "disagreement": BUG}

@@ -18,6 +18,7 @@ from constraints.market.ties import Rule
 from constraints.runtime.children import Kept, Worker
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, posed, read_constraint
+from solvers import notebook
 from solvers.encodings.search import worker_for
 from solvers.lattice.order import lower, upper
 from solvers.lattice.recount import MOST_RECOUNTED, listed_by_solver
@@ -65,6 +66,20 @@ class LinearityReport(NoTruthValue):
     @property
     def together(self) -> Verdict:
         return self.conjunction.verdict
+
+    def _repr_html_(self) -> str:
+        rows = [(each.text, each.verdict, each.meet.reason) for each in self.constraints]
+        meet = self.conjunction.meet
+        return notebook.shown(
+            f"Together, {meet.verdict}: {meet.reason}.",
+            notebook.table(("constraint", "verdict", "reason"), rows, len(rows)),
+            notebook.table(
+                ("", "one solution", "another", "their meet"),
+                [("vector", *meet.witness.vectors), *((text, *values) for text, values in meet.witness.values)]
+                if meet.witness
+                else [],
+            ),
+        )
 
 
 def linearity(

@@ -21,6 +21,9 @@ class Picture:
     caption: str
     text: str
 
+    def _repr_svg_(self) -> str | None:
+        return self.text if self.text.startswith("<svg") else None
+
 
 def draw(
     spec: Spec | Market, format: PictureFormat = "svg", *, ties: str | None = None, timeout: float | None = None

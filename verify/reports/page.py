@@ -21,12 +21,13 @@ from constraints.spec import Spec
 from solvers.dispatch import answer
 from solvers.lattice.rotations import Poset
 from solvers.summary import Summary
+from solvers.verdict import CHECK_NAMES, established, nth, summarised
 from verify.answers.crosscheck import Checked, question_of
 from verify.answers.explanation import conflict_of
 from verify.certificate.format import fingerprint
 from verify.reports.hasse import hasse, hasse_with_ties
+from verify.reports.reading import how_read
 from verify.reports.svg import to_svg
-from verify.reports.verdict import CHECK_NAMES, established, how_read, nth, summarised
 
 _MOST_BARS = 10
 _MOST_LISTINGS = 200

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from constraints.errors import InputError
+from solvers.verdict import counted
 from verify import user_code
 from verify.cli.exits import NO, YES
 from verify.cli.options import Examples, Forms, Json, Seed, Ties, words
 from verify.cli.terminal import emit, indented, progress, to_json
-from verify.reports.verdict import counted
 
 if TYPE_CHECKING:
     from verify.programs.audit import Audit

@@ -8,11 +8,11 @@ from constraints.formats.files import write_file
 from constraints.market import MEN, WOMEN
 from constraints.runtime.deadline import Deadline
 from solvers.encodings.panel import standing_by
+from solvers.verdict import CHECK_NAMES, established
 from verify.answers.crosscheck import check
 from verify.cli import result_views
 from verify.cli.options import Bom, Greatest, Inputs, Json, Optimize, ResultFile, Start, Timeout, reads_spec
 from verify.cli.terminal import emit, table
-from verify.reports.verdict import CHECK_NAMES, established
 
 _BYTES_TO_AN_ENTRY = 8
 """A guess, by which the solvers can load while large files are read."""

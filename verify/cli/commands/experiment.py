@@ -4,10 +4,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from solvers.verdict import counted
 from verify.cli.exits import BUG, YES
 from verify.cli.options import Json
 from verify.cli.terminal import emit, progress
-from verify.reports.verdict import counted
 
 
 def command(

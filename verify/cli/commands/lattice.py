@@ -11,12 +11,12 @@ from solvers.encodings.panel import Confirmation, Outcomes, overall
 from solvers.encodings.search import SOLVERS
 from solvers.lattice.lattice import Lattice
 from solvers.lattice.recount import recount
+from solvers.verdict import DISAGREEMENT, counted, taking
 from verify.cli.exits import BUG, NO, UNDECIDED, YES
 from verify.cli.options import Inputs, Json, Start, Timeout, reads_spec
 from verify.cli.streams import abbreviated
 from verify.cli.terminal import reading, table, to_json
 from verify.reports.drawing import draw
-from verify.reports.verdict import DISAGREEMENT, counted, taking
 
 _FORMATS: dict[str, Any] = {".svg": "svg", ".dot": "dot", ".gv": "dot"}
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from constraints.errors import InputError, Place
+from solvers.verdict import counted
 from verify import user_code
 from verify.cli.exits import NO, UNDECIDED, YES
 from verify.cli.options import Examples, Inputs, Json, Seed, Ties, Timeout
 from verify.cli.terminal import emit, indented, progress
-from verify.reports.verdict import counted
 
 if TYPE_CHECKING:
     from verify.lemmas.laboratory import LemmaResult

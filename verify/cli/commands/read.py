@@ -12,10 +12,11 @@ from constraints.formats.writing import WRITTEN, save_scheme
 from constraints.market import Side
 from constraints.reading import SideRead
 from constraints.spec import Spec
+from solvers.verdict import people
 from verify.cli.exits import YES
 from verify.cli.options import Inputs, Json, reads_spec
 from verify.cli.terminal import emit, table
-from verify.reports.verdict import how_read, people
+from verify.reports.reading import how_read
 
 _FIRST = 3
 _CHOICES = 8

@@ -8,6 +8,7 @@ from constraints.runtime.deadline import Deadline
 from solvers.api import solve
 from solvers.dispatch import Algorithm
 from solvers.llp.schedules import ScheduleName
+from solvers.verdict import counted, established
 from verify.certificate.issuing import certify
 from verify.cli import result_views
 from verify.cli.options import (
@@ -24,7 +25,6 @@ from verify.cli.options import (
     reads_spec,
 )
 from verify.cli.terminal import emit
-from verify.reports.verdict import counted, established
 
 
 @reads_spec

@@ -10,13 +10,13 @@ from constraints.formats.results.claims import read_claim
 from constraints.formats.results.couples import Couples
 from constraints.language.objectives import Objective
 from constraints.market.marriage import Marriage
+from solvers.verdict import taking
 from verify.answers.claims import verify, verify_certificate
 from verify.certificate.format import Certificate
 from verify.cli.exits import NO, UNDECIDED, YES
 from verify.cli.options import Greatest, Inputs, Json, Start, Timeout, choice, reads_spec
 from verify.cli.result_views import couples
 from verify.cli.terminal import as_dict, emit, reading
-from verify.reports.verdict import taking
 
 
 @reads_spec
