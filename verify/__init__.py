@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from verify.lemmas.laboratory import LemmaResult, run_lemmas
     from verify.lemmas.lemma import lemma
     from verify.programs.audit import Audit, audit
+    from verify.programs.own_choice import ChoiceCheck, check_choice
     from verify.reports.drawing import Picture, draw
     from verify.reports.page import report
 
@@ -44,15 +45,16 @@ _HOMES = {
     "lemmas.laboratory": ("LemmaResult", "run_lemmas"),
     "lemmas.lemma": ("lemma",),
     "programs.audit": ("Audit", "audit"),
+    "programs.own_choice": ("ChoiceCheck", "check_choice"),
     "reports.drawing": ("Picture", "draw"),
     "reports.page": ("report",),
 }
 
 __all__ = [
-    "Audit", "Certificate", "Checked", "Experiment", "Explanation", "Instance", "Judgement", "LemmaResult",
-    "LinearityReport", "Picture", "PredicateCheck", "assert_least", "audit", "certify", "check", "check_forbidden",
-    "draw", "explain", "export_query", "generate", "lemma", "linearity", "report", "run_experiment", "run_lemmas",
-    "verify", "verify_certificate",
+    "Audit", "Certificate", "Checked", "ChoiceCheck", "Experiment", "Explanation", "Instance", "Judgement",
+    "LemmaResult", "LinearityReport", "Picture", "PredicateCheck", "assert_least", "audit", "certify", "check",
+    "check_choice", "check_forbidden", "draw", "explain", "export_query", "generate", "lemma", "linearity", "report",
+    "run_experiment", "run_lemmas", "verify", "verify_certificate",
 ]  # fmt: skip
 
 
