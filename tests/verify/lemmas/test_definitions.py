@@ -15,7 +15,7 @@ from verify.instances.exhaustion import Exhaustion
 from verify.instances.sampling import Features
 from verify.lemmas.proofs.definitions import STRICT
 from verify.lemmas.proofs.library import library
-from verify.lemmas.proofs.reading import Reading
+from verify.lemmas.proofs.reading import of_market
 from verify.lemmas.proofs.terms import sort
 from verify.lemmas.traversal import _Definitions
 
@@ -38,7 +38,7 @@ def vectors(market):
 def test_stable_meet_and_join_are_those_of_the_evaluator():
     blended = 0
     for market in markets(either(67, 23)):
-        reading, marriages, (men, women) = Reading(THEORY, market), vectors(market), map(len, market.sides)
+        reading, marriages, (men, women) = of_market(THEORY, market), vectors(market), map(len, market.sides)
         assert set(reading.ranges["Row"]) == marriages.keys()
         for row, marriage in marriages.items():
             assert reading("vector", row)
@@ -58,7 +58,7 @@ def test_stable_meet_and_join_are_those_of_the_evaluator():
 
 def test_forbidden_and_numw_are_those_that_the_catalogue_tests():
     for market in markets(either(131, 47)):
-        reading, plain = Reading(THEORY, market), _Definitions(market)
+        reading, plain = of_market(THEORY, market), _Definitions(market)
         for row, marriage in vectors(market).items():
             assert [m for m in range(len(row)) if reading("forbidden", row, m)] == plain.forbidden(marriage.vector)
             assert (reading("numw", row) > reading("left", row)) == plain.too_many(marriage.vector)
@@ -67,7 +67,7 @@ def test_forbidden_and_numw_are_those_that_the_catalogue_tests():
 def test_the_three_notions_of_stability_are_those_of_the_evaluator():
     seen = set()
     for market in markets(either(19, 7), "weak"):
-        reading = Reading(THEORY, market)
+        reading = of_market(THEORY, market)
         for row, marriage in vectors(market).items():
             found = tuple(reading("stable-by", gainers, row) for gainers in range(3))
             assert found == tuple(map(marriage.is_stable, ("super", "strong", "weak")))
@@ -78,7 +78,7 @@ def test_the_three_notions_of_stability_are_those_of_the_evaluator():
 def test_linear_means_that_the_solutions_are_closed_under_meet():
     case = cases.irving_leather(4)
     for market in (next(side_by_side(complete=False)), cases.spec_of(case).market):
-        reading, found = Reading(THEORY, market), set()
+        reading, found = of_market(THEORY, market), set()
         stable = {row: each for row, each in vectors(market).items() if each.is_stable()}
         reading.ranges["Row"] = list(stable)
         for c in range(5):
@@ -95,7 +95,7 @@ def test_what_is_supposed_and_what_is_proved_are_true_in_real_markets(ties):
     rng = Random(0)
     facts = [fact for name, fact in THEORY.facts.items() if not ties or set(THEORY.support(name)).isdisjoint(STRICT)]
     for market in markets(150, ties)[30:]:
-        reading = Reading(THEORY, market)
+        reading = of_market(THEORY, market)
         stable = [row for row in reading.ranges["Row"] if reading("stable", row)]
         people = range(min(map(len, market.sides)))
         for fact, (rows, numbers) in product(facts, [(stable, people), (reading.ranges["Row"], people)] * 2):

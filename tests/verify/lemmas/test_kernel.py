@@ -14,6 +14,7 @@ def theory(monkeypatch):
     monkeypatch.setattr(provers, "EFFORT", {"z3": 100_000, "cvc5": 20_000})
     theory = Theory()
     definitions.add_market(theory)
+    definitions.add_folds(theory)
     definitions.add_stability(theory)
     definitions.add_order(theory)
     theory.define("ones", "Row", "1")

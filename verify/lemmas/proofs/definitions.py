@@ -23,9 +23,12 @@ def add_market(t: Theory) -> None:
     t.suppose("she-is-strict", "w m n", "(=> (and (> (hers w m) 0) (= (hers w m) (hers w n))) (= m n))")
 
 
-def add_stability(t: Theory) -> None:
+def add_folds(t: Theory) -> None:
     t.fold("sum", "(+ a b)")
     t.fold("most", "(ite (> b a) b a)")
+
+
+def add_stability(t: Theory) -> None:
     t.define("man m", "Bool", "(and (<= 0 m) (< m men))")
     t.define("woman w", "Bool", "(and (<= 0 w) (< w women))")
     t.define("acceptable m w", "Bool", "(and (man m) (woman w) (> (his m w) 0) (> (hers w m) 0))")

@@ -10,9 +10,10 @@ from constraints.runtime.deadline import Deadline
 from verify.instances.enumeration import side_by_side
 from verify.instances.exhaustion import Exhaustion
 from verify.instances.sampling import Features
+from verify.lemmas.proofs.choices import is_of_choices
 from verify.lemmas.proofs.claims import Claim
 from verify.lemmas.proofs.kernel import Theory
-from verify.lemmas.proofs.reading import Reading, Values
+from verify.lemmas.proofs.reading import Reading, Values, of_choices, of_market
 from verify.lemmas.proofs.terms import Term, free, read, sort
 
 SATISFIABLE = "the hypotheses are satisfiable"
@@ -47,7 +48,7 @@ def _readings(theory: Theory) -> Iterator[Reading]:
     tiny = Exhaustion(Features(unequal=True, incomplete=True), "symmetric", largest=2)
     supposed = [theory.facts[name] for name in theory.supposed]
     for market in chain((spec.market for spec in tiny), islice(side_by_side(complete=False), 1)):
-        reading = Reading(theory, market)
+        reading = (of_choices if is_of_choices(theory) else of_market)(theory, market)
         if all(reading.value(("forall", fact.variables, fact.formula), {}) for fact in supposed):
             yield reading
 

@@ -9,11 +9,12 @@ from functools import partial
 from constraints.errors import Disagreement, Undecided
 from constraints.runtime.deadline import Deadline
 from verify.lemmas.proofs import bounded
+from verify.lemmas.proofs.choices import is_of_choices
 from verify.lemmas.proofs.claims import Claim
 from verify.lemmas.proofs.definitions import STRICT
 from verify.lemmas.proofs.guards import guard
 from verify.lemmas.proofs.kernel import Theory
-from verify.lemmas.proofs.library import library
+from verify.lemmas.proofs.library import claims_of
 from verify.lemmas.proofs.provers import PROVERS, Verdict
 
 _EVERY_MARKET = ("unequal", "incomplete", "capacities")
@@ -36,14 +37,14 @@ class Proof:
 
 
 def has_proof(name: str, size: int | None) -> bool:
-    return name in library()[1] or (size is not None and name in bounded.ROUTES)
+    return claims_of(name) is not None or (size is not None and name in bounded.ROUTES)
 
 
 def proof_of(name: str, size: int | None) -> Proof:
     """For markets of `size`; or of all sizes, if that is None or there is no other proof. Raises Undecided."""
-    if size is None or name not in bounded.ROUTES:
-        theory, claims = library()
-        return proof_in(theory, claims[name])
+    if (size is None or name not in bounded.ROUTES) and (found := claims_of(name)):
+        return proof_in(*found)
+    assert size is not None
     markets, scope = bounded.coverage(name, size)
     return Proof(markets, scope, bounded.queries(name, size), partial(bounded.guard, name, size))
 
@@ -54,6 +55,9 @@ def proof_in(theory: Theory, claims: list[Claim]) -> Proof:
 
     used = {name for claim in claims for name in theory.support(claim.name)}
     queries = {name: fact.queries for name, fact in theory.facts.items() if name in used and fact.queries}
+    if is_of_choices(theory):
+        markets = "markets of every size with no ties, any places, and any choice with those two properties"
+        return Proof(markets, (*_EVERY_MARKET, "reserves", "supervisors", "limits", "places"), queries, guards)
     ties = "and with ties too" if used.isdisjoint(STRICT) else "but no ties"
     markets = f"markets of every size, with unequal sides, incomplete lists and capacities, {ties}"
     return Proof(markets, _EVERY_MARKET, queries, guards)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from functools import cache, reduce
 from itertools import product
 from typing import Any
@@ -31,32 +32,17 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
 
 
 class Reading:
-    """Rows range over the proposal vectors, and integers over the people and a little beyond.
+    """`given` has a function for each symbol that the theory leaves unknown. A defined row has `width` entries."""
 
-    Constraint c is that c more than the number of men is at most their total regret, which need not be linear.
-    """
-
-    def __init__(self, theory: Theory, market: Market) -> None:
-        men, women = market.sides
-        self._theory, self._width = theory, max(len(men), len(women))
-        choices = ([*men.row(m).tolist(), SINGLE] for m in range(len(men)))
-        self.ranges: dict[str, Any] = {"Row": list(product(*choices)), "Int": range(-1, self._width + 3)}
-        seats = dict(enumerate(women.capacities.tolist()))
-        his, hers = ({(p, q): k for p, row in enumerate(ranks(side)) for q, k in row.items()} for side in market.sides)
-        lengths = [dict(enumerate(side.last_ranks.tolist())) for side in market.sides]
+    def __init__(self, theory: Theory, given: dict[str, Callable[..., Any]], rows: Iterable[Row], width: int) -> None:
+        self._theory, self._width = theory, width
+        self.ranges: dict[str, Any] = {"Row": list(rows), "Int": range(-1, width + 3)}
         self.functions: dict[str, Callable[..., Any]] = {
             **_OPERATORS,
             "true": lambda: True,
             "false": lambda: False,
             "at": lambda row, i: row[i] if 0 <= i < len(row) else SINGLE,
-            "men": lambda: len(men),
-            "women": lambda: len(women),
-            "his": lambda m, w: his.get((m, w), 0),
-            "hers": lambda w, m: hers.get((w, m), 0),
-            "his-length": lambda m: lengths[0].get(m, 0),
-            "her-length": lambda w: lengths[1].get(w, 0),
-            "seats": lambda w: seats.get(w, 0),
-            "meets": lambda c, row: sum(self("regret", row, m) for m in range(len(men))) >= len(men) + c,
+            **given,
         }
 
     def __call__(self, name: str, *arguments: Any) -> Any:
@@ -81,6 +67,68 @@ class Reading:
             return body(self, values)
 
         return function
+
+
+def of_market(theory: Theory, market: Market) -> Reading:
+    """For `definitions.py`. Rows range over the proposal vectors, and integers over the people and a little beyond.
+
+    Constraint c is that c more than the number of men is at most their total regret, which need not be linear.
+    """
+    men, women = market.sides
+    seats = dict(enumerate(women.capacities.tolist()))
+    his, hers = ({(p, q): k for p, row in enumerate(ranks(side)) for q, k in row.items()} for side in market.sides)
+    lengths = [dict(enumerate(side.last_ranks.tolist())) for side in market.sides]
+    given: dict[str, Callable[..., Any]] = {
+        "men": lambda: len(men),
+        "women": lambda: len(women),
+        "his": lambda m, w: his.get((m, w), 0),
+        "hers": lambda w, m: hers.get((w, m), 0),
+        "his-length": lambda m: lengths[0].get(m, 0),
+        "her-length": lambda w: lengths[1].get(w, 0),
+        "seats": lambda w: seats.get(w, 0),
+        "meets": lambda c, row: sum(reading("regret", row, m) for m in range(len(men))) >= len(men) + c,
+    }
+    choices = ([*men.row(m).tolist(), SINGLE] for m in range(len(men)))
+    reading = Reading(theory, given, product(*choices), max(len(men), len(women)))
+    return reading
+
+
+def of_choices(theory: Theory, market: Market) -> Reading:
+    """For `choices.py`. Rows range over the sets of applications and the vectors.
+
+    By rule 1 a woman keeps all her applications if she has several, and otherwise none. By rule 2 she keeps only a
+    lone one. The first is not substitutable, and the second not size-monotone. Any other rule is the market's own.
+    """
+    men, women = market.sides
+    hers = ranks(women)
+    pairs = [(m, w, k) for m, row in enumerate(ranks(men)) for w, k in row.items() if m in hers[w]]
+    applicants, positions = ({a: pair[part] for a, pair in enumerate(pairs)} for part in (0, 2))
+    lengths, places = dict(enumerate(men.lengths.tolist())), dict(enumerate(men.capacities.tolist()))
+
+    @cache
+    def kept(rule: int, row: Row) -> set[int]:
+        present = {a: pair for a, (pair, entry) in enumerate(zip(pairs, row, strict=False)) if entry == 1}
+        if rule in (1, 2):
+            counts = Counter(w for _, w, _ in present.values())
+            return {a for a, (_, w, _) in present.items() if (counts[w] > 1) == (rule == 1)}
+        return {
+            a
+            for a, (m, w, _) in present.items()
+            if sum(v == w and hers[w][n] < hers[w][m] for n, v, _ in present.values()) < women.capacities[w]
+        }
+
+    given: dict[str, Callable[..., Any]] = {
+        "men": lambda: len(men),
+        "applications": lambda: len(pairs),
+        "applicant": lambda a: applicants.get(a, SINGLE),
+        "position": lambda a: positions.get(a, 0),
+        "his-length": lambda m: lengths.get(m, 0),
+        "places": lambda m: places.get(m, 1),
+        "keeps": lambda c, row, a: a in kept(c, row),
+    }
+    vectors = product(*(range(1, length + 2) for length in lengths.values()))
+    rows = dict.fromkeys([*product((0, 1), repeat=len(pairs)), *vectors])
+    return Reading(theory, given, rows, max(len(men), len(pairs)))
 
 
 @cache
