@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from constraints.language.spelling import SIDE_OF_SINGULAR
 from constraints.market import MEN, WOMEN
-from constraints.market.names import SIDE_OF_WORD
+from constraints.market.names import SIDE_OF_WORD, SINGULAR
 
-SIDE_OF_LABEL = SIDE_OF_WORD | SIDE_OF_SINGULAR | {"m": MEN, "w": WOMEN}
+SIDE_OF_LABEL = SIDE_OF_WORD | {SINGULAR[word]: side for word, side in SIDE_OF_WORD.items()} | {"m": MEN, "w": WOMEN}
 NTH = "first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth|eleventh|twelfth"
 LONGEST_TITLE = 400
 

@@ -21,7 +21,7 @@ from constraints.language.loops import Loop, Loops, Reader, Scope, has_loop, wri
 from constraints.language.printer import show
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN, Market
-from constraints.market.names import SIDE_OF_WORD, tidy
+from constraints.market.names import tidy
 from constraints.market.traits import Column, Traits, as_decimal, member_named
 
 _NUMBERS = (int, Fraction)
@@ -89,8 +89,8 @@ class Knowledge:
             raise error.placed(self.place(at)) from None
 
     def _everyone_in(self, group: str) -> list[t.Person]:
-        if group in SIDE_OF_WORD:
-            side, shared = SIDE_OF_WORD[group], self.market.shared_names
+        if (side := self._traits.side_called(group)) is not None:
+            shared = self.market.shared_names
             return [t.Person(side, i, name, name in shared) for i, name in enumerate(self.market.sides[side].names)]
         return [person_of(self.market, *member) for member in self._traits.groups[self._traits.group_name(group)]]
 

@@ -2,10 +2,10 @@
 
 import re
 
-from constraints.market.names import SIDE_OF_WORD, SINGULAR
+from constraints.market.names import SIDE_OF_ANY_WORD, SINGULAR
 
 KEYWORDS = frozenset({"and", "or", "not", "implies", "for", "in"})
-SIDE_OF_SINGULAR = {SINGULAR[word]: side for word, side in SIDE_OF_WORD.items()}
+SIDE_OF_SINGULAR = {SINGULAR[word]: side for word, side in SIDE_OF_ANY_WORD.items()}
 
 # Defined by exclusion, because \w leaves out the combining marks that many scripts need.
 _PUNCTUATION = r"\s\x00-\x2f\x3a-\x40\x5b-\x5e\x60\x7b-\x7f≤≥≠−–—×“”„‘’"

@@ -30,7 +30,7 @@ from constraints.market.listings import (
 )
 from constraints.market.names import (
     MEN,
-    SIDE_OF_WORD,
+    SIDE_OF_ANY_WORD,
     VOCABULARIES,
     WOMEN,
     Directory,
@@ -60,7 +60,7 @@ class Market:
         *,
         words: tuple[str, str] = VOCABULARIES[0],
     ) -> None:
-        if [SIDE_OF_WORD.get(word) for word in words] != [MEN, WOMEN]:
+        if [SIDE_OF_ANY_WORD.get(word) for word in words] != [MEN, WOMEN]:
             raise InputError(f"the sides cannot be called {words}", hint=f"Choose from {VOCABULARIES}.")
         his, hers = _names(men, words[MEN]), _names(women, words[WOMEN])
         seats = _seats(Directory(hers, words[WOMEN]), capacities or {})

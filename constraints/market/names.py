@@ -20,7 +20,10 @@ VOCABULARIES = (
     ("proposers", "receivers"),
 )
 SIDE_OF_WORD = {word: side for words in VOCABULARIES for side, word in enumerate(words)}
-SINGULAR = {word: word[:-1] for word in SIDE_OF_WORD} | {"men": "man", "women": "woman"}
+PROJECTS = "projects"
+"""A further word for the women. It is not reserved: a group or a column may be called so, and mean something else."""
+SIDE_OF_ANY_WORD = SIDE_OF_WORD | {PROJECTS: WOMEN}
+SINGULAR = {word: word[:-1] for word in SIDE_OF_ANY_WORD} | {"men": "man", "women": "woman"}
 
 
 def tidy(name: str) -> str:

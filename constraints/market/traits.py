@@ -19,7 +19,7 @@ import numpy as np
 from constraints import dates
 from constraints.errors import InputError, suggestion
 from constraints.market.market import Market
-from constraints.market.names import MEN, SIDE_OF_WORD, SINGULAR, WOMEN, check_name, tidy
+from constraints.market.names import MEN, PROJECTS, SIDE_OF_ANY_WORD, SIDE_OF_WORD, SINGULAR, WOMEN, check_name, tidy
 
 Value = int | Fraction | str | None
 """As it is exported and hashed. A number is exact, a date or a time is its text, and None is a blank."""
@@ -31,7 +31,7 @@ Member = tuple[int, int]
 """A side, and a person's number on it."""
 
 _SIDED = re.compile(rf"""(?P<word>{"|".join(SINGULAR.values())})\(\s*(["']?)(?P<name>.+?)\2\s*\)""")
-_SIDE_OF_SINGULAR = {SINGULAR[word]: side for word, side in SIDE_OF_WORD.items()}
+_SIDE_OF_SINGULAR = {SINGULAR[word]: side for word, side in SIDE_OF_ANY_WORD.items()}
 
 
 class Column:
@@ -79,6 +79,10 @@ class Traits:
     groups: Mapping[str, tuple[Member, ...]] = field(default_factory=dict)
     columns: tuple[Mapping[str, Column], Mapping[str, Column]] = ({}, {})
 
+    def side_called(self, name: str) -> int | None:
+        """The side that a loop over `name` takes, unless it takes a group."""
+        return WOMEN if name.lower() == PROJECTS and not _matching(name, self.groups) else SIDE_OF_WORD.get(name)
+
     def group_name(self, name: str) -> str:
         found = _matching(name, self.groups)
         if len(found) != 1:
@@ -105,7 +109,7 @@ class Traits:
 
     def only(self, groups: Iterable[str], titles: Iterable[str]) -> Traits:
         """The groups and attributes of these names."""
-        wanted = {self.group_name(name) for name in groups}
+        wanted = {self.group_name(name) for name in groups if self.side_called(name) is None}
         his, hers = (
             {own: self.columns[side][own] for title in sorted(titles) if (own := self.title(side, title))}
             for side in (MEN, WOMEN)

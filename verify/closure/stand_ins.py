@@ -22,7 +22,7 @@ from constraints.forbidden.rules import NotLinear
 from constraints.language import tree as t
 from constraints.language.resolve import resolve
 from constraints.market import MEN, WOMEN, Market
-from constraints.market.names import SIDE_OF_WORD
+from constraints.market.names import SIDE_OF_ANY_WORD
 
 Cast = tuple[list[str], list[str]]
 """The men and the women whom some constraints name."""
@@ -91,7 +91,7 @@ class StandIns:
 
     def _members(self, node: t.Aggregate | t.Quantified, scope: Scope, enough: int) -> list[Scope]:
         if isinstance(node.group, str):
-            return [{**scope, node.variable: self._fresh(SIDE_OF_WORD[node.group])} for _ in range(enough)]
+            return [{**scope, node.variable: self._fresh(SIDE_OF_ANY_WORD[node.group.lower()])} for _ in range(enough)]
         if node.where is not None:
             raise NotLinear(_NONE)
         return [{**scope, node.variable: _who(who, scope)} for who in node.group]

@@ -8,10 +8,9 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from constraints.formats.wording import LONGEST_TITLE, NTH, SIDE_OF_LABEL, label
-from constraints.language.spelling import SIDE_OF_SINGULAR
-from constraints.market.names import SIDE_OF_WORD, Directory
+from constraints.market.names import SIDE_OF_WORD, SINGULAR, Directory
 
-_WHO = "|".join([*SIDE_OF_WORD, *SIDE_OF_SINGULAR, "person", "applicant"])
+_WHO = "|".join([*SIDE_OF_WORD, *map(SINGULAR.__getitem__, SIDE_OF_WORD), "person", "applicant"])
 _SEATS = "capacity|capacities|cap|seats|places|spaces|spots|slots|vacancies|quota|intake"
 _ORDINALS = {word: number for number, word in enumerate(NTH.split("|"), 1)} | {"last": math.inf}
 
