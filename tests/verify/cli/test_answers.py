@@ -75,3 +75,15 @@ def test_only_a_terminal_gets_a_table_cut_short(llp, monkeypatch):
     monkeypatch.setattr(type(sys.stdout), "isatty", lambda _: True)
     shown = llp("solve", "m.llp").out
     assert "\nm50 " not in shown and "30 more rows" in shown and "Placed 50 of 50" in shown
+
+
+def test_a_report_names_files_without_their_folders(llp, write, tmp_path):
+    folder = tmp_path / "private place"
+    folder.mkdir()
+    for name in ("a.csv", "b.csv"):
+        Path(name).rename(folder / name)
+    spec = write("private place/scheme.llp", "market: a.csv, b.csv\n")
+    for given in ([spec], ["--students", "private place/a.csv", "--schools", folder / "b.csv"]):
+        assert "private place" in llp("check", *given, "--html", "r.html").out
+        page = Path("r.html").read_text("utf-8")
+        assert "private place" not in page and "as better in b.csv" in page and ">b.csv:3: " in page
