@@ -66,7 +66,7 @@ def one_sided_listings(market: Market, most: int) -> tuple[int, list[tuple[str, 
     found = market.one_sided()
     examples = [
         (side.names[a], side.others[b])
-        for side, (owners, listed) in zip(market.sides, found, strict=True)
+        for side, (owners, listed) in zip(market.listers, found, strict=True)
         for a, b in zip(owners[:most], listed[:most], strict=True)
     ]
     return sum(len(owners) for owners, _ in found), examples

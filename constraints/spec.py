@@ -13,12 +13,14 @@ from constraints.language import tree as t
 from constraints.language.evaluate import holds
 from constraints.language.known import person_of
 from constraints.language.loops import Range
+from constraints.language.quotas import Lines, with_quotas
 from constraints.language.resolve import Resolver, conjuncts
 from constraints.language.source import Source
 from constraints.market import MEN, Market
-from constraints.market.marriage import Marriage, Notion, Vector
+from constraints.market.marriage import Marriage, Named, Notion, Vector
 from constraints.market.names import SIDE_OF_WORD, check_name, tidy
-from constraints.market.ties import Rule, needs_a_rule
+from constraints.market.quotas import Written
+from constraints.market.ties import Rule, needs_a_draw, needs_a_rule
 from constraints.market.traits import Traits, traits_of
 from constraints.reading import ReadAs
 
@@ -61,7 +63,8 @@ class Spec:
     `start` is where the search begins: a position for each man, or for some men by name. The least
     solution is sought at or above it, and the greatest at or below it. `ties` says what ties mean: super,
     strong, weak, as-written, lottery:SEED or lotteries:SEED. `groups` are named lists of people, and `attributes` has
-    each person's values by title. Constraints can use both.
+    each person's values by title. Constraints can use both, and so can `reserves` and `limits`, which have each
+    woman's as texts, such as `2 for siblings` and `3 of each district`; `*` is every woman who is not named.
     """
 
     def __init__(
@@ -73,15 +76,22 @@ class Spec:
         ties: str | None = None,
         groups: Mapping[str, Iterable[str]] | None = None,
         attributes: Mapping[str, Mapping[str, object]] | None = None,
+        reserves: Lines | None = None,
+        limits: Lines | None = None,
     ) -> None:
         if not isinstance(market, Market):
             raise InputError(f"expected a Market, not {type(market).__name__}")
+        written = market.quotas.written if market.quotas else Written()
+        self.traits = traits_of(market, groups or {}, attributes or {}) if groups or attributes else Traits()
+        self.traits = self.traits.over(written)
+        if reserves or limits or (written != Written() and (groups or attributes or {} in (reserves, limits))):
+            lines = (written.reserves if reserves is None else reserves), (written.limits if limits is None else limits)
+            market = with_quotas(market, self.traits, *lines)
         self.market = market
         self.given = market
         """The market as given, of which `market` may be a draw."""
         self.rule = None if ties is None else Rule.parse(ties)
         self.first_tie: Place | None = None
-        self.traits = traits_of(market, groups or {}, attributes or {}) if groups or attributes else Traits()
         self.statements = _statements(self, constraints)
         self._read_as: ReadAs | None = None
         self.start = self._checked(start)
@@ -118,11 +128,12 @@ class Spec:
 
     @property
     def traits_in_use(self) -> Traits:
-        """The groups and attributes that the constraints name. Only they are part of what the spec means."""
+        """The groups and attributes that constraints and quotas name. Only they are part of what the spec means."""
         nodes = [node for condition in self.constraints for node in t.walk(condition)]
         named = (node.group for node in nodes if isinstance(node, t.Aggregate | t.Quantified | t.Member))
         groups = {group for group in named if isinstance(group, str) and group not in SIDE_OF_WORD}
-        return self.traits.only(groups, {node.title for node in nodes if isinstance(node, t.Attribute)})
+        used = self.traits.only(groups, {node.title for node in nodes if isinstance(node, t.Attribute)})
+        return used.over(self.market.quotas.written) if self.market.quotas else used
 
     @property
     def read_as(self) -> ReadAs | None:
@@ -287,6 +298,8 @@ def posed(problem: Spec | Market, start: Start | None = None, ties: str | None =
         return spec
     if spec.rule is None:
         raise needs_a_rule(spec.market, spec.first_tie)
+    if spec.rule.notion and not spec.market.is_plain:
+        raise needs_a_draw(spec.market, spec.rule)
     return spec if spec.rule.notion else spec.drawn
 
 
@@ -295,7 +308,7 @@ def parse(text: str) -> t.Condition:
     return read_constraint(text)[0]
 
 
-def evaluate(constraint: t.Condition | str, market: Market | Spec, matching: Mapping[str, str | None]) -> bool:
+def evaluate(constraint: t.Condition | str, market: Market | Spec, matching: Named) -> bool:
     """Whether the constraint holds in a matching, which need not be stable. A spec lends its groups and attributes."""
     spec = as_spec(market).bare().drawn
     marriage = Marriage.of(spec.market, matching)

@@ -55,6 +55,9 @@ class Case:
             regrets[w] = max(held, default=0) if len(held) == self.capacities.get(w, 1) else self.ranks[w][None]
         return regrets
 
+    def couples(self, matching):
+        return [(m, w) for m, w in matching.items() if w]
+
     def vector(self, matching):
         regrets = self.regrets(matching)
         return tuple(regrets[m] for m in self.men)
@@ -100,9 +103,9 @@ class Case:
                 "count": lambda *counted: sum(counted if isinstance(counted[0], bool) else counted[0]),
                 "rank": lambda a, b: self.ranks[a].get(b, self.ranks[a][None]),
                 "regret": self.regrets(matching).__getitem__,
-                "married": lambda m, w: matching[m] == w,
-                "forbid": lambda m, w: matching[m] != w,
-                "single": lambda p: not matching[p] if p in matching else p not in matching.values(),
+                "married": lambda m, w: (m, w) in self.couples(matching),
+                "forbid": lambda m, w: (m, w) not in self.couples(matching),
+                "single": lambda p: not any(p in couple for couple in self.couples(matching)),
             }
         )
         return eval(_compiled(python), names)  # Only text that the tests themselves wrote.

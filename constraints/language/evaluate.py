@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 from constraints.language import tree as t
-from constraints.market import MEN
+from constraints.market import MEN, Market
 from constraints.runtime.jit import Ints
 
 COMPARISONS: dict[t.Operator, Callable[[Any, Any], Any]] = {
@@ -24,6 +24,8 @@ class Outcome(Protocol):
     """What the evaluator reads of a `Marriage`."""
 
     @property
+    def market(self) -> Market: ...
+    @property
     def vector(self) -> Sequence[int] | Ints: ...
     @property
     def regrets(self) -> tuple[Sequence[int] | Ints, Sequence[int] | Ints]: ...
@@ -38,9 +40,9 @@ def holds(node: t.Condition, marriage: Outcome) -> bool:
         case t.Compare(sign, left, right):
             return bool(COMPARISONS[sign](value(left, marriage), value(right, marriage)))
         case t.Married(t.Person(_, man), t.Person(_, woman)):
-            return bool(marriage.wives[man] == woman)
+            return woman in _wives(marriage, man)
         case t.Single(t.Person(side, index)):
-            return bool(marriage.wives[index] < 0 if side == MEN else marriage.loads[index] == 0)
+            return bool(_wives(marriage, index)[0] < 0 if side == MEN else marriage.loads[index] == 0)
         case t.Not(part):
             return not holds(part, marriage)
         case t.And(parts):
@@ -50,6 +52,11 @@ def holds(node: t.Condition, marriage: Outcome) -> bool:
         case t.Implies(premise, conclusion):
             return not holds(premise, marriage) or holds(conclusion, marriage)
     raise TypeError(node)
+
+
+def _wives(marriage: Outcome, man: int) -> list[int]:
+    offsets = marriage.market.men.place_offsets
+    return list(marriage.wives[offsets[man] : offsets[man + 1]].tolist())
 
 
 def value(node: t.Number, marriage: Outcome) -> int:

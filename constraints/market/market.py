@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import chain
 from numbers import Integral
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,7 +37,17 @@ from constraints.market.names import (
     as_name,
     numbered_names,
 )
+from constraints.market.quotas import NO_SUPERVISOR, Quotas
 from constraints.market.side import Side, entry_type, sorted_within
+from constraints.market.supervising import (
+    is_supervisor,
+    offer,
+    one_sided,
+    own_lists,
+    seats_offered,
+    with_lists_of,
+    with_own_stars_filled,
+)
 from constraints.runtime.jit import Ints, Kernel
 from constraints.runtime.threads import both
 
@@ -48,9 +58,12 @@ class Market:
     An inner list is a tie, and "*" is everyone else who lists that person, tied. A whole number is the name
     that its digits spell.
     `words` names the sides in output: ("residents", "hospitals"), for example.
+    `places` has the men who take several partners, or is one number for all. `supervisors` have lists, each of which
+    serves all the women whom that supervisor `offers`; `capacities` may name them too.
     """
 
     sides: tuple[Side, Side]
+    quotas: Quotas | None = None
 
     def __init__(
         self,
@@ -59,15 +72,27 @@ class Market:
         capacities: Mapping[Any, int] | None = None,
         *,
         words: tuple[str, str] = VOCABULARIES[0],
+        places: Mapping[Any, int] | int | None = None,
+        supervisors: Mapping[Any, Sequence[Any]] | None = None,
+        offers: Mapping[Any, Sequence[Any]] | None = None,
     ) -> None:
         if [SIDE_OF_ANY_WORD.get(word) for word in words] != [MEN, WOMEN]:
             raise InputError(f"the sides cannot be called {words}", hint=f"Choose from {VOCABULARIES}.")
         his, hers = _names(men, words[MEN]), _names(women, words[WOMEN])
-        seats = _seats(Directory(hers, words[WOMEN]), capacities or {})
-        self.sides = with_stars_filled(
-            _gathered(men, Lists(words[MEN], his, hers), words[WOMEN]).side(),
-            _gathered(women, Lists(words[WOMEN], hers, his), words[MEN]).side(seats),
+        theirs = _names(supervisors or {}, "supervisors")
+        own, caps = _parted(capacities or {}, Directory(hers, words[WOMEN]), Directory(theirs, "supervisors"))
+        sides = (
+            _gathered(men, Lists(words[MEN], his, hers), words[WOMEN]).side(_places(his, words[MEN], places)),
+            _gathered(women, Lists(words[WOMEN], hers, his), words[MEN]).side(_seats(Directory(hers, words[1]), own)),
         )
+        if theirs or offers:
+            lists = _gathered(supervisors or {}, Lists("supervisors", theirs, his), words[MEN]).side()
+            supervisor_of = _offered(offers or {}, lists, sides[WOMEN])
+            seats = _seats(lists.directory, caps, seats_offered(sides[WOMEN], supervisor_of, len(lists)))
+            market = supervised(*sides, lists.with_capacities(seats), supervisor_of)
+            self.sides, self.quotas = market.sides, market.quotas
+        else:
+            self.sides = with_stars_filled(*sides)
         self._check_lists()
 
     @classmethod
@@ -103,7 +128,7 @@ class Market:
 
     def _check_lists(self) -> None:
         size = len(self.men.entries) + len(self.women.entries)
-        for side in self.sides:
+        for side in self.listers:
             are_long = len(side.entries) >= max(inverses.LONG_FROM, len(side) * len(side.others) // 4)
             if are_long and inverses.is_invertible(side, size, keep=side is self.women):
                 continue
@@ -128,6 +153,28 @@ class Market:
         """The capacities other than 1."""
         women = self.women
         return {women.names[w]: int(women.capacities[w]) for w in (women.capacities != 1).nonzero()[0]}
+
+    @property
+    def places(self) -> dict[str, int]:
+        """The men who take several partners, and how many."""
+        men = self.men
+        return {men.names[m]: int(men.capacities[m]) for m in (men.capacities != 1).nonzero()[0]}
+
+    @cached_property
+    def has_places(self) -> bool:
+        return bool((self.men.capacities > 1).any())
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether there are no quotas, and each man takes one partner."""
+        return self.quotas is None and not self.has_places
+
+    @cached_property
+    def listers(self) -> tuple[Side, ...]:
+        """The lists as they are written: the men's, the women's own, and any supervisors'."""
+        if self.quotas is None or not self.quotas.supervisors:
+            return self.sides
+        return self.men, own_lists(self.women, self.quotas.supervisor_of), self.quotas.supervisors
 
     @property
     def words(self) -> tuple[str, str]:
@@ -157,8 +204,10 @@ class Market:
             raise InputError(f"{first} is not among the {self.men.word}", hint=hint)
 
     def one_sided(self) -> list[tuple[Ints, Ints]]:
-        """For each side, the entries that are not returned, as two columns: who lists, and whom."""
+        """For each of the `listers`, the entries that are not returned, as two columns: who lists, and whom."""
         men, women = self.sides
+        if self.quotas and self.quotas.supervisors:
+            return one_sided(self.listers, self.quotas.supervisor_of)
         if len(men.entries) == len(women.entries) < len(men) * len(women) and _are_mutual(men, women):
             return [(np.zeros(0, np.int64), np.zeros(0, np.int64))] * 2
         found = []
@@ -170,30 +219,36 @@ class Market:
         return found
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Market) and all(
-            a.names == b.names
-            and np.array_equal(a.offsets, b.offsets)
-            and np.array_equal(a.entries, b.entries)
-            and np.array_equal(a.capacities, b.capacities)
-            and (a.ranks is b.ranks if a.ranks is None or b.ranks is None else np.array_equal(a.ranks, b.ranks))
-            for a, b in zip(self.sides, other.sides, strict=True)
-        )
+        is_alike = isinstance(other, Market) and self.quotas == other.quotas
+        return is_alike and all(map(Side.is_same, self.sides, cast(Market, other).sides))
 
     def __hash__(self) -> int:
         return hash((self.men.names, self.women.names))
 
     def __repr__(self) -> str:
-        if sum(len(side) + len(side.entries) for side in self.sides) > 200:
-            return f"<Market of {len(self.men)} {self.men.word} and {len(self.women)} {self.women.word}>"
+        if self.quotas or sum(len(side) + len(side.entries) for side in self.sides) > 200:
+            kinds = f", with {' and '.join(self.quotas.kinds)}" if self.quotas else ""
+            return f"<Market of {len(self.men)} {self.men.word} and {len(self.women)} {self.women.word}{kinds}>"
         seats = f", capacities={self.capacities}" if self.capacities else ""
+        seats += f", places={self.places}" if self.has_places else ""
         return f"Market(men={dict(self.men)}, women={dict(self.women)}{seats})"
 
 
-def assemble(men: Side, women: Side) -> Market:
-    """A market of two sides whose lists the caller vouches for."""
+def assemble(men: Side, women: Side, quotas: Quotas | None = None) -> Market:
+    """A market of two sides whose lists and quotas the caller vouches for."""
     market = Market.__new__(Market)
-    market.sides = (men, women)
+    market.sides, market.quotas = (men, women), quotas
     return market
+
+
+def supervised(men: Side, women: Side, supervisors: Side, supervisor_of: Ints) -> Market:
+    """`assemble` for lists as they are written, which may hold EVERYONE_ELSE."""
+    if (men.capacities > 1).any():
+        cause = f"supervisors cannot be used beside several places, which {men.names[men.capacities.argmax()]} has"
+        raise InputError(cause, hint="Several places can be used with limits.")
+    supervisors = with_own_stars_filled(supervisors, supervisor_of, men)
+    sides = with_stars_filled(men, with_lists_of(supervisors, supervisor_of, women))
+    return assemble(*sides, Quotas(supervisors, supervisor_of))
 
 
 def _are_mutual(men: Side, women: Side) -> bool:
@@ -208,6 +263,12 @@ def check_capacity(name: str, capacity: object) -> None:
     if isinstance(capacity, bool) or not isinstance(capacity, Integral) or int(capacity) < 0:
         raise InputError(f"the capacity of {name} must be a whole number, at least 0, not {capacity!r}")
     limits.require(int(capacity), limits.CAPACITY, f"seats for {name}")
+
+
+def check_places(name: str, places: object) -> None:
+    if isinstance(places, bool) or not isinstance(places, Integral) or int(places) < 1:
+        raise InputError(f"the places of {name} must be a whole number, at least 1, not {places!r}")
+    limits.require(int(places), limits.PEOPLE, f"places for {name}")
 
 
 @Kernel
@@ -263,12 +324,44 @@ def _listing(row: Sequence[Any], others: Directory) -> Listing:
     return Listing.of(numbers, map(len, ties))
 
 
-def _seats(women: Directory, capacities: Mapping[Any, int]) -> Ints:
-    seats = np.ones(len(women.names), np.int64)
+def _seats(women: Directory, capacities: Mapping[Any, int], usual: Ints | None = None) -> Ints:
+    seats = np.ones(len(women.names), np.int64) if usual is None else usual
     for name, capacity in capacities.items():
         check_capacity(as_name(name), capacity)
         seats[women.find(as_name(name))] = capacity
     return seats
+
+
+def _places(men: tuple[str, ...], word: str, places: Mapping[Any, int] | int | None) -> Ints | None:
+    if places is None:
+        return None
+    if not isinstance(places, Mapping):
+        check_places(f"the {word}", places)
+        return np.full(len(men), places, np.int64)
+    for name, count in places.items():
+        check_places(as_name(name), count)
+    return _seats(Directory(men, word), places)
+
+
+def _parted(
+    capacities: Mapping[Any, int], women: Directory, supervisors: Directory
+) -> tuple[Mapping[Any, int], Mapping[Any, int]]:
+    """The women's capacities, and the supervisors'."""
+    if not supervisors.names:
+        return capacities, {}
+    theirs = {name: seats for name, seats in capacities.items() if is_supervisor(as_name(name), women, supervisors)}
+    return {name: seats for name, seats in capacities.items() if name not in theirs}, theirs
+
+
+def _offered(offers: Mapping[Any, Sequence[Any]], supervisors: Side, women: Side) -> Ints:
+    if not (isinstance(offers, Mapping) and all(map(_is_sequence, offers.values()))):
+        raise InputError(f"the offers must be a mapping from supervisors to lists of {women.word}")
+    supervisor_of = np.full(len(women), NO_SUPERVISOR, np.int64)
+    for name, offered in offers.items():
+        supervisor = supervisors.directory.find(as_name(name))
+        for each in offered:
+            offer(supervisor_of, women, women.directory.find(as_name(each)), supervisors.names, supervisor)
+    return supervisor_of
 
 
 def _matrix(lists: ArrayLike, word: str, what: str = "lists") -> Ints:

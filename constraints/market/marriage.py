@@ -5,57 +5,102 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Literal, get_args
 
 import numpy as np
 
 from constraints.errors import InputError
+from constraints.market.choice import LIMIT, RESERVED, SUPERVISOR, Choice
 from constraints.market.market import Market
+from constraints.market.quotas import OPEN
 from constraints.runtime.jit import Ints
 
 Vector = tuple[int, ...]
-"""A number for each man, in the market's order: his partner's position, or his regret. Only ties part the two."""
+"""A regret for each man, in the market's order; or a position for each of his places, ascending, with one past his
+list for an empty one. Only ties and several places part the two."""
 
 Notion = Literal["super", "strong", "weak"]
 """Which pairs block, strictest notion first. With strict lists all three agree."""
 
-Matching = dict[str, str | None]
-"""Each man's partner by name, or None."""
+Matching = dict[str, Any]
+"""Each man's partner by name, or None. If anyone has several places, each man has a list of them, best first."""
+
+Named = Mapping[str, str | Sequence[str] | None]
+"""A matching as a user may give it."""
+
+_REFUSALS = {
+    LIMIT: "{woman} cannot take {man} too, as that passes a limit",
+    SUPERVISOR: "{woman} cannot take {man} too, as that passes the capacity of its supervisor",
+    RESERVED: "{woman} has no seat for {man} but those that are only for others",
+}
 
 
 class Marriage:
-    """Each man paired with the entry at his position. That need not be a matching: see `flaws`."""
+    """Each of a man's places filled by the entry at its position. That need not be a matching: see `flaws`."""
 
     def __init__(self, market: Market, positions: Iterable[int] | Ints) -> None:
         men, positions = market.men, positions if isinstance(positions, Sequence | np.ndarray) else tuple(positions)
         self.market = market
-        if len(positions) != len(men):
-            raise InputError(f"the vector has {len(positions)} entries for {len(men)} {men.word}")
+        self.holders = holders = men.holders if market.has_places else np.arange(len(men))
+        """The man whose place each is."""
+        if len(positions) != len(holders):
+            whom = f"{len(holders)} places" if market.has_places else f"{len(men)} {men.word}"
+            raise InputError(f"the vector has {len(positions)} entries for {whom}")
         try:
             places = np.array(positions, np.int64)
         except OverflowError:
             places = np.array(positions, object)
-        for man in ((places < 1) | (places > men.lengths + 1)).nonzero()[0].tolist():
-            name, single = men.names[man], men.lengths[man] + 1
-            raise InputError(f"the position of {name} must be from 1 to {single} (single), not {int(positions[man])}")
-        self._places = places
+        lengths = men.lengths[holders]
+        for at in ((places < 1) | (places > lengths + 1)).nonzero()[0].tolist():
+            name, single = men.names[holders[at]], lengths[at] + 1
+            raise InputError(f"the position of {name} must be from 1 to {single} (single), not {int(positions[at])}")
+        self._places, self._filled = places, (places <= lengths).nonzero()[0]
+        if market.has_places:
+            is_early = (places[1:] <= np.minimum(places, lengths)[:-1]) & (holders[1:] == holders[:-1])
+            for man in holders[1:][is_early].tolist():
+                raise InputError(f"the positions of {men.names[man]} must be different, and ascend")
+            places = places[men.place_offsets[1:] - 1]
         self.his_regrets = men.ranks_at(np.arange(len(men)), places)
         """The `vector`, as an array."""
-        self._husbands = (places <= men.lengths).nonzero()[0]
-        self.wives: Ints = np.full(len(men), -1, np.int64)
-        """Each man's partner by number, or -1."""
-        self.wives[self._husbands] = men.entries[(men.offsets[:-1] + places - 1)[self._husbands]]
+        self.wives: Ints = np.full(len(holders), -1, np.int64)
+        """The partner in each place by number, or -1."""
+        self.wives[self._filled] = men.entries[(men.offsets[holders] + self._places - 1)[self._filled]]
 
     @classmethod
-    def of(cls, market: Market, matching: Mapping[str, str | None]) -> Marriage:
+    def of(cls, market: Market, matching: Named) -> Marriage:
         """The marriage that pairs people by name. A man who is left out is single."""
-        men = market.men
-        wives = _wives(market, matching)
-        positions = np.where(wives < 0, men.lengths + 1, men.positions_of(wives))
-        for man in (positions == 0).nonzero()[0].tolist():
-            written = {men.directory.find(his): hers for his, hers in matching.items()}
-            raise InputError(f"{men.names[man]} does not list {written[man]}")
+        return cls.of_couples(market, *_couples(market, matching))
+
+    @classmethod
+    def of_couples(cls, market: Market, his: Ints, hers: Ints) -> Marriage:
+        """The marriage of man `his[i]` with woman `hers[i]`, for each i."""
+        men, women = market.sides
+        counts = np.bincount(his, minlength=len(men))
+        for man in (counts > men.capacities).nonzero()[0].tolist():
+            places = f"{men.capacities[man]} place{'s' * int(men.capacities[man] != 1)}"
+            partners = ", ".join(women.names[w] for w in hers[his == man])
+            raise InputError(f"{men.names[man]} has {places} but is given {partners}")
+        if market.has_places:
+            found = men.positions(his, hers)
+        else:
+            wives = np.full(len(men), -1, np.int64)
+            wives[his] = hers
+            found = men.positions_of(wives)[his]
+        for at in (found == 0).nonzero()[0].tolist():
+            raise InputError(f"{men.names[his[at]]} does not list {women.names[hers[at]]}")
+        his, found = np.divmod(np.sort(his.astype(np.int64) << 32 | found), 1 << 32)
+        for at in ((his[1:] == his[:-1]) & (found[1:] == found[:-1])).nonzero()[0].tolist():
+            woman = men.row(his[at])[found[at] - 1]
+            raise InputError(f"duplicate entry: {men.names[his[at]]} is given {women.names[woman]} twice")
+        positions = men.lengths[men.holders] + 1
+        positions[(men.place_offsets[:-1] - counts.cumsum() + counts)[his] + np.arange(len(his))] = found
         return cls(market, positions)
+
+    @property
+    def couples(self) -> tuple[Ints, Ints]:
+        """The men and the women of the filled places."""
+        return self.holders[self._filled], self.wives[self._filled]
 
     @cached_property
     def positions(self) -> Vector:
@@ -64,56 +109,96 @@ class Marriage:
     @cached_property
     def vector(self) -> Vector:
         """The men's regrets."""
-        return self.positions if self.market.men.ranks is None else tuple(self.his_regrets.tolist())
+        is_one_each = not self.market.has_places
+        return self.positions if self.market.men.ranks is None and is_one_each else tuple(self.his_regrets.tolist())
 
     @property
     def partners(self) -> list[str | None]:
-        """Each man's partner by name."""
+        """The partner in each place, by name."""
         named: list[str | None] = np.array([*self.market.women.names, None], object)[self.wives].tolist()
         return named
 
     @property
     def matching(self) -> Matching:
-        return dict(zip(self.market.men.names, self.partners, strict=True))
+        men = self.market.men
+        if not self.market.has_places:
+            return dict(zip(men.names, self.partners, strict=True))
+        his, hers = self.couples
+        named, ends = np.array(men.others, object)[hers].tolist(), his.searchsorted(np.arange(len(men) + 1)).tolist()
+        return {name: named[a:b] for name, (a, b) in zip(men.names, pairwise(ends), strict=True)}
 
     @cached_property
     def standings(self) -> Ints:
-        """Each man's rank in his partner's list; 0 if he is single or she does not list him."""
-        women, found = self.market.women, self.market.women.positions_with(self.wives)
-        found[self._husbands] = women.ranks_at(self.wives[self._husbands], found[self._husbands])
+        """For each place, the man's rank in that partner's list; 0 if it is empty or she does not list him."""
+        women, (his, hers), found = self.market.women, self.couples, np.zeros(len(self.wives), np.int64)
+        positions = women.positions(hers, his) if self.market.has_places else women.positions_with(self.wives)[his]
+        found[self._filled] = women.ranks_at(hers, positions)
         return found
+
+    @cached_property
+    def choice(self) -> Choice:
+        """What the choosers make of the `couples`."""
+        return Choice(self.market, *self.couples)
+
+    @property
+    def seats(self) -> list[str | None] | None:
+        """If there are reserves, each man's block, as its WHO or `open`; None for a man with no partner."""
+        quotas = self.market.quotas
+        if quotas is None or not len(quotas.blocks.who):
+            return None
+        texts = np.array([*(who.text for who in quotas.groups), "open"], object)  # OPEN and LEFT_OVER pick the last.
+        seats = np.full(len(self.wives), None, object)
+        seats[self._filled] = texts[np.append(quotas.blocks.who, OPEN)[self.choice.blocks]]
+        return list(seats.tolist())
 
     @cached_property
     def loads(self) -> Ints:
         """Each woman's number of partners."""
-        return np.bincount(self.wives[self._husbands], minlength=len(self.market.women))
+        return np.bincount(self.wives[self._filled], minlength=len(self.market.women))
 
     @cached_property
     def regrets(self) -> tuple[Vector, Vector]:
         """The men's regrets and the women's."""
         women = self.market.women
         worst = np.zeros(len(women), np.int64)
-        np.maximum.at(worst, self.wives[self._husbands], self.standings[self._husbands])
+        np.maximum.at(worst, self.wives[self._filled], self.standings[self._filled])
         return self.vector, tuple(np.where(self.loads >= women.capacities, worst, women.highest).tolist())
 
     def flaws(self) -> list[str]:
         """Why this is not a matching; empty if it is one."""
         men, women = self.market.sides
-        unlisted = self._husbands[self.standings[self._husbands] == 0]
-        found = [f"{women.names[self.wives[m]]} does not list {men.names[m]}" for m in unlisted]
+        his, hers = self.couples
+        unlisted = (self.standings[self._filled] == 0).nonzero()[0]
+        found = [f"{women.names[hers[i]]} does not list {men.names[his[i]]}" for i in unlisted]
         for w in (self.loads > women.capacities).nonzero()[0]:
-            partners = ", ".join(men.names[m] for m in (self.wives == w).nonzero()[0])
+            partners = ", ".join(men.names[m] for m in his[hers == w])
             found.append(f"{women.names[w]} has capacity {women.capacities[w]} but is given {partners}")
-        return found
+        if found or self.market.quotas is None:
+            return found
+        return [
+            _REFUSALS[self.choice.fates[i]].format(woman=women.names[hers[i]], man=men.names[his[i]])
+            for i in (~self.choice.kept).nonzero()[0]
+        ]
 
     def blocking_pairs(self, notion: Notion = "super") -> list[tuple[int, int]]:
-        """By number, every acceptable pair who are not partners, and of whom enough gain while neither loses."""
-        his, rank, hers = self.market.men.ranked(self.his_regrets)
-        standing, her_regret = self.market.women.standings(hers, his), np.array(self.regrets[1], np.int64)[hers]
-        blocks = (standing > 0) & (standing <= her_regret) & (hers != self.wives[his])
+        """By number, every acceptable pair who are not partners, and of whom enough gain while neither loses.
+
+        With quotas, he must gain, and the chooser would keep him given what she has.
+        """
+        market, (husbands, wives) = self.market, self.couples
+        his, rank, hers = market.men.ranked(self.his_regrets)
+        standing, width = market.women.standings(hers, his), len(market.women)
+        is_wed = np.isin(his * width + hers, husbands * width + wives) if market.has_places else hers == self.wives[his]
+        her_regret = np.array(self.regrets[1], np.int64)[hers]
+        blocks = (standing > 0) & ~is_wed & ((standing <= her_regret) | (market.quotas is not None))
         his, rank, hers, standing, her_regret = (column[blocks] for column in (his, rank, hers, standing, her_regret))
-        gainers = (rank < self.his_regrets[his]).astype(np.int8) + (standing < her_regret)
-        blocks = gainers >= {"super": 0, "strong": 1, "weak": 2}[notion]
+        if market.quotas is None:
+            gainers = (rank < self.his_regrets[his]).astype(np.int8) + (standing < her_regret)
+            blocks = gainers >= {"super": 0, "strong": 1, "weak": 2}[notion]
+        else:
+            present = np.arange(len(wives) + len(his)) < len(wives)
+            choice = Choice(market, np.append(husbands, his), np.append(wives, hers), present)
+            blocks = choice.kept[~present] & (rank < self.his_regrets[his])
         return list(zip(his[blocks].tolist(), hers[blocks].tolist(), strict=True))
 
     def is_stable(self, notion: Notion = "super") -> bool:
@@ -127,18 +212,19 @@ class Marriage:
         """The same couples, in a market whose lists have these entries in another order."""
         if market is self.market:
             return self
-        return Marriage(market, np.where(self.wives < 0, market.men.lengths + 1, market.men.positions_of(self.wives)))
+        return Marriage.of_couples(market, *self.couples)
 
 
-def _wives(market: Market, matching: Mapping[str, str | None]) -> Ints:
+def _couples(market: Market, matching: Named) -> tuple[Ints, Ints]:
     men, women = market.sides
     if tuple(matching) == men.names:  # Our own results are so, and spell each name exactly.
-        with suppress(KeyError):
+        with suppress(KeyError, TypeError):
             numbers: dict[Any, int] = {None: -1} | women.index
-            return np.fromiter(map(numbers.__getitem__, matching.values()), np.int64, len(men))
-    for his, hers in matching.items():
-        market.require_man_first(his, hers)
-    wives = np.full(len(men), -1, np.int64)
-    for man, hers in {men.directory.find(his): hers for his, hers in matching.items()}.items():
-        wives[man] = -1 if hers is None else women.directory.find(hers)
-    return wives
+            wives = np.fromiter(map(numbers.__getitem__, matching.values()), np.int64, len(men))
+            return (wives >= 0).nonzero()[0], wives[wives >= 0]
+    rows = {his: [] if hers is None else [hers] if isinstance(hers, str) else hers for his, hers in matching.items()}
+    for name, row in rows.items():
+        market.require_man_first(name, next(iter(row), None))
+    by_man = {men.directory.find(name): row for name, row in rows.items()}
+    hers = np.array([women.directory.find(name) for row in by_man.values() for name in row], np.int64)
+    return np.repeat(np.array([*by_man], np.int64), np.array([len(row) for row in by_man.values()], np.int64)), hers

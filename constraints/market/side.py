@@ -79,7 +79,7 @@ class Side(Mapping[str, tuple[Any, ...]]):
 
     @property
     def singular(self) -> str:
-        return SINGULAR[self.word]
+        return SINGULAR.get(self.word, self.word[:-1])
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -88,6 +88,25 @@ class Side(Mapping[str, tuple[Any, ...]]):
     def owners(self) -> Ints:
         """For each entry, the person who lists it."""
         return np.repeat(np.arange(len(self), dtype=entry_type(len(self), len(self.others))), self.lengths)
+
+    @cached_property
+    def place_offsets(self) -> Ints:
+        """Where each person's places begin, in a vector that has one for each seat. Past one more than the length of
+        their list, seats are left out: they would only be more empty ones."""
+        return _frozen(np.append(0, np.minimum(self.capacities, self.lengths + 1).cumsum()))
+
+    @cached_property
+    def holders(self) -> Ints:
+        """For each place in such a vector, whose it is."""
+        return _frozen(np.repeat(np.arange(len(self)), np.diff(self.place_offsets)))
+
+    def with_capacities(self, capacities: Ints) -> Side:
+        return Side(self.word, self.names, self.others, self.offsets, self.entries, capacities, self.ranks)
+
+    def is_same(self, other: Side) -> bool:
+        """In all but the word for it."""
+        mine, theirs = ((s.offsets, s.entries, s.capacities, () if s.ranks is None else s.ranks) for s in (self, other))
+        return self.names == other.names and all(map(np.array_equal, mine, theirs))
 
     def row(self, person: int) -> Ints:
         return self.entries[self.offsets[person] : self.offsets[person + 1]]

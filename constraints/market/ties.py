@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from itertools import pairwise
 from typing import get_args
@@ -15,9 +15,11 @@ from constraints.errors import InputError, Place, suggestion
 from constraints.market.market import Market, assemble
 from constraints.market.marriage import Notion
 from constraints.market.side import Side, places_in, sorted_within
+from constraints.market.supervising import with_lists_of
 from constraints.runtime.jit import Ints
 
-RULES = "super, strong, weak, as-written, lottery:SEED or lotteries:SEED"
+_DRAWS = "as-written, lottery:SEED or lotteries:SEED"
+RULES = f"super, strong, weak, {_DRAWS}"
 _NOTIONS: dict[str, Notion] = {notion: notion for notion in get_args(Notion)}
 _SEEDED = ("lottery", "lotteries")
 
@@ -64,7 +66,11 @@ class Rule:
 
     def broken(self, market: Market) -> Market:
         """The market with strict lists."""
-        return assemble(self._strict(market.men), self._strict(market.women))
+        men, women, *others = map(self._strict, market.listers)
+        if not (market.quotas and others):
+            return assemble(men, women, market.quotas)
+        quotas = replace(market.quotas, supervisors=others[0])
+        return assemble(men, with_lists_of(quotas.supervisors, quotas.supervisor_of, women), quotas)
 
     def _strict(self, side: Side) -> Side:
         if side.ranks is None:
@@ -101,10 +107,17 @@ def _order(tickets: bytes) -> Ints:
     return np.lexsort(words.T[::-1]) if (np.diff(firsts[order]) == 0).any() else order
 
 
+def needs_a_draw(market: Market, rule: Rule) -> InputError:
+    kinds = " and ".join([*(market.quotas.kinds if market.quotas else ()), *["several places"] * market.has_places])
+    hint = f"With them, stability is defined for strict lists. Break the ties, by {_DRAWS}."
+    return InputError(f"{kinds} cannot be used with ties under the rule {rule}", hint=hint)
+
+
 def needs_a_rule(market: Market, place: Place | None) -> InputError:
-    side = next(side for side in market.sides if side.ranks is not None)
+    side = next(side for side in market.listers if side.ranks is not None)
     owner = side.names[int((side.last_ranks < side.lengths).argmax())]
     tie = next(entry for entry in side[owner] if not isinstance(entry, str))
     shown = ", ".join([*tie[:4], *["…"] * (len(tie) > 4)])
-    hint = f"Say what ties mean, with --ties RULE or a line ties: RULE. The rules are {RULES}."
+    rules = RULES if market.is_plain else _DRAWS
+    hint = f"Say what ties mean, with --ties RULE or a line ties: RULE. The rules are {rules}."
     return InputError(f"the list of {owner} has a tie: ({shown})", place, hint)

@@ -20,6 +20,7 @@ from constraints import dates
 from constraints.errors import InputError, suggestion
 from constraints.market.market import Market
 from constraints.market.names import MEN, PROJECTS, SIDE_OF_ANY_WORD, SIDE_OF_WORD, SINGULAR, WOMEN, check_name, tidy
+from constraints.market.quotas import Written
 
 Value = int | Fraction | str | None
 """As it is exported and hashed. A number is exact, a date or a time is its text, and None is a blank."""
@@ -115,6 +116,12 @@ class Traits:
             for side in (MEN, WOMEN)
         )
         return Traits({name: members for name, members in self.groups.items() if name in wanted}, (his, hers))
+
+    def over(self, written: Written) -> Traits:
+        """These, and any others that a market's quotas name."""
+        return Traits(
+            {**written.groups, **self.groups}, ({**written.columns, **self.columns[MEN]}, self.columns[WOMEN])
+        )
 
     def as_data(self, market: Market) -> tuple[dict[str, list[str]], dict[str, dict[str, Value]]]:
         """What `traits_of` takes."""

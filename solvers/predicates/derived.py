@@ -14,6 +14,7 @@ from constraints.errors import Disagreement
 from constraints.forbidden.levels import Levels
 from constraints.language import tree as t
 from constraints.language.evaluate import holds
+from constraints.market import Market
 from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
@@ -28,6 +29,7 @@ Move = tuple[t.Person | None, int]
 class Fixpoint:
     """A settled run, as the evaluator reads it."""
 
+    market: Market
     vector: Ints
     regrets: tuple[Ints, Ints]
     wives: Ints
@@ -40,7 +42,7 @@ class Fixpoint:
         wed = vector <= men.lengths
         wives = np.full(len(men), -1, np.int64)
         wives[wed] = men.entries[(men.offsets[:-1] + vector - 1)[wed]]
-        return cls(run.regrets[0], run.regrets, wives, np.bincount(wives[wed], minlength=len(women)))
+        return cls(run.levels.market, run.regrets[0], run.regrets, wives, np.bincount(wives[wed], minlength=len(women)))
 
 
 def least_point(

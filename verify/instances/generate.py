@@ -81,7 +81,7 @@ def with_ties(market: Market, densities: tuple[float, float], random: np.random.
             opens[side.offsets[:-1][side.lengths > 0]] = True
             ranks = ranks_from(opens, side.offsets, side.entries.dtype)
         sides.append(Side(side.word, side.names, side.others, side.offsets, side.entries, side.capacities, ranks))
-    return assemble(*sides)
+    return assemble(sides[0], sides[1])
 
 
 def sizes_of(size: Size) -> tuple[int, int]:

@@ -1,0 +1,99 @@
+"""How a supervisor's list becomes that of each woman whom she offers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from constraints import limits
+from constraints.errors import InputError
+from constraints.market.listings import EVERYONE_ELSE, with_stars_filled
+from constraints.market.names import Directory
+from constraints.market.quotas import NO_SUPERVISOR
+from constraints.market.side import Side
+from constraints.runtime.jit import Ints
+
+
+def offer(supervisor_of: Ints, women: Side, woman: int, supervisors: tuple[str, ...], supervisor: int) -> None:
+    """Records who offers a woman."""
+    name, before = women.names[woman], int(supervisor_of[woman])
+    if before == supervisor:
+        raise InputError(f"duplicate entry: {supervisors[supervisor]} offers {name} twice")
+    if before != NO_SUPERVISOR:
+        raise InputError(f"{name} has two supervisors: {supervisors[before]} and {supervisors[supervisor]}")
+    if women.lengths[woman]:
+        hint = f"The list of {supervisors[supervisor]} serves all that they offer. Leave that of {name} empty."
+        raise InputError(f"{name} has both a supervisor and a list", hint=hint)
+    supervisor_of[woman] = supervisor
+
+
+def is_supervisor(name: str, women: Directory, supervisors: Directory) -> bool:
+    """Whether a name that has a capacity is a supervisor's."""
+    hers, theirs = name in women.exact, name in supervisors.exact
+    if not (hers or theirs):
+        hers, theirs = bool(women.candidates(name)), bool(supervisors.candidates(name))
+    if hers and theirs:
+        raise InputError(f"{name} is among both the {women.word} and the supervisors", hint="Rename one of the two.")
+    return theirs
+
+
+def seats_offered(women: Side, supervisor_of: Ints, count: int) -> Ints:
+    """The capacity of each of `count` supervisors, for any who is given none."""
+    total = np.zeros(count + 1, np.int64)
+    np.add.at(total, supervisor_of, women.capacities)
+    return total[:-1]
+
+
+def with_own_stars_filled(supervisors: Side, supervisor_of: Ints, men: Side) -> Side:
+    """A supervisor's `*` is everyone else who lists one of her women."""
+    if supervisors.entries.min(initial=0) != EVERYONE_ELSE:
+        return supervisors
+    # Each man's list of supervisors, with 0 for his own star and 1 for a woman who has no supervisor.
+    width = len(supervisors) + 2
+    keys = np.sort(men.owners().astype(np.int64) * width + np.append(supervisor_of + 2, 0)[men.entries])
+    owners, listed = np.divmod(keys[np.diff(keys, prepend=-1) > 0], width)
+    owners, listed = owners[listed != 1], np.maximum(listed[listed != 1] - 2, EVERYONE_ELSE)
+    offsets = owners.searchsorted(np.arange(len(men) + 1))
+    his = Side(men.word, men.names, supervisors.names, offsets, listed.astype(supervisors.entries.dtype))
+    return with_stars_filled(his, supervisors)[1]
+
+
+def with_lists_of(supervisors: Side, supervisor_of: Ints, women: Side) -> Side:
+    """The women, each supervised one with a copy of her supervisor's list."""
+    sources = [(women, w) if s == NO_SUPERVISOR else (supervisors, s) for w, s in enumerate(supervisor_of.tolist())]
+    offsets = np.append(0, np.cumsum([side.lengths[i] for side, i in sources], dtype=np.int64))
+    limits.require(int(offsets[-1]), limits.ENTRIES, "list entries, with a supervisor's counted for each offer")
+
+    def joined(row: Callable[[Side, int], Ints]) -> Ints:
+        return np.concatenate([women.entries[:0], *(row(*each) for each in sources)], dtype=women.entries.dtype)
+
+    ranks = None if women.ranks is None and supervisors.ranks is None else joined(_ranks)
+    return Side(women.word, women.names, women.others, offsets, joined(Side.row), women.capacities, ranks)
+
+
+def own_lists(women: Side, supervisor_of: Ints) -> Side:
+    """The women as they are written, with no list for any who is supervised."""
+    count = int(supervisor_of.max(initial=NO_SUPERVISOR)) + 1
+    blank = Side("supervisors", ("",) * count, women.others, np.zeros(count + 1, np.int64), women.entries[:0])
+    return with_lists_of(blank, supervisor_of, women) if count else women
+
+
+def one_sided(listers: Sequence[Side], supervisor_of: Ints) -> list[tuple[Ints, Ints]]:
+    """As `Market.one_sided`. A man returns a supervisor's listing if he lists any of her women."""
+    men, women, supervisors = listers
+    choosers = np.where(supervisor_of == NO_SUPERVISOR, np.arange(len(women)), len(women) + supervisor_of)
+    his = choosers[men.entries] * len(men) + men.owners()
+    hers = women.owners().astype(np.int64) * len(men) + women.entries
+    theirs = (len(women) + supervisors.owners().astype(np.int64)) * len(men) + supervisors.entries
+    asked, answered = np.sort(his), np.sort(np.append(hers, theirs))
+    if np.array_equal(asked[np.diff(asked, prepend=-1) > 0], answered):
+        return [(np.zeros(0, np.int64), np.zeros(0, np.int64))] * 3
+    lone = ~np.isin(his, answered), ~np.isin(hers, asked), ~np.isin(theirs, asked)
+    return [(side.owners()[alone], side.entries[alone]) for side, alone in zip(listers, lone, strict=True)]
+
+
+def _ranks(side: Side, person: int) -> Ints:
+    if side.ranks is None:
+        return np.arange(1, side.lengths[person] + 1)
+    return side.ranks[side.offsets[person] : side.offsets[person + 1]]
