@@ -20,6 +20,8 @@ class Problem:
     notion: Notion
     requirements: tuple[t.Condition, ...]
     deadline: Deadline
+    blocking: int | None = 0
+    """How many pairs may block it all the same, or None for any number. Marks are only for 0."""
 
 
 class Hints(NamedTuple):

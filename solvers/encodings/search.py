@@ -3,7 +3,8 @@
 "None" is only ever concluded from an encoding that every solution satisfies, and a matching only from one
 whose every model is a solution. So hints and depths decide the time taken, and never the answer.
 
-Marks come first. What they leave open goes to a prefix of the lists, which is widened as need be.
+Marks come first. What they leave open goes to a prefix of the lists, which is widened as need be. With quotas,
+several places or blocking pairs there are no prefixes: the lists go in whole, between the bounds that marks prove.
 """
 
 from __future__ import annotations
@@ -48,9 +49,12 @@ class Marked(Protocol):
 
 
 class Encoding(Protocol):
-    """The solutions within the ceilings, with each list of the `lead` side cut at a depth."""
+    """The solutions within the ceilings, with each list of the `lead` side cut at a depth.
 
-    def __init__(self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings) -> None: ...
+    Only stable matchings of a plain market are cut so. For any others, the men's `floors` count instead.
+    """
+
+    def __init__(self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings, floors: Ints | None = None) -> None: ...
 
     def allows(self, question: t.Condition) -> bool:
         """False only if no solution satisfies the question. True may be spurious."""
@@ -81,8 +85,10 @@ class Search:
     """A vector here gives each man's partner by position. Making a search loads no solver, and it pickles."""
 
     def __init__(
-        self, spec: Spec, solver: SolverName, greatest: bool, deadline: Deadline, hints: Sequence[Hints] = ()
+        self, spec: Spec, solver: SolverName, greatest: bool, deadline: Deadline, hints: Sequence[Hints] = (), blocking: int | None = 0
     ) -> None:
+        self._blocking, self._has_prefixes = blocking, spec.market.is_plain and blocking == 0
+        hints = hints if blocking == 0 else ()  # What marks say is true only of stable matchings.
         self.spec, self._name, self._deadline, self._hints = spec, solver, deadline, hints
         self.greatest, self._lead = greatest, WOMEN if greatest else MEN
         self._leading = [each for each in hints if each.lead == self._lead]
@@ -100,7 +106,7 @@ class Search:
     @cached_property
     def problem(self) -> Problem:
         spec = self.spec
-        return Problem(spec.market, spec.notion, tuple(spec.requirements(self.greatest)), self._deadline)
+        return Problem(spec.market, spec.notion, tuple(spec.requirements(self.greatest)), self._deadline, self._blocking)
 
     def is_solution(self, vector: Vector, question: t.Condition = ANYTHING) -> bool:
         problem = replace(self.problem, requirements=(*self.problem.requirements, question))
@@ -139,8 +145,9 @@ class Search:
         if hints:
             return self._marked(hints, regrets, portable=True).export(comments)
         alone = Search(self.spec, self._name, self.greatest, self._deadline)  # A file can rest on no earlier query.
-        alone._depths = self._depths
-        alone.find(self._ahead_of(vector), likely=False)
+        if self._has_prefixes:
+            alone._depths = self._depths
+            alone.find(self._ahead_of(vector), likely=False)
         return alone._encoding.export(self._ahead_of(vector), exists, comments)
 
     @cached_property
@@ -150,6 +157,8 @@ class Search:
         found = [side.highest for side in sides]
         for hints in self._hints:
             side = 1 - hints.lead
+            if side == WOMEN and not self._has_prefixes:
+                continue
             guess = found[side].copy()
             np.minimum.at(guess, *_in_range(hints.receivers, len(guess)))
             guess = np.maximum(guess, sides[side].lowest)
@@ -159,6 +168,20 @@ class Search:
                 found[side] = guess
         return found[MEN], found[WOMEN]
 
+    @cached_property
+    def floors(self) -> Ints:
+        """The men's highest marks when they lead, where the solver shows that no solution is below them."""
+        men = self.spec.market.men
+        found = men.lowest
+        for hints in (each for each in self._hints if each.lead == MEN and not self._has_prefixes):
+            guess = found.copy()
+            np.maximum.at(guess, *_in_range(hints.leaders, len(guess)))
+            marked = self._solver.Marked(self.problem, hints)
+            marked.ask(MEN, True, guess := np.minimum(guess, men.highest))
+            if not marked.has_model():
+                found = guess
+        return found
+
     @property
     def _deepest(self) -> Ints:
         return np.minimum(self.spec.market.sides[self._lead].last_ranks, self.ceilings[self._lead])
@@ -166,7 +189,7 @@ class Search:
     @property
     def _encoding(self) -> Encoding:
         if self._built is None:
-            self._built = self._solver.Encoding(self.problem, self._lead, self._depths, self.ceilings)
+            self._built = self._solver.Encoding(self.problem, self._lead, self._depths, self.ceilings, self.floors)
         return self._built
 
     def in_full(self) -> Search:
@@ -177,7 +200,7 @@ class Search:
     def find(self, question: t.Condition = ANYTHING, likely: bool = True) -> Vector | None:
         """A solution that satisfies the question. `likely` says which answer to try for first."""
         while True:
-            if (self._depths >= self._deepest).all():
+            if not self._has_prefixes or (self._depths >= self._deepest).all():
                 return self._encoding.find(question)
             if not likely and not self._encoding.allows(question):
                 return None

@@ -82,13 +82,17 @@ def confirm_optimum(search: Search, objective: Objective, claim: Vector, value: 
 
 
 def _is_solution(search: Search, vector: Vector, question: t.Condition = ANYTHING) -> bool:
-    return search.is_solution(vector, question) and (
-        not search.spec.is_drawn or search.is_weakly_stable_as_given(vector)
-    )
+    return search.is_solution(vector, question) and (not _is_weak(search) or search.is_weakly_stable_as_given(vector))
+
+
+def _is_weak(search: Search) -> bool:
+    """Whether to show weak stability too. With reserves it has no meaning, as ties leave open who has which seat."""
+    quotas = search.spec.market.quotas
+    return search.spec.is_drawn and not (quotas and "reserves" in quotas.kinds)
 
 
 def _as_given(search: Search) -> str:
-    return " for this draw (and weakly stable as given)" * search.spec.is_drawn
+    return " for this draw" * search.spec.is_drawn + " (and weakly stable as given)" * _is_weak(search)
 
 
 def _unless(other: Vector | None, finding: str) -> Confirmation:

@@ -9,10 +9,12 @@ from abc import abstractmethod
 from bisect import bisect
 from itertools import pairwise
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.marriage import Notion
+from constraints.market.quotas import NO_SUPERVISOR
 from solvers.encodings.cpsat.conditions import Bounded, Conditions, Literal
 
 
@@ -23,6 +25,10 @@ class Bounds(Conditions):
         self._regrets: dict[tuple[int, int], Bounded] = {}
         self._scales: dict[tuple[int, int], dict[int, Literal]] = {}
         self._couples: dict[tuple[int, int], Literal] = {}
+        self._quota_at = np.zeros(len(market.women), bool)
+        if quotas := market.quotas:
+            self._quota_at |= quotas.supervisor_of != NO_SUPERVISOR
+            self._quota_at[quotas.blocks.woman] = self._quota_at[quotas.limits.woman] = True
 
     @abstractmethod
     def literals(self, side: int, person: int) -> dict[int, Literal]:
@@ -68,10 +74,11 @@ class Bounds(Conditions):
 
     def _couple_and_regrets(self, couple: Literal, ends: list[tuple[int, int, int]]) -> None:
         """A partner is never past one's regret, and is at it if there is one seat. Someone who is alone at that
-        rank is a partner. Under super-stability, so are two who would each be level or better."""
+        rank is a partner. Under super-stability, so are two who would each be level or better, if no quota
+        can part them."""
         before = [self.at_most(side, person, rank - 1) for side, person, rank in ends]
         self.model.add_bool_and([~each for each in before]).only_enforce_if(couple)
-        if self.notion == "super":
+        if self.notion == "super" and not self._quota_at[ends[WOMEN][1]]:
             self.model.add_bool_or([couple, *before])
         for (side, person, rank), earlier in zip(ends, before, strict=True):
             people, by_then = self.market.sides[side], self.at_most(side, person, rank)

@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from ortools.sat.python import cp_model
 
 from constraints.language import tree as t
+from constraints.market import MEN
 from constraints.market.marriage import Vector
 from constraints.runtime.jit import Ints
+from solvers.encodings.cpsat.couples import Couples
 from solvers.encodings.cpsat.fixed import is_solution
 from solvers.encodings.cpsat.marks import Marked
 from solvers.encodings.cpsat.prefix import Prefix
@@ -21,13 +23,16 @@ __all__ = ["Encoding", "Marked", "is_solution"]
 class Encoding:
     """The solutions of a problem, as `search.Encoding` describes."""
 
-    def __init__(self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings) -> None:
-        self._deadline = deadline = problem.deadline
-        self._prefix = Prefix(cp_model.CpModel(), problem.market, problem.notion, deadline, lead, depths, ceilings)
-        self._tactics = PROPAGATE if problem.notion == "super" else counting(self._prefix.model)
+    def __init__(self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings, floors: Ints | None = None) -> None:
+        self._deadline, market, model = problem.deadline, problem.market, cp_model.CpModel()
+        if market.is_plain and problem.blocking == 0:
+            self._prefix: Prefix | Couples = Prefix(model, market, problem.notion, problem.deadline, lead, depths, ceilings)
+        else:
+            self._prefix = Couples(model, problem, (market.men.lowest if floors is None else floors, ceilings[MEN]))
+        self._tactics = PROPAGATE if problem.notion == "super" else counting(model)
         self._read = self._prefix.reader()
         for requirement in problem.requirements:
-            deadline.check()
+            problem.deadline.check()
             self._prefix.require(requirement)
 
     def _asking(self, question: t.Condition, closed: bool) -> cp_model.CpModel:

@@ -64,6 +64,8 @@ class Prefix(Bounds):
         depths: Ints | None = None,
         ceilings: Ceilings | None = None,
     ) -> None:
+        if not market.is_plain:
+            raise ValueError("this encoding is for plain markets: couples.py has the others")
         super().__init__(model, market, notion)
         leaders, receivers = market.sides[lead], market.sides[1 - lead]
         self._lead, self._ceilings = lead, ceilings or (market.men.highest, market.women.highest)

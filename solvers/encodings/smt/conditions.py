@@ -41,6 +41,9 @@ def formula(node: t.Condition, regrets: Regrets) -> str:
         case t.Single(t.Person(side, person)):
             if side == WOMEN:
                 return regrets.has_nobody(person)
+            if regrets.market.men.capacities[person] > 1:
+                wives = (regrets.married(person, woman) for woman in regrets.market.men.row(person).tolist())
+                return f"(not {join('or', wives)})"
             return regrets.at_least(MEN, person, int(regrets.market.men.highest[person]))
         case t.Not(part):
             return f"(not {formula(part, regrets)})"

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from constraints.language import tree as t
+from constraints.market import MEN
 from constraints.market.marriage import Vector
 from constraints.runtime.jit import Ints
 from solvers.encodings.givens import Ceilings, Problem
 from solvers.encodings.smt.conditions import formula
+from solvers.encodings.smt.couples import Couples
 from solvers.encodings.smt.fixed import is_solution
 from solvers.encodings.smt.marks import Marked
 from solvers.encodings.smt.prefix import Prefix
@@ -20,12 +22,17 @@ __all__ = ["Encoding", "Marked", "is_solution"]
 class Encoding:
     """The solutions of a problem, as `search.Encoding` describes."""
 
-    def __init__(self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings) -> None:
+    def __init__(self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings, floors: Ints | None = None) -> None:
         self._problem, self._shape = problem, (lead, depths, ceilings)
+        self._bounds = problem.market.men.lowest if floors is None else floors, ceilings[MEN]
         self._prefix = self._build(Script(problem.deadline))
 
-    def _build(self, script: Script) -> Prefix:
-        prefix = Prefix(script, self._problem.market, self._problem.notion, *self._shape)
+    def _build(self, script: Script) -> Prefix | Couples:
+        market, notion, blocking = self._problem.market, self._problem.notion, self._problem.blocking
+        if market.is_plain and blocking == 0:
+            prefix: Prefix | Couples = Prefix(script, market, notion, *self._shape)
+        else:
+            prefix = Couples(script, market, notion, blocking, self._bounds)
         script.require_all(formula(requirement, prefix) for requirement in self._problem.requirements)
         return prefix
 
@@ -52,4 +59,4 @@ class Encoding:
         prefix.script.require(formula(question, prefix))
         if closed:
             prefix.script.require(f"(not {prefix.open})")
-        return prefix.script.text([*comments, "m3>=2 says that the regret of the third man is at least 2."])
+        return prefix.script.text([*comments, prefix.LEGEND])

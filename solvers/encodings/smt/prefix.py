@@ -34,6 +34,8 @@ class _Entry(NamedTuple):
 class Prefix(Thresholds):
     """One stable matching in a script."""
 
+    LEGEND = "m3>=2 says that the regret of the third man is at least 2."
+
     def __init__(
         self,
         script: Script,
@@ -44,6 +46,8 @@ class Prefix(Thresholds):
         ceilings: Ceilings | None = None,
         tag: str = "",
     ) -> None:
+        if not market.is_plain:
+            raise ValueError("quotas and several places need the encoding of couples.py")
         super().__init__(script, market, notion, tag)
         self._lead, self._ceilings = lead, ceilings or (market.men.highest, market.women.highest)
         leaders, receivers = market.sides[lead], market.sides[1 - lead]

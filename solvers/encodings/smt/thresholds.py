@@ -79,10 +79,15 @@ class Thresholds(ABC):
         return self._pairs[man, woman]
 
     def _new_pair(self, man: int, k: int, woman: int, p: int) -> str:
-        """Under super-stability two who are within each other's regret must be partners, or they would block."""
-        if self.notion == "super":
+        """Under super-stability two who are within each other's regret must be partners, or they would block.
+        But a quota can refuse a man who is within her regret."""
+        if self.notion == "super" and not self._has_a_quota(woman):
             return f"(and {self.at_least(MEN, man, k)} {self.at_least(WOMEN, woman, p)})"
         return self.script.declare(f"{self._symbol(MEN, man)}w{woman + 1}")
+
+    def _has_a_quota(self, woman: int) -> bool:
+        quotas = self.market.quotas
+        return bool(quotas and (quotas.supervisor_of[woman] >= 0 or woman in quotas.blocks.woman or woman in quotas.limits.woman))
 
     def _partners_are_within_both_regrets(self, man: int, k: int, woman: int, p: int) -> list[str]:
         """With one seat, a regret is the partner's rank; with more, no partner is past it. A regret within the
