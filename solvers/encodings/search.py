@@ -54,7 +54,9 @@ class Encoding(Protocol):
     Only stable matchings of a plain market are cut so. For any others, the men's `floors` count instead.
     """
 
-    def __init__(self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings, floors: Ints | None = None) -> None: ...
+    def __init__(
+        self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings, floors: Ints | None = None
+    ) -> None: ...
 
     def allows(self, question: t.Condition) -> bool:
         """False only if no solution satisfies the question. True may be spurious."""
@@ -85,7 +87,13 @@ class Search:
     """A vector here gives each man's partner by position. Making a search loads no solver, and it pickles."""
 
     def __init__(
-        self, spec: Spec, solver: SolverName, greatest: bool, deadline: Deadline, hints: Sequence[Hints] = (), blocking: int | None = 0
+        self,
+        spec: Spec,
+        solver: SolverName,
+        greatest: bool,
+        deadline: Deadline,
+        hints: Sequence[Hints] = (),
+        blocking: int | None = 0,
     ) -> None:
         self._blocking, self._has_prefixes = blocking, spec.market.is_plain and blocking == 0
         hints = hints if blocking == 0 else ()  # What marks say is true only of stable matchings.
@@ -106,7 +114,9 @@ class Search:
     @cached_property
     def problem(self) -> Problem:
         spec = self.spec
-        return Problem(spec.market, spec.notion, tuple(spec.requirements(self.greatest)), self._deadline, self._blocking)
+        return Problem(
+            spec.market, spec.notion, tuple(spec.requirements(self.greatest)), self._deadline, self._blocking
+        )
 
     def is_solution(self, vector: Vector, question: t.Condition = ANYTHING) -> bool:
         problem = replace(self.problem, requirements=(*self.problem.requirements, question))

@@ -98,4 +98,5 @@ def kept(market: Market, man: Ints, woman: Ints, rank: Ints, held: Mask, loses_t
         is_seated = (owner != NOBODY) & (ahead(owner, held) < seats)
         in_soft_seats += np.bincount(woman[is_seated & held & ~is_hard], minlength=len(in_soft_seats))
         left &= ~is_seated
-    return fits & (~left | (in_soft_seats[woman] + ahead(np.where(left, woman, NOBODY), held) < soft))
+    fits &= ~left | (in_soft_seats[woman] + ahead(np.where(left, woman, NOBODY), held) < soft)
+    return fits

@@ -17,7 +17,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from constraints.market import MEN, WOMEN
-from constraints.market.marriage import Marriage, Vector
+from constraints.market.marriage import Vector
 from constraints.runtime.jit import Ints
 from solvers.encodings.cpsat import admission
 from solvers.encodings.cpsat.conditions import Bounded, Conditions, Literal
@@ -33,12 +33,12 @@ _Blocks = list[tuple[admission.Shared, admission.Mask]]
 @dataclass
 class _Pair:
     number: int
+    uses: list[_Key]
     man: int
     woman: int
     position: int
     his_rank: int
     her_rank: int
-    uses: list[_Key]
     chosen: Truth = False
 
     def rank_for(self, key: _Key) -> int:
@@ -56,8 +56,10 @@ class Couples(Conditions):
         man, rank, woman = men.ranked(ceilings)
         table = np.stack([man, woman, men.positions(man, woman), rank, women.standings(woman, man)])
         table = table[:, table[4] > 0]
-        self._pairs = [_Pair(i, *row, uses=[(MEN, row[0])]) for i, row in enumerate(table.T.tolist())]
-        self._seats: dict[_Key, int] = {(s, i): c for s in (MEN, WOMEN) for i, c in enumerate(self.market.sides[s].capacities.tolist())}
+        self._pairs = [_Pair(i, [(MEN, row[0])], *row) for i, row in enumerate(table.T.tolist())]
+        self._seats: dict[_Key, int] = {
+            (s, i): c for s in (MEN, WOMEN) for i, c in enumerate(self.market.sides[s].capacities.tolist())
+        }
         for kind, (owners, seats) in enumerate(admission.capacities(self.market, table[0], table[1]), WOMEN):
             for pair, owner, count in zip(self._pairs, owners.tolist(), seats.tolist(), strict=True):
                 if owner != admission.NOBODY:
@@ -202,7 +204,9 @@ class Couples(Conditions):
         def read(values: Any) -> Vector:
             chosen = np.array(values, np.int64)[np.maximum(literals, ~literals)] == (literals >= 0)
             owners, found = his[chosen], np.repeat(men.lengths + 1, places)
-            found[(places.cumsum() - places)[owners] + np.arange(len(owners)) - owners.searchsorted(owners)] = positions[chosen]
+            found[(places.cumsum() - places)[owners] + np.arange(len(owners)) - owners.searchsorted(owners)] = (
+                positions[chosen]
+            )
             return tuple(found.tolist())
 
         return read

@@ -23,10 +23,14 @@ __all__ = ["Encoding", "Marked", "is_solution"]
 class Encoding:
     """The solutions of a problem, as `search.Encoding` describes."""
 
-    def __init__(self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings, floors: Ints | None = None) -> None:
+    def __init__(
+        self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings, floors: Ints | None = None
+    ) -> None:
         self._deadline, market, model = problem.deadline, problem.market, cp_model.CpModel()
         if market.is_plain and problem.blocking == 0:
-            self._prefix: Prefix | Couples = Prefix(model, market, problem.notion, problem.deadline, lead, depths, ceilings)
+            self._prefix: Prefix | Couples = Prefix(
+                model, market, problem.notion, problem.deadline, lead, depths, ceilings
+            )
         else:
             self._prefix = Couples(model, problem, (market.men.lowest if floors is None else floors, ceilings[MEN]))
         self._tactics = PROPAGATE if problem.notion == "super" else counting(model)

@@ -118,7 +118,9 @@ class Couples:
             return set()
         blocks, left = self.market.quotas.blocks, dict(applied)
         seated: dict[tuple[int, int], list[str]] = defaultdict(list)
-        tallies = [Tally(self.script, f"{self._tag}block{i + 1}", seats) for i, seats in enumerate(blocks.seats.tolist())]
+        tallies = [
+            Tally(self.script, f"{self._tag}block{i + 1}", seats) for i, seats in enumerate(blocks.seats.tolist())
+        ]
 
         def offer(each: _Application, tally: Tally, word: str) -> None:
             self.script.deadline.check()

@@ -22,7 +22,9 @@ __all__ = ["Encoding", "Marked", "is_solution"]
 class Encoding:
     """The solutions of a problem, as `search.Encoding` describes."""
 
-    def __init__(self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings, floors: Ints | None = None) -> None:
+    def __init__(
+        self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings, floors: Ints | None = None
+    ) -> None:
         self._problem, self._shape = problem, (lead, depths, ceilings)
         self._bounds = problem.market.men.lowest if floors is None else floors, ceilings[MEN]
         self._prefix = self._build(Script(problem.deadline))

@@ -62,7 +62,9 @@ class Tally:
         if 1 < self.seats <= len(self.members):
             left = self.seats - self.members.count("true")
             unsure = [each for each in self.members if each != "true"]
-            self._clause(self._script.at_most(left, [(1, each) for each in [*unsure, no(self.full)] if each != "false"]))
+            self._clause(
+                self._script.at_most(left, [(1, each) for each in [*unsure, no(self.full)] if each != "false"])
+            )
             self._clause(no(self.full), self._script.at_most(len(unsure) - left, [(1, no(each)) for each in unsure]))
 
     def _clause(self, *literals: str) -> None:

@@ -87,7 +87,10 @@ class Thresholds(ABC):
 
     def _has_a_quota(self, woman: int) -> bool:
         quotas = self.market.quotas
-        return bool(quotas and (quotas.supervisor_of[woman] >= 0 or woman in quotas.blocks.woman or woman in quotas.limits.woman))
+        return bool(
+            quotas
+            and (quotas.supervisor_of[woman] >= 0 or woman in quotas.blocks.woman or woman in quotas.limits.woman)
+        )
 
     def _partners_are_within_both_regrets(self, man: int, k: int, woman: int, p: int) -> list[str]:
         """With one seat, a regret is the partner's rank; with more, no partner is past it. A regret within the
