@@ -299,7 +299,7 @@ def posed(problem: Spec | Market, start: Start | None = None, ties: str | None =
     if spec.rule is None:
         raise needs_a_rule(spec.market, spec.first_tie)
     if spec.rule.notion and not spec.market.is_plain:
-        raise needs_a_draw(spec.market, spec.rule)
+        raise needs_a_draw(spec.market, spec.rule).placed(spec.first_tie)
     return spec if spec.rule.notion else spec.drawn
 
 

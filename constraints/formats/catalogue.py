@@ -21,7 +21,7 @@ from constraints.market import WOMEN
 from constraints.market.names import SIDE_OF_WORD
 from constraints.spec import Spec
 
-READ = ("llp", "json", "glasgow", "hospitals", "csv", "tsv", "xlsx", "lists", "grid", "pairs", "rows")
+READ = ("llp", "json", "glasgow", "hospitals", "csv", "tsv", "xlsx", "lists", "grid", "pairs", "rows", "projects")
 _SIDES = re.compile(rf"(?im)^[ \t]*(?:{'|'.join(SIDE_OF_WORD)})[ \t]*:[ \t]*(?:#|$)")
 
 
@@ -177,7 +177,8 @@ def _text(text: str, file: str, request: Request, parents: tuple[Path, ...], pag
 
     if not text or text.isspace():
         raise InputError("this file is empty", Place(file))
-    found = request.format if request.format and not llp.INCLUDES.search(text) else _detect(text, file)
+    is_a_side = request.needs_tables or request.capacities is not None
+    found = request.format if request.format and not llp.INCLUDES.search(text) else _detect(text, file, is_a_side)
     if found == "llp" and not _SIDES.search(text) and llp.INCLUDES.search(text):
         asked, (request, text) = request, with_settings(request, text, file)
         draft = llp.read(text, file, include)
@@ -189,18 +190,21 @@ def _text(text: str, file: str, request: Request, parents: tuple[Path, ...], pag
         draft = llp.read(text, file, include)
     elif found == "json":
         draft = json.read(text, file)
-    elif found in ("numbered", "glasgow", "hospitals", "rows"):
+    elif found in ("numbered", "glasgow", "hospitals", "rows", "projects"):
         draft = numbered.read(text, file, None if found == "numbered" else found)
     else:
         return _table(text, file, request, page)
     return _with_seats(draft, request)
 
 
-def _detect(text: str, file: str) -> str:
+def _detect(text: str, file: str, is_a_side: bool) -> str:
     if re.match(r"\s*[{\[]", text):
         return "json"
     if re.match(r"\s*(?:#.*\n\s*)*[\d.]+(?:[ \t]+[\d.]+)?[ \t]*(?:\n|$)", text):
         return "numbered"
+    sizes = None if is_a_side else re.match(r"\s*(?:#.*\n\s*)*(\d{1,9})[ \t]+(\d{1,9})[ \t]+(\d{1,9})[ \t]*\n", text)
+    if sizes and len(re.findall(r"(?m)^[ \t]*\d", text)) == 1 + sum(map(int, sizes.groups())):
+        return "projects"
     if re.search(r"""(?im)(?:^|[,;\t])[ "]*side[ "]*(?:[,;\t]|$)""", text[:10_000]) and not llp.HEADERS.search(text):
         return "csv"
     # A file that is in no format gets the errors of the one that its name suggests.

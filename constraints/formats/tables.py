@@ -29,7 +29,7 @@ from constraints.reading import ReadAs
 
 
 def read_sides(men: Given, women: Given | None, request: Request) -> Draft:
-    if request.format in ("llp", "json", "glasgow", "hospitals", "rows", "pairs"):
+    if request.format in ("llp", "json", "glasgow", "hospitals", "rows", "pairs", "projects"):
         raise InputError(f"the {request.format} format holds both sides in one file")
     return _read(_opened([men, women], request), False, request)
 
@@ -78,7 +78,7 @@ def _read(sources: Sequence[Source | None], is_one_file: bool, request: Request)
         except InputError as error:
             raise (advice.advised(attempt, error) if attempt else error) from None
         stated, reading = attempt.scheme, attempt.reading
-    ranking = stated.criteria if reading.draft.priority else ()
+    ranking = stated.criteria if reading.draft.priority is not None else ()
     orders, doubts = outcomes.of_priority(reading.rolls[MEN], reading.rolls[WOMEN], ranking)
     doubts = [*(attempt.doubts if attempt else rows.look_over_whole(stated)), *doubts]
     for doubt in doubts:

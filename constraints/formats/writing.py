@@ -62,6 +62,9 @@ def _written(spec: Spec, format: str) -> str | bytes:
     catalogue.known(format, WRITTEN)
     if format in ("llp", "json"):
         return llp.write(spec) if format == "llp" else json.write(spec)
+    if not market.is_plain:
+        kinds = [*(market.quotas.kinds if market.quotas else ()), *["several places"] * market.has_places]
+        raise InputError(f"the {format} format cannot hold {' or '.join(kinds)}", hint="Write it as llp or json.")
     named = any(side.names != numbered_names(i, len(side)) for i, side in enumerate(market.sides))
     held = {
         "constraints": spec.statements,

@@ -193,7 +193,7 @@ class Attempt:
 
     def _look_over(self, men: Guess, women: Guess | None, people: Sequence[Directory]) -> None:
         reading, rules = self.reading, folded(self.request.rules)
-        lists, has_lists = [each.lists for each in reading.draft.people], not reading.are_listless
+        lists, has_lists = [each.starred(each.listless) for each in reading.draft.people], not reading.are_listless
         is_seatless = not (reading.draft.capacities or self.scheme.has_seats)
         needs_seats = is_seatless and len(lists[MEN]) > len(lists[WOMEN])
         for side, (table, other) in enumerate(((men, women), (women, men))):

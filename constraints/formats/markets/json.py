@@ -14,15 +14,19 @@ from constraints.errors import InputError, Place, suggestion
 from constraints.formats.draft import Cell, Draft, version_for
 from constraints.formats.files import check_version
 from constraints.formats.json_values import Pairs, Value
-from constraints.formats.markets.rows import Rough, numbered, rough_of_lists
+from constraints.formats.markets import written_quotas
+from constraints.formats.markets.rows import Rough, numbered, rough_of_lists, supervisors_in
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN
-from constraints.market.names import SIDE_OF_WORD, VOCABULARIES, Directory
+from constraints.market.listings import STAR
+from constraints.market.names import SIDE_OF_ANY_WORD, VOCABULARIES, Directory
 from constraints.spec import Spec
 
-VERSION = 2
+VERSION = 3
 
-_KEYS = (*SIDE_OF_WORD, "capacities", "start", "constraints", "ties", "groups", "attributes", "format_version")
+_LINES = ("groups", "offers", "reserves", "limits")
+_NUMBERS = ("capacities", "start", "places")
+_KEYS = (*SIDE_OF_ANY_WORD, *_LINES, *_NUMBERS, "supervisors", "constraints", "ties", "attributes", "format_version")
 _LIST_KEYS = ("preferences", "prefs", "choices", "ranking", "list", "ranks", "scores")
 _SEAT_KEYS = ("capacity", "seats", "places", "quota")
 
@@ -37,7 +41,7 @@ class _Rows:
         self.names, self._lists = [name for name, _ in side.data], [row for _, row in side.data]
         for i in [i for i, row in enumerate(self._lists) if isinstance(row, Pairs)]:
             name = Cell(self.names[i], partial(self.locate, i))
-            self._inner[i] = _list_among_fields(draft, SIDE_OF_WORD[word], name, side.child(self._lists[i], 2 * i + 1))
+            self._inner[i] = _list_among_fields(draft, word, name, side.child(self._lists[i], 2 * i + 1))
             self._lists[i] = self._inner[i].data
 
     def locate(self, row: int) -> Place:
@@ -59,9 +63,10 @@ class _Rows:
 def read(text: str, file: str) -> Draft:
     draft, words, rows = Draft(), list(VOCABULARIES[0]), {}
     seen: set[int | str] = set()
+    capacities, supervisors = list[tuple[Cell, Cell]](), None
     for key, value in Value.parse(text, file).members("a market"):
         word = key.text.strip().lower()
-        section = SIDE_OF_WORD.get(word, word)
+        section = SIDE_OF_ANY_WORD.get(word, word)
         if section in seen:
             raise InputError(f"duplicate entry: {key.text} is given twice", key.locate())
         seen.add(section)
@@ -75,8 +80,12 @@ def read(text: str, file: str) -> Draft:
             continue
         elif word == "ties":
             draft.ties = value.cell()
-        elif word == "groups":
-            draft.groups = [(name, [each.cell() for each in row.items("a group")]) for name, row in value.members(word)]
+        elif word == "supervisors":
+            supervisors = _Rows(value, word, draft)
+        elif word in _LINES:
+            setattr(draft, word, [(name, _line(row, word)) for name, row in value.members(word)])
+        elif word == "places" and isinstance(value.data, int):
+            draft.places.append((Cell(STAR, key.locate), value.cell()))
         elif word == "attributes":
             people = ((name, own.members(f"the attributes of {name.text}")) for name, own in value.members(word))
             draft.attributes = [(name, title, each.data) for name, own in people for title, each in own]
@@ -85,26 +94,38 @@ def read(text: str, file: str) -> Draft:
             draft.constraints += [Source(item.cell().text, f"{file}, constraint {i}") for i, item in items]
         else:
             pairs = [(name, number.cell()) for name, number in value.members(word)]
-            (draft.capacities if word == "capacities" else draft.start).extend(pairs)
+            (capacities if word == "capacities" else getattr(draft, word)).extend(pairs)
     if not {MEN, WOMEN} <= seen:
         draft.faults.add(InputError('a JSON market has the keys "men" and "women"', Place(file)))
         draft.faults.raise_any()
     draft.people = numbered((rows[MEN], rows[WOMEN]), words, draft.faults)
+    draft.supervisors = supervisors_in(supervisors, draft) if supervisors else None
+    for own, more in zip((draft.capacities, draft.loads), draft.parted(capacities), strict=True):
+        own += more
     return draft
 
 
-def _list_among_fields(draft: Draft, side: int, name: Cell, person: Value) -> Value:
+def _line(row: Value, section: str) -> list[Cell]:
+    """Blocks and limits may be one text, as in a spec."""
+    is_text = isinstance(row.data, str) and section in ("reserves", "limits")
+    what = "a group" if section == "groups" else f"each entry of the {section}"
+    return [each.cell() for each in ([row] if is_text else row.items(what))]
+
+
+def _list_among_fields(draft: Draft, word: str, name: Cell, person: Value) -> Value:
     """The list of someone who is given as an object, whose other field may be the capacity."""
-    fields, lists = person.fields(name.text), []
+    fields, lists, side = person.fields(name.text), [], SIDE_OF_ANY_WORD.get(word)
     is_a_map = all(value.data is None or _number(value.data) is not None for value in fields.values())
     if fields and is_a_map and not any(key.lower() in (*_LIST_KEYS, *_SEAT_KEYS) for key in fields):
         return _in_order(name, "", person)
     for key, value in fields.items():
         if key.lower() in _LIST_KEYS:
             lists.append(_in_order(name, key.lower(), value) if isinstance(value.data, Pairs) else value)
-        elif key.lower() in _SEAT_KEYS and (side == WOMEN or value.data == 1):
-            draft.capacities += [(name, value.cell())] * (side == WOMEN)
-        else:
+        elif key.lower() in _SEAT_KEYS and side != MEN:
+            (draft.capacities if side == WOMEN else draft.loads).append((name, value.cell()))
+        elif key.lower() == "places" and value.data != 1:
+            draft.places.append((name, value.cell()))
+        elif key.lower() not in _SEAT_KEYS or value.data != 1:
             hint = 'A person has "preferences" and, on the second side, "capacity".'
             draft.faults.add(InputError(f"unknown key {key}", value.locate(), hint))
     if len(lists) > 1:
@@ -140,18 +161,20 @@ def as_object(spec: Spec, words: tuple[str, str] = ("men", "women")) -> dict[str
     """The spec as plain data. Keys other than the sides' are there only if it has anything for them."""
     lists = (
         {name: [e if isinstance(e, str) else list(e) for e in row] for name, row in side.items()}
-        for side in spec.market.sides
+        for side in spec.market.listers
     )
     groups, attributes = spec.traits_in_use.as_data(spec.market)
     extras = {
         "groups": groups,
         "attributes": attributes,
-        "capacities": spec.market.capacities,
+        **written_quotas.as_data(spec.market),
         "start": spec.start,
         "constraints": [statement.text for statement in spec.statements],
         "ties": spec.ties,
     }
-    return dict(zip(words, lists, strict=True)) | {key: value for key, value in extras.items() if value}
+    return dict(zip((*words, "supervisors"), lists, strict=False)) | {
+        key: value for key, value in extras.items() if value
+    }
 
 
 def write(spec: Spec) -> str:

@@ -4,32 +4,40 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
-from typing import cast
+from typing import NamedTuple
 
-from constraints.cautions import caution
+from constraints.cautions import caution, held_back
 from constraints.errors import InputError, Place, suggestion
 from constraints.formats import written_list
-from constraints.formats.draft import Cell, Draft, version_for
+from constraints.formats.draft import Cell, Draft, overlaid, version_for
 from constraints.formats.files import check_version
-from constraints.formats.markets import written_traits
-from constraints.formats.markets.rows import Rough, numbered, rough_of_texts
+from constraints.formats.markets import written_quotas, written_traits
+from constraints.formats.markets.rows import Rough, numbered, rough_of_texts, supervisors_in
 from constraints.language.printer import show_name
 from constraints.language.source import Source, bracket_balance
 from constraints.language.spelling import QUOTED, quote, unquote
 from constraints.market import MEN, WOMEN
-from constraints.market.names import SIDE_OF_WORD, VOCABULARIES, Directory, tidy
+from constraints.market.listings import STAR
+from constraints.market.names import PROJECTS, SIDE_OF_ANY_WORD, SIDE_OF_WORD, VOCABULARIES, Directory, tidy
 from constraints.market.ties import Rule
 from constraints.spec import Spec
 
 VERSION = 3
-"""Version 2 adds ties, groups and attributes, and 3 whole layouts. A spec is written as the lowest that holds it."""
+"""Version 2 adds ties, groups and attributes, and 3 whole layouts and quotas. The lowest that will do is written."""
 
 _SECTIONS = (*SIDE_OF_WORD, "capacities", "start", "constraints")
 _TRAITS = ("groups", "attributes")
-_TRAITS_HEADER = re.compile(rf"\s*({'|'.join(_TRAITS)})\s*:\s*(?:#.*)?$", re.IGNORECASE | re.ASCII)
+_RULES = ("reserves", "limits")
+_SINCE = dict.fromkeys(_TRAITS, 2) | dict.fromkeys((PROJECTS, "places", "supervisors", "offers", *_RULES), 3)
+"""The version that brought each later section. Before it, the word could be a name."""
+_SUPERVISORS = 2
+_ROWS_OF_WORD = SIDE_OF_ANY_WORD | {"supervisors": _SUPERVISORS}
+_LATER_HEADER = re.compile(rf"\s*({'|'.join(_SINCE)})\s*:\s*(?:#.*)?$", re.IGNORECASE | re.ASCII)
+_UNCOMMENTED = re.compile(r"""\s*((?:"[^"]*"|(?<!\w)'[^']*'(?!\w)|[^#])*)""")
 _HEADER = re.compile(rf"\s*({'|'.join(_SECTIONS)})\s*:\s*(?:#.*)?$", re.IGNORECASE | re.ASCII)
 _QUOTED_FILES = rf"(?:{QUOTED})\s*,\s*(?:{QUOTED})"
 _INCLUDE = re.compile(rf"\s*market\s*:\s*({_QUOTED_FILES}|{QUOTED}|[^#]*)", re.IGNORECASE)
@@ -45,9 +53,16 @@ HEADERS = re.compile(rf"(?im)^[ \t]*(?:{'|'.join(_SECTIONS)})[ \t]*:[ \t]*(?:#|$
 INCLUDES = re.compile(r"(?im)^[ \t]*market[ \t]*:")
 
 _PLAIN_ENTRY = re.compile(r'[ \t]*(?:([^\s:#"\'“„‘](?:[^\n:#]*[^\s:#])?)|"([^"\\\n]*)"):')
-_RESERVED = frozenset((*_SECTIONS, *_TRAITS, "market", "ties"))
+_RESERVED = frozenset((*_SECTIONS, *_SINCE, "market", "ties"))
 
 Include = Callable[[list[str], Place], Draft]
+
+
+class _Passed(NamedTuple):
+    """A line that is read as a name, and would begin a section in a later version."""
+
+    version: int
+    warning: str | None
 
 
 class _Lines:
@@ -112,46 +127,55 @@ class _Rows:
 def read(text: str, file: str, include: Include) -> Draft:
     """`include` reads the file that a `market:` line names.
 
-    In version 1, `groups:` after a side's section is a person. With no format line, it is read so if it can be.
+    In version 1, `groups:` after a side's section is a person, and so is `reserves:` before version 3. A file is read
+    as the earliest version in which it is valid, from the one that it declares.
     """
-    as_people: list[Place] = []
-    try:
-        draft = _read(text, file, include, as_people)
-        if as_people and version_for(draft.spec()) > 1:
-            return _read(text, file, include, None)
-    except InputError:
-        if not as_people:
-            raise
-        return _read(text, file, include, None)
-    if as_people:
-        message = f"{as_people[0]}: read as a person. If it begins a section, start the file with # llp format 2"
-        caution(message)
+    version = 1
+    while True:
+        passed: list[_Passed] = []
+        try:
+            draft = _read(text, file, include, version, passed)
+            with held_back():
+                if not passed or version_for(draft.spec()) < min(each.version for each in passed):
+                    break
+        except InputError:
+            if not passed:
+                raise
+        version = min(each.version for each in passed)
+    for warning in [each.warning for each in passed if each.warning][:1]:
+        caution(warning)
     return draft
 
 
-def _read(text: str, file: str, include: Include, as_people: list[Place] | None) -> Draft:
+def _read(text: str, file: str, include: Include, version: int, passed: list[_Passed]) -> Draft:
     draft = Draft()
     seen: dict[int | str, Place] = {}
     section: int | str | None = None
     included = None
     lines = _Lines(text, file)
-    number, declared = 0, 1
-    words, rows = list(VOCABULARIES[0]), (_Rows(lines), _Rows(lines))
+    number, declared, is_marked = 0, 1, False
+    words, rows = [*VOCABULARIES[0], "supervisors"], (_Rows(lines), _Rows(lines), _Rows(lines))
     doubtful: list[tuple[int, int, Cell]] = []
     while (number := lines.take_plain(number, rows[section]) if isinstance(section, int) else number) < len(lines):
         line = lines[number]
         number += 1
         place = Place(file, number, None, line)
         first = _INDENT.match(line).end()  # type: ignore[union-attr]
+        since = _SINCE.get(word := section_of(line) or "", 1)
+        may_be_a_name = section in (MEN, WOMEN) or (section in _TRAITS and since == 3)
         if first == len(line) or line[first] == "#":
-            if section is None and (version := _VERSION.match(line, first)):
-                check_version(declared := int(version[1]), VERSION, place)
-        elif _TRAITS_HEADER.match(line) and isinstance(section, int) and declared == 1 and as_people is not None:
-            as_people.append(place)
-            _add_entry(draft, rows, section, cast(re.Match[str], _ENTRY.match(line)), lines, number)
-        elif header := _HEADER.match(line) or _TRAITS_HEADER.match(line):
-            word = header[1].lower()
-            section = SIDE_OF_WORD.get(word, word)
+            if section is None and (mark := _VERSION.match(line, first)):
+                check_version(declared := int(mark[1]), VERSION, place)
+                version, is_marked = max(version, declared), True
+        elif since > version and may_be_a_name and section is not None and (entry := _ENTRY.match(line)):
+            what = "a group" if section == "groups" else "a person"
+            warning = f"{place}: read as {what}. If it begins a section, start the file with # llp format {since}"
+            passed.append(_Passed(since, None if is_marked and first and since == 3 else warning))
+            _add_entry(draft, rows, section, entry, lines, number)
+        elif word:
+            if since == 3 and passed:
+                raise InputError("this section is of a later version than the lines above were read as", place)
+            section, version = _ROWS_OF_WORD.get(word, word), since if since == 3 else version
             if isinstance(section, int):
                 words[section] = word
                 if section in seen:
@@ -164,7 +188,7 @@ def _read(text: str, file: str, include: Include, as_people: list[Place] | None)
             included = include(_files(named[1].strip()), place.at(named.start(1) + 1))
         elif (rule := _RULE.match(line)) and (declared > 1 or not _is_number_of_someone(section, rule[1])):
             cell = Cell(_name(rule[1].strip()), partial(lines.place, number, rule.start(1) + 1))
-            if declared == 1 and isinstance(section, int) and (entry := _ENTRY.match(line)):
+            if declared == 1 and isinstance(section, int) and section != _SUPERVISORS and (entry := _ENTRY.match(line)):
                 _add_entry(draft, rows, section, entry, lines, number)
                 doubtful.append((section, number, cell))
             else:
@@ -180,13 +204,21 @@ def _read(text: str, file: str, include: Include, as_people: list[Place] | None)
     for each in doubtful:
         _settle(draft, rows, *each)
     if included:
-        return _completed(draft, included, seen, file)
+        return _completed(draft, included, rows[_SUPERVISORS], seen, file)
     for side in (side for side in (MEN, WOMEN) if side not in seen):
         missing, hint = VOCABULARIES[0][side], "A spec has the sections men: and women:, or a line market: FILE."
         near = (own.locate(i) for own in rows for i, name in enumerate(own.names) if suggestion(name, [missing]))
         _note(draft, InputError(f"there is no {missing}: section", next(near, Place(file)), hint), fatal=True)
-    draft.people = numbered(rows, words, draft.faults)
+    draft.people = numbered(rows[:_SUPERVISORS], words[:_SUPERVISORS], draft.faults)
+    draft.supervisors = supervisors_in(rows[_SUPERVISORS], draft)
+    draft.capacities, draft.loads = draft.parted(draft.capacities)
     return draft
+
+
+def section_of(line: str) -> str | None:
+    """The section that the line begins, in the latest version."""
+    header = _HEADER.match(line) or _LATER_HEADER.match(line)
+    return header[1].lower() if header else None
 
 
 def _files(text: str) -> list[str]:
@@ -194,7 +226,7 @@ def _files(text: str) -> list[str]:
 
 
 def _is_number_of_someone(section: int | str | None, text: str) -> bool:
-    return section in ("capacities", "start") and not text.strip()[:1].isalpha()
+    return section in ("capacities", "start", "places") and not text.strip()[:1].isalpha()
 
 
 def _set_rule(draft: Draft, rule: Cell) -> None:
@@ -203,7 +235,7 @@ def _set_rule(draft: Draft, rule: Cell) -> None:
     draft.ties = rule
 
 
-def _settle(draft: Draft, rows: tuple[_Rows, _Rows], side: int, number: int, rule: Cell) -> None:
+def _settle(draft: Draft, rows: Sequence[_Rows], side: int, number: int, rule: Cell) -> None:
     """A line `ties: …` among the lists is a person, as in version 1, if it lists only people who are there."""
     others = Directory(list(map(tidy, rows[1 - side].names)), "")
     row = rows[side].row_at(number)
@@ -237,26 +269,31 @@ def _constraint_end(lines: _Lines, first: int) -> int:
 
 
 def _add_entry(
-    draft: Draft, rows: tuple[_Rows, _Rows], section: int | str, entry: re.Match[str], lines: _Lines, number: int
+    draft: Draft, rows: Sequence[_Rows], section: int | str, entry: re.Match[str], lines: _Lines, number: int
 ) -> None:
     name = Cell(_name(entry[1].strip()), partial(lines.place, number, entry.start(1) + 1))
     if isinstance(section, int):
         rows[section].add(name.text, number, entry.end())
         return
-    if section in _TRAITS:
-        where_next = (entry.string, entry.end(), lambda offset: lines.place(number, offset + 1))
-        if section == "groups":
-            draft.groups.append((name, written_traits.members(*where_next)))
-        else:
-            draft.attributes += [(name, *setting) for setting in written_traits.settings(*where_next)]
-        return
+    where_next = (entry.string, entry.end(), lambda offset: lines.place(number, offset + 1))
     rest = entry.string[entry.end() :]
-    value = Cell(rest.partition("#")[0], partial(lines.place, number, len(entry.string) - len(rest.lstrip()) + 1))
-    (draft.capacities if section == "capacities" else draft.start).append((name, value))
+    locate = partial(lines.place, number, len(entry.string) - len(rest.lstrip()) + 1)
+    if section == "attributes":
+        draft.attributes += [(name, *setting) for setting in written_traits.settings(*where_next)]
+    elif section in ("groups", "offers"):
+        getattr(draft, section).append((name, written_traits.members(*where_next)))
+    elif section in _RULES:
+        getattr(draft, section).append((name, [Cell(_uncommented(rest), locate)]))
+    else:
+        getattr(draft, section).append((name, Cell(rest.partition("#")[0], locate)))
+
+
+def _uncommented(text: str) -> str:
+    return _UNCOMMENTED.findall(text)[0]  # type: ignore[no-any-return]
 
 
 def _stray(line: str, place: Place, section: int | str | None) -> InputError:
-    near = suggestion(line.partition(":")[0].strip() + ":", [f"{word}:" for word in _SECTIONS])
+    near = suggestion(line.partition(":")[0].strip() + ":", [f"{word}:" for word in (*_SECTIONS, *_SINCE)])
     if section is None:
         if _LL_PROGRAM.match(line):
             return InputError("this looks like a program in Garg's LL language, and not a spec", place, _A_SPEC)
@@ -264,24 +301,28 @@ def _stray(line: str, place: Place, section: int | str | None) -> InputError:
             "syntax error: expected a section such as men:", place, near or f"{_A_SPEC} A comment starts with #."
         )
     hint = "Constraints go under constraints:." if "(" in line else near
-    what = "a list" if isinstance(section, int) or section in _TRAITS else "a number"
+    what = "a number" if section in ("capacities", "start", "places") else "a list"
     return InputError(f"syntax error: expected a name, a colon and {what}", place, hint)
 
 
-def _completed(draft: Draft, included: Draft, seen: dict[int | str, Place], file: str) -> Draft:
+def _completed(draft: Draft, included: Draft, supervisors: _Rows, seen: dict[int | str, Place], file: str) -> Draft:
     for side in (MEN, WOMEN):
         if side in seen:
             raise InputError("the lists come from the market: line already", seen[side])
     included.faults.merge(draft.faults)
-    own = {name.text for name, _ in draft.capacities}
-    included.capacities = [pair for pair in included.capacities if pair[0].text not in own] + draft.capacities
+    if own := supervisors_in(supervisors, included):
+        if included.supervisors:
+            raise InputError("the supervisors are given with the market already", seen[_SUPERVISORS])
+        included.supervisors = replace(own, take_all=included.priority is not None)
+    draft.capacities, draft.loads = included.parted(draft.capacities)
+    for section in ("capacities", "loads", "places", "groups", *_RULES):
+        setattr(included, section, overlaid(getattr(included, section), getattr(draft, section)))
+    included.offers += draft.offers
     if included.constraints or included.start:
         message = f"{file}: the market: line takes the lists, and leaves out that file's constraints and start"
         caution(message)
     included.start, included.constraints = draft.start, draft.constraints
     included.ties = draft.ties or included.ties
-    regrouped = {name.text for name, _ in draft.groups}
-    included.groups = [group for group in included.groups if group[0].text not in regrouped] + draft.groups
     included.attributes += draft.attributes
     return included
 
@@ -294,7 +335,7 @@ def without_head(text: str) -> list[str]:
     """The lines of a spec that names its market, but for those of its format, its market and its rule for ties."""
     lines, section = [], ""
     for line in text.split("\n"):
-        section = header[1].lower() if (header := _HEADER.match(line)) else section
+        section = section_of(line) or section
         is_rule = (rule := _RULE.match(line)) and not _is_number_of_someone(section, rule[1])
         if line.strip() and not (_VERSION.match(line.strip()) or _INCLUDE.match(line) or is_rule):
             lines.append(line)
@@ -306,19 +347,25 @@ def write(spec: Spec) -> str:
     lines = [f"# llp format {version_for(spec)}"]
     if spec.ties:
         lines.append(f"ties: {quote(spec.ties) if '#' in spec.ties else spec.ties}")
-    for side in market.sides:
+    for side in market.listers:
         others = [_spelled(name) for name in side.others]
         lines.append(f"{side.word}:")
         for person, name in enumerate(side.names):
             listed = written_list.written(side.spelled(person, others))
             lines.append(f"  {_spelled(name)}: {listed}".rstrip())
-    for title, numbers in (("capacities", market.capacities), ("start", spec.start)):
-        if numbers:
-            lines += [f"{title}:", *(f"  {_spelled(name)}: {number}" for name, number in numbers.items())]
+    for section, own in (written_quotas.as_data(market) | {"start": spec.start}).items():
+        lines += [f"{section}:"] * bool(own) + [_line(section, name, said) for name, said in own.items()]
     lines += written_traits.written(spec, _spelled)
     if spec.statements:
         lines += ["constraints:", *(f"  {statement.text}" for statement in spec.statements)]
     return "\n".join(lines) + "\n"
+
+
+def _line(section: str, name: str, said: int | list[str]) -> str:
+    text = str(said) if isinstance(said, int) else ", ".join(said if section in _RULES else map(show_name, said))
+    if section in _RULES and _uncommented(text) != text:
+        raise InputError(f"a spec cannot hold the {section} {text}", hint="Put a name that has # in double quotes.")
+    return f"  {name if name == STAR and section in _RULES else _spelled(name)}: {text}".rstrip()
 
 
 def _spelled(name: str) -> str:

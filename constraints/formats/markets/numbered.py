@@ -1,29 +1,31 @@
 """The numbered formats of research code: a header of counts, a line for each person, then any notes.
 
 In the hospitals form a capacity follows each receiver's number. Nothing need mark it, so an unmarked file
-is read both ways, and refused if both make sense. In the form `rows` the lines have no ids.
+is read both ways, and refused if both make sense. In the form `rows` the lines have no ids. The form `projects` has
+students, projects and lecturers.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 from constraints import limits
 from constraints.cautions import caution, held_back
 from constraints.errors import InputError, Place
-from constraints.formats.draft import Cell, Draft
-from constraints.formats.markets.rows import Rough, numbered, rough_of_texts
+from constraints.formats.draft import Cell, Draft, Numbers
+from constraints.formats.markets.rows import Rough, numbered, rough_of_texts, supervisors_in
 from constraints.market import MEN, WOMEN, Market
-from constraints.market.names import VOCABULARIES, Directory
+from constraints.market.names import PROJECTS, VOCABULARIES, Directory
 
 _NUMBER = r"\d{1,18}(?:\.0{1,2})?"
 _SIZES = re.compile(rf"\s*{_NUMBER}(?:[ \t]+{_NUMBER})?[ \t]*(?:\n|$)")
 _ID = re.compile(rf"\s*({_NUMBER})(?:\s*:|(?=[\s(])|$)")
 _CAPACITY = re.compile(r"\s*([^\s:()]+)\s*(:|(?=\())?")
 _CHOICE = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]|[^\s,]+")
+_PROJECT = re.compile(rf"\s*({_NUMBER})\s*$")
 _ROW = re.compile(r"[\d\s:(),]+")
 
 
@@ -36,10 +38,12 @@ class _Line:
     text: str
     at: int
     place: Place
+    letters: str = "mw"
+    """What the names on each side begin with."""
 
     @property
     def name(self) -> Cell:
-        return Cell(f"{'mw'[self.side]}{self.number}", partial(self.place.at, 1))
+        return Cell(f"{self.letters[self.side]}{self.number}", partial(self.place.at, 1))
 
     def ties(self, first: int) -> list[list[Cell]]:
         ties = []
@@ -52,7 +56,9 @@ class _Line:
                 raise InputError(f"syntax error: {cause}", locate())
             if not words or not all(re.fullmatch(_NUMBER, word) for word in words):
                 raise InputError(f"syntax error: expected a number, found {choice[0][:40]!r}", locate())
-            ties.append([Cell(f"{'wm'[self.side]}{_integer(word) + 1 - first}", locate) for word in words])
+            ties.append(
+                [Cell(f"{self.letters[self.side == MEN]}{_integer(word) + 1 - first}", locate) for word in words]
+            )
         return ties
 
 
@@ -78,10 +84,12 @@ class _Rows:
 
 
 def read(text: str, file: str, form: str | None = None) -> Draft:
-    """`form` is glasgow, hospitals or rows; None leaves it to the file."""
+    """`form` is glasgow, hospitals, rows or projects; None leaves it to the file."""
     places = [
         Place(file, i, None, line) for i, line in enumerate(text.split("\n"), 1) if line.strip()[:1] not in ("", "#")
     ]
+    if form == PROJECTS:
+        return _of_projects(places, file)
     counts, used = _header(places, file)
     if form == "rows":
         return _of_rows(places, used, counts)
@@ -102,6 +110,28 @@ def read(text: str, file: str, form: str | None = None) -> Draft:
     if min(counts) > 1 and len(rival.men.entries) == len(rival.women.entries) == counts[MEN] * counts[WOMEN]:
         caution(f"{file}: the first number of each line is read as an id. {hint}")
     return _with_ids(_lines(places, used, counts), places[0], used, form)
+
+
+def _of_projects(places: list[Place], file: str) -> Draft:
+    """A project has a capacity and a lecturer, and a lecturer has a capacity and a list."""
+    sizes = (places[0].text or "").split() if places else []
+    if len(sizes) != 3 or not all(re.fullmatch(_NUMBER, size) for size in sizes):
+        cause = "this format starts with the numbers of students, projects and lecturers"
+        raise InputError(cause, places[0] if places else Place(file))
+    draft, sides = Draft(), (list[_Line](), list[_Line](), list[_Line]())
+    for line in _lines(places, 1, list(map(_integer, sizes)), ("students", PROJECTS, "lecturers"), "spl"):
+        if line.side != MEN:
+            line = _past_capacity(line, draft.capacities if line.side == WOMEN else draft.loads)
+        if line.side == WOMEN:
+            locate = partial(line.place.at, line.at + 1)
+            if not (found := _PROJECT.match(line.text, line.at)):
+                raise InputError("a project has an id, a capacity and one lecturer", locate())
+            draft.offers.append((Cell(f"l{_integer(found[1])}", locate), [line.name]))
+            line = replace(line, at=len(line.text))
+        sides[line.side].append(line)
+    draft.people = numbered([_Rows(own, 1) for own in sides[:2]], ("students", PROJECTS), draft.faults)
+    draft.supervisors = supervisors_in(_Rows(sides[2], 1), draft)
+    return draft
 
 
 def _of_rows(places: list[Place], used: int, counts: tuple[int, int]) -> Draft:
@@ -160,7 +190,7 @@ def _header(places: list[Place], file: str) -> tuple[tuple[int, int], int]:
     return (numbers[0], numbers[-1]), used
 
 
-def _promised(places: list[Place], used: int, counts: tuple[int, int]) -> list[Place]:
+def _promised(places: list[Place], used: int, counts: Sequence[int]) -> list[Place]:
     end = used + sum(counts)
     if len(places) < end:
         cause = f"the header promises {sum(counts)} lists, but only {len(places) - used} lines follow"
@@ -171,15 +201,16 @@ def _promised(places: list[Place], used: int, counts: tuple[int, int]) -> list[P
     return places[used:end]
 
 
-def _lines(places: list[Place], used: int, counts: tuple[int, int]) -> list[_Line]:
-    lines = []
-    for i, place in enumerate(_promised(places, used, counts)):
-        side = MEN if i < counts[MEN] else WOMEN
+def _lines(
+    places: list[Place], used: int, counts: Sequence[int], words: Sequence[str] = VOCABULARIES[0], letters: str = "mw"
+) -> list[_Line]:
+    lines, sides = [], (side for side, count in enumerate(counts) for _ in range(count))
+    for place, side in zip(_promised(places, used, counts), sides, strict=True):
         found = _ID.match(place.text or "")
         if not found or not 1 <= _integer(found[1]) <= counts[side]:
-            cause = f"expected the list of one of the {VOCABULARIES[0][side]}, numbered from 1 to {counts[side]}"
+            cause = f"expected the list of one of the {words[side]}, numbered from 1 to {counts[side]}"
             raise InputError(cause, place.at(1), "Check the sizes in the header.")
-        lines.append(_Line(side, _integer(found[1]), found.string, found.end(), place))
+        lines.append(_Line(side, _integer(found[1]), found.string, found.end(), place, letters))
     return sorted(lines, key=lambda line: (line.side, line.number))
 
 
@@ -195,15 +226,21 @@ def _draft(lines: list[_Line], hospitals: bool, first: int = 1) -> Draft:
     draft, sides = Draft(), (list[_Line](), list[_Line]())
     for line in lines:
         if hospitals and line.side == WOMEN:
-            found = _CAPACITY.match(line.text, line.at)
-            if not found:
-                draft.faults.add(InputError("expected a capacity after the id", line.place.at(line.at + 1)))
+            try:
+                line = _past_capacity(line, draft.capacities)
+            except InputError as error:
+                draft.faults.add(error)
                 continue
-            draft.capacities.append((line.name, Cell(found[1], partial(line.place.at, found.start(1) + 1))))
-            line = replace(line, at=found.end())
         sides[line.side].append(line)
     draft.people = numbered([_Rows(own, first) for own in sides], VOCABULARIES[hospitals], draft.faults)
     return draft
+
+
+def _past_capacity(line: _Line, capacities: Numbers) -> _Line:
+    if not (found := _CAPACITY.match(line.text, line.at)):
+        raise InputError("expected a capacity after the id", line.place.at(line.at + 1))
+    capacities.append((line.name, Cell(found[1], partial(line.place.at, found.start(1) + 1))))
+    return replace(line, at=found.end())
 
 
 def _market(drafted: Callable[[], Draft]) -> Market | None:

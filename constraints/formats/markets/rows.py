@@ -18,7 +18,7 @@ from constraints import limits
 from constraints.errors import Faults, InputError, Place
 from constraints.formats.coding import looked_up, stable_order
 from constraints.formats.cutting import LARGE, by_kernel, pieces
-from constraints.formats.draft import Cell, People, checked_names
+from constraints.formats.draft import Cell, Draft, People, checked_names
 from constraints.market import MEN, WOMEN, Side
 from constraints.market.listings import EVERYONE_ELSE, STAR, ranks_from
 from constraints.market.names import Directory, tidy
@@ -53,14 +53,23 @@ class Rows(Protocol):
 
 
 def numbered(sides: Sequence[Rows], words: Sequence[str], faults: Faults) -> list[People]:
-    kept, directories = [], []
-    for rows, word in zip(sides, words, strict=True):
-        joined = "".join(rows.names)
-        names = rows.names if joined.isascii() and joined.isalnum() else list(map(tidy, rows.names))
-        standing = checked_names(names, rows.locate, word, faults)
-        kept.append(range(len(names)) if standing is None else standing)
-        directories.append(Directory(tuple(names if standing is None else (names[i] for i in standing)), word))
-    return [_people(sides[side], kept[side], directories[side], directories[1 - side], faults) for side in (MEN, WOMEN)]
+    named = [_named(rows, word, faults) for rows, word in zip(sides, words, strict=True)]
+    return [_people(sides[side], *named[side], named[1 - side][1], faults) for side in (MEN, WOMEN)]
+
+
+def supervisors_in(rows: Rows, draft: Draft) -> People | None:
+    """Of a draft that has its men."""
+    men, faults = draft.people[MEN].lists.directory, draft.faults
+    return _people(rows, *_named(rows, "supervisors", faults), men, faults) if rows.names else None
+
+
+def _named(rows: Rows, word: str, faults: Faults) -> tuple[Sequence[int], Directory]:
+    """The rows that stand, and their people."""
+    joined = "".join(rows.names)
+    names = rows.names if joined.isascii() and joined.isalnum() else list(map(tidy, rows.names))
+    if (standing := checked_names(names, rows.locate, word, faults)) is None:
+        return range(len(names)), Directory(tuple(names), word)
+    return standing, Directory(tuple(names[i] for i in standing), word)
 
 
 def _people(rows: Rows, kept: Sequence[int], own: Directory, others: Directory, faults: Faults) -> People:

@@ -14,12 +14,11 @@ from constraints.formats.coding import firsts, looked_up
 from constraints.formats.draft import Draft, People
 from constraints.formats.layout import Layout, spelled
 from constraints.formats.shapes import attributes, listed, priority, seats
-from constraints.formats.shapes.listings import Listings, listings_of, side_of
+from constraints.formats.shapes.listings import listings_of, side_of
 from constraints.formats.shapes.people import Roll, roll_of
 from constraints.formats.shapes.table import Table
 from constraints.formats.sheets.sources import Source
 from constraints.market import MEN, WOMEN
-from constraints.market.listings import EVERYONE_ELSE
 from constraints.market.names import tidy
 from constraints.market.traits import Column, folded
 from constraints.runtime.jit import Ints
@@ -79,22 +78,17 @@ def read(scheme: Scheme) -> Reading:
         women = replace(women, names=(*women.names, *unranked))  # A long table has no row for those who rank nobody.
     applications, rankings = listings_of(men, women, draft.faults), listings_of(women, men, draft.faults)
     draft.faults.raise_any()
-    listless, are_listless = (
-        (np.bincount(rankings.owners, minlength=len(women.names)) == 0).nonzero()[0],
-        not len(rankings.owners),
-    )
-    if are_listless or scheme.criteria:  # They take all who list them: tied, or by the priority.
-        stars = Listings(listless, np.full_like(listless, EVERYONE_ELSE), np.zeros_like(listless))
-        rankings = Listings(*map(np.concatenate, zip(rankings, stars, strict=True)))
-    if scheme.criteria:
-        places = priority.combined([places_by(men, criterion) for criterion in scheme.criteria])
-        draft.priority = (places, listless) if len(listless) else None
-        if not len(listless):
-            caution(f"{women.table.file}: the priority plays no part, since all the {women.word} have lists")
+    are_listless = not len(rankings.owners)
     draft.people = [
         People(side_of(men, women, applications), men.locate),
-        People(side_of(women, men, rankings), women.locate),
+        People(side_of(women, men, rankings), women.locate, take_all=are_listless or bool(scheme.criteria)),
     ]
+    if scheme.criteria:
+        places = priority.combined([places_by(men, criterion) for criterion in scheme.criteria])
+        if len(draft.people[WOMEN].listless):
+            draft.priority = places
+        else:
+            caution(f"{women.table.file}: the priority plays no part, since all the {women.word} have lists")
     draft.capacities = seats.stated_in(men) + seats.stated_in(women)
     if own:
         seats.override(draft, own[0])

@@ -16,9 +16,11 @@ from constraints.errors import Faults, InputError, Place, suggestion
 from constraints.formats.layout import Layout, spelled, split, unquoted
 from constraints.formats.sheets.sheet import Record, Sheet
 from constraints.formats.wording import SIDE_OF_LABEL, label
-from constraints.market.names import SIDE_OF_WORD, SINGULAR, numbered_names
+from constraints.market.names import PROJECTS, SIDE_OF_WORD, SINGULAR, WOMEN, numbered_names
 
 ABOVE = "it is above the data"
+
+_SIDES = SIDE_OF_LABEL | dict.fromkeys((PROJECTS, SINGULAR[PROJECTS]), WOMEN)
 
 
 @dataclass
@@ -106,7 +108,7 @@ class Table:
 
     def _keep_own_side(self, column: int) -> None:
         body, faults, cells = self.body, Faults(), self.body.column(column)
-        sides = {text: SIDE_OF_LABEL.get(label(text)) for text in set(cells)}
+        sides = {text: _SIDES.get(label(text)) for text in set(cells)}
         for i, text in ((i, text) for i, text in enumerate(cells) if sides[text] is None):
             hint = suggestion(text, [*SIDE_OF_WORD, *SINGULAR.values()]) or "Write man or woman, student or school."
             filled = body.reference(i, next(k for k, cell in enumerate(body.rows[i]) if cell))
