@@ -90,6 +90,8 @@ def run_plan(
         raise InputError(
             "a forbidden predicate is about strict lists", hint="Break the ties, with a lottery or as written."
         )
+    if forbidden and spec.market.has_places:
+        raise InputError("a forbidden predicate takes each man to have one place", hint="State it as a constraint.")
     if spec.notion == "weak":
         return _by_solver(Answer(spec, greatest, "z3", (), f"Solved by Z3, since {NO_LATTICE}."), deadline)
     if plan.refusals and forbidden:
@@ -128,6 +130,7 @@ def _classical(spec: Spec, greatest: bool, deadline: Deadline, algorithm: str, r
     start = spec.start_vector()
     cannot = {
         "take ties": spec.market.has_ties,
+        "take quotas or several places": not spec.market.is_plain,
         "take constraints": spec.statements,
         "find the greatest solution": greatest,
         "start from any vector but the first choices": algorithm != "alpha" and max(start, default=1) > 1,

@@ -14,6 +14,7 @@ from constraints.forbidden.levels import Form, Levels, Peak, Reached, peak, tota
 from constraints.forbidden.one_person import exclude, subject, tabulate
 from constraints.forbidden.rules import MOST_RULES, ORDERING, Linear, NotLinear, Rule, ceiling, every, some
 from constraints.language import tree as t
+from constraints.market.quotas import NO_SUPERVISOR
 
 _MOST_SPLITS = 40
 _COPIED_TERMS = 8
@@ -23,12 +24,32 @@ _NOT_BY_REGRETS = "does not follow from the regrets, since several matchings can
 
 def compile_clause(condition: t.Condition, levels: Levels) -> Linear:
     """The rules for `condition`. Raises NotLinear, naming the smallest part that no rule fits."""
+    _require_terms(condition, levels)
     return _Compiler(levels).condition(condition, True)
 
 
 def form_of(node: t.Number, levels: Levels) -> Form:
     """Raises NotLinear for the count of a condition that neither rises nor falls."""
+    _require_terms(node, levels)
     return _Compiler(levels).form(node)
+
+
+def unruly(node: t.Node, levels: Levels) -> str | None:
+    """Why a quota keeps this from being judged by levels, if one does."""
+    quotas = levels.market.quotas
+    for each in t.walk(node) if quotas else ():
+        if quotas and isinstance(each, t.Regret | t.Single) and not levels.rises(who := t.person(each.who)):
+            if quotas.supervisor_of[who.index] != NO_SUPERVISOR:
+                return f"speaks of {who.name}, whose supervisor can fill it in one stable matching and not in another"
+            if isinstance(each, t.Regret) or levels.market.women.capacities[who.index] == 1:
+                kind = "reserves" if who.index in quotas.blocks.woman else "limits"
+                return f"speaks of {who.name}, whose {kind} keep its regret from following the others'"
+    return None
+
+
+def _require_terms(node: t.Node, levels: Levels) -> None:
+    if reason := unruly(node, levels):
+        raise NotLinear(reason, node if isinstance(node, t.Condition) else None)
 
 
 class _Compiler:
@@ -61,13 +82,31 @@ class _Compiler:
     def married(self, man: t.Person, woman: t.Person, wanted: bool) -> Linear:
         if self.levels.notion != "super":
             raise NotLinear(_NOT_BY_REGRETS)
+        couple = t.Married(man, woman) if wanted else t.Not(t.Married(man, woman))
         if self.levels.market.has_ties:
-            return tabulate(t.Married(man, woman) if wanted else t.Not(t.Married(man, woman)), man, self.levels)
+            return tabulate(couple, man, self.levels)
+        if not self.levels.has_one_seat(man):
+            if self.levels.has_one_seat(woman):
+                return tabulate(couple, woman, self.levels)
+            return self.condition(self.within_both_regrets(man, woman), wanted)
         best, worst = self.levels.regrets(man)
         position = self.levels.market.men.position(man.index, woman.index)
         if wanted:
             return exclude(man, [(best, position - 1), (position + 1, worst)], self.levels)
         return exclude(man, [(position, position)] if position else [], self.levels)
+
+    def within_both_regrets(self, man: t.Person, woman: t.Person) -> t.Condition:
+        """Unless she has limits, two are partners just if neither is past the other's regret."""
+        market = self.levels.market
+        if market.quotas and woman.index in market.quotas.limits.woman:
+            raise NotLinear(f"does not follow from the regrets: {man.name} has several places, and {woman.name} limits")
+        ranks = market.men.rank(man.index, woman.index), market.women.rank(woman.index, man.index)
+        return t.And(
+            tuple(
+                t.Compare(">=", t.Regret(who), t.Const(rank or self.levels.regrets(who)[1] + 1))
+                for who, rank in zip((man, woman), ranks, strict=True)
+            )
+        )
 
     def disjunction(self, parts: list[tuple[t.Condition, bool]]) -> Linear:
         parts = list(_alternatives(parts))

@@ -12,9 +12,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from constraints.language import tree as t
-from constraints.market import Market
+from constraints.market import MEN, Market
 from constraints.market.marriage import Notion
+from constraints.market.quotas import NO_SUPERVISOR
 
 
 class Reached(NamedTuple):
@@ -103,6 +106,25 @@ class Levels:
     lead: int
     notion: Notion = "super"
 
+    @property
+    def moving(self) -> int:
+        """The side that the engine moves. With quotas that is the men, even when their regrets fall."""
+        return MEN if self.market.quotas else self.lead
+
+    @cached_property
+    def rising_women(self) -> np.typing.NDArray[np.bool_]:
+        """With a supervisor or reserves, a woman's regret can go either way as the men's rise. With limits it falls,
+        but at a join it can be below both of hers, so it is no term towards the greatest."""
+        rising = np.ones(len(self.market.women), bool)
+        if quotas := self.market.quotas:
+            rising[quotas.supervisor_of != NO_SUPERVISOR] = rising[quotas.blocks.woman] = False
+            rising[quotas.limits.woman] &= self.lead == MEN
+        return rising
+
+    def rises(self, person: t.Person) -> bool:
+        """Whether the person's level is a term: it never falls, and a blend of two matchings has the lower."""
+        return person.side == MEN or bool(self.rising_women[person.index])
+
     def sign(self, person: t.Person) -> int:
         return 1 if person.side == self.lead else -1
 
@@ -117,7 +139,8 @@ class Levels:
         return (best, worst) if person.side == self.lead else (-worst, -best)
 
     def has_one_seat(self, person: t.Person) -> bool:
-        return bool(self.market.sides[person.side].capacities[person.index] == 1)
+        """And a level that says who has it."""
+        return bool(self.market.sides[person.side].capacities[person.index] == 1) and self.rises(person)
 
     def number(self, form: Form) -> t.Number:
         """The form in terms of regrets again, for display."""

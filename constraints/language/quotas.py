@@ -234,7 +234,7 @@ class _Book:
                 hint = f"To take those with one value, write {title} = {shown}."
                 raise InputError(f"the {title} of {name} is {shown}, which is neither yes nor no", hint=hint)
             codes[value] = _ANSWERS[answer]
-        return (_coded(values, codes) == 0).nonzero()[0]
+        return np.flatnonzero(_coded(values, codes) == 0)
 
     def _by_value(self, title: str, text: str) -> Ints:
         values = self._values(title)

@@ -102,7 +102,7 @@ class Quotas:
         keys, codes = self._members
         sought = groups.astype(np.int64) * len(self.supervisors.others) + men
         if keys is None:
-            return codes[sought]
+            return np.take(codes, sought)
         at = keys.searchsorted(sought).clip(max=len(keys) - 1)
         return np.where(groups == OPEN, 0, np.where(keys[at] == sought, codes[at], -1))
 

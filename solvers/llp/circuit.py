@@ -18,7 +18,7 @@ def number_of(person: Person | None, levels: Levels) -> int:
     """The kernels' number for a person."""
     if person is None:
         return NOBODY
-    return person.index + (0 if person.side == levels.lead else len(levels.market.sides[levels.lead]))
+    return person.index + (0 if person.side == levels.moving else len(levels.market.sides[levels.moving]))
 
 
 class Wiring:

@@ -14,6 +14,7 @@ from constraints.market.marriage import Vector
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 from solvers.llp.circuit import Wiring
+from solvers.llp.pools import pools_of
 from solvers.llp.ranks import lists_of
 from solvers.llp.run import Run
 from solvers.llp.schedules import Schedule
@@ -37,7 +38,8 @@ class Engine:
     def __init__(self, levels: Levels, predicates: Sequence[Sequence[Rule]], start: Vector) -> None:
         sides = levels.market.sides
         self._levels, self._start, self._count = levels, start, len(predicates)
-        self._lists = lists_of(sides[levels.lead], sides[1 - levels.lead], levels.notion)
+        quotas, lead = levels.market.quotas, levels.lead
+        self._lists = pools_of(levels, quotas) if quotas else lists_of(sides[lead], sides[1 - lead], levels.notion)
         self._wiring = Wiring(predicates, levels)
 
     def run(

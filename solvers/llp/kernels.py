@@ -183,7 +183,7 @@ def _is_rejected(lists: Lists, state: State, leader: int) -> bool:
 
 
 @inlined
-def _wait(state: State, leader: int) -> None:
+def wait(state: State, leader: int) -> None:
     if not state.is_waiting[leader]:
         state.is_waiting[leader] = 1
         state.waiting[(state.counters[FIRST_WAITING] + state.counters[WAITING]) % len(state.waiting)] = leader
@@ -191,7 +191,7 @@ def _wait(state: State, leader: int) -> None:
 
 
 @inlined
-def _next_waiting(state: State) -> int:
+def next_waiting(state: State) -> int:
     leader = state.waiting[state.counters[FIRST_WAITING]]
     state.counters[FIRST_WAITING] = (state.counters[FIRST_WAITING] + 1) % len(state.waiting)
     state.counters[WAITING] -= 1
@@ -200,7 +200,7 @@ def _next_waiting(state: State) -> int:
 
 
 @inlined
-def _enqueue(state: State, circuit: Circuit, node: int) -> None:
+def enqueue(state: State, circuit: Circuit, node: int) -> None:
     if node != NOBODY and not circuit.is_queued[node]:
         circuit.is_queued[node] = 1
         circuit.queue[(state.counters[FIRST_QUEUED] + state.counters[QUEUED]) % len(circuit.queue)] = node
@@ -208,14 +208,22 @@ def _enqueue(state: State, circuit: Circuit, node: int) -> None:
 
 
 @inlined
-def _record(state: State, log: Log, who: int, to: int, why: int) -> None:
+def record(state: State, log: Log, who: int, to: int, why: int) -> None:
     at = state.counters[LOGGED]
     log.who[at], log.to[at], log.why[at], log.round[at] = who, to, why, state.counters[ROUND]
     state.counters[LOGGED] += 1
 
 
 @inlined
-def _is_open(state: State) -> bool:
+def note_fall(state: State, receiver: int, bar: int) -> None:
+    at = state.counters[FALLEN]
+    if at < len(state.falls):
+        state.falls[at], state.falls[at + 1], state.falls[at + 2] = receiver, bar, state.counters[LOGGED]
+        state.counters[FALLEN] += 3
+
+
+@inlined
+def is_open(state: State) -> bool:
     if state.counters[ENDING] == OPEN and state.counters[SLACK] < 0:
         state.counters[ENDING] = NO_SEATS
     return state.counters[ENDING] == OPEN
@@ -248,7 +256,7 @@ def _release_worst(lists: Lists, state: State, receiver: int) -> None:
     state.counters[SLACK] -= _supply(lists, state, leader)
     state.holds[leader] -= 1
     state.counters[SLACK] += _supply(lists, state, leader)
-    _wait(state, leader)
+    wait(state, leader)
 
 
 @inlined
@@ -267,13 +275,11 @@ def _update(lists: Lists, state: State, circuit: Circuit, receiver: int, standin
             break
         bar = min(bar, worst - 1)
         _release_worst(lists, state, receiver)
-    at = state.counters[FALLEN]
-    if at < len(state.falls) and bar < state.bars[receiver]:
-        state.falls[at], state.falls[at + 1], state.falls[at + 2] = receiver, bar, state.counters[LOGGED]
-        state.counters[FALLEN] += 3
+    if bar < state.bars[receiver]:
+        note_fall(state, receiver, bar)
     state.bars[receiver] = bar
     state.counters[SLACK] -= _demand(lists, state, receiver)
-    _enqueue(state, circuit, circuit.leaves[len(state.levels) + receiver])
+    enqueue(state, circuit, circuit.leaves[len(state.levels) + receiver])
 
 
 @inlined
@@ -295,7 +301,7 @@ def _land(lists: Lists, state: State, circuit: Circuit, leader: int, level: int,
                     state.crowds[lists.receiver_offsets[receiver] + rank - 1] += 1
                 state.holds[leader] += 1
                 _update(lists, state, circuit, receiver, standing, state.bars[receiver])
-    _enqueue(state, circuit, circuit.leaves[leader])
+    enqueue(state, circuit, circuit.leaves[leader])
 
 
 @inlined
@@ -310,28 +316,29 @@ def _require(lists: Lists, state: State, circuit: Circuit, log: Log, who: int, l
     """A predicate requires someone to reach a level, which for a receiver is her bar negated."""
     receiver = who - len(state.levels)
     if who == NOBODY:
-        _record(state, log, NOBODY, 0, why)
+        record(state, log, NOBODY, 0, why)
         state.counters[ENDING] = DEAD_END
     elif receiver < 0:
         last = _length(lists, who) + 1 if lists.quotas[who] else 0
         if level > last:
-            _record(state, log, who, last + 1, why)
+            record(state, log, who, last + 1, why)
             state.counters[ENDING] = DEAD_END
         elif level > max(state.needs[who], state.levels[who]):
             state.needs[who], state.reasons[who] = level, why
-            _wait(state, who)
+            wait(state, who)
     elif -level < state.bars[receiver]:
         best = min(lists.capacities[receiver], 1)
         if -level < best:
             state.counters[ENDING] = DEAD_END
         else:
             _update(lists, state, circuit, receiver, 0, -level)
-        _record(state, log, who, max(-level, best - 1), why)
+        record(state, log, who, max(-level, best - 1), why)
 
 
 @inlined
-def _wake(lists: Lists, state: State, circuit: Circuit, log: Log) -> None:
-    """Brings the next queued node up to date."""
+def woken(state: State, circuit: Circuit, sign: int) -> tuple[int, int, int]:
+    """Brings the next queued node up to date. If it is a rule that fires, gives the person, the level required and the
+    predicate, which is otherwise REJECTED. `sign` is -1 if the state's levels fall and its bars rise."""
     node = circuit.queue[state.counters[FIRST_QUEUED]]
     state.counters[FIRST_QUEUED] = (state.counters[FIRST_QUEUED] + 1) % len(circuit.queue)
     state.counters[QUEUED] -= 1
@@ -339,11 +346,10 @@ def _wake(lists: Lists, state: State, circuit: Circuit, log: Log) -> None:
     kind, left, right = circuit.kinds[node], circuit.lefts[node], circuit.rights[node]
     if kind == RULE:
         if circuit.enabled[circuit.predicates[node]] and circuit.values[left] > 0:
-            level = -(-circuit.values[right] // circuit.scales[node])
-            _require(lists, state, circuit, log, circuit.targets[node], level, circuit.predicates[node])
-        return
+            return circuit.targets[node], -(-circuit.values[right] // circuit.scales[node]), circuit.predicates[node]
+        return NOBODY, 0, REJECTED
     if kind == LEVEL:
-        value = state.levels[left] if left < len(state.levels) else -state.bars[left - len(state.levels)]
+        value = sign * (state.levels[left] if left < len(state.levels) else -state.bars[left - len(state.levels)])
     elif kind == SUM:
         value = circuit.totals[node]
     elif kind == STEP:
@@ -357,7 +363,15 @@ def _wake(lists: Lists, state: State, circuit: Circuit, log: Log) -> None:
         circuit.values[node] = value
         for edge in range(circuit.edge_offsets[node], circuit.edge_offsets[node + 1]):
             circuit.totals[circuit.parents[edge]] += circuit.weights[edge] * rise
-            _enqueue(state, circuit, circuit.parents[edge])
+            enqueue(state, circuit, circuit.parents[edge])
+    return NOBODY, 0, REJECTED
+
+
+@inlined
+def _wake(lists: Lists, state: State, circuit: Circuit, log: Log) -> None:
+    who, level, why = woken(state, circuit, 1)
+    if why != REJECTED:
+        _require(lists, state, circuit, log, who, level, why)
 
 
 @inlined
@@ -390,21 +404,21 @@ def begin(lists: Lists, state: State, circuit: Circuit, levels: Ints, bars: Ints
         if bars[receiver] < state.bars[receiver]:
             _update(lists, state, circuit, receiver, 0, bars[receiver])
     for leader in range(len(levels)):
-        _wait(state, leader)
+        wait(state, leader)
         _walk(lists, state, circuit, leader, levels[leader])
 
 
 @Kernel
 def require(lists: Lists, state: State, circuit: Circuit, log: Log, who: int, level: int, why: int) -> None:
     """Applies the demand of a predicate that has no rules."""
-    if _is_open(state):
+    if is_open(state):
         _require(lists, state, circuit, log, who, level, why)
 
 
 @Kernel
 def lower_bars(lists: Lists, state: State, circuit: Circuit, log: Log, crowded: Ints) -> None:
     for receiver in crowded:
-        if _is_open(state):
+        if is_open(state):
             _require(lists, state, circuit, log, len(state.levels) + receiver, 1 - state.bars[receiver], CROWDED)
 
 
@@ -412,20 +426,20 @@ def lower_bars(lists: Lists, state: State, circuit: Circuit, log: Log, crowded: 
 def run_sequentially(lists: Lists, state: State, circuit: Circuit, log: Log) -> bool:
     """Advances one leader at a time. False means unfinished: empty the log and call again."""
     for _ in range(len(log.who) - state.counters[LOGGED]):
-        if not _is_open(state):
+        if not is_open(state):
             return True
         if 2 * state.counters[FALLEN] > len(state.falls):
             return False
         if state.counters[WAITING]:
-            leader = _next_waiting(state)
+            leader = next_waiting(state)
             if state.levels[leader] < state.needs[leader]:
                 _walk(lists, state, circuit, leader, state.needs[leader])
-                _record(state, log, leader, state.levels[leader], state.reasons[leader])
+                record(state, log, leader, state.levels[leader], state.reasons[leader])
             elif _is_rejected(lists, state, leader):
                 _flee(lists, state, circuit, leader)
-                _record(state, log, leader, state.levels[leader], REJECTED)
+                record(state, log, leader, state.levels[leader], REJECTED)
             if _is_rejected(lists, state, leader):
-                _wait(state, leader)
+                wait(state, leader)
         elif state.counters[QUEUED]:
             _wake(lists, state, circuit, log)
         else:
@@ -438,7 +452,7 @@ def _move(lists: Lists, state: State, circuit: Circuit, log: Log, frontier: Fron
     for i in range(state.counters[MOVING]):
         leader, level = frontier.who[i], frontier.to[i]
         _walk(lists, state, circuit, leader, level)
-        _record(state, log, leader, level, frontier.why[i])
+        record(state, log, leader, level, frontier.why[i])
     state.counters[MOVING] = 0
     state.counters[ROUND] += 1
 
@@ -456,7 +470,7 @@ def run_rounds(lists: Lists, state: State, circuit: Circuit, log: Log, frontier:
     With `pause`, a round is left in the frontier, with MOVING set, for `move`.
     """
     for _ in range(len(log.who)):
-        if not _is_open(state):
+        if not is_open(state):
             return True
         if state.counters[LOGGED] + len(state.levels) >= len(log.who):
             return False
@@ -465,14 +479,14 @@ def run_rounds(lists: Lists, state: State, circuit: Circuit, log: Log, frontier:
         else:
             moving = 0
             for _ in range(state.counters[WAITING]):
-                leader = _next_waiting(state)
+                leader = next_waiting(state)
                 pushed = state.levels[leader] < state.needs[leader]
                 if pushed or _is_rejected(lists, state, leader):
                     frontier.who[moving] = leader
                     frontier.to[moving] = state.needs[leader] if pushed else state.levels[leader] + 1
                     frontier.why[moving] = state.reasons[leader] if pushed else REJECTED
                     moving += 1
-                    _wait(state, leader)
+                    wait(state, leader)
             state.counters[MOVING] = moving
             if moving == 0 or pause:
                 return moving == 0

@@ -20,16 +20,7 @@ def lists_of(leaders: Side, receivers: Side, notion: Notion) -> Lists:
     size = len(leaders.entries) + len(receivers.entries)
     cells = len(leaders) * len(receivers)
     stride = len(leaders) if cells <= _DENSE_CELLS_PER_ENTRY * size else 0
-    if stride:
-        ranks = inverse_of(receivers, size)
-    else:
-        ranks = np.zeros(len(leaders.entries), receivers.entries.dtype)
-        ends = np.cumsum(np.bincount(leaders.entries, minlength=len(receivers)))
-        sources, owners = np.empty((2, len(leaders.entries)), np.int32)
-        _fill_entries.sized(size, size // 2)(
-            *(leaders.offsets, leaders.entries, receivers.offsets, receivers.entries),
-            *(ends, sources, owners, np.zeros(len(leaders), np.int32), ranks),
-        )
+    ranks = inverse_of(receivers, size) if stride else standings_of(leaders, receivers)
     ties = STRICT if leaders.ranks is None and receivers.ranks is None else {"super": SUPER, "strong": STRONG}[notion]
     seats = (receivers.lengths if ties == STRONG else np.minimum(receivers.capacities, receivers.lengths)) + 1
     tie_offsets, tie_starts = _tie_starts(leaders) if ties else np.zeros((2, 0), np.int64)
@@ -50,6 +41,18 @@ def lists_of(leaders: Side, receivers: Side, notion: Notion) -> Lists:
         tie_starts=tie_starts,
         receiver_ranks=(_ranks(receivers) if ties else np.zeros(0)).astype(receivers.entries.dtype),
     )
+
+
+def standings_of(leaders: Side, receivers: Side) -> Ints:
+    """For each of the leaders' entries, the leader's position in that receiver's list, or 0."""
+    size, ranks = len(leaders.entries) + len(receivers.entries), np.zeros(len(leaders.entries), receivers.entries.dtype)
+    ends = np.cumsum(np.bincount(leaders.entries, minlength=len(receivers)))
+    sources, owners = np.empty((2, len(leaders.entries)), np.int32)
+    _fill_entries.sized(size, size // 2)(
+        *(leaders.offsets, leaders.entries, receivers.offsets, receivers.entries),
+        *(ends, sources, owners, np.zeros(len(leaders), np.int32), ranks),
+    )
+    return ranks
 
 
 def _ranks(side: Side) -> Ints:

@@ -4,23 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
-from typing import NamedTuple, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
 from constraints.forbidden.levels import Levels
 from constraints.language.tree import Person
 from constraints.market import MEN
-from constraints.market.marriage import Vector
+from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.jit import Ints, Kernel
 from solvers.llp import kernels as k
+from solvers.llp import pooled
 from solvers.llp.circuit import number_of
 from solvers.llp.contest import Contest
+from solvers.llp.pooled import Pools
+from solvers.llp.pools import CHANGING
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 _LOG_ROWS = 1 << 16
+
+Tables = k.Lists | Pools
 
 
 class Step(NamedTuple):
@@ -37,11 +42,21 @@ class Step(NamedTuple):
     round: int
 
 
+def _own(lists: Tables) -> Tables:
+    """With copies of what a run writes to."""
+    if isinstance(lists, k.Lists):
+        return lists
+    return lists._replace(**{name: getattr(lists, name).copy() for name in CHANGING})
+
+
 class Run:
-    def __init__(self, levels: Levels, lists: k.Lists, circuit: k.Circuit, start: Vector, record: bool) -> None:
-        leaders, receivers = levels.market.sides[levels.lead], levels.market.sides[1 - levels.lead]
-        self.levels, self.lists, self.circuit = levels, lists, circuit
-        self.size = len(lists.entries) + len(lists.receiver_entries) + 10 * len(circuit.kinds)
+    """With quotas `lists` are pools, and the state's levels are the men's regrets in either direction."""
+
+    def __init__(self, levels: Levels, lists: Tables, circuit: k.Circuit, start: Vector, record: bool) -> None:
+        leaders, receivers = levels.market.sides[levels.moving], levels.market.sides[1 - levels.moving]
+        self.levels, self.lists, self.circuit = levels, _own(lists), circuit
+        self.size = len(leaders.entries) + len(receivers.entries) + 10 * len(circuit.kinds)
+        tied, heaped = (len(lists.receiver_ranks), lists.heap_offsets[-1]) if isinstance(lists, k.Lists) else (0, 0)
         # Most entries are never reached, and most of the others are only passed over.
         self._steps = self.size // 10 + 12 * (len(leaders) + len(receivers) + len(circuit.kinds))
         each = np.zeros((8, len(leaders)), np.int64)
@@ -54,10 +69,10 @@ class Run:
             waiting=each[5],
             is_waiting=each[6],
             cursors=each[7],
-            sources=np.zeros(len(lists.receiver_ranks), np.int32),
-            crowds=np.zeros(len(lists.receiver_ranks), np.int32),
-            bars=receivers.highest.copy(),
-            heaps=np.zeros(lists.heap_offsets[-1], np.int64),
+            sources=np.zeros(tied, np.int32),
+            crowds=np.zeros(tied, np.int32),
+            bars=(receivers.highest if levels.moving == levels.lead else receivers.lowest).copy(),
+            heaps=np.zeros(heaped, np.int64),
             sizes=np.zeros(len(receivers), np.int64),
             falls=np.empty(6 * record * (len(receivers) + min(_LOG_ROWS, self.size)), np.int32),
             counters=np.zeros(k.COUNTERS, np.int64),
@@ -69,8 +84,11 @@ class Run:
         self.used: dict[int, None] = {}
         """The reasons for which anyone has moved, in the order in which they first did."""
         men = np.array(start, np.int64)
-        first = (men, self.state.bars.copy()) if levels.lead == MEN else (leaders.lowest.copy(), men)
-        self.sized(k.begin)(*self.arrays[:3], *first)
+        if isinstance(self.lists, Pools):
+            self.sized(pooled.begin)(self.lists, self.state, circuit, men)
+        else:
+            first = (men, self.state.bars.copy()) if levels.lead == MEN else (leaders.lowest.copy(), men)
+            self.sized(k.begin)(*self.arrays[:3], *first)
         self._begun = int(self.state.levels.sum())
         self._opening = (self.state.levels.copy(), self.state.bars.copy())
         self._falls: list[Ints] = []
@@ -80,7 +98,7 @@ class Run:
         return kernel.sized(self.size, self._steps)
 
     @property
-    def arrays(self) -> tuple[k.Lists, k.State, k.Circuit, k.Log]:
+    def arrays(self) -> tuple[Any, k.State, k.Circuit, k.Log]:
         return self.lists, self.state, self.circuit, self.log
 
     def flush(self) -> None:
@@ -97,6 +115,7 @@ class Run:
     def fork(self) -> Run:
         """A run that goes on from this settled one, and records nothing."""
         other = copy(self)
+        other.lists = _own(self.lists)
         other.state = k.State(*(array.copy() for array in self.state._replace(falls=self.state.falls[:0])))
         changing = ("values", "totals", "queue", "is_queued", "enabled")
         other.circuit = self.circuit._replace(**{name: getattr(self.circuit, name).copy() for name in changing})
@@ -110,7 +129,8 @@ class Run:
         self.state.counters[k.FIRST_QUEUED], self.state.counters[k.QUEUED] = 0, len(rules)
 
     def require(self, person: Person | None, level: int, why: int) -> None:
-        self.sized(k.require)(*self.arrays, number_of(person, self.levels), level, why)
+        kernel: Kernel[..., None] = pooled.require if isinstance(self.lists, Pools) else k.require
+        self.sized(kernel)(*self.arrays, number_of(person, self.levels), level, why)
         self.flush()
 
     @property
@@ -128,7 +148,7 @@ class Run:
     @property
     def advances(self) -> int:
         """The positions that leaders have moved past since the start."""
-        return int(self.state.levels.sum()) - self._begun
+        return abs(int(self.state.levels.sum()) - self._begun)
 
     @property
     def rounds(self) -> int:
@@ -136,33 +156,47 @@ class Run:
 
     @property
     def regrets(self) -> tuple[Ints, Ints]:
-        """The men's and the women's. At a fixpoint they are those of a stable matching."""
+        """The men's and the women's. At a fixpoint those that are terms are those of a stable matching."""
         state = self.state
-        return (state.levels, state.bars) if self.levels.lead == MEN else (state.bars, state.levels)
+        return (state.levels, state.bars) if self.levels.moving == MEN else (state.bars, state.levels)
 
     @property
     def vector(self) -> Vector:
-        """The position of each man's partner, at a fixpoint."""
-        if not self.lists.ties:
+        """The position of the partner in each of the men's places, at a fixpoint."""
+        if self.levels.market.has_places:
+            return Marriage.of_couples(self.levels.market, *self._couples()).positions
+        if not self.levels.market.has_ties:
             return tuple(self.regrets[MEN].tolist())
         positions = self.levels.market.men.lengths + 1
         placed, found = self._contest().partners(self.levels.lead == MEN)
         positions[placed] = found
         return tuple(positions.tolist())
 
+    def _couples(self) -> tuple[Ints, Ints]:
+        """The men and the women who hold each other."""
+        lists = self.lists
+        if isinstance(lists, Pools):
+            return lists.his[lists.kept == 1], lists.hers[lists.kept == 1]
+        receivers = np.repeat(np.arange(len(sizes := self.state.sizes)), sizes)
+        at = np.arange(len(receivers)) + (lists.heap_offsets[:-1] - sizes.cumsum() + sizes)[receivers]
+        leaders = lists.receiver_entries[lists.receiver_offsets[receivers] + self.state.heaps[at] - 1]
+        return (leaders, receivers) if self.levels.lead == MEN else (receivers, leaders)
+
     def _contest(self) -> Contest:
+        assert isinstance(self.lists, k.Lists)
         return Contest(self.lists, self.state, self.levels.market.sides[self.levels.lead], self.size)
 
     def thin_crowds(self) -> bool:
         """Lowers the bars that strong stability rules out, and says whether there were any."""
-        crowded = self._contest().crowded if self.lists.ties == k.STRONG and self.feasible else np.zeros(0, np.int64)
+        is_strong = isinstance(self.lists, k.Lists) and self.lists.ties == k.STRONG
+        crowded = self._contest().crowded if is_strong and self.feasible else np.zeros(0, np.int64)
         for at in range(0, len(crowded), rows := len(self.log.who)):
             self.sized(k.lower_bars)(*self.arrays, crowded[at : at + rows])
             self.flush()
         return len(crowded) > 0
 
     def steps(self) -> Iterator[Step]:
-        lead, leaders = self.levels.lead, len(self.state.levels)
+        lead, leaders = self.levels.moving, len(self.state.levels)
         for rows in self._kept or []:
             who = rows[0]
             sides = np.where(who == k.NOBODY, -1, np.where(who < leaders, lead, 1 - lead))
@@ -179,7 +213,8 @@ class Run:
         falls = np.concatenate([np.empty((3, 0), np.int64), *self._falls], axis=1)
         falls[2] = 2 * falls[2] + 3
         levels, bars = (np.stack([np.arange(len(at)), at, np.full(len(at), t)]) for t, at in enumerate(self._opening))
-        return np.concatenate([levels, advances], axis=1), np.concatenate([bars, falls], axis=1)
+        moved = np.concatenate([levels, advances], axis=1), np.concatenate([bars, falls], axis=1)
+        return moved if self.levels.moving == self.levels.lead else moved[::-1]
 
     def first_crowding(self) -> int | None:
         """The time, as in `history`, of the first step whose reason is CROWDED."""

@@ -11,6 +11,7 @@ import numpy as np
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 from solvers.llp import kernels as k
+from solvers.llp import pooled
 from solvers.llp.run import Run
 
 ScheduleName = Literal["sequential", "rounds", "stale"]
@@ -27,12 +28,34 @@ class Schedule:
 
     def settle(self, run: Run, deadline: Deadline) -> None:
         """Advances until nobody is forbidden, or there is no solution."""
-        if self.name == "sequential":
+        if run.levels.market.quotas:
+            _pooled(run, self, deadline)
+        elif self.name == "sequential":
             _sequential(run, deadline)
         elif self.name == "rounds":
             _next_round(run, _frontier(run), False, deadline)
         else:
             _stale(run, np.random.default_rng([self.seed, run.rounds]), deadline)
+
+
+def _pooled(run: Run, schedule: Schedule, deadline: Deadline) -> None:
+    """In the stale schedule, a forbidden man moves if he was told to some rounds ago, and has not moved since."""
+    counters, frontier = run.state.counters, _frontier(run)
+    random = np.random.default_rng([schedule.seed, run.rounds]) if schedule.name == "stale" else None
+    waited = np.zeros(len(run.state.levels), np.int64)
+    done = False
+    while not done:
+        deadline.check()
+        done = run.sized(pooled.advance)(*run.arrays, frontier, schedule.name != "sequential", random is not None)
+        run.flush()
+        if random is not None and (width := int(counters[k.MOVING])):
+            asked = frontier.who[:width].copy()
+            moves = random.integers(min(run.rounds, LONGEST_DELAY + 1), size=width) <= waited[asked]
+            waited[asked] = np.where(moves, 0, waited[asked] + 1)
+            for column in frontier:
+                column[: moves.sum()] = column[:width][moves]
+            counters[k.MOVING] = moves.sum()
+            counters[k.ROUND] += not moves.any()
 
 
 def _sequential(run: Run, deadline: Deadline) -> None:
@@ -83,7 +106,7 @@ def _stale(run: Run, random: np.random.Generator, deadline: Deadline) -> None:
 
 def _moves_in_view(run: Run, view: k.State, leaders: Ints) -> tuple[Ints, Ints, Ints]:
     """A leader knows his own level and standing; all else comes from the view."""
-    lists, levels, standings = run.lists, run.state.levels[leaders], run.state.standings[leaders]
+    lists, levels, standings = run.arrays[0], run.state.levels[leaders], run.state.standings[leaders]
     pushed, unmoved = levels < view.needs[leaders], view.levels[leaders] == levels
     if lists.ties:  # He learns of a whole tie's rejection at once, from a view in which he was forbidden.
         forbidden = pushed | (unmoved & (view.is_waiting[leaders] == 1))

@@ -6,47 +6,21 @@ at or above the state that satisfy it. That skips no solution, and closure makes
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
-import numpy as np
-
 from constraints.errors import Disagreement
 from constraints.forbidden.levels import Levels
 from constraints.language import tree as t
 from constraints.language.evaluate import holds
-from constraints.market import Market
+from constraints.market.marriage import Marriage
 from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
-from constraints.runtime.jit import Ints
-from solvers.llp.run import Run
 from solvers.predicates.points import Points, formula, numeral, symbol
 
 Move = tuple[t.Person | None, int]
 """A person and the level that they must reach. With no person, there is no solution."""
 
 
-@dataclass(frozen=True)
-class Fixpoint:
-    """A settled run, as the evaluator reads it."""
-
-    market: Market
-    vector: Ints
-    regrets: tuple[Ints, Ints]
-    wives: Ints
-    loads: Ints
-
-    @classmethod
-    def of(cls, run: Run) -> Fixpoint:
-        men, women = run.levels.market.sides
-        vector = np.array(run.vector, np.int64) if run.lists.ties else run.regrets[0]
-        wed = vector <= men.lengths
-        wives = np.full(len(men), -1, np.int64)
-        wives[wed] = men.entries[(men.offsets[:-1] + vector - 1)[wed]]
-        return cls(run.levels.market, run.regrets[0], run.regrets, wives, np.bincount(wives[wed], minlength=len(women)))
-
-
 def least_point(
-    condition: t.Condition, levels: Levels, state: Fixpoint, worker: Worker, deadline: Deadline
+    condition: t.Condition, levels: Levels, state: Marriage, worker: Worker, deadline: Deadline
 ) -> list[Move]:
     if holds(condition, state):
         return []
@@ -76,7 +50,7 @@ def _lowest_levels(query: list[str], now: dict[t.Person, int], deadline: Deadlin
     return moves
 
 
-def _points_above(condition: t.Condition, levels: Levels, state: Fixpoint, now: dict[t.Person, int]) -> list[str]:
+def _points_above(condition: t.Condition, levels: Levels, state: Marriage, now: dict[t.Person, int]) -> list[str]:
     def regret(person: t.Person) -> str:
         return f"(* {numeral(levels.sign(person))} {symbol('level', person)})"
 
@@ -87,7 +61,7 @@ def _points_above(condition: t.Condition, levels: Levels, state: Fixpoint, now: 
         person = t.person(node.who)
         if levels.has_one_seat(person):
             return f"(= {regret(person)} {levels.regrets(person)[1]})"
-        return "false" if state.loads[person.index] else "true"
+        return "true" if holds(node, state) else "false"
 
     lines = []
     for person, level in now.items():

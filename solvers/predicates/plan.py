@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
-from constraints.forbidden.compiler import compile_clause
+from constraints.forbidden.compiler import compile_clause, unruly
 from constraints.forbidden.levels import Levels
 from constraints.forbidden.rules import NotLinear, Rule
 from constraints.language import tree as t
@@ -94,6 +94,8 @@ def _derive(plan: Plan, clauses: tuple[Clause, ...], worker: Worker, deadline: D
     lead, market, condition = plan.levels.lead, plan.spec.market, plan.condition(clauses)
     if sum(1 for _ in islice(t.walk(condition), _MOST_DERIVED + 1)) > _MOST_DERIVED:
         return False
+    if unruly(condition, plan.levels) or any(not plan.levels.has_one_seat(man) for man in _husbands(condition)):
+        return False
     readings = [condition]
     if market.has_ties and names_a_couple(condition):
         if plan.spec.notion != "super":
@@ -120,6 +122,10 @@ def _connected(spec: Spec, seeds: Iterable[int]) -> list[int]:
         found |= linked
         pending += linked
     return sorted(found)
+
+
+def _husbands(condition: t.Condition) -> list[t.Person]:
+    return [t.person(node.man) for node in t.walk(condition) if isinstance(node, t.Married)]
 
 
 def names_a_couple(condition: t.Condition) -> bool:

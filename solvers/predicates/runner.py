@@ -9,6 +9,7 @@ import numpy as np
 
 from constraints.language.known import person_of
 from constraints.market import MEN, WOMEN, Market
+from constraints.market.marriage import Marriage
 from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
@@ -77,9 +78,10 @@ class Runner:
     def _derived_demands(self, run: Run, worker: Worker, deadline: Deadline) -> list[Demand]:
         if not self._derived:
             return []
-        from solvers.predicates.derived import Fixpoint, least_point
+        from solvers.predicates.derived import least_point
 
-        state = Fixpoint.of(run)
+        state, (his, hers) = Marriage(self.plan.spec.market, run.vector), run.regrets
+        state.regrets = tuple(his.tolist()), tuple(hers.tolist())  # To work them out would mean reading every list.
         return [
             Demand(*move, number)
             for number, condition in self._derived.items()

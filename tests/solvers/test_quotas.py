@@ -1,0 +1,34 @@
+"""The engine and the lattice on markets with quotas, against exhaustive search."""
+
+import random
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from constraints.market.marriage import Marriage
+from constraints.runtime.deadline import Deadline
+from solvers.llp.schedules import Schedule
+from solvers.predicates.plan import make_plan
+from solvers.predicates.runner import Runner
+from tests import soak
+from tests.quota_cases import KINDS, biting, constrained, spec_of
+
+
+@pytest.mark.parametrize("greatest", [False, True])
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_engine_finds_the_extreme_solution_under_every_schedule(kind, greatest):
+    seen = Counter()
+    for seed in soak.seeds(36):
+        case = constrained(biting(kind, seed // 6), random.Random(seed), greatest=greatest)
+        plan = make_plan(spec_of(case), greatest, Deadline(), derive=seed % 6 == 0)
+        case = replace(case, constraints=[c for i, c in enumerate(case.constraints) if i not in plan.refusals])
+        plan.predicates = [each for each in plan.predicates if not set(each.statements) & set(plan.refusals)]
+        extremes = case.extremes(greatest)
+        expected = [each for each in case.solutions(greatest) if case.vector(each) in extremes]
+        for name in ("sequential", "rounds", "stale"):
+            run = Runner(plan).run(Deadline(), Schedule(name, seed), record=True)
+            found = [Marriage(plan.spec.market, run.vector).matching] if run.feasible else []
+            assert found == expected, (seed, name, case)
+        seen["none" if not extremes else extremes == replace(case, constraints=[]).extremes(greatest)] += 1
+    assert seen["none"] and seen[False]
