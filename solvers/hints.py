@@ -44,7 +44,7 @@ def _shortened(whole: Hints, run: Run) -> Hints | None:
     market, lead, marks = run.levels.market, whole.lead, whole.leaders.shape[1]
     leaders, receivers = market.sides[lead], market.sides[1 - lead]
     levels, bars = run.regrets[lead], run.regrets[1 - lead]
-    is_plain = lead == MEN and run.feasible and not run.used and not market.has_ties
+    is_plain = lead == MEN and run.feasible and not run.used and market.is_plain and not market.has_ties
     if marks < _SHORTENED_FROM or not is_plain or not levels.sum() - len(levels) == run.advances <= 10 * marks:
         return None
     passer, _, passed = leaders.prefixes(levels - 1)

@@ -19,7 +19,7 @@ _AT_ONCE = 1_000
 
 class Bulk:
     def __init__(self, model: cp_model.CpModel, deadline: Deadline) -> None:
-        self._model, self._deadline = model, deadline
+        self._model, self.deadline = model, deadline
         self.true: int = model.new_constant(1).index
         self._times: list[Ints] = [np.zeros(0, np.int64)]
         self._members: list[tuple[Ints, Ints]] = [(np.zeros(0, np.int64), np.zeros(0, np.int64))]
@@ -40,7 +40,7 @@ class Bulk:
     def clauses(self, times: Ints, *members: Ints | tuple[Ints, Ints]) -> None:
         """A clause for each of the `times`. A member is a literal for each clause, or some clauses' numbers with
         a literal for each number."""
-        self._deadline.check()
+        self.deadline.check()
         for member in members:
             numbers, literals = member if isinstance(member, tuple) else (np.arange(len(times)), member)
             self._members.append((numbers + self._count, literals))
@@ -71,7 +71,7 @@ class Bulk:
         )
         for number, (start, end) in enumerate(pairwise([0, *ends.tolist()])):
             if not number % _AT_ONCE:
-                self._deadline.check()
+                self.deadline.check()
             clear()
             extend(flat[start:end].tolist())
             add_a_copy(clause)

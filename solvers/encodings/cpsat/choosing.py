@@ -65,7 +65,7 @@ class Picker:
     def __init__(self, problem: Problem, hints: Hints) -> None:
         self._lead, self._notion, self._count_seats = hints.lead, problem.notion, hints.count_seats
         self._leaders, self._receivers = problem.market.sides[hints.lead], problem.market.sides[1 - hints.lead]
-        self._tied = problem.market.has_ties
+        self._tied, self._has_quotas = problem.market.has_ties, problem.market.quotas is not None
         self.ahead = _Index(self._leaders, hints.leaders - np.array([[0], [1], [0]]), (0, _LATE))
         self.behind = _Index(self._receivers, hints.receivers, (_LATE, -1))
         furthest = self.ahead.bound[np.maximum(self.ahead.last - 1, self.ahead.first)] + 1
@@ -87,17 +87,47 @@ class Picker:
         codes = [each[self._lead] * len(self._receivers) + each[1 - self._lead] for each in couples if self._tied]
         is_named = np.isin(to.who * len(self._receivers) + to.whom, codes)
         to.couples(is_named.nonzero()[0])
+        # By row, from when the leader is known to wait, and from when the two are known to be apart.
+        since = np.where((waiting == self.ahead.last[to.who]) | (to.decider >= 0), _LATE, self.ahead.time[waiting])
+        until, is_certain = self.behind.time[refusal], ~self.behind.inner[refusal] & ~is_named
+        if self._has_quotas and self._lead == MEN:
+            rows, times = self._drops(to, waiting, until)
+            until[rows], is_certain[rows] = times, False
+        elif self._has_quotas:
+            rows, times = self._keeps(to, refusal)
+            since[rows] = times
         for side, index in ((self._lead, self.ahead), (1 - self._lead, self.behind)):
             # Without a constraint on them, a person's marks fall due one by one.
             tight = (index.inner & np.isin(index.owner, [who for at, who in people if at == side])).nonzero()[0]
             to.order(side, tight, tight + 1)
         self._skip(to)
         if (self._leaders.capacities > 1).any():
-            self._fill(to, refusal)
-        self._hold(to, waiting)
+            self._fill(to, until)
+        self._hold(to, since)
         if self._count_seats or empty:
             women = np.array([*empty] if self._lead == MEN else [], np.int64)
-            self._seats(to, waiting, ~self.behind.inner[refusal] & ~is_named, women)
+            self._seats(to, since, is_certain, women)
+
+    def _drops(self, to: Families, waiting: Ints, until: Ints) -> tuple[Ints, Ints]:
+        """The rows that a chooser drops before any constraint on her regret does, and when."""
+        to.applying(waiting)
+        (settled, regret), index = to.outlook(), self.behind
+        rows = (regret < self._receivers.highest[to.whom]).nonzero()[0]
+        rows = rows[np.argsort(self.ahead.time[waiting[rows]], kind="stable")]
+        marks, earliest = np.unique(index.ceiling(to.whom[rows], regret[rows]), return_index=True)
+        to.limited(marks[index.inner[marks]], rows[earliest[index.inner[marks]]])
+        rows = (settled < until).nonzero()[0]
+        to.settling(rows, settled[rows])
+        return rows, settled[rows]
+
+    def _keeps(self, to: Families, refusal: Ints) -> tuple[Ints, Ints]:
+        """The rows that a chooser would keep, and when to use that. With one place, it is at the mark that it shows."""
+        to.applying(refusal)
+        settled, index, is_one = to.outlook()[0], self.behind, self._receivers.capacities[to.whom] == 1
+        needed = index.time[np.where(is_one, index.ceiling(to.whom, to.place), refusal)]
+        rows = (settled < needed).nonzero()[0]
+        to.settling(rows, settled[rows])
+        return rows, np.where(is_one, needed - 1, settled)[rows]
 
     def _skip(self, to: Families) -> None:
         index = self.ahead
@@ -105,22 +135,22 @@ class Picker:
         rows = index.inner[stretch].nonzero()[0]
         to.skip(upper - 1, upper, rows, (index.inner.cumsum() - 1)[stretch[rows]])
 
-    def _fill(self, to: Families, refusal: Ints) -> None:
+    def _fill(self, to: Families, until: Ints) -> None:
         index, seats = self.ahead, self._leaders.capacities
         rows = (seats[to.who] > 1).nonzero()[0]
         seen = index.ceiling(to.who[rows], to.rank[rows])
-        listed = np.maximum(seen, index.by_time(to.who[rows], self.behind.time[refusal[rows]], 1))
+        listed = np.maximum(seen, index.by_time(to.who[rows], until[rows], 1))
         sure = index.inner & (seats[index.owner] > 1) & (index.running((1, seen), (-1, listed)) < seats[index.owner])
         marks, before = sure.nonzero()[0], np.append(0, sure.cumsum())
         first, last = before[listed], before[index.last[to.who[rows]]] - 1
         kept = first <= last
         to.fill(Runs(marks, np.diff(index.owner[marks], prepend=-1) != 0, rows[kept], first[kept], last[kept]))
 
-    def _hold(self, to: Families, waiting: Ints) -> None:
-        index, seats, since = self.behind, self._receivers.capacities[self.behind.owner], self.ahead.time[waiting]
+    def _hold(self, to: Families, since: Ints) -> None:
+        index, seats = self.behind, self._receivers.capacities[self.behind.owner]
         listed = index.by_time(to.whom, since, -1)
         real = index.bound < self._receivers.highest[index.owner]
-        timely = real[listed] & (index.time[listed] > since) & (waiting != self.ahead.last[to.who])
+        timely = real[listed] & (index.time[listed] > since)
         rows = (timely & (to.place <= index.bound[listed] + 1)).nonzero()[0]
         listed, carried, place = listed[rows], (seats > 1) | self._tied, to.place[rows]
 
@@ -143,18 +173,24 @@ class Picker:
         kept, opens = first <= last, (np.diff(index.owner[marks], prepend=-1) != 0) | ~carried[marks]
         to.hold(Runs(marks, opens, rows[kept], first[kept], last[kept]), level[marks])
 
-    def _seats(self, to: Families, waiting: Ints, is_certain: Mask, empty: Ints) -> None:
+    def _seats(self, to: Families, since: Ints, is_certain: Mask, empty: Ints) -> None:
         loosest = np.maximum(self.behind.last - 1, self.behind.first)
         is_full, seats = self.behind.inner[loosest], self._leaders.capacities
-        rows = (~is_full[to.whom] & (waiting != self.ahead.last[to.who])).nonzero()[0]
+        rows = (~is_full[to.whom] & (since < _LATE)).nonzero()[0]
         rows = rows[np.argsort(to.whom[rows], kind="stable")]
         queue = to.whom[rows]
         waiters = rows[np.arange(len(rows)) - queue.searchsorted(queue) < self._receivers.capacities[queue]]
         to.suited(waiters[np.isin(to.whom[waiters], empty)])
-        asked = empty[~is_full[empty] & ~np.isin(empty, queue)]
-        exhausted = (self.depths == self._leaders.highest) & (seats > 0)
+        exhausted, is_whole = (self.depths == self._leaders.highest) & (seats > 0), to.deciders >= 0
+        if self._lead == MEN:  # A constraint may fill a woman who chooses for herself.
+            is_whole &= ~is_full | (np.bincount(to.deciders + 1)[to.deciders + 1] > 1)
+            is_full &= ~is_whole
+        else:
+            exhausted &= ~is_whole
+        asked = empty[~is_full[empty] & ~is_whole[empty] & ~np.isin(empty, queue)]
         itemised = exhausted & (np.bincount(to.who[is_certain], minlength=len(seats)) + 1 < seats)
-        to.seats(loosest[is_full], waiters, asked, self.ahead.last[exhausted & ~itemised] - 1, itemised.nonzero()[0])
+        ended, whole = self.ahead.last[exhausted & ~itemised] - 1, np.unique(to.deciders[is_whole])
+        to.seats(loosest[is_full], waiters, asked, ended, itemised.nonzero()[0], whole)
 
     def nearest(self, side: int, below: bool, regrets: Ints) -> Ints:
         """For each person, the mark that best tells whether they are below that regret, or above it."""

@@ -21,6 +21,7 @@ from constraints.runtime.jit import Ints
 from solvers.encodings.cpsat.bounds import Bounds
 from solvers.encodings.cpsat.bulk import Bulk
 from solvers.encodings.cpsat.conditions import Literal
+from solvers.encodings.cpsat.intake import LATE, Applications, Intake, deciders
 
 Mask = np.typing.NDArray[np.bool_]
 
@@ -59,7 +60,7 @@ class Families:
     """The `lead` side are the leaders, with the marks `ahead`. The receivers have the marks `behind`.
 
     The rows are all the acceptable pairs with a seat, down to each leader's entry in `depths`. `who` ranks `whom`
-    at `rank`, and `whom` ranks `who` at `place`.
+    at `rank`, and `whom` ranks `who` at `place`. A leader with a quota has all her rows.
     """
 
     is_asked = False
@@ -70,7 +71,9 @@ class Families:
         self._leaders, self._receivers = terms.market.sides[lead], terms.market.sides[1 - lead]
         self._ahead, self._behind = Scale(self._leaders, ahead, bulk), Scale(self._receivers, behind, bulk)
         _insist("rows", depths.shape == (len(self._leaders),))
-        self._depths = depths.astype(np.int64)
+        self._depths, self.deciders = depths.astype(np.int64), _sealed(deciders(terms.market))
+        if lead == WOMEN:
+            self._depths[self.deciders >= 0] = self._leaders.highest[self.deciders >= 0]
         who, rank, whom = self._leaders.ranked(self._depths)
         place = self._receivers.standings(whom, who)
         real = (place > 0) & (self._receivers.capacities[whom] > 0)
@@ -81,6 +84,9 @@ class Families:
         """By row, a literal that is true if the two are partners."""
         self._waits = np.full(len(self.who), ~bulk.true)
         """By row, a literal that is false unless the leader would block with her, should she gain."""
+        self.decider = _sealed(self.deciders[self.whom if lead == MEN else self.who])
+        """By row, who chooses for the woman, or -1 if she has no quota."""
+        self._intakes: list[Intake] = []
 
     def scale(self, side: int) -> Scale:
         return self._ahead if side == self._lead else self._behind
@@ -107,12 +113,52 @@ class Families:
 
     def waiting(self, marks: Ints) -> None:
         """A mark for each row. A leader who is past it would be at least level with her. If stability is weak,
-        only those who gain can block, so the leader would have to gain."""
+        only those who gain can block, so the leader would have to gain.
+
+        Rows with a quota are left out, since that woman's regret does not tell whom she would take."""
         _numbers("waiting", (marks, self._ahead), alike=self.who)
         least_regret = self._ahead.bound[marks] + 1
         blocks = least_regret > self.rank if self._terms.notion == "weak" else least_regret >= self.rank
         _insist("waiting", self._ahead.owner[marks] == self.who, blocks)
-        self._waits = ~self._ahead.within[marks]
+        self._waits = np.where(self.decider < 0, ~self._ahead.within[marks], ~self._bulk.true)
+
+    def applying(self, marks: Ints) -> None:
+        """A mark of the man for each row. If the men lead, he has reached her if he is past a mark that is at most
+        one short of her. If not, he has not reached her if he is within a mark that is short of her."""
+        scale, forward, ends = self.scale(MEN), self._lead == MEN, [(self.who, self.rank), (self.whom, self.place)]
+        rows = Applications(*ends[self._lead], *ends[1 - self._lead])
+        _numbers("applying", (marks, scale), alike=self.who)
+        bound, within, times = scale.bound[marks], scale.within[marks], _sealed(scale.time[marks].clip(0, LATE))
+        _insist("applying", scale.owner[marks] == rows.man, bound + 1 >= rows.rank if forward else bound < rows.rank)
+        self._intakes = [Intake(self._terms.market, rows, ~within if forward else within, times, forward, self._bulk)]
+
+    @property
+    def _intake(self) -> Intake:
+        _insist("applying", len(self._intakes) == 1)
+        return self._intakes[0]
+
+    def outlook(self) -> tuple[Ints, Ints]:
+        """By row, the earliest time for `settling`, and the least bound for `limited`."""
+        return _sealed(self._intake.settled), _sealed(self._intake.regret)
+
+    def settling(self, rows: Ints, times: Ints) -> None:
+        """If the men lead, no pair are partners whom the chooser would drop, given those who have surely applied. If
+        not, she waits for a man whom she would keep, given all who may yet have applied."""
+        _numbers("settling", (rows, self.who), (times, range(LATE)))
+        _insist("settling", self._intake.settled[rows] <= times)
+        heard = self._intake.heard(self.decider[rows], times)
+        if self._lead == MEN:
+            self._may_pair[rows] = ~heard
+        else:
+            self._waits[rows] = heard
+
+    def limited(self, marks: Ints, rows: Ints) -> None:
+        """A woman with only limits who is full once a row has applied ends with a regret that is no worse."""
+        scale, intake = self._behind, self._intake
+        _numbers("limited", (marks, scale), (rows, self.who))
+        _insist("limited", scale.owner[marks] == self.whom[rows], intake.regret[rows] <= scale.bound[marks])
+        heard = intake.heard(self.decider[rows], intake.times[rows])
+        self._bulk.clauses(intake.times[rows], ~heard, scale.within[marks])
 
     def order(self, side: int, tight: Ints, loose: Ints) -> None:
         """A regret within one bound is within any larger one."""
@@ -176,9 +222,22 @@ class Families:
         single = np.array([self._terms.single(WOMEN, woman).index for woman in self.whom[rows].tolist()], np.int64)
         self._bulk.clauses(np.zeros_like(single), ~single, ~self._waits[rows])
 
-    def seats(self, filled: Ints, waiters: Ints, asked: Ints, ended: Ints, itemised: Ints) -> None:
-        """Each couple takes a seat on both sides, so the least that receivers hold is at most what leaders can."""
-        self._terms.model.add(self._held(filled, waiters, asked) + 0 * self._terms.true <= self._room(ended, itemised))
+    def seats(self, filled: Ints, waiters: Ints, asked: Ints, ended: Ints, itemised: Ints, whole: Ints) -> None:
+        """Each couple takes a seat on both sides, so the least that receivers hold is at most what leaders can.
+
+        The women of the deciders in `whole` are counted together, by their intake, and in no other way.
+        """
+        held, room = self._held(filled, waiters, asked), self._room(ended, itemised)
+        _numbers("seats", (whole, self.deciders))
+        if self._lead == MEN:
+            others = np.concatenate([self._behind.owner[filled], self.whom[waiters], asked])
+        else:
+            others = np.append(self._ahead.owner[ended], itemised)
+            room -= int(self._leaders.capacities[np.isin(self.deciders, whole)].sum())
+        _insist("seats", ~np.isin(self.deciders[others], whole))
+        intake, heard = self._intake.intake(whole) if len(whole) else (0, whole)
+        inequality = held + 0 * self._terms.true <= room + (-intake if self._lead == MEN else intake)
+        self._terms.model.add(inequality).only_enforce_if([*map(self._bulk.literal, heard.tolist())])
 
     def _held(self, filled: Ints, waiters: Ints, asked: Ints) -> Literal:
         """A receiver holds all her seats if her regret is within a `filled` mark inside her list. She holds as many

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ortools.sat.python import cp_model
 
+from constraints.market import WOMEN
 from constraints.runtime.jit import Ints
 from solvers.encodings.cpsat.bounds import Bounds
 from solvers.encodings.cpsat.bulk import Bulk
@@ -20,13 +21,14 @@ class Marked(Bounds):
     def __init__(self, problem: Problem, hints: Hints, portable: bool = False) -> None:
         super().__init__(cp_model.CpModel(), problem.market, problem.notion)
         self._deadline, self._bulk = problem.deadline, Bulk(self.model, problem.deadline)
-        self._empty: dict[int, Literal] = {}
+        self._empty: dict[tuple[int, int], Literal] = {}
         self._picker = picker = Picker(problem, hints)
         self._families = Families(self, self._bulk, hints.lead, picker.ahead.table, picker.behind.table, picker.depths)
         for requirement in problem.requirements:
             self._deadline.check()
             self.require(requirement)
-        picker.offer(self._families, [*self._scales], [*self._couples], [*self._empty])
+        empty = [person for side, person in self._empty if side == WOMEN]
+        picker.offer(self._families, [*self._scales], [*self._couples], empty)
 
     def single(self, side: int, person: int) -> Literal:
         """Nobody is single without a free seat, and with one seat that is all that it means."""
@@ -34,10 +36,10 @@ class Marked(Bounds):
         free = ~self.at_most(side, person, int(people.highest[person]) - 1)
         if people.capacities[person] <= 1:
             return free
-        if person not in self._empty:
-            self._empty[person] = self.model.new_bool_var("")
-            self.model.add_implication(self._empty[person], free)
-        return self._empty[person]
+        if (side, person) not in self._empty:
+            self._empty[side, person] = self.model.new_bool_var("")
+            self.model.add_implication(self._empty[side, person], free)
+        return self._empty[side, person]
 
     def literals(self, side: int, person: int) -> dict[int, Literal]:
         scale = self._families.scale(side)

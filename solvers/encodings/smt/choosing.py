@@ -66,12 +66,20 @@ class Chooser:
         self._past = self.steps.lowest_from(leader, rank + 1)
         self._arrival = self._past if self._problem.notion == "weak" else self.steps.lowest_from(leader, rank)
         self._bar = self.bars.highest_to(receiver, standing)
-        self._arrivals, lost = (self._arrival != _NONE).nonzero()[0], (self._bar != _NONE).nonzero()[0]
-        families.arrived(self._arrivals, self._arrival[self._arrivals])
+        arrivals, lost = (
+            ((self._arrival != _NONE) & ~families.has_quota).nonzero()[0],
+            (self._bar != _NONE).nonzero()[0],
+        )
+        families.arrived(arrivals, self._arrival[arrivals])
         families.lost(lost, self._bar[lost])
         families.parted(couples := self._named_couples())
         self._can_part = self.bars.ranks[self._bar] > 1
         self._can_part[couples] = True
+        self._arrived_at = np.where(families.has_quota, _NEVER, self.steps.times[self._arrival])
+        self._lost_at = self.bars.times[self._bar]
+        if self._problem.market.quotas:
+            (self._refusals if self._lead == MEN else self._offers)(families, families.has_quota.nonzero()[0])
+        self._arrivals = (self._arrived_at < _NEVER).nonzero()[0]
         self._order(families, np.array([*named], np.int64).reshape(-1, 2))
         for family in (self._skip, self._fill, self._hold):
             family(families)
@@ -79,6 +87,31 @@ class Chooser:
         if self._count_seats or len(women):
             self._seats(families, women if self._lead == MEN else women[:0])
         del self._pairs, self._past, self._arrival, self._bar, self._arrivals, self._can_part
+        del self._arrived_at, self._lost_at
+
+    def _refusals(self, families: Families, own: Ints) -> None:
+        """`own` are the pairs with quotas. A constraint can lower a regret before the chooser would refuse."""
+        families.moved(own, self._arrival[own])
+        refused, filled = families.due()
+        pairs = own[(refused[own] < self._lost_at[own]) & (self._past[own] != _NONE)]
+        families.decided(pairs, refused[pairs])
+        self._lost_at[pairs], self._can_part[pairs] = refused[pairs], True
+        pairs = own[filled[own] < _NEVER]
+        pairs = pairs[np.argsort(filled[pairs], kind="stable")]
+        bars = self.bars.lowest_from(self._pairs.receiver[pairs], self._pairs.standing[pairs] + 1)
+        bars, firsts = np.unique(bars, return_index=True)
+        bars, pairs = bars[bars != _NONE], pairs[firsts[bars != _NONE]]
+        families.bounded(bars, pairs, filled[pairs])
+
+    def _offers(self, families: Families, own: Ints) -> None:
+        """A man with one place needs only the offer that brings him to each mark, and only just before it does."""
+        families.moved(gone := own[self._bar[own] != _NONE], self._bar[gone])
+        times, man = families.due()[0][own], self._pairs.receiver[own]
+        mark = self.bars.lowest_from(man, self._pairs.standing[own] + 1)
+        has_one = self._receivers.capacities[man] == 1
+        useful = np.where(has_one, (mark != _NONE) & (times < self.bars.times[mark]), times < self._lost_at[own])
+        families.decided(own[useful], times[useful])
+        self._arrived_at[own[useful]] = np.where(has_one, self.bars.times[mark] - 1, times)[useful]
 
     def _named_couples(self) -> Ints:
         """Within a tie, a constraint can part a pair and move no regret."""
@@ -105,7 +138,7 @@ class Chooser:
         if seats.max(initial=0) <= 1:
             return
         pairs = ((seats[leader] > 1) & (self._past != _NONE)).nonzero()[0]
-        later = steps.soonest_after(leader[pairs], self.bars.times[self._bar[pairs]], rising=True)
+        later = steps.soonest_after(leader[pairs], self._lost_at[pairs], rising=True)
         lost, mark = pairs[later != _NONE], np.maximum(later, self._past[pairs])[later != _NONE]
         owners = steps.marks.people
         change = np.bincount(self._past[pairs], minlength=len(owners)) - np.bincount(mark, minlength=len(owners))
@@ -116,7 +149,7 @@ class Chooser:
 
     def _hold(self, families: Families) -> None:
         bars, pairs, (_, _, receiver, standing) = self.bars, self._arrivals, self._pairs
-        mark = bars.soonest_after(receiver[pairs], self.steps.times[self._arrival[pairs]], rising=False)
+        mark = bars.soonest_after(receiver[pairs], self._arrived_at[pairs], rising=False)
         useful = (mark != _NONE) & (standing[pairs] <= bars.ranks[mark])
         pairs, mark, seats = pairs[useful], mark[useful], self._receivers.capacities[bars.marks.people]
         chained = (seats > 1) | self._problem.market.has_ties
@@ -135,17 +168,21 @@ class Chooser:
 
     def _seats(self, families: Families, lonely: Ints) -> None:
         receivers, leaders, pairs = self._receivers, self._leaders, self._arrivals
-        pairs = pairs[np.lexsort((self.steps.times[self._arrival[pairs]], self._pairs.receiver[pairs]))]
+        pairs = pairs[np.lexsort((self._arrived_at[pairs], self._pairs.receiver[pairs]))]
         whose = self._pairs.receiver[pairs]
         turn = np.arange(len(pairs)) - whose.searchsorted(whose)
         families.taken(pairs[(turn == 0) & np.isin(whose, lonely)])
         full = self.bars.highest_to(np.arange(len(receivers)), receivers.highest)
         arrivals = pairs[(full[whose] == _NONE) & (turn < receivers.capacities[whose])]
-        wanted = lonely[(full[lonely] == _NONE) & ~np.isin(lonely, whose)]
         past = self.steps.lowest_from(np.arange(len(leaders)), leaders.highest)
+        choosers, hers = families.choosers, full if self._lead == MEN else past
+        is_counted = (choosers >= len(choosers)) | ((choosers >= 0) & ((hers == _NONE) | (self._lead != MEN)))
+        hers[is_counted] = _NONE
+        wanted = lonely[(full[lonely] == _NONE) & ~np.isin(lonely, whose) & ~is_counted[lonely]]
         kept = np.bincount(self._pairs.leader[~self._can_part], minlength=len(leaders))
         by_list = (past != _NONE) & (kept < leaders.capacities - 1)
-        families.seats(full[full != _NONE], arrivals, wanted, past[(past != _NONE) & ~by_list], by_list.nonzero()[0])
+        exhausted, counted = past[(past != _NONE) & ~by_list], np.unique(choosers[is_counted])
+        families.seats(full[full != _NONE], arrivals, wanted, exhausted, by_list.nonzero()[0], counted)
 
     def telling(self, side: int, below: bool, regrets: Ints) -> Ints | None:
         """The marks with which to ask whether someone is below these regrets, or above, if everyone has one."""

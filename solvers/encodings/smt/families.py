@@ -5,26 +5,29 @@ just if what it says is so. Then every clause that passes its test holds. So no 
 chose the marks and the clauses. A model means nothing.
 
 A method takes many instances at once, as columns of the numbers of marks and of pairs. It writes none if one fails.
-One side is called the leaders and the other the receivers. Nothing here depends on which is which.
+One side is called the leaders and the other the receivers. Only quotas depend on which is which.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sized
 from typing import NamedTuple
 
 import numpy as np
 
 from constraints.errors import Undecided
-from constraints.market import MEN, Side
+from constraints.market import MEN, WOMEN, Side
 from constraints.runtime.jit import Ints
 from solvers.encodings.smt.dimacs import TRUE, Implications, Numbered
+from solvers.encodings.smt.refusals import NEVER, News, choosers_of
+from solvers.encodings.smt.script import join
 from solvers.encodings.smt.thresholds import Thresholds
 
 Flags = np.typing.NDArray[np.bool_]
 
 
 class Marks(NamedTuple):
-    """Mark i says: the regret of `people[i]` is at least `ranks[i]`. Its time only sorts the clauses."""
+    """Mark i says: the regret of `people[i]` is at least `ranks[i]`. Its time only orders the argument."""
 
     people: Ints
     ranks: Ints
@@ -53,16 +56,24 @@ class Families:
         self._bars, self._bar = self._declared(self._receivers, bars)
         self._depths = np.zeros(len(self._leaders), np.int64)
         np.maximum.at(self._depths, self._steps.people, self._steps.ranks)
+        self.choosers = _frozen(choosers_of(terms.market))
+        if lead == WOMEN:
+            self._depths = np.where(self.choosers >= 0, self._leaders.highest, self._depths)
         leader, rank, receiver = self._leaders.ranked(self._depths)
         standing = self._receivers.standings(receiver, leader)
         fit = (standing > 0) & (self._receivers.capacities[receiver] > 0)
         self.pairs = Pairs(*(_frozen(column[fit]) for column in (leader, rank, receiver, standing)))
         """All of them down to each leader's last mark, in the order of the leaders and of their lists."""
+        self._applications = [*self.pairs] if lead == MEN else [*self.pairs[2:], *self.pairs[:2]]
+        self.has_quota: Flags = (self.choosers >= 0)[self._applications[2]]
+        self.has_quota.flags.writeable = False
+        """For each pair. If a woman who has one leads, all her pairs are here."""
         self._listed = _Tally(self.pairs.leader, self.pairs.rank)
         self._apart = np.full(len(self.pairs.leader), -TRUE)
         """For each pair, a literal that is true only if they are not partners."""
         self._arrived = np.full(len(self.pairs.leader), -TRUE)
         """For each pair, a literal that is true only if they are partners or the receiver would not gain."""
+        self._news: News | None = None
 
     def _declared(self, side: Side, given: Marks) -> tuple[Marks, Ints]:
         """Marks go by person and then by rank, and lie within the regrets that the person can have."""
@@ -95,12 +106,52 @@ class Families:
 
     def arrived(self, pairs: Ints, steps: Ints) -> None:
         """A leader whose regret is at least her rank would block with her, were she to gain by them and not be their
-        partner. Under weak stability the leader must gain too, so the regret must be past her rank."""
+        partner. Under weak stability the leader must gain too, so the regret must be past her rank.
+
+        The regret of a woman with a quota does not say by whom she would gain."""
         _require("arrived", _are_among(pairs, self._apart), _are_among(steps, self._step), len(pairs) == len(steps))
-        _require("arrived", self._steps.people[steps] == self.pairs.leader[pairs])
+        _require("arrived", self._steps.people[steps] == self.pairs.leader[pairs], ~self.has_quota[pairs])
         regret, rank = self._steps.ranks[steps], self.pairs.rank[pairs]
         _require("arrived", regret > rank if self._terms.notion == "weak" else regret >= rank)
         self._arrived[pairs] = self._step[steps]
+
+    def moved(self, pairs: Ints, chosen: Ints) -> None:
+        """The news for women with quotas. If the men lead, it is that a man who reaches a mark at or past her rank has
+        reached her. Otherwise it is that one who is below a mark at or before her rank has not."""
+        (marks, literals), (man, rank, _, _) = self.of_side(MEN), self._applications
+        _require("moved", _are_among(pairs, man), _are_among(chosen, literals), len(pairs) == len(chosen))
+        _require("moved", _are_distinct(pairs))
+        sign, told, times = 1 if self._lead == MEN else -1, np.full(len(man), -TRUE), np.full(len(man), NEVER)
+        _require("moved", marks.people[chosen] == man[pairs], sign * marks.ranks[chosen] >= sign * rank[pairs])
+        told[pairs], times[pairs] = sign * literals[chosen], marks.times[chosen].clip(0, NEVER)
+        self._news = News(self._script, self._terms.market, self._applications, told, times, self._lead == MEN)
+
+    def due(self) -> tuple[Ints, Ints]:
+        """For each pair, the earliest times for `decided` and for `bounded`."""
+        return _frozen(self._heard.decided), _frozen(self._heard.filled)
+
+    @property
+    def _heard(self) -> News:
+        if self._news is None:
+            raise Undecided("clauses for Z3 were chosen before the news of `moved`, which is a bug in the toolkit")
+        return self._news
+
+    def decided(self, pairs: Ints, times: Ints) -> None:
+        """If the men lead, two are apart once the chooser has news of enough others to refuse him. Otherwise, once so
+        few others are left that she would keep him, they are partners unless he would not gain."""
+        _require("decided", _are_among(pairs, self._apart), _are_among(times, range(NEVER)), len(pairs) == len(times))
+        _require("decided", self.has_quota[pairs], self._heard.decided[pairs] <= times)
+        literals = self._apart if self._lead == MEN else self._arrived
+        literals[pairs] = self._heard.known(self._heard.choosers[pairs], times)
+
+    def bounded(self, bars: Ints, pairs: Ints, times: Ints) -> None:
+        """A woman with only limits has a regret below a mark, once men who stand before it must fill her seats."""
+        _require("bounded", _are_among(bars, self._bar), _are_among(pairs, self._apart), len(bars) == len(pairs))
+        _require("bounded", _are_among(times, range(NEVER)), len(times) == len(pairs))
+        _require("bounded", self._bars.people[bars] == self.pairs.receiver[pairs], self._heard.filled[pairs] <= times)
+        _require("bounded", self.pairs.standing[pairs] < self._bars.ranks[bars])
+        known = self._heard.known(self._heard.choosers[pairs], times)
+        self._script.imply(Implications.each(known, -self._bar[bars], times))
 
     def order(self, side: int, higher: Ints, lower: Ints) -> None:
         """A regret that reaches one mark has reached those below it. Receivers' regrets are shown to fall, so for
@@ -152,7 +203,7 @@ class Families:
         for woman, arrived in zip(self.pairs.receiver[pairs].tolist(), self._arrived[pairs].tolist(), strict=True):
             self._script.require(f"(=> {self._script.name(arrived)} (not {self._terms.has_nobody(woman)}))")
 
-    def seats(self, full: Ints, arrivals: Ints, wanted: Ints, exhausted: Ints, by_list: Ints) -> None:
+    def seats(self, full: Ints, arrivals: Ints, wanted: Ints, exhausted: Ints, by_list: Ints, counted: Ints) -> None:
         """Both sides count the same couples, so the fewest that receivers have is at most the most that leaders do.
 
         A receiver is counted in at most one of three ways. If her regret is below a mark in `full`, it is within her
@@ -161,6 +212,8 @@ class Families:
 
         A leader has at most their seats, and one less if they reach a mark in `exhausted`, which is past their list.
         Or they are in `by_list`, and have at most the receivers in their whole list from whom they are not apart.
+
+        The women of a chooser in `counted` are counted in no other way. She has as many as her news says.
         """
         leaders, receivers, name = self._leaders, self._receivers, self._script.name
         _require("seats", _are_among(full, self._bar), _are_among(arrivals, self._apart), _are_distinct(arrivals))
@@ -179,7 +232,15 @@ class Families:
         listed = np.isin(self.pairs.leader, by_list)
         most = leaders.capacities.sum() - leaders.capacities[by_list].sum() + listed.sum()
         terms += [(1, name(each)) for each in [*self._step[exhausted].tolist(), *self._apart[listed].tolist()]]
-        self._script.require(self._script.at_most(int(most), terms))
+
+        _require("seats", _are_among(counted, range(NEVER)))
+        theirs = np.isin(self.choosers, counted).nonzero()[0]
+        _require(
+            "seats", _are_distinct(theirs, *((filled, visited, wanted) if self._lead == MEN else (spent, by_list)))
+        )
+        kept, known = self._heard.count(counted) if len(counted) else (0, counted)
+        most += -kept if self._lead == MEN else kept - leaders.capacities[theirs].sum()
+        self._script.require(join("or", [*map(name, (-known).tolist()), self._script.at_most(int(most), terms)]))
 
     def someone(self, side: int, below: bool, regrets: Ints, chosen: Ints) -> None:
         """Not a fact, but the question: that someone on `side` is below their entry in `regrets`, or else above it.
@@ -253,7 +314,7 @@ class _Tally:
         return np.arange(len(asker)) + (firsts - (counts.cumsum() - counts))[asker], asker
 
 
-def _are_among(numbers: Ints, things: Ints | Side) -> bool:
+def _are_among(numbers: Ints, things: Sized) -> bool:
     return numbers.ndim == 1 and numbers.dtype.kind == "i" and bool(((numbers >= 0) & (numbers < len(things))).all())
 
 

@@ -123,8 +123,14 @@ def test_without_its_test_the_mutants_of_a_family_do_lose_one(package, family, m
 OFF_BY_ONE = {
     "smt": [
         ("choose", "highest_to(receiver, standing)", "highest_to(receiver, standing + 1)", "lost"),
-        ("choose", "lowest_from(leader, rank)", "lowest_from(leader, rank - 1)", "arrived"),
+        ("choose", "lowest_from(leader, rank)", "lowest_from(leader, rank - 1)", "(arrived|moved)"),
+        ("choose", " & ~families.has_quota", "", "arrived"),
         ("choose", 'self._problem.notion == "weak"', "False", "arrived"),
+        ("_refusals", "decided(pairs, refused[pairs])", "decided(pairs, (refused[pairs] - 1).clip(0))", "decided"),
+        ("_refusals", "standing[pairs] + 1", "standing[pairs]", "bounded"),
+        ("_refusals", "pairs, filled[pairs])", "pairs, (filled[pairs] - 1).clip(0))", "bounded"),
+        ("_offers", "times[useful])", "(times[useful] - 1).clip(0))", "decided"),
+        ("_seats", "hers[is_counted] = _NONE", "pass", "seats"),
         ("_order", "upper, upper - 1", "upper - 1, upper", "order"),
         ("_order", "upper, upper - 1", "upper, np.maximum(upper - 2, 0)", "order"),
         ("_skip", "ends - 1, ends", "np.maximum(ends - 2, 0), ends", "skip"),
@@ -146,6 +152,13 @@ OFF_BY_ONE = {
         ("offer", '(self._notion != "weak")', "1", "waiting"),
         ("offer", '(self._notion != "weak")', '(self._notion != "weak") - (to.rank > 1)', "waiting"),
         ("offer", "tight, tight + 1", "tight, tight - 1", "order"),
+        ("_drops", "applying(waiting)", "applying(np.maximum(waiting - 1, self.ahead.first[to.who]))", "applying"),
+        ("_drops", "ceiling(to.whom[rows], regret[rows])", "floor(to.whom[rows], regret[rows] - 1)", "limited"),
+        ("_drops", "settling(rows, settled[rows])", "settling(rows, (settled[rows] - 1).clip(0))", "settling"),
+        ("_keeps", "applying(refusal)", "applying(refusal + 1)", "applying"),
+        ("_keeps", "settling(rows, settled[rows])", "settling(rows, (settled[rows] - 1).clip(0))", "settling"),
+        ("_seats", "is_full &= ~is_whole", "pass", "seats"),
+        ("_seats", "exhausted &= ~is_whole", "pass", "seats"),
         ("_skip", "upper - 1, upper", "np.maximum(upper - 2, 0), upper", "skip"),
         ("_skip", "index.inner[stretch].nonzero()[0]", "index.inner[stretch].nonzero()[0][1:]", "skip"),
         ("_skip", "ceiling(to.who, to.rank)", "ceiling(to.who, to.rank + 1)", "skip"),
@@ -173,6 +186,15 @@ def test_a_planted_slip_in_choosing_is_refused(package, method, old, new, family
     monkeypatch.setattr(module(package, "marks").Marked, "has_model", lambda _: True)
     with pytest.raises(Undecided, match=f"failed the test of `{family}`"):
         all(admitted(package))
+
+
+def test_only_the_families_keep_a_woman_with_a_quota_from_holding_as_others_do(monkeypatch):
+    picker = module("cpsat", "choosing").Picker
+    plant_in_method(monkeypatch, picker, "offer", " | (to.decider >= 0)", "")
+    monkeypatch.setattr(picker, "_seats", lambda *_: None)
+    assert all(islice(admitted("cpsat"), either(30, None)))
+    plant_in_method(monkeypatch, module("cpsat", "families").Families, "waiting", "self.decider < 0", "True")
+    assert not all(islice(admitted("cpsat"), either(30, None)))
 
 
 @pytest.mark.parametrize("package", SOLVERS)

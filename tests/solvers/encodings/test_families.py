@@ -2,7 +2,7 @@
 
 from functools import cache
 from importlib import import_module
-from itertools import islice
+from itertools import chain, islice, product, zip_longest
 
 import numpy as np
 import pytest
@@ -12,7 +12,7 @@ from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
 from solvers.encodings.givens import Problem
 from solvers.encodings.search import ANYTHING
-from tests import cases
+from tests import cases, quota_cases
 from tests.hints import TEMPERS, hints
 from tests.planting import plant_in_method
 from tests.soak import either
@@ -29,18 +29,32 @@ def trials():
         case = cases.tied(seed + 1, notion, start=False) if notion else cases.case(seed, "bare", start=False)
         spec = cases.spec_of(case)
         for number, matching in enumerate(case.stable[:3]):
-            facts = [f"regret({who}) == {k}" for who, k in case.regrets(matching).items()]
-            facts += [f"{'married' if matching[m] == w else 'forbid'}({m}, {w})" for m in case.men for w in case.women]
-            facts += [f"{'not ' * (w in matching.values())}single({w})" for w in case.women]
-            problem = Problem(spec.market, spec.notion, tuple(Spec(spec.market, facts).requirements()), Deadline())
-            found.append((spec, (seed // 6 + number) % 2 == 1, case.positions(matching), problem))
+            found.append((spec, (seed // 6 + number) % 2 == 1, case.positions(matching), only(case, spec, matching)))
     return found
+
+
+@cache
+def quota_trials():
+    found = []
+    for seed, kind in product(range(either(4, 20)), quota_cases.KINDS):
+        spec = quota_cases.spec_of(case := quota_cases.biting(kind, seed))
+        for greatest, matching in zip((seed % 2 == 1, seed % 2 == 0), case.stable, strict=False):
+            found.append((spec, greatest, case.positions(matching), only(case, spec, matching)))
+    return found
+
+
+def only(case, spec, matching):
+    couples = case.couples(matching)
+    facts = [f"regret({who}) == {k}" for who, k in case.regrets(matching).items()]
+    facts += [f"{'married' if (m, w) in couples else 'forbid'}({m}, {w})" for m in case.men for w in case.women]
+    facts += [f"{'not ' * any(who in each for each in couples)}single({who})" for who in [*case.men, *case.women]]
+    return Problem(spec.market, spec.notion, tuple(Spec(spec.market, facts).requirements()), Deadline())
 
 
 def marks_admit(package):
     """Each matching is also an answer to the question that is asked."""
     random = np.random.default_rng(1)
-    for spec, greatest, positions, problem in trials():
+    for spec, greatest, positions, problem in filter(None, chain(*zip_longest(trials(), quota_trials()))):
         temper = random.choice(["everywhere"] * 5 + ["engine", *TEMPERS])
         marked, side = package.Marked(problem, hints(temper, spec, greatest, random)), int(random.integers(2))
         regrets, below = np.array(Marriage(spec.market, positions).regrets[side], np.int64), side == greatest
@@ -79,16 +93,20 @@ TOO_STRONG = {
         ("order", "= literals[higher], literals[lower]", "= literals[lower], literals[higher]"),
         ("skip", "given(self._apart[between], of)", "given(between[:0], of[:0])"),
         ("seats", "int(most)", "int(most) - 1"),
+        ("seats", "*map(name, (-known).tolist()), ", ""),
         ("taken", "(not {self._terms.has_nobody(woman)})", "{self._terms.has_nobody(woman)}"),
         ("parted", "(distinct ", "(= "),
     ],
     "smt.families._Chains": [("write", ".given(handed, heirs)", "")],
+    "smt.refusals.News": [("known", ".given(literals[heirs - 1], heirs)", ""), ("known", "== self.choosers", "< -2")],
+    "cpsat.intake.Intake": [("heard", ", (later, ~heard[later - 1])", ""), ("heard", "== decider", "< -2")],
     "smt.marks.Marked": [("_has_no_partner", "(=> {name}", "(=> true")],
     "cpsat.families.Families": [
         ("order", "~scale.within[tight], scale.within[loose]", "scale.within[tight], ~scale.within[loose]"),
         ("skip", ", (clause, self._may_pair[rows])", ""),
         ("_any_listed", ", (later, so_far)", ""),
-        ("seats", "<= self._room", "< self._room"),
+        ("seats", "<= room", "< room"),
+        ("seats", ".only_enforce_if(", " and ("),
         ("suited", "~single, ", "single, "),
         ("couples", "[self._terms.married(", "[~self._terms.married("),
     ],
