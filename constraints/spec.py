@@ -17,6 +17,7 @@ from constraints.language.quotas import Lines, with_quotas
 from constraints.language.resolve import Resolver, conjuncts
 from constraints.language.source import Source
 from constraints.market import MEN, Market
+from constraints.market.market import assemble
 from constraints.market.marriage import Marriage, Named, Notion, Vector
 from constraints.market.names import SIDE_OF_WORD, check_name, tidy
 from constraints.market.quotas import Written
@@ -178,6 +179,12 @@ class Spec:
     def bare(self) -> Spec:
         """This spec with no constraints and no start."""
         return self._with((), {})
+
+    def without_quotas(self) -> Spec:
+        """This spec with its lists as they now are, and no reserves, limits or supervisors."""
+        spec = self.as_drawn()
+        spec.market = spec.given = assemble(*self.market.sides)
+        return spec
 
     def under(self, ties: str | None) -> Spec:
         """This spec with another rule for ties; None leaves it as it is."""

@@ -22,8 +22,11 @@ from solvers.predicates.plan import NO_LATTICE
 from solvers.predicates.proposals import Forbidden
 from solvers.summary import Summary, summary_of
 from solvers.trace import narration
-from solvers.trace.placement import fixed_placement
-from solvers.verdict import established, summarised
+from solvers.trace.placement import in_plain_words
+from solvers.verdict import established, partners, summarised
+
+IF_ANY = {"if any": True}
+"""Marks a field that the JSON has only when it is not None."""
 
 
 @dataclass(frozen=True)
@@ -51,17 +54,20 @@ class Result(NoTruthValue):
     bound: int | None = field(default=None, kw_only=True)
     """When the search for an optimum did not finish, a value that no solution betters."""
     summary: Summary | None = field(default=None, kw_only=True)
+    seats: dict[str, str] | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
+    """If there are reserves, the block of each man who is placed: whom it is for, or `open`."""
     read_as: ReadAs | None = field(default=None, kw_only=True, compare=False)
     """How the market's tables were read, if it came from any."""
     assumed: tuple[str, ...] = field(default=(), kw_only=True, compare=False)
     """Each doubtful reading that was kept. The result holds only if they are right."""
 
     def rows(self) -> list[dict[str, Any]]:
-        """A row for each man, as `-o` writes them. `pandas.DataFrame` and `polars.DataFrame` take these."""
+        """The rows that `-o` writes. `pandas.DataFrame` and `polars.DataFrame` take these."""
         if self.matching is None:
             return []
         if "_question" not in vars(self):
-            return [{"man": man, "woman": woman} for man, woman in self.matching.items()]
+            lists = ((man, own if isinstance(own, list) else [own]) for man, own in self.matching.items())
+            return [{"man": man, "woman": woman} for man, own in lists for woman in own or [None]]
         market = vars(self)["_question"][0].market
         titles, *rows = table_of(market, Marriage.of(market, self.matching))
         return [dict(zip(map(str, titles), row, strict=True)) for row in rows]
@@ -77,7 +83,9 @@ def in_notebook(result: Result, checks: str = "") -> str | None:
     spec, greatest = vars(result)["_question"]
     marriage, conflict, witnesses = marriage_of(result, spec), result.conflict or (), result.witnesses or ({}, {})
     titles, *rows = table_of(spec.market, marriage) if marriage else [()]
-    differing = [(man, one, witnesses[1][man]) for man, one in witnesses[0].items() if one != witnesses[1][man]]
+    differing = [
+        (m, partners(one), partners(witnesses[1][m])) for m, one in witnesses[0].items() if one != witnesses[1][m]
+    ]
     return notebook.shown(
         established(result.status, spec, greatest, result.objective, checked=bool(checks)),
         notebook.paragraph(summarised(result.summary, spec.market) if result.summary else None),
@@ -183,13 +191,15 @@ def result_of(found: Answer, conflict: bool, deadline: Deadline) -> Result:
         return result
     try:
         culprits = found.spec.keeping(minimal_conflict(found, deadline))
-        note = " ".join(filter(None, [result.note, fixed_placement(culprits, deadline)])) or None
+        note = " ".join(filter(None, [result.note, *in_plain_words(culprits, deadline)])) or None
         return replace(result, conflict=tuple(each.text for each in culprits.statements), note=note)
     except Undecided as error:
         return replace(result, note=f"No minimal conflict was found: {error}.")
 
 
 def _with_marriage(result: Result, marriage: Marriage, spec: Spec) -> Result:
+    if (seats := marriage.seats) is not None:
+        result = replace(result, seats={man: seat for man, seat in zip(spec.market.men, seats, strict=True) if seat})
     return replace(result, matching=marriage.matching, vector=marriage.vector, summary=summary_of(marriage, spec.given))
 
 

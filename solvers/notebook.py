@@ -39,4 +39,5 @@ def table(titles: Sequence[object], rows: Iterable[Sequence[object]], count: int
 
 
 def _text(cell: object, most: int = _LONGEST_PARAGRAPH) -> str:
+    cell = " + ".join(cell) if isinstance(cell, list) else cell  # A man's several partners.
     return "" if cell is None else escape(clipped(str(cell), most))

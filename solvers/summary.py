@@ -17,13 +17,14 @@ class Summary:
     first_choice: int
     free_seats: int
     by_choice: tuple[int, ...]
-    """How many men have their first choice, their second, and so on."""
+    """How many men have their first choice, their second, and so on. With several places, each partner counts."""
 
 
 def summary_of(marriage: Marriage, given: Market) -> Summary:
     """Choices are counted in the lists as `given`, since a draw does not make one of two equal choices the second."""
     if given.men.ranks is not None:
         marriage = marriage.in_market(given)
-    regrets = marriage.his_regrets[marriage.wives >= 0]
-    counts, placed = tuple(np.bincount(regrets)[1:].tolist()), len(regrets)
-    return Summary(placed, len(given.men) - placed, sum(counts[:1]), int(given.women.capacities.sum()) - placed, counts)
+    counts = tuple(np.bincount(marriage.choices)[1:].tolist())
+    placed = int(np.count_nonzero(np.bincount(marriage.couples[0])))
+    free_seats = int(given.women.capacities.sum()) - sum(counts)
+    return Summary(placed, len(given.men) - placed, sum(counts[:1]), free_seats, counts)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from constraints.formats.results.placements import has_reserves
 from constraints.market import Market, Side
 from constraints.spec import Spec
 from solvers.summary import Summary
@@ -39,7 +40,8 @@ def established(status: str, spec: Spec, greatest: bool, objective: int | None =
     }[status]
     if spec.is_drawn:
         as_given = {"infeasible": "", f"no-{end}": ". Both are weakly stable as given"}
-        claim += f", with the ties broken {_how(spec)}" + as_given.get(status, ". It is weakly stable as given")
+        claim += f", with the ties broken {_how(spec)}"
+        claim += as_given.get(status, ". It is weakly stable as given") * (not has_reserves(spec.market))
     if checked:
         return f"Confirmed{taking(spec)}: {claim}."
     return f"{claim[0].upper()}{claim[1:]}{taking(spec)}."
@@ -60,8 +62,16 @@ def summarised(summary: Summary, market: Market) -> str:
     told = [f"{n:,} at their {k}" + " choice" * (i == 0) for i, (n, k) in enumerate(counts)]
     if lower := sum(summary.by_choice[_MOST_CHOICES:]):
         told.append(f"{lower:,} below their {nth(_MOST_CHOICES)}")
-    placed = f"Placed {summary.placed:,} of {people(len(market.men), market.men)}" + f": {', '.join(told)}" * bool(told)
+    placed = f"Placed {summary.placed:,} of {people(len(market.men), market.men)}"
+    if market.has_places:
+        placed += f", in {sum(summary.by_choice):,} of their {int(market.men.capacities.sum()):,} places"
+    placed += f": {', '.join(told)}" * bool(told)
     return f"{placed}. {summary.unplaced:,} unplaced, {counted(summary.free_seats, 'free seat')}."
+
+
+def partners(given: str | Sequence[str] | None) -> str:
+    """A man's entry in a matching, as text."""
+    return given if isinstance(given, str) else " + ".join(given or ()) or "single"
 
 
 def nth(k: int) -> str:

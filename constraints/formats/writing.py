@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-
-import numpy as np
+from typing import Any, cast
 
 from constraints.cautions import held_back
 from constraints.errors import InputError, InputWarning
@@ -16,10 +15,9 @@ from constraints.formats.files import File, marked, write_file
 from constraints.formats.markets import json, llp, numbered
 from constraints.formats.markets.settings import with_settings
 from constraints.formats.request import Request
-from constraints.formats.results.placements import table_of
+from constraints.formats.results.placements import Coded, rows_of
 from constraints.language.spelling import quote
 from constraints.market import Market
-from constraints.market.marriage import Marriage
 from constraints.market.names import numbered_names
 from constraints.spec import Spec, as_spec
 
@@ -105,19 +103,18 @@ def written_table(rows: Sequence[Sequence[object]], format: str) -> str | bytes:
     return write_csv(rows, "," if format == "csv" else "\t")
 
 
-def written_result(market: Market, marriage: Marriage | None, format: str) -> str | bytes:
-    """The table of a matching. As CSV it is made a column at a time, so that each name is looked at once."""
-    if marriage is None or format != "csv":
-        return written_table(table_of(market, marriage), format)
+def written_columns(columns: Mapping[str, Coded], format: str) -> str | bytes:
+    """A CSV is made a column at a time, so that each name is looked at once."""
+    if format != "csv":
+        return written_table(rows_of(columns), format)
 
     from constraints.formats.sheets.delimited import as_cells
 
-    regrets, standings = marriage.his_regrets, marriage.standings
-    numbers = ["", *map(str, range(1, max(regrets.max(initial=0), standings.max(initial=0)) + 1))]
-    coded = ([*as_cells(market.women.names), ""], marriage.wives), (numbers, regrets), (numbers, standings)
-    columns = (np.array(texts, object)[codes].tolist() for texts, codes in coded)
-    lines = map(",".join, zip(as_cells(market.men.names), *columns, strict=True))
-    return str(written_table(table_of(market, None)[:1], "csv")) + "\n".join([*lines, ""])
+    texts: list[Any] = [
+        Coded(list(map(str, cells)) if isinstance(cells, range) else as_cells(cast(Any, cells)), codes).rows("")
+        for cells, codes in columns.values()
+    ]
+    return str(written_table([list(columns)], "csv")) + "\n".join([*map(",".join, zip(*texts, strict=True)), ""])
 
 
 def save_scheme(spec: Spec, request: Request, source: str, original: str, added: Sequence[str], file: File) -> None:

@@ -70,7 +70,7 @@ class Choice:
     def _limits(self) -> Iterator[tuple[Ints, Ints, Ints]]:
         """The rows in pools of limits, with their pools and seats. Pools that are inside others come first."""
         limits, found = self._quotas.limits, []
-        for rows, limit in _turns(limits.woman, self._hers):
+        for rows, limit in turns(limits.woman, self._hers):
             codes = self._quotas.codes(limits.who[limit], self._his[rows])
             found.append(np.stack([rows, limit, codes])[:, codes >= 0])
         rows, limit, codes = np.concatenate([np.zeros((3, 0), np.int64), *found], axis=1)
@@ -84,7 +84,7 @@ class Choice:
     def _seat(self, reserved: Ints, women: int) -> None:
         blocks, empty = self._quotas.blocks, self._quotas.blocks.seats.copy()
         self._fates[reserved] = RESERVED
-        for rows, block in _turns(blocks.woman, self._hers):
+        for rows, block in turns(blocks.woman, self._hers):
             come = (self._fates[rows] == RESERVED) & (self._quotas.codes(blocks.who[block], self._his[rows]) >= 0)
             rows, block = rows[come], block[come]
             fits = self._fit(rows, block, blocks.seats[block])
@@ -96,7 +96,7 @@ class Choice:
         self._fates[rows[self._fit(rows, self._hers[rows], spare[self._hers[rows]])]] = KEPT
 
 
-def _turns(owners: Ints, hers: Ints) -> Iterator[tuple[Ints, Ints]]:
+def turns(owners: Ints, hers: Ints) -> Iterator[tuple[Ints, Ints]]:
     """Given each rule's woman, in order: the rows whose woman has a first rule, and that rule; a second; and so on."""
     counts = np.bincount(owners, minlength=hers.max(initial=-1) + 1)
     rows = counts[hers].nonzero()[0]

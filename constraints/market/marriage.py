@@ -127,6 +127,11 @@ class Marriage:
         named, ends = np.array(men.others, object)[hers].tolist(), his.searchsorted(np.arange(len(men) + 1)).tolist()
         return {name: named[a:b] for name, (a, b) in zip(men.names, pairwise(ends), strict=True)}
 
+    @property
+    def choices(self) -> Ints:
+        """For each place, that partner's rank in the man's list; 0 if it is empty."""
+        return self.market.men.ranks_at(self.holders, self._places * (self.wives >= 0))
+
     @cached_property
     def standings(self) -> Ints:
         """For each place, the man's rank in that partner's list; 0 if it is empty or she does not list him."""

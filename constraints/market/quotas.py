@@ -32,6 +32,10 @@ class Who(NamedTuple):
     codes: Ints
     values: tuple[str, ...] | None = None
 
+    def called(self, code: int) -> str:
+        """The men who have that code."""
+        return self.text if self.values is None else f"{self.text.removeprefix('each ')} = {self.values[code]}"
+
 
 class Blocks(NamedTuple):
     """A row for each block, by woman and then in her order. Hers have one OPEN, and add up to her capacity."""

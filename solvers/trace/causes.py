@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Literal, NamedTuple
 
 from constraints.language.known import person_of
 from constraints.language.tree import Person
@@ -25,6 +26,15 @@ class Unacceptable:
     other: Person
 
 
+class Pool(NamedTuple):
+    """Seats that applications share. `row` is the number of the woman, limit, supervisor or block."""
+
+    kind: Literal["seats", "limit", "supervisor", "block"]
+    row: int
+    code: int = 0
+    """Under a limit, the value that its men have."""
+
+
 @dataclass(frozen=True)
 class Rivals:
     """A receiver's best proposers at one moment, without the leader, as many as her seats. `Suitors` has them all."""
@@ -35,11 +45,21 @@ class Rivals:
     moment: int
     last: Suitor
     leader: int
+    pool: Pool | None = None
+    """With quotas, where they are."""
 
 
 @dataclass(frozen=True)
 class Outbid:
     """Enough better `rivals` have reached `other` to fill her seats."""
+
+    other: Person
+    rivals: Rivals
+
+
+@dataclass(frozen=True)
+class Filled:
+    """Better `rivals` fill a limit of `other`, her supervisor's seats, or all of hers that the man could have."""
 
     other: Person
     rivals: Rivals
@@ -67,6 +87,16 @@ class Short:
     """The leader's offers so far cannot fill her seats."""
 
     held: int
+    refusals: tuple[Refusal, ...] | None = None
+    """With quotas, why the others would not have him."""
+
+
+@dataclass(frozen=True)
+class Offered:
+    """With quotas, towards the greatest: the man is sure of enough partners at or above his new level."""
+
+    is_required: bool
+    """Whether that may rest on a regret that a constraint requires of one of them."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +109,7 @@ class Crowded:
     """The receiver is in a critical set: under strong stability she cannot stay at her bar."""
 
 
-Refusal = Unacceptable | Outbid | Level | Barred
+Refusal = Unacceptable | Outbid | Filled | Level | Barred
 
 
 @dataclass(frozen=True)
@@ -89,7 +119,7 @@ class Refused:
     refusals: tuple[Refusal, ...]
 
 
-Cause = Refused | Short | Required | Crowded
+Cause = Refused | Short | Offered | Required | Crowded
 
 
 @dataclass(frozen=True)
@@ -129,7 +159,7 @@ class Story:
         for _, group in groupby(steps, lambda step: step.round if in_rounds else object()):
             together = list(group)
             step = together[0]
-            if not in_rounds and step.why == REJECTED:
+            if not in_rounds and step.why == REJECTED and step.to > self.regrets[step.side][step.person]:
                 ends = range(self.regrets[step.side][step.person] + 1, step.to + 1)
                 batches = [[step._replace(to=end)] for end in ends]
             else:
@@ -152,25 +182,29 @@ class Story:
             if side != self.lead:
                 before, lowered[index] = lowered.get(index, before), to
             cause = (
-                self._rejection(index, lowered) if why == REJECTED else Crowded() if why == CROWDED else Required(why)
+                self._rejection(index, to, lowered)
+                if why == REJECTED
+                else Crowded()
+                if why == CROWDED
+                else Required(why)
             )
             events.append(Event(person_of(self.market, side, index), before, to, cause))
         return events
 
-    def _rejection(self, leader: int, lowered: dict[int, int]) -> Cause:
+    def _rejection(self, leader: int, to: int, lowered: dict[int, int]) -> Cause:
         def bar(receiver: int) -> int:
             return lowered.get(receiver, self.regrets[1 - self.lead][receiver])
 
         level = self.regrets[self.lead][leader]
         refusals = [
-            self._refusal(leader, each, bar(each)) for each in self._leaders.between(leader, level, level).tolist()
+            self.refusal(leader, each, bar(each)) for each in self._leaders.between(leader, level, level).tolist()
         ]
         if all(refusals):
             return Refused(tuple(filter(None, refusals)))
         reached = self._leaders.between(leader, 1, level).tolist()
         return Short(sum(0 < self._receivers.rank(each, leader) <= bar(each) for each in reached))
 
-    def _refusal(self, leader: int, receiver: int, bar: int) -> Refusal | None:
+    def refusal(self, leader: int, receiver: int, bar: int) -> Refusal | None:
         other = person_of(self.market, 1 - self.lead, receiver)
         standing, seats = self._receivers.rank(receiver, leader), self._seats[receiver]
         if not (standing and seats):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import replace
 
 from constraints.language import tree as t
@@ -12,8 +12,9 @@ from constraints.market import MEN
 from constraints.runtime.deadline import Deadline
 from solvers.llp.run import Run
 from solvers.predicates.plan import Plan, names_a_couple
-from solvers.trace.causes import Barred, Event, Level, Outbid, Refused, Required, Short, Story
+from solvers.trace.causes import Barred, Event, Filled, Level, Outbid, Refused, Required, Rivals, Short
 from solvers.trace.narration import listing, narrate
+from solvers.trace.quota_causes import story_of
 from solvers.trace.suitors import Uncited
 
 _MOST_LOOSENED = 20
@@ -28,13 +29,13 @@ class Reasons:
 
     def __init__(self, plan: Plan, run: Run, deadline: Deadline) -> None:
         self._plan, self._run, self._deadline = plan, run, deadline
-        self._market, self._lead = plan.spec.market, plan.levels.lead
-        self._story = story = Story(plan.spec, bool(self._lead))
+        self._market, self._lead = plan.spec.market, plan.levels.moving
+        self._story = story = story_of(plan.spec, plan.levels.lead != MEN)
         self._initial = [list(side) for side in story.regrets]
         self._events: list[Event] = []
         self._states: dict[int, dict[t.Person, int]] = {}
         self._moves: dict[t.Person | None, list[int]] = {}
-        self._uncited: dict[int, Uncited] = {}
+        self._uncited: dict[object, Uncited] = {}
         for (event,) in story.moments(run.steps(), in_rounds=False):
             deadline.check()
             time = len(self._events)
@@ -53,7 +54,12 @@ class Reasons:
         return list(dict.fromkeys([*t.people(condition), *(person_of(self._market, 1 - who.side, i) for i in tie)]))
 
     def past(self, leader: t.Person, position: int) -> list[str]:
-        """Why the leader's regret is not `position`, which the run took them past."""
+        """Why the leader does not have the choice at `position`, which the run took them past."""
+        if (leaders := self._market.sides[self._lead]).capacities[leader.index] > 1:  # The refusal may have come later.
+            receiver, end = int(leaders.row(leader.index)[position - 1]), len(self._events)
+            refusal = self._story.refusal(leader.index, receiver, self._story.regrets[1 - self._lead][receiver])
+            event = Event(leader, position, position + 1, Refused(tuple(filter(None, [refusal]))))
+            return self._told({end: event}, self._premises(end, event, whole_range=False)[1])
         time = next(i for i in self._moves[leader] if self._events[i].before <= position < self._events[i].after)
         event = replace(self._events[time], before=position, after=position + 1)
         return self._told({time: event}, self._premises(time, event, whole_range=False)[1])
@@ -64,21 +70,26 @@ class Reasons:
         if not self._run.out_of_seats:
             event, facts = self._premises(end - 1, self._events[-1])
             return self._told({end - 1: event}, facts)
+        return self._out_of_seats(end)
+
+    def _out_of_seats(self, end: int) -> list[str]:
         leaders, receivers = self._market.sides[self._lead], self._market.sides[1 - self._lead]
         levels, bars = self._story.regrets[self._lead], self._story.regrets[1 - self._lead]
-        facts, seats, spent = [], {}, []
-        for i, suitors in enumerate(each.best for each in self._story.suitors):
+        facts, seats, spent = [], Counter[str](), []
+        for i, bar in enumerate(bars):
             receiver = person_of(self._market, 1 - self._lead, i)
-            if bars[i] <= receivers.last_ranks[i]:
-                seats[receiver] = int(receivers.capacities[i])
+            if bar <= receivers.last_ranks[i]:
+                seats[receiver.name] = int(receivers.capacities[i])
                 facts.append((receiver, int(receivers.last_ranks[i]), end))
             else:
-                seats[receiver] = len(suitors)
-                facts += [self._arrival(leader, receiver, end) for _, leader in suitors]
+                chooser, arrivals = self._held(receiver, end)
+                seats[chooser] += len(arrivals)
+                facts += arrivals
         for i, level in enumerate(levels):
             if level > leaders.last_ranks[i]:
                 spent.append(leader := person_of(self._market, self._lead, i))
-                facts += [(leader, level, end), *(self._refusals(leader, level, end) if self._lead else [])]
+                has_several = self._lead or leaders.capacities[i] > 1
+                facts += [(leader, level, end), *(self._refusals(leader, level, end) if has_several else [])]
         needed = sum(seats.values())
         room = needed + self._run.spare_seats
         ran_out = f", since {listing(spent)} ran out of choices" if spent else ""
@@ -88,6 +99,11 @@ class Reasons:
             f"couple{'s' * (room != 1)}{ran_out}."
         )
         return [*self._told({}, facts), *self._torn(), conclusion]
+
+    def _held(self, receiver: t.Person, before: int) -> tuple[str, list[Fact]]:
+        """Who must end with as many partners as the receiver has now, and how they came."""
+        suitors = self._story.suitors[receiver.index].best
+        return receiver.name, [self._arrival(leader, receiver, before) for _, leader in suitors]
 
     def _torn(self) -> list[str]:
         """With ties, a leader may be held by more receivers than they can take."""
@@ -116,7 +132,12 @@ class Reasons:
             elif time is None and person.side != self._lead:
                 more = self._rivals(person, bound, before)
             start = self._plan.spec.start.get(person.name) if person.side == MEN else None
-            if time is None and not more and start and bound != self._plan.levels.regrets(person)[self._lead]:
+            if (
+                time is None
+                and not more
+                and start
+                and bound != self._plan.levels.regrets(person)[self._plan.levels.lead]
+            ):
                 starts[person] = f"{person.name} starts at position {start}."
             facts += [fact for fact in more if fact not in seen]
             seen.update(more)
@@ -160,22 +181,22 @@ class Reasons:
         facts: list[Fact] = []
         if isinstance(cause, Required):
             event, facts = self._loosened(time, event, cause, whole_range)
-        elif isinstance(cause, Refused):
+        elif isinstance(cause, Refused | Short) and cause.refusals is not None:
             for each in cause.refusals:
-                if isinstance(each, Outbid | Level):
-                    facts += [self._arrival(rival, each.other, time) for rival in self._new_rivals(each)]
+                if isinstance(each, Outbid | Filled | Level):
+                    facts += self._arrivals(each.other, each.rivals, time)
                 elif isinstance(each, Barred):
                     facts.append((each.other, each.bar, time))
         elif isinstance(cause, Short) and person:
             facts = self._refusals(person, event.before, time)
         return event, facts + ([(person, event.before, time)] if person and whole_range else [])
 
-    def _new_rivals(self, refusal: Outbid | Level) -> Iterator[int]:
-        """Those whose arrival the chain does not rest on yet. Else each refusal would cost a school's seats."""
-        receiver, rivals = refusal.other.index, refusal.rivals
+    def _arrivals(self, receiver: t.Person, rivals: Rivals, before: int) -> list[Fact]:
+        """Those that the chain does not rest on yet. Else each refusal would cost a school's seats."""
         if receiver not in self._uncited:
-            self._uncited[receiver] = Uncited(self._story.suitors[receiver])
-        return self._uncited[receiver].take(rivals.moment, rivals.last, rivals.leader)
+            self._uncited[receiver] = Uncited(self._story.suitors[receiver.index])
+        leaders = self._uncited[receiver].take(rivals.moment, rivals.last, rivals.leader)
+        return [self._arrival(leader, receiver, before) for leader in leaders]
 
     def _condition(self, cause: Required) -> t.Condition:
         return self._plan.condition(self._plan.predicates[cause.predicate].clauses)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from bisect import insort
+from bisect import bisect_left, insort
 from collections.abc import Iterator
 
 import numpy as np
 
 Suitor = tuple[int, int]
-"""A leader's standing with the receiver, and the leader's number."""
+"""A leader's standing with the receiver, and the leader's number; or with quotas, that of the application."""
 
 
 class Suitors:
@@ -30,6 +30,11 @@ class Suitors:
             insort(self.best, suitor)
             if len(self.best) > self._most:
                 self.left[self.best.pop()] = self.moment
+
+    def remove(self, suitor: Suitor) -> None:
+        """It counts as gone from when the next one comes, since until then there is a seat free."""
+        del self.best[bisect_left(self.best, suitor)]
+        self.left[suitor] = self.moment + 1
 
 
 class Uncited:

@@ -15,7 +15,7 @@ from constraints.errors import Disagreement, InputError, NoTruthValue, Undecided
 from constraints.formats.markets.llp import write
 from constraints.language.evaluate import holds, value
 from constraints.language.objectives import Objective, cost, reported
-from constraints.market import MEN, Market
+from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching, Notion, Vector
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
@@ -24,8 +24,10 @@ from solvers.encodings.panel import Outcomes, Panel
 from solvers.encodings.search import SOLVERS
 from solvers.hints import hints_of
 from solvers.optimum import Optimum
-from verify.answers.claimed import MOST_TOLD, Given, as_marriage
+from solvers.verdict import partners
+from verify.answers.claimed import MOST_TOLD, Given, as_marriage, wrong_seats
 from verify.answers.judges import by_certificate, confirm, judge_optimum
+from verify.answers.pools import WOMAN, Pools
 from verify.answers.proposed import proposed_answer, proposed_optimum
 from verify.certificate.checker import replay
 from verify.certificate.format import Certificate, fingerprint
@@ -99,8 +101,11 @@ def verify(
         return _searched(spec, None, greatest, None, deadline)
     marriage, flaws = as_marriage(spec.market, claim)
     if marriage is None or flaws:
-        return Judgement("invalid", "This is not a matching.", tuple(flaws))
+        allowed = " that the quotas allow" * (spec.market.quotas is not None)
+        return Judgement("invalid", f"This is not a matching{allowed}.", tuple(flaws))
     judgement = _unstable(spec, marriage)
+    if judgement is None and (flaws := wrong_seats(marriage, claim)):
+        judgement = Judgement("invalid", "This matching is stable, but the blocks give other seats.", tuple(flaws))
     if judgement is None:
         judgement = _violates(spec, marriage, greatest)
     if judgement is None and any:
@@ -109,7 +114,12 @@ def verify(
         )
     if judgement is None:
         judgement = _searched(spec, marriage, greatest, optimize, deadline)
-    return replace(judgement, stability=marriage.in_market(spec.given).stability())
+    return replace(judgement, stability=_stability(spec, marriage))
+
+
+def _stability(spec: Spec, marriage: Marriage) -> Notion | None:
+    """Quotas choose only from strict lists."""
+    return None if spec.given.has_ties and spec.given.quotas else marriage.in_market(spec.given).stability()
 
 
 def _searched(
@@ -156,7 +166,7 @@ def verify_certificate(
     if replayed.verdict == "confirmed":
         right = _right(spec, certificate.vector is not None, greatest)
         marriage = None if certificate.vector is None else Marriage(spec.market, certificate.vector)
-        stability = marriage.in_market(spec.given).stability() if marriage else None
+        stability = _stability(spec, marriage) if marriage else None
         return replace(right, reasons=(f"The checker {replayed.finding}.",), stability=stability)
     if replayed.verdict == "unknown":
         return Judgement("unknown", f"The replay did not finish: {replayed.finding}.")
@@ -179,27 +189,43 @@ def _unstable(spec: Spec, marriage: Marriage) -> Judgement | None:
     sides, pairs = marriage.market.sides, marriage.blocking_pairs(spec.notion)
     if not pairs:
         return None
-    wed = (marriage.wives >= 0).nonzero()[0]
-    last = wed[np.argsort(marriage.standings[wed], kind="stable")]
-    last_partners = (marriage.wives.tolist(), dict(zip(marriage.wives[last].tolist(), last.tolist(), strict=True)))
+    (men, women), pools = sides, Pools(marriage)
+    his, hers = np.array(pairs, np.int64).T
+    worst = marriage.wives[men.place_offsets[1:] - 1]
 
-    def view(side: int, person: int, other: int) -> str:
-        people, regret = sides[side], marriage.regrets[side][person]
-        if regret > people.last_ranks[person]:
-            instead = "being single" if people.capacities[person] == 1 else "a free seat"
-        else:
-            instead = people.others[last_partners[side][person]]
-        rank = people.rank(person, other)
-        relation = "above" if rank < regret else "level with"
-        return f"{people.names[person]} ranks {people.others[other]} {rank}, {relation} {instead} at {regret}"
+    def his_view(man: int, woman: int, rank: int) -> str:
+        regret, nobody = marriage.vector[man], "being single" if men.capacities[man] == 1 else "an empty place"
+        instead = women.names[worst[man]] if worst[man] >= 0 else nobody
+        return f"{men.names[man]} ranks {women.names[woman]} {_against(rank, instead, regret)}"
 
+    def her_view(man: int, woman: int, rank: int, pool: int) -> str:
+        ranks = f"{women.names[woman]} ranks {men.names[man]}"
+        if not pools.is_full[pool]:
+            if pools.is_reserved[woman]:
+                return f"{ranks} {rank}, and has a free seat {pools.where(pool)}"
+            instead = "being single" if women.capacities[woman] == 1 else "a free seat"
+            return f"{ranks} {_against(rank, instead, women.highest[woman])}"
+        if pools.lasts[pool] == man:
+            return f"{women.names[woman]} has a free seat, and {pools.owner(pool)} supervises {men.names[man]} already"
+        view = f"{ranks} {_against(rank, men.names[pools.lasts[pool]], pools.cutoffs[pool])}"
+        return view if pools.kinds[pool] == WOMAN else f"{view}, the last {pools.where(pool)}"
+
+    columns = (his, hers, men.standings(his, hers), women.standings(hers, his), pools.deciding(his, hers))
+    reasons = tuple(
+        f"{his_view(man, woman, choice)}; {her_view(man, woman, rank, pool)}."
+        for man, woman, choice, rank, pool in zip(*(column.tolist() for column in columns), strict=True)
+    )
     kind = f"not {spec.stable}" if spec.market.has_ties else f"unstable{_under(spec)}"
     return Judgement(
         "unstable",
         f"This matching is {kind}: {len(pairs):,} {'pair blocks' if len(pairs) == 1 else 'pairs block'} it.",
-        tuple(f"{view(MEN, man, woman)}; {view(1 - MEN, woman, man)}." for man, woman in pairs),
+        reasons,
         blocking_pairs=tuple((sides[0].names[man], sides[1].names[woman]) for man, woman in pairs),
     )
+
+
+def _against(rank: int, instead: str, regret: int) -> str:
+    return f"{rank}, {'above' if rank < regret else 'level with'} {instead} at {regret}"
 
 
 def _under(spec: Spec) -> str:
@@ -275,8 +301,8 @@ def _right(spec: Spec, exists: bool, greatest: bool) -> Judgement:
 def _not_best(marriage: Marriage, other: Marriage, greatest: bool) -> Judgement:
     now, then, names = marriage.matching, other.matching, marriage.market.men.names
     reasons = tuple(
-        f"{names[m]} has {now[names[m]]} (regret {marriage.vector[m]}), and could have "
-        f"{then[names[m]]} (regret {other.vector[m]})."
+        f"{names[m]} has {partners(now[names[m]])} (regret {marriage.vector[m]}), and could have "
+        f"{partners(then[names[m]])} (regret {other.vector[m]})."
         for m in _gainers(marriage, other, greatest)
     )
     summary = f"This is a solution, but not the {'greatest' if greatest else 'least'}."

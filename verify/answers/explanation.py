@@ -1,27 +1,33 @@
-"""`explain`: why there is no solution, or why two people are not together."""
+"""`explain`: why a man has no better choice, why two people are not together, or why there is no solution."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from constraints.errors import InputError, Undecided
+from constraints.formats.results.placements import rows_of
 from constraints.language import tree as t
 from constraints.language.known import find_person
+from constraints.language.objectives import Objective
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
-from solvers.api import Result
+from solvers.api import Result, marriage_of, solve
 from solvers.conflict import minimal_conflict
 from solvers.dispatch import Answer, answer
 from solvers.lattice.lattice import Lattice
 from solvers.lattice.recount import listed_by_solver
 from solvers.predicates.plan import make_plan
 from solvers.predicates.runner import Runner
-from solvers.trace.placement import fixed_placement
-from solvers.trace.relevance import Reasons
+from solvers.trace.placement import in_plain_words
+from solvers.trace.quota_relevance import reasons_for
+from solvers.verdict import counted, nth, partners, people, taking
+from verify.answers.appeals import Appeals
 
 _MOST_CASES = 200
 
@@ -38,12 +44,25 @@ class Cited:
 class Explanation:
     """`steps` is a chain of reasons. `conflict` is a minimal set of constraints that suffices for `summary`."""
 
-    status: Literal["together", "apart", "infeasible", "feasible", "unknown"]
+    status: Literal[
+        "together", "apart", "infeasible", "feasible", "unknown", "placed", "unplaced", "no-least", "no-greatest"
+    ]
     summary: str
     conflict: tuple[Cited, ...] = ()
     steps: tuple[str, ...] = ()
     short: str | None = None
     """What the two can see for themselves in the least solution, if that is enough."""
+
+    def rows(self) -> list[dict[str, Any]]:
+        """For one man or for all, a row for each choice that was missed, as `-o` writes them."""
+        if (appeals := appeals_in(self)) is None:
+            return []
+        titles, *rows = rows_of(appeals.columns())
+        return [dict(zip(map(str, titles), row, strict=True)) for row in rows]
+
+
+def appeals_in(explanation: Explanation) -> Appeals | None:
+    return vars(explanation).get("_appeals")
 
 
 def explain(
@@ -51,27 +70,81 @@ def explain(
     man: str | None = None,
     woman: str | None = None,
     *,
+    all: bool = False,
+    greatest: bool = False,
     start: Start | None = None,
     ties: str | None = None,
+    optimize: Objective | None = None,
     timeout: float | None = None,
 ) -> Explanation:
-    """Why `man` is not with `woman` in the least solution or, with no names, why there is no solution."""
+    """Why `man` is not with `woman` in the least solution or, with no names, why there is no solution.
+
+    For `man` alone, or for `all`, it gives the reason for each choice that he ranks above what he got. That is in
+    the answer that `solve` gives, which `greatest` and `optimize` may change.
+    """
     spec, deadline = posed(spec, start, ties), Deadline(timeout)
-    if (man is None) != (woman is None):
-        raise InputError("name two people, or nobody")
+    if all and (man is not None or woman is not None):
+        raise InputError("give a name or --all, but not both")
+    if man is None and woman is not None:
+        raise InputError(f"name one of the {spec.market.men.word} too")
+    if all or (man is not None and woman is None):
+        return _choices_missed(spec, None if man is None else _man(spec.market, man), greatest, optimize, deadline)
+    if greatest or optimize:
+        raise InputError(f"--{'greatest' if greatest else 'optimize'} goes with one name, or with --all")
     pair = _pair(spec.market, man, woman) if man is not None and woman is not None else None
     try:
         found = answer(spec, False, deadline, record=True)
         if not found.vectors:
-            conflict = spec.keeping(minimal_conflict(found, deadline))
-            told, plainly = why_none(conflict, False, deadline), fixed_placement(conflict, deadline)
-            return replace(told, steps=(*told.steps, plainly)) if plainly else told
+            return _no_solution(found, deadline)
         if pair is None:
             return Explanation("feasible", "There is a solution. Name two people to ask why they are apart.")
         told = _why_apart(found, *pair, deadline)
         return replace(told, short=_in_short(found, *pair)) if told.status == "apart" else told
     except Undecided as error:
         return Explanation("unknown", f"Undecided: {error}.")
+
+
+def _no_solution(found: Answer, deadline: Deadline) -> Explanation:
+    conflict = found.spec.keeping(minimal_conflict(found, deadline))
+    told = why_none(conflict, found.greatest, deadline)
+    return replace(told, steps=(*told.steps, *in_plain_words(conflict, deadline)))
+
+
+def _choices_missed(
+    spec: Spec, man: int | None, greatest: bool, optimize: Objective | None, deadline: Deadline
+) -> Explanation:
+    result = solve(spec, greatest=greatest, optimize=optimize, conflict=False, timeout=deadline.remaining)
+    if result.status in ("no-least", "no-greatest"):
+        summary = f"There is no {result.status[3:]} solution, so there is no one answer to give reasons for."
+        return Explanation(result.status, f"{summary} Choose one with --optimize.")
+    if result.status == "unknown":
+        return Explanation("unknown", result.note or "Undecided.")
+    if (marriage := marriage_of(result, spec)) is None:
+        try:
+            return _no_solution(Answer(spec, greatest, result.algorithm, ()), deadline)
+        except Undecided as error:
+            return Explanation("infeasible", f"There is no solution. No minimal conflict was found: {error}.")
+    men, appeals = spec.market.men, Appeals.of(spec, marriage, man)
+    where = f"In {'this optimum' if optimize else f'the {result.status} solution'}{taking(spec)},"
+    if man is None:
+        who = people(int(np.count_nonzero(np.bincount(appeals.his))), men)
+        told = Explanation("feasible", f"{where} {who} missed {counted(len(appeals), 'choice')} in all.")
+    else:
+        own = ((marriage.holders == man) & (marriage.wives >= 0)).nonzero()[0]
+        got = [f"{men.others[marriage.wives[i]]} ({nth(marriage.choices[i])} choice)" for i in own.tolist()]
+        summary = f"{where} {men.names[man]} {'has ' + ' and '.join(got) if got else 'is not placed'}."
+        steps = (f"{nth(k)} choice: {appeals.sentence(row)}" for row, k in enumerate(appeals.choices.tolist()))
+        told = Explanation("placed" if got else "unplaced", summary, steps=tuple(steps))
+    vars(told)["_appeals"] = appeals  # Not a field, since most callers never need each row as an object.
+    return told
+
+
+def _man(market: Market, name: str) -> int:
+    men, women = market.sides
+    if market.is_turned(name, None) or (not men.directory.candidates(name) and women.directory.candidates(name)):
+        hint = f"Name one of the {men.word}, alone or with {name}."
+        raise InputError(f"{name} is among the {women.word}", hint=hint)
+    return men.directory.find(name)
 
 
 def _pair(market: Market, first: str, second: str) -> tuple[t.Person, t.Person]:
@@ -113,20 +186,20 @@ def _chain(conflict: Spec, greatest: bool, deadline: Deadline) -> list[str]:
     plan = make_plan(conflict, greatest, deadline)
     refused, run = plan.refusals, None if conflict.notion == "weak" else Runner(plan).run(deadline, record=True)
     if run and not run.feasible:
-        return Reasons(plan, run, deadline).dead_end()
+        return reasons_for(plan, run, deadline).dead_end()
     # With no forbidden predicate there is no chain of advances, but there are cases.
     rest = conflict.keeping(i for i in range(len(conflict.statements)) if i not in refused)
     rest = rest.adding(rest.start_bounds(greatest)).starting({})
     if not refused:
         return ["Z3 shows that the start leaves none."]
     culprits = " and ".join(f"`{conflict.statements[i].text}`" for i in refused)
-    people = list(dict.fromkeys(who for i in refused for who in t.people(conflict.statements[i].resolved)))
+    named = list(dict.fromkeys(who for i in refused for who in t.people(conflict.statements[i].resolved)))
     cases: dict[str, None] = {}
     too_many = [f"Z3 shows that {culprits} cannot then hold. There are too many cases to list."]
     try:
         for seen, marriage in enumerate(_solutions(rest, deadline)):
-            cases[", ".join(_state(who, marriage) for who in people)] = None
-            if len(cases) > 6 or len(people) > 6 or seen > _MOST_CASES:
+            cases[", ".join(_state(who, marriage) for who in named)] = None
+            if len(cases) > 6 or len(named) > 6 or seen > _MOST_CASES:
                 return too_many
     except Undecided:
         return too_many
@@ -144,30 +217,19 @@ def _solutions(spec: Spec, deadline: Deadline) -> Iterable[Marriage]:
 
 
 def _state(who: t.Person, marriage: Marriage) -> str:
-    """With ties, a regret does not say who the partner is."""
-    partner = f" ({marriage.matching[who.name] or 'single'})" if marriage.market.has_ties and who.side == MEN else ""
-    return f"regret({who.name}) = {marriage.regrets[who.side][who.index]}{partner}"
+    """With ties or several places, a regret does not say who the partners are."""
+    is_open = who.side == MEN and (marriage.market.has_ties or marriage.market.has_places)
+    named = f" ({partners(marriage.matching[who.name])})" if is_open else ""
+    return f"regret({who.name}) = {marriage.regrets[who.side][who.index]}{named}"
 
 
 def _in_short(found: Answer, man: t.Person, woman: t.Person) -> str | None:
-    men, women = found.spec.market.sides
-    least, standing = Marriage(found.spec.market, found.vectors[0]), women.rank(woman.index, man.index)
-    last, seats = least.regrets[WOMEN][woman.index], int(women.capacities[woman.index])
-    if (
-        len(found.vectors) > 1
-        or not 0 < men.rank(man.index, woman.index) <= least.vector[man.index]
-        or not 0 < last < standing
-    ):
+    least, choice = found.marriages[0], found.spec.market.men.rank(man.index, woman.index)
+    if len(found.vectors) > 1 or not 0 < choice <= least.vector[man.index]:
         return None
-    taken = "Its one seat goes to" if seats == 1 else f"The last admitted to its {seats:,} seats is"
-    drawn = ""
-    if found.spec.is_drawn:
-        given = found.spec.given.women
-        is_level = given.rank(woman.index, int(women.row(woman.index)[last - 1])) == given.rank(woman.index, man.index)
-        drawn = f". The two were tied, so {found.spec.ties} decided" if is_level else ", after the ties are broken"
-    if women.word == "women" and seats == 1:
-        return f"{woman.name} has a partner whom she ranks {last:,}, and ranks {man.name} {standing:,}{drawn}."
-    return f"{woman.name} is full. {taken} number {last:,}, and it ranks {man.name} number {standing:,}{drawn}."
+    appeal = Appeals(found.spec, least, *np.array([[man.index], [choice], [woman.index]]))
+    is_refused = 0 < appeal.cutoffs[0] < appeal.ranks[0] or (appeal.ranks[0] and found.spec.market.quotas)
+    return appeal.sentence(0) if is_refused else None
 
 
 def _why_apart(found: Answer, man: t.Person, woman: t.Person, deadline: Deadline) -> Explanation:
@@ -175,30 +237,31 @@ def _why_apart(found: Answer, man: t.Person, woman: t.Person, deadline: Deadline
     position = men.rank(man.index, woman.index)
     names = f"{man.name} and {woman.name}"
     never = f"{names} are together in no solution."
-    first = Marriage(spec.market, found.vectors[0])
-    regret = first.vector[man.index]
+    first, has_one_place = found.marriages[0], men.capacities[man.index] == 1
+    regret, wives = first.vector[man.index], first.wives[first.holders == man.index].tolist()
     if not position:
         return Explanation("apart", never, steps=(f"{man.name} does not list {woman.name}.",))
     if not women.position(woman.index, man.index):
         return Explanation("apart", never, steps=(f"{woman.name} does not list {man.name}.",))
-    if len(found.vectors) == 1 and first.wives[man.index] == woman.index:
+    if len(found.vectors) == 1 and woman.index in wives:
         return Explanation("together", f"{names} are together in the least solution.")
-    if position < spec.start.get(man.name, 1):
+    if has_one_place and position < spec.start.get(man.name, 1):
         return Explanation("apart", never, steps=(f"{man.name} starts past {woman.name}.",))
     if (runner := found.runner) and (run := found.run) and position < regret:
-        steps = _steps(lambda: Reasons(runner.plan, run, deadline).past(man, position))
+        steps = _steps(lambda: reasons_for(runner.plan, run, deadline).past(man, position))
         return Explanation("apart", never, steps=steps)
     wed = spec.adding([t.Married(man, woman)])
     together = answer(wed, False, deadline)
     if len(found.vectors) == 1 and regret < position:
-        wife = women.names[first.wives[man.index]]
+        wife = women.names[wives[-1]]
         step = f"{man.name} ranks {wife} {regret} and {woman.name} {position}, and the least solution gives him {wife}."
+        step += " His other places go to better choices still." * (len(wives) > 1)
         elsewhere = f"{names} are together in another solution, which is worse for {man.name}."
         return Explanation("apart", elsewhere if together.vectors else never, steps=(step,))
     if together.vectors and len(found.vectors) == 1:
         same = [Marriage(spec.market, each).vector for each in together.vectors] == [first.vector]
         other = "another least solution, with the same regrets" if same else "another solution, though not a least one"
-        step = f"{man.name} ties {woman.name} with {women.names[first.wives[man.index]]}."
+        step = f"{man.name} ties {woman.name} with {women.names[wives[0]]}."
         return Explanation("apart", f"{names} are together in {other}.", steps=(step,))
     if together.vectors:
         return Explanation("together", f"There is no least solution, and {names} are together in some solution.")

@@ -1,7 +1,8 @@
 """A result of `solve` or `check` on the terminal, as JSON and in a file."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +10,14 @@ import numpy as np
 
 from constraints.errors import InputError, InputWarning
 from constraints.formats.files import marked, write_file
-from constraints.formats.results.placements import VERSION
-from constraints.formats.writing import written_result
+from constraints.formats.results.placements import VERSION, Coded, columns_of, table_of
+from constraints.formats.writing import written_columns, written_table
 from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.api import Result, marriage_of
-from solvers.verdict import summarised
+from solvers.verdict import partners, summarised
 from verify.answers.explanation import Explanation, conflict_of
 from verify.cli.exits import BUG, NO, UNDECIDED, YES
 from verify.cli.terminal import Column, as_dict, cited, long_table, to_json
@@ -46,25 +47,38 @@ def save(result: Result, spec: Spec, file: str, bom: bool = False) -> None:
     """A table has no room for a status, so it is written only for an answer that stands."""
     if Path(file).suffix.lower() == ".json":
         write_file(file, to_json(as_object(result)) + "\n")
-    elif exit_code(result) == YES or result.status == "infeasible":
-        format = "xlsx" if Path(file).suffix.lower() == ".xlsx" else "csv"
-        content = written_result(spec.market, marriage_of(result, spec), format)
-        write_file(file, marked(content, format) if bom else content)
+    elif result.status == "infeasible":
+        _write(file, bom, partial(written_table, table_of(spec.market, None)))
     else:
-        warnings.warn(f"{file} was not written, since the status is {result.status}", InputWarning, stacklevel=2)
+        marriage = marriage_of(result, spec) if exit_code(result) == YES else None
+        save_table(columns_of(marriage) if marriage else None, file, bom, result.status)
+
+
+def save_table(columns: Mapping[str, Coded] | None, file: str, bom: bool, status: str) -> None:
+    if columns is None:
+        warnings.warn(f"{file} was not written, since the status is {status}", InputWarning, stacklevel=2)
+    else:
+        _write(file, bom, partial(written_columns, columns))
+
+
+def _write(file: str, bom: bool, written: Callable[[str], str | bytes]) -> None:
+    format = "xlsx" if Path(file).suffix.lower() == ".xlsx" else "csv"
+    write_file(file, marked(written(format), format) if bom else written(format))
+
+
+def column_of(coded: Coded, blank: str = "") -> Column:
+    return Column(coded.cells) if coded.codes is None else Column((blank, *coded.cells), coded.codes + 1)
 
 
 def couples(marriage: Marriage) -> Iterator[str]:
     men, women = marriage.market.sides
-    has_seats = bool((women.capacities != 1).any())
-    titles = (men.singular, "regret", women.singular, f"rank by {women.singular}" if has_seats else "regret")
-    regrets, standings = marriage.his_regrets, marriage.standings
-    columns = (
-        Column(men.names),
-        Column(range(regrets.max(initial=0) + 1), regrets),
-        Column(("(single)", *women.names), marriage.wives + 1),
-        Column(("", *range(1, standings.max(initial=0) + 1)), standings),
-    )
+    has_seats = bool((women.capacities != 1).any()) or not marriage.market.is_plain
+    his, hers, regrets, standings, *further = columns_of(marriage).values()
+    shown = {men.singular: his, "regret": regrets, women.singular: hers}
+    if marriage.market.has_places:
+        shown = {men.singular: his, "choice": further.pop(0), women.singular: hers}
+    titles = (*shown, f"rank by {women.singular}" if has_seats else "regret", *["seat"] * len(further))
+    columns = [column_of(each, "(single)" * (each is hers)) for each in (*shown.values(), standings, *further)]
     yield from long_table(titles, columns)
     free = women.capacities - marriage.loads
     if len(unfilled := free.nonzero()[0]):
@@ -82,7 +96,7 @@ def side_by_side(
     shown = ((regrets != regrets[0]).any(axis=0) | (len(market.men) <= 20)).nonzero()[0].tolist()
     names = [market.men.names[man] for man in shown]
     columns = (
-        Column([f"{matching[name] or 'single'} ({k})" for name, k in zip(names, own[shown].tolist(), strict=True)])
+        Column([f"{partners(matching[name])} ({k})" for name, k in zip(names, own[shown].tolist(), strict=True)])
         for matching, own in zip(matchings, regrets, strict=True)
     )
     yield from long_table((market.men.singular, *titles), [Column(names), *columns], indent)

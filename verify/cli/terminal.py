@@ -13,6 +13,7 @@ import numpy as np
 from constraints.errors import clipped, display_width
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec
+from solvers.api import IF_ANY
 from verify.cli.streams import LONGEST_NAME, abbreviated, begun, escaped, raw
 
 _WIDEST = 160
@@ -33,7 +34,8 @@ def to_json(data: object) -> str:
 
 
 def as_dict(result: Any) -> dict[str, Any]:
-    return {field.name: getattr(result, field.name) for field in fields(result)}
+    given = ((field, getattr(result, field.name)) for field in fields(result))
+    return {field.name: value for field, value in given if value is not None or field.metadata != IF_ANY}
 
 
 def reading(spec: Spec | None, also: Sequence[str] = ()) -> dict[str, Any]:

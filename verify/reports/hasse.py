@@ -14,6 +14,7 @@ from solvers.dispatch import answer
 from solvers.lattice.order import lower
 from solvers.lattice.recount import listed_by_solver
 from solvers.lattice.rotations import Poset
+from solvers.verdict import partners
 
 MOST_MATCHINGS = 64
 _MOST_LABELLED_MEN = 12
@@ -114,7 +115,7 @@ def _diagram(spec: Spec, marriages: list[Marriage], covered: list[list[int]], ve
     for marriage, below in zip(marriages, covered, strict=True):
         vector, matching = marriage.vector, marriage.matching
         label = " ".join(str(vector[m]) for m in moving) if shown and moving else f"Σ {sum(vector)}"
-        couples = _some([f"{men.names[m]}: {matching[men.names[m]] or 'single'}" for m in moving], "\n", 30)
+        couples = _some([f"{men.names[m]}: {partners(matching[men.names[m]])}" for m in moving], "\n", 30)
         nodes.append(Node(label, couples, marks.get(vector, "excluded"), tuple(below)))
     labels = f"the regrets of {_some([men.names[m] for m in moving], ', ', 12)}" if shown and moving else None
     plural = "s" * (len(nodes) > 1)

@@ -18,8 +18,8 @@ from constraints.formats.json_values import Pairs, Value
 from constraints.formats.layout import Layout, quoted, spelled, split
 from constraints.formats.results.couples import NO_SOLUTION, NUMBER, Couples, Names
 from constraints.formats.results.guessing import FLAG, Guess
-from constraints.formats.results.placements import VERSION
-from constraints.formats.results.tables import pairs_of
+from constraints.formats.results.placements import VERSION, has_reserves
+from constraints.formats.results.tables import entries
 from constraints.formats.sheets import delimited
 from constraints.formats.sheets.sheet import Sheet
 from constraints.formats.sheets.sources import Source
@@ -138,8 +138,10 @@ def _of_sheet(sheet: Sheet, layout: Layout, names: Names) -> Couples | None:
     ):
         return None
     guess = Guess(sheet.transposed if layout.transposed else sheet, layout, names)
-    couples = names.couples(pairs_of(guess.sheet, guess.plan(), names))
-    return replace(couples, assumed=tuple(guess.assumed))
+    found = entries(guess.sheet, guess.plan(), names)
+    couples = names.couples([(man, woman) for _, man, woman in found])
+    seats = [(man, column[row]) for column in map(guess.sheet.column, guess.seats) for row, man, _ in found]
+    return replace(couples, assumed=tuple(guess.assumed), seats=names.seats(seats))
 
 
 def from_json(value: Value, market: Market) -> Claim:
@@ -156,26 +158,38 @@ def from_json(value: Value, market: Market) -> Claim:
                 raise InputError(cause, Place(value.file))
             if len(wrapper) < sum(not isinstance(inner.data, str) for inner in fields.values()):
                 raise InputError("duplicate entry: a key is given twice", Place(value.file))
-            return _from_plain_json(wrapper[key], market)
+            claim = _from_plain_json(wrapper[key], market)
+            if not has_reserves(market) or "seats" not in wrapper or wrapper["seats"].data is None or claim is None:
+                return claim
+            if not isinstance(claim, Couples):
+                raise InputError("seats go with a matching by names, not with a vector", wrapper["seats"].locate())
+            seats = [(man.text, _name(seat)) for man, seat in wrapper["seats"].members("seats")]
+            return replace(claim, seats=Names(market).seats(seats))
     return _from_plain_json(value, market)
 
 
-def _from_plain_json(value: Value, market: Market) -> Claim:
-    def name(item: Value) -> str:
-        return "" if item.data is None else item.cell().text
+def _name(item: Value) -> str:
+    return "" if item.data is None else item.cell().text
 
+
+def _partners(owner: str, item: Value, market: Market) -> list[Value]:
+    """Where some men have several places, the others may have a name in place of a list."""
+    return [item] if market.has_places and not isinstance(item.data, list) else item.items(f"the partners of {owner}")
+
+
+def _from_plain_json(value: Value, market: Market) -> Claim:
     if value.data is None:
         return None
     if isinstance(value.data, Pairs):
         members = [(key.text, item) for key, item in value.members("a matching")]
         if any(isinstance(item.data, list) for _, item in members):
-            listed = [(key, name(each)) for key, item in members for each in item.items(f"the partners of {key}")]
+            listed = [(key, _name(each)) for key, item in members for each in _partners(key, item, market)]
             return Names(market).couples(listed)
-        return Names(market).couples([(key, name(item)) for key, item in members])
+        return Names(market).couples([(key, _name(item)) for key, item in members])
     items = value.items("a result that is not an object")
     if all(re.fullmatch(NUMBER, str(item.data)) and not isinstance(item.data, str) for item in items):
         return tuple(int(item.data) for item in items)
     for item in items:
         if not isinstance(item.data, list) or len(item.data) != 2:
             raise InputError("expected a pair such as [man, woman], or a list of positions", item.locate())
-    return Names(market).couples([(name(a), name(b)) for a, b in (item.items("a pair") for item in items)])
+    return Names(market).couples([(_name(a), _name(b)) for a, b in (item.items("a pair") for item in items)])

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 
 from constraints.formats.wording import is_nothing
 from constraints.market import MEN, WOMEN, Market
+from constraints.market.quotas import OPEN
 
 Pairs = list[tuple[str, str]]
 
@@ -24,6 +25,13 @@ class Couples:
     pairs: tuple[tuple[str, str | None], ...]
     assumed: tuple[str, ...] = field(default=(), compare=False)
     """Each doubtful reading that was kept."""
+    seats: tuple[tuple[str, str], ...] = ()
+    """Men, each with the block that he is said to sit in."""
+
+
+def seat_key(text: str) -> str:
+    """What two spellings of one block have in common."""
+    return re.sub(r"[\s\"']", "", text).replace("==", "=").casefold()
 
 
 def is_nobody(name: str) -> bool:
@@ -78,6 +86,23 @@ class Names:
             if man or not is_nobody(his):
                 couples.append((man or his, woman or (None if is_nobody(hers) else hers)))
         return Couples(tuple(couples))
+
+    def seats(self, claimed: Pairs) -> tuple[tuple[str, str], ...]:
+        """A blank claims nothing, and nor does an empty seat."""
+        given = (
+            (self.person(MEN, his), his, seat) for his, seat in claimed if not is_nobody(seat) or self.is_seat(seat)
+        )
+        return tuple((man or his, seat) for man, his, seat in given if man or not is_nobody(his))
+
+    def is_seat(self, text: str) -> bool:
+        """Whether it names one of the market's blocks."""
+        return seat_key(text) in self._seat_keys
+
+    @cached_property
+    def _seat_keys(self) -> set[str]:
+        if (quotas := self.market.quotas) is None:
+            return set()
+        return {"open" if who == OPEN else seat_key(quotas.groups[who].text) for who in set(quotas.blocks.who.tolist())}
 
 
 def _parted(cell: str, marks: str) -> list[str]:

@@ -32,11 +32,14 @@ class Outcome:
         seats = women.capacities[hers]
         loads = np.bincount(hers)[hers]
         room = dict(zip(hers.tolist(), seats.tolist(), strict=True))
-        placed = Counter(dict(zip(his[is_listed].tolist(), hers[is_listed].tolist(), strict=True)).values())
+        partners: dict[int, list[int]] = {}
+        for man, woman in zip(his[is_listed].tolist(), hers[is_listed].tolist(), strict=True):
+            partners.setdefault(man, []).append(woman)
+        placed = Counter(woman for man, own in partners.items() for woman in set(own[-men.capacities[man] :]))
         self.flaws = 1 - sum(min(count, room[woman]) for woman, count in placed.items()) / claimed if claimed else 0
         """The share of the couples that must go to leave a matching."""
         self.couples = {(man, woman) for _, man, woman in numbered}
-        self.repeats_a_man = len(set(his.tolist())) < len(his)
+        self.repeats_a_man = bool((np.bincount(his)[his] > men.capacities[his]).any())
         cutoffs = np.zeros(len(women), np.int64)
         np.maximum.at(cutoffs, hers, ranks)
         self._sheet = sheet.only(rows[is_listed].tolist())

@@ -6,6 +6,8 @@ to read the columns is tried: the titles and what the readings lead to must leav
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
@@ -17,8 +19,9 @@ from constraints.errors import InputError, Place
 from constraints.formats.detection import titles as t
 from constraints.formats.layout import Layout, quoted, split, unquoted
 from constraints.formats.numbers import is_number
-from constraints.formats.results.couples import Names, is_nobody
+from constraints.formats.results.couples import Names, is_nobody, seat_key
 from constraints.formats.results.figures import Outcome
+from constraints.formats.results.placements import has_reserves
 from constraints.formats.results.tables import Plan, flag, pairs_of
 from constraints.formats.shapes.table import Table
 from constraints.formats.sheets.sheet import Record, Sheet
@@ -39,6 +42,7 @@ _FIGURES = (
     r".*\b(?:regret|count|filled|free|cutoff|size)\b.*",
 )
 _UNPLACED = r".*\b(?:wait|reject|un(?:placed|assigned|matched)).*"
+_SEAT = r"(?:(?:type|kind) of )?(?:seat|block|reserve)s?(?: type| kind| category)?|reserved for"
 _MOST_GROUPS = 20
 
 Group = tuple[int, ...]
@@ -57,6 +61,9 @@ class Guess:
         self.columns = [i for i in range(sheet.width) if i not in table.ignored and (self.titles[i] or self.texts(i))]
         self.name = table.name if table.names else None
         self.partners = tuple(i for i in table.choices if i not in table.ignored)
+        self.seats = list(filter(self._gives_seats, self.columns)) if has_reserves(names.market) else []
+        """The columns that say which block each man sits in."""
+        self.columns = [i for i in self.columns if i not in self.seats]
         if table.names[1:]:
             raise InputError("in a result's layout, name= takes one column", Place(sheet.file))
         if self.name in (*table.ignored, *self.partners) or ((layout.choice or layout.choices) and not self.partners):
@@ -65,6 +72,23 @@ class Guess:
 
     def plan(self) -> Plan:
         return self._grid() or self._couples()
+
+    def _gives_seats(self, column: int) -> bool:
+        """By its title, unless it holds people or counts; or else by holding only `open` and the market's blocks."""
+        names, texts = self.names, [text for text in self.texts(column) if not is_nobody(text)]
+        if column in (self.name, *self.partners):
+            return False
+        if t.says(self.titles[column], _SEAT):
+            are_people = any(
+                names.has(side, text) for text in texts for side in (MEN, WOMEN) if not names.is_seat(text)
+            )
+            return "open" in map(seat_key, texts) or not (are_people or self._is_numeric(column))
+        return all(map(names.is_seat, texts)) and "open" in map(seat_key, texts) and not names.is_someone("open")
+
+    def _side_in(self, title: str) -> int | None:
+        """A project is a side only in a market that calls it so."""
+        is_own = self.names.market.women.word == "projects"
+        return t.side_in(re.sub("(?i)project", "School", title) if is_own else title)
 
     def texts(self, column: int) -> Collection[str]:
         return self.body.distinct(column)
@@ -117,9 +141,11 @@ class Guess:
         stated = {label(unquoted(each)) for each in split(words, "..") if not each.isdecimal()}
         counts = len(cells) > 2 and cells[1:] in ([str(i + k) for i in range(len(cells) - 1)] for k in (0, 1))
         return (
-            {MEN, WOMEN} <= set(map(t.side_in, cells))
+            {MEN, WOMEN} <= set(map(self._side_in, cells))
             or (bool(stated) and stated <= set(map(label, cells)))
-            or (counts and (not cells[0] or t.side_in(cells[0]) is not None) and not self.names.is_someone(cells[0]))
+            or (
+                counts and (not cells[0] or self._side_in(cells[0]) is not None) and not self.names.is_someone(cells[0])
+            )
         )
 
     def _where(self, row: int | None) -> str:
@@ -159,7 +185,7 @@ class Guess:
         ]
         if not sides:
             return None
-        side = sides[0] if len(sides) == 1 else t.side_in(heads[margin] if margin < len(heads) else "")
+        side = sides[0] if len(sides) == 1 else self._side_in(heads[margin] if margin < len(heads) else "")
         if side is None:
             hint = "Write {} or {} in the corner, for the rows.".format(*(each.singular for each in names.market.sides))
             cause = "this is ambiguous: the rows of this grid could be either side"
@@ -168,18 +194,18 @@ class Guess:
 
     def _sieve(self) -> int | None:
         """The column of yes and no, if there is one, that says which rows are couples."""
-        titled = [i for i in self.columns if t.side_in(self.titles[i]) == MEN]
+        titled = [i for i in self.columns if self._side_in(self.titles[i]) == MEN]
         men = titled or [i for i in self.columns if self.share(i, MEN) == 1 and not self._is_figure(i)]
 
         def repeats_a_man(body: Sheet) -> bool:
             columns = [[*filter(None, body.column(i))] for i in men]
-            return bool(men) and all(len(column) > len(set(column)) for column in columns)
+            return bool(men) and all(map(self._passes_places, columns))
 
         for i in self.columns if len(self.columns) > 2 and self.rows else ():
             title, texts = self.titles[i], set(self.body.column(i))
             if (
                 not title
-                or t.side_in(title) is not None
+                or self._side_in(title) is not None
                 or t.says(title, *_FIGURES)
                 or i in (self.name, *self.partners)
             ):
@@ -204,21 +230,27 @@ class Guess:
                 break
         return None
 
+    def _passes_places(self, men: list[str]) -> bool:
+        """Whether someone is there more often than he has places."""
+        places = self.names.market.men.capacities
+        repeated = ((self.names.number(MEN, name), count) for name, count in Counter(men).items() if count > 1)
+        return any(man < 0 or count > places[man] for man, count in repeated)
+
     def _is_told(self, column: int) -> bool:
-        return t.side_in(self.titles[column]) is not None or t.says(self.titles[column], _OUTCOME)
+        return self._side_in(self.titles[column]) is not None or t.says(self.titles[column], _OUTCOME)
 
     def _is_figure(self, column: int) -> bool:
         """Whether it holds numbers under the title of a rank, a capacity or the like."""
-        is_lone = not t.is_in_series(self.titles, column) and t.side_in(self.titles[column]) is None
+        is_lone = not t.is_in_series(self.titles, column) and self._side_in(self.titles[column]) is None
         return is_lone and t.says(self.titles[column], *_FIGURES, t.LIKE_CHOICE) and self._is_numeric(column)
 
     def _groups(self, columns: list[int]) -> list[Group]:
         """The columns that could hold people. Those of a series go together, with untitled ones that follow."""
         titles, width = self.titles, self.sheet.width
         naming = [i for i in columns if self.share(i, MEN) or self.share(i, WOMEN)]
-        sides = {t.side_in(titles[i]) for i in naming}
+        sides = {self._side_in(titles[i]) for i in naming}
         # A column that names nobody may still be the partners: all are misspelt, or there are none.
-        untold = [i for i in columns if t.side_in(titles[i]) not in (None, *sides) and not self._is_numeric(i)]
+        untold = [i for i in columns if self._side_in(titles[i]) not in (None, *sides) and not self._is_numeric(i)]
         unfilled = [i for i in columns if t.says(titles[i], _OUTCOME) and all(map(is_nobody, self.texts(i)))]
         held = sorted({*naming, *untold, *(unfilled if len(sides - {None}) < 2 else ())})
         spare = [i for i in columns if i not in held]
@@ -239,7 +271,7 @@ class Guess:
         groups: dict[object, list[int]] = {}
         last: object = None
         for before, i in pairwise([held[0], *held]):
-            is_own = (i == held[0] and (len(held) == 2 or t.side_in(titles[i]) is None)) or len(titles[i]) == 1
+            is_own = (i == held[0] and (len(held) == 2 or self._side_in(titles[i]) is None)) or len(titles[i]) == 1
             key = "" if titles[i].isdecimal() and i > held[0] else i if is_own or not titles[i] else t.stem(titles[i])
             if not (titles[i] or stands_alone(i, before)) or len(groups) == _MOST_GROUPS:
                 key = last
@@ -258,7 +290,7 @@ class Guess:
         ends, sides = ((plan.name, plan.side), (plan.partners[0], 1 - plan.side)), self.names.market.sides
         return (
             self._fit(plan) > 0,
-            sum(t.side_in(self.titles[i]) == side for i, side in ends),
+            sum(self._side_in(self.titles[i]) == side for i, side in ends),
             sum(self.share(*end) for end in ends),
             all(sides[side].directory.exact.keys() >= {*self._sample(i)} for i, side in ends),
             self._has_several(plan.partners) and plan.side == WOMEN and self._fit(plan) > 0,
@@ -356,7 +388,7 @@ class Guess:
         wide = replace(plan, partners=tuple(sorted((*partners, *loose))))
         figures = [i for i in loose if self.outcome(plan).explains(i)]
         narrow = replace(plan, partners=tuple(i for i in wide.partners if i not in figures))
-        is_titled = t.side_in(self.titles[first]) is not None and not any(map(self._is_told, loose))
+        is_titled = self._side_in(self.titles[first]) is not None and not any(map(self._is_told, loose))
         if figures == loose and self._flaws(wide):
             return plan
         if is_roster and not is_titled and not (figures and not self._flaws(wide)):

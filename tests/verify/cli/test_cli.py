@@ -89,7 +89,7 @@ def test_json_and_exit_codes(llp, arguments, code, fields):
         (["verify", ORDERING], "give either"),
         (["verify", ORDERING, "--certificate", ORDERING], "syntax error in JSON"),
         (["linearity", "-c", "regret(Peter) <= 1"], "a man or a woman"),
-        (["explain", ORDERING, "Peter"], "name two people"),
+        (["explain", ORDERING, "Peter", "Ann", "Bea"], "name one or two people"),
         (["lattice", ORDERING, "--draw", "a.png"], ".svg or .dot"),
         (["lemmas", "meet-closur"], "Did you mean meet-closure?"),
         (["lemmas", "--size", 3], "goes with a proof"),
@@ -202,8 +202,8 @@ def test_linearity_with_no_market_names_the_capacity_that_it_assumes(llp):
     [
         (["check", ORDERING, "-o", "a.html"], "--html"),
         (
-            ["explain", "--men", "specs/school/students.csv", "--women", "specs/school/schools.csv", "Chen"],
-            "two people",
+            ["explain", "--men", "specs/school/students.csv", "--women", "specs/school/schools.csv", "Hillside"],
+            "Name one of the students",
         ),
         (["solve", ORDERING, "-c", "all(single(m) for m in men) if m"], "A filter follows a for"),
         (["audit", "--function", "specs.audit.matching_adapter:marriage", "--start"], "men, women, start"),

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from constraints import Market, save
 from constraints.errors import clipped, display_width
-from constraints.formats.results.placements import table_of
-from constraints.formats.writing import written_result, written_table
+from constraints.formats.results.placements import columns_of, table_of
+from constraints.formats.writing import written_columns, written_table
 from constraints.market.marriage import Marriage
 from verify.cli import streams
 from verify.cli.terminal import Column, long_table, table
@@ -49,7 +49,7 @@ def test_a_result_is_written_by_columns_as_it_is_by_rows(his, hers, random):
     )
     market = Market(men, women)
     marriage = Marriage(market, [random.randint(1, len(row) + 1) for row in men.values()])
-    assert written_result(market, marriage, "csv") == written_table(table_of(market, marriage), "csv")
+    assert written_columns(columns_of(marriage), "csv") == written_table(table_of(market, marriage), "csv")
 
 
 @given(st.lists(st.sampled_from(["", "a", "k" * 100, *LONG])))

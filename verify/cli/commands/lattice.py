@@ -11,7 +11,7 @@ from solvers.encodings.panel import Confirmation, Outcomes, overall
 from solvers.encodings.search import SOLVERS
 from solvers.lattice.lattice import Lattice
 from solvers.lattice.recount import recount
-from solvers.verdict import DISAGREEMENT, counted, taking
+from solvers.verdict import DISAGREEMENT, counted, partners, taking
 from verify.cli.exits import BUG, NO, UNDECIDED, YES
 from verify.cli.options import Inputs, Json, Start, Timeout, reads_spec
 from verify.cli.streams import abbreviated
@@ -85,5 +85,5 @@ def _stream(lattice: Lattice, as_json: bool) -> int:
         if as_json:
             write(", " * (count > 1) + to_json(matching))
         else:
-            write(abbreviated(", ".join([f"{man}: {woman or 'single'}" for man, woman in matching.items()])) + "\n")
+            write(abbreviated(", ".join([f"{man}: {partners(own)}" for man, own in matching.items()])) + "\n")
     return count
