@@ -18,6 +18,7 @@ from jinja2 import Environment, StrictUndefined
 
 from constraints.cautions import one_sided_listings
 from constraints.errors import InputError, Undecided
+from constraints.formats.results.placements import columns_of
 from constraints.market import MEN, WOMEN, Market, Side
 from constraints.market.marriage import Marriage
 from constraints.reading import ReadAs, SideRead
@@ -26,9 +27,10 @@ from constraints.spec import Spec
 from solvers.dispatch import answer
 from solvers.lattice.rotations import Poset
 from solvers.summary import Summary
-from solvers.verdict import CHECK_NAMES, established, nth, summarised
+from solvers.verdict import CHECK_NAMES, established, nth, partners, summarised
 from verify.answers.crosscheck import Checked, question_of
 from verify.answers.explanation import conflict_of
+from verify.answers.pools import BLOCK, LIMIT, SPARE, SUPERVISOR, WOMAN, Pools
 from verify.certificate.format import fingerprint
 from verify.reports.hasse import hasse, hasse_with_ties
 from verify.reports.reading import how_read
@@ -86,7 +88,9 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
         more_one_sided=count - len(one_sided),
         histograms=_histograms(single, checked.summary) if single and checked.summary else [],
         matchings=[_couples(marriage) for marriage in marriages],
-        intakes=_intakes(single) if single else None,
+        intakes=_intakes(single) if single else {},
+        effect=_effect(spec, single, greatest, deadline) if single and market.quotas else None,
+        greatest=greatest,
         draw=_draw(spec, single),
         cost=_cost(spec, single, greatest, deadline) if single and is_costed else None,
         lattice=_lattice(spec, greatest, deadline),
@@ -118,7 +122,12 @@ def _draw(spec: Spec, marriage: Marriage | None) -> list[Table]:
     if not (rule and rule.seed and spec.is_drawn):
         return []
     tables = []
-    couples = [(man, woman) for man, woman in marriage.matching.items() if woman] if marriage else []
+    men, women = spec.market.sides
+    his, hers = (each.tolist() for each in marriage.couples) if marriage else ([], [])
+    choosers = list(women.names)
+    for supervisor, offered in spec.market.quotas.offers.items() if spec.market.quotas else ():
+        for woman in offered:
+            choosers[woman] = supervisor
     for side, (people, others) in enumerate((spec.given.sides, spec.given.sides[::-1])):
         if others.ranks is None:
             continue
@@ -126,7 +135,9 @@ def _draw(spec: Spec, marriage: Marriage | None) -> list[Table]:
             names, owners = list(people.names), [""] * len(people)
             beside = Column("number", rule.numbers(people).tolist(), "number")
         else:
-            names, owners = ([couple[end] for couple in couples] for end in (side, 1 - side))
+            husbands = [men.names[man] for man in his]
+            names = husbands if side == MEN else [women.names[woman] for woman in hers]
+            owners = [choosers[woman] for woman in hers] if side == MEN else husbands
             beside = Column("in the list of", owners)
         digits = 64 if len(names) <= MOST_LAID_OUT else 16
         tickets = [rule.ticket(*each).hex()[:digits] for each in zip(names, owners, strict=True)]
@@ -136,12 +147,12 @@ def _draw(spec: Spec, marriage: Marriage | None) -> list[Table]:
 
 
 def _couples(marriage: Marriage) -> Table:
-    men, women = marriage.market.sides
+    (his, men), (hers, women), (_, regrets), *others = columns_of(marriage).items()
     return Table(
-        Column(men.singular, men.names),
-        Column(women.singular, [name or "(single)" for name in marriage.partners]),
-        Column("regret", marriage.vector, "number"),
-        Column(f"rank by {women.singular}", [rank or None for rank in marriage.standings.tolist()], "number"),
+        Column(his, men.rows()),
+        Column(hers, women.rows("(single)")),
+        Column("regret", regrets.rows(), "number"),
+        *(Column(title, each.rows(), "number" if isinstance(each.cells, range) else "words") for title, each in others),
     )
 
 
@@ -167,23 +178,41 @@ def _bars(counts: Sequence[int], label: str, rest: int) -> list[_Bar]:
     return bars + [_Bar(label, rest, is_rest=True)] * bool(rest)
 
 
-def _intakes(marriage: Marriage) -> Table:
-    men, women = marriage.market.sides
-    last = {int(marriage.wives[man]): man for man in np.argsort(marriage.standings, kind="stable").tolist()}
-    cut = [
-        (int(marriage.standings[last[w]]), men.names[last[w]])
-        if filled == seats > 0
-        else ("none", f"{seats - filled} free")
-        for w, (seats, filled) in enumerate(zip(women.capacities.tolist(), marriage.loads.tolist(), strict=True))
-    ]
-    return Table(
-        Column(women.singular, women.names),
-        Column("listed by", np.bincount(men.entries, minlength=len(women)).tolist(), "number"),
-        Column("seats", women.capacities.tolist(), "number"),
-        Column("filled", marriage.loads.tolist(), "number"),
-        Column("cut-off", [rank for rank, _ in cut], "number"),
-        Column("last admitted", [name for _, name in cut]),
-    )
+def _intakes(marriage: Marriage) -> dict[str, Table]:
+    """The women's seats, and those of each kind of quota."""
+    (men, women), pools = marriage.market.sides, Pools(marriage)
+
+    def table(rows: list[int], owner: str, *beside: Column) -> Table:
+        cutoffs, free = pools.cutoffs[rows].tolist(), (pools.seats - pools.filled)[rows].tolist()
+        lasts = zip(pools.lasts[rows].tolist(), cutoffs, free, strict=True)
+        return Table(
+            Column(owner, list(map(pools.owner, rows))),
+            *beside,
+            Column("seats", pools.seats[rows].tolist(), "number"),
+            Column("filled", pools.filled[rows].tolist(), "number"),
+            Column("cut-off", [rank or "none" for rank in cutoffs], "number"),
+            Column("last admitted", [men.names[man] if rank else f"{left} free" for man, rank, left in lasts]),
+        )
+
+    blocks, limits = pools.listed(BLOCK, SPARE), pools.listed(LIMIT)
+    listed_by = Column("listed by", np.bincount(men.entries, minlength=len(women)).tolist(), "number")
+    return {
+        women.word: table(pools.listed(WOMAN), women.singular, listed_by),
+        "blocks": table(blocks, women.singular, Column("block", list(map(pools.rule, blocks)))),
+        "limits": table(limits, women.singular, Column("limit on", list(map(pools.rule, limits)))),
+        "supervisors": table(pools.listed(SUPERVISOR), "supervisor"),
+    }
+
+
+def _effect(spec: Spec, marriage: Marriage, greatest: bool, deadline: Deadline) -> dict[str, Any] | None:
+    """Who is placed otherwise with no quotas. If the constraints then have no one answer, they are left out too."""
+    free = spec.without_quotas()
+    try:
+        if not (is_constrained := len(found := answer(free, greatest, deadline).marriages) == 1):
+            found = answer(free.bare(), greatest, deadline).marriages
+    except Undecided:
+        return None
+    return {"moved": _moved(found[0], marriage), "is_constrained": is_constrained}
 
 
 def _cost(spec: Spec, marriage: Marriage, greatest: bool, deadline: Deadline) -> dict[str, Any] | None:
@@ -203,15 +232,15 @@ def _cost(spec: Spec, marriage: Marriage, greatest: bool, deadline: Deadline) ->
 
 
 def _moved(before: Marriage, after: Marriage) -> Table:
-    men, moved = after.market.men, (before.wives != after.wives).nonzero()[0].tolist()
-    columns = (
-        Column(title, [f"{partners[m] or 'single'} ({vector[m]})" for m in moved])
-        for title, partners, vector in (
-            ("without (regret)", before.partners, before.vector),
-            ("with (regret)", after.partners, after.vector),
-        )
-    )
-    return Table(Column(men.singular, [men.names[m] for m in moved]), *columns)
+    men = after.market.men
+    moved = np.bincount(after.holders[before.wives != after.wives]).nonzero()[0].tolist()
+
+    def column(title: str, marriage: Marriage) -> Column:
+        named, regrets = list(marriage.matching.values()), marriage.vector
+        return Column(title, [f"{partners(named[m])} ({regrets[m]})" for m in moved])
+
+    names = Column(men.singular, [men.names[m] for m in moved])
+    return Table(names, column("without (regret)", before), column("with (regret)", after))
 
 
 def _lattice(spec: Spec, greatest: bool, deadline: Deadline) -> str | None:
