@@ -56,3 +56,5 @@ class ReadAs:
     warnings: tuple[str, ...] = ()
     capacities: SideRead | None = None
     """A table of them that is not the women's own."""
+    supervisors: SideRead | None = None
+    reserves: SideRead | None = None

@@ -5,20 +5,22 @@ from __future__ import annotations
 import gc
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from constraints.cautions import caution_of_one_sided, heeded
+from constraints.cautions import caution, caution_of_one_sided, heeded
 from constraints.errors import InputError, Place, suggestion
-from constraints.formats.draft import Cell, Draft, whole_number
+from constraints.formats.building import spec_of
+from constraints.formats.draft import Cell, Draft, Line, overlaid, whole_number
 from constraints.formats.files import File, clean, decoded, is_workbook, read_bytes
 from constraints.formats.markets import json, llp, numbered
 from constraints.formats.markets.settings import beside, with_settings
 from constraints.formats.request import Given, Request
-from constraints.market import WOMEN
-from constraints.market.names import SIDE_OF_WORD
+from constraints.market import MEN, WOMEN
+from constraints.market.listings import STAR
+from constraints.market.names import SIDE_OF_WORD, as_name
 from constraints.spec import Spec
 
 READ = ("llp", "json", "glasgow", "hospitals", "csv", "tsv", "xlsx", "lists", "grid", "pairs", "rows", "projects")
@@ -35,20 +37,36 @@ def load(
     capacities: Given | int | None = None,
     capacities_layout: str | None = None,
     priority: str | None = None,
+    supervisors: Given | None = None,
+    supervisors_layout: str | None = None,
+    reserves: Given | None = None,
+    reserves_layout: str | None = None,
+    reserve: str | Sequence[str] | None = None,
+    limit: str | Sequence[str] | None = None,
+    places: int | None = None,
     strict: bool = False,
 ) -> Spec:
     """The spec in a file of any known format.
 
     The keywords are those of `load_tables`. For a spec with a `market:` line they describe that file.
     """
-    return read(
-        file, Request(format, encoding, (men_layout, women_layout, capacities_layout), capacities, priority), strict
-    )
+    layouts = men_layout, women_layout, capacities_layout, supervisors_layout, reserves_layout
+    request = Request(format, encoding, layouts, capacities, priority, supervisors, reserves, reserve, limit, places)
+    return read(file, request, strict)
 
 
-def loads(text: str, *, format: str | None = None, strict: bool = False) -> Spec:
+def loads(
+    text: str,
+    *,
+    format: str | None = None,
+    reserves: Given | None = None,
+    reserve: str | Sequence[str] | None = None,
+    limit: str | Sequence[str] | None = None,
+    places: int | None = None,
+    strict: bool = False,
+) -> Spec:
     """The spec in `text`. A `market:` line is relative to the working directory."""
-    return read_text(text, Request(format), strict)
+    return read_text(text, Request(format, reserves=reserves, reserve=reserve, limit=limit, places=places), strict)
 
 
 def load_tables(
@@ -62,6 +80,13 @@ def load_tables(
     capacities: Given | int | None = None,
     capacities_layout: str | None = None,
     priority: str | None = None,
+    supervisors: Given | None = None,
+    supervisors_layout: str | None = None,
+    reserves: Given | None = None,
+    reserves_layout: str | None = None,
+    reserve: str | Sequence[str] | None = None,
+    limit: str | Sequence[str] | None = None,
+    places: int | None = None,
     strict: bool = False,
 ) -> Spec:
     """The market in a table for each side: a file, a frame of pandas or Polars, or a mapping.
@@ -69,13 +94,14 @@ def load_tables(
     A layout, such as "scores; capacity=Open Slots", states how to read a table; the rest is detected.
     `capacities` is a table of them, or one for all. Women with no list rank their applicants by `priority`, such
     as "gpa desc, applied". `strict` makes each warning an error. The spec's `read_as` says how all was read.
+
+    `supervisors` is a side's table, and a column of the women's names each one's. `reserves` is a table with a row for
+    each block, or a mapping as `Spec` takes. `reserve` and `limit`, such as "25% for low_income" and "2 of each town",
+    are for every woman who has none of her own. `places` is how many partners each man takes.
     """
-    return read_sides(
-        men,
-        women,
-        Request(format, encoding, (men_layout, women_layout, capacities_layout), capacities, priority),
-        strict,
-    )
+    layouts = men_layout, women_layout, capacities_layout, supervisors_layout, reserves_layout
+    request = Request(format, encoding, layouts, capacities, priority, supervisors, reserves, reserve, limit, places)
+    return read_sides(men, women, request, strict)
 
 
 def read(file: File, request: Request, strict: bool) -> Spec:
@@ -105,10 +131,13 @@ def _without_collections() -> Iterator[None]:
 def _spec(drafted: Callable[[], Draft], request: Request, strict: bool) -> Spec:
     known(request.format, READ)
     with heeded(strict) as cautions, _without_collections():
-        draft = drafted()
+        draft = _with_quotas(drafted(), request)
         if request.needs_tables and draft.read_as is None:
             raise InputError("a layout or a priority is for tables, and this market is not in any")
-        spec = draft.spec(request.has_rule)
+        if request.supervisors is not None and draft.read_as is None:
+            hint = "In a spec or in JSON, give them under supervisors and offers."
+            raise InputError("--supervisors is for tables, and this market is not in any", hint=hint)
+        spec = spec_of(draft, request.has_rule)
         if strict:
             caution_of_one_sided(spec.market)
         read = draft.read_as
@@ -128,6 +157,35 @@ def _with_seats(draft: Draft, request: Request, again: bool = False) -> Draft:
         from constraints.formats import tables
 
         tables.give_capacities(draft, request)
+    return draft
+
+
+def _with_quotas(draft: Draft, request: Request) -> Draft:
+    """Those that the request gives for all, and its reserves, where the reading of tables has not taken them."""
+
+    def line(name: object, texts: object, option: str) -> Line:
+        place = request.stated_at.get(option, Place(f"--{option}"))
+        own = texts if isinstance(texts, list | tuple) else [texts]
+        if not all(isinstance(text, str) for text in own):
+            raise InputError(f"expected text, such as '2 for siblings' or '2 of siblings', not {texts!r:.40}", place)
+        return Cell(as_name(name), lambda: place), [Cell(str(text), lambda: place) for text in own]
+
+    if isinstance(request.reserves, Mapping):
+        draft.blocks = [line(name, texts, "reserves") for name, texts in request.reserves.items()]
+    elif request.reserves is not None and draft.blocks is None:
+        from constraints.formats import tables
+
+        tables.give_reserves(draft, request)
+    if request.reserve is not None:
+        draft.reserves = overlaid(draft.reserves, [line(STAR, request.reserve, "reserve")])
+        draft.blocks = draft.blocks and [each for each in draft.blocks if each[0].text != STAR]
+    if request.limit is not None:
+        draft.limits = overlaid(draft.limits, [line(STAR, request.limit, "limit")])
+    if request.places is not None:
+        star, (count,) = line(STAR, str(request.places), "places")
+        if any(name.text != STAR for name, _ in draft.places) or (draft.people[MEN].lists.capacities > 1).any():
+            caution(f"{count.locate()}: these places replace others that the market gives")
+        draft.places = [(star, count)]
     return draft
 
 
@@ -181,7 +239,7 @@ def _text(text: str, file: str, request: Request, parents: tuple[Path, ...], pag
     found = request.format if request.format and not llp.INCLUDES.search(text) else _detect(text, file, is_a_side)
     if found == "llp" and not _SIDES.search(text) and llp.INCLUDES.search(text):
         asked, (request, text) = request, with_settings(request, text, file)
-        draft = llp.read(text, file, include)
+        draft = _with_quotas(llp.read(text, file, include), request)
         return _with_seats(draft, asked, again=True) if request.has_seats else draft
     if found == "llp":
         if file.lower().endswith((".yml", ".yaml")) and request.format is None and re.search(r": +\[|\n *- ", text):

@@ -13,10 +13,11 @@ from constraints.formats.numbers import typed_number
 from constraints.market.names import tidy
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " "}
+OF_QUOTAS = ("places", "supervisor", "who", "only")
 
-_SHAPES = ("lists", "ranks", "scores", "long", "seats", "pairs")
+_SHAPES = ("lists", "ranks", "scores", "long", "seats", "pairs", "blocks")
 _SWITCHES = ("transposed", "no-names", "fields", "whole")
-_COLUMNS = ("name", "capacity", "choice", "rank", "score", "choices", "side")
+_COLUMNS = ("name", "capacity", "choice", "rank", "score", "choices", "side", *OF_QUOTAS)
 _SEVERAL = ("ignore", "attributes", "skip", "people")
 _ONE_OF = {
     "keep": ("first", "last"),
@@ -53,6 +54,10 @@ class Layout:
     no_names: bool = False
     name: str | None = None
     capacity: str | None = None
+    places: str | None = None
+    supervisor: str | None = None
+    who: str | None = None
+    only: str | None = None
     choices: str | None = None
     cells: str | None = None
     people: tuple[str, ...] = ()
@@ -76,7 +81,13 @@ class Layout:
                 raise InputError(f"this layout gives two values for its {key}: {stated[key]} and {value}")
         if stated.keys() & {"choice", "rank", "score"} and stated.setdefault("shape", "long") != "long":
             raise InputError(f"choice=, rank= and score= are for a long table, not for {stated['shape']}")
-        for a, b in (("rank", "score"), ("choice", "choices"), ("no_names", "name"), ("kind", "separator")):
+        for a, b in (
+            ("rank", "score"),
+            ("choice", "choices"),
+            ("no_names", "name"),
+            ("kind", "separator"),
+            ("who", "keep"),
+        ):
             if a in stated and b in stated:
                 raise InputError(f"a layout cannot have both {a.replace('_', '-')} and {b}")
         for word, shapes in _FOR_SHAPES.items():

@@ -8,7 +8,7 @@ from itertools import groupby
 
 from constraints.formats.shapes import scheme
 from constraints.formats.shapes.people import GAVE_WAY, Roll
-from constraints.formats.shapes.scheme import Reading, Scheme
+from constraints.formats.shapes.scheme import SEATS, SUPERVISORS, Reading, Scheme
 from constraints.formats.sheets.sheet import IN_SHEET
 from constraints.formats.wording import label
 from constraints.market import MEN, WOMEN
@@ -17,19 +17,21 @@ from constraints.reading import ColumnRead, RowLeftOut, SideRead
 _MOST_LISTED = 100
 
 
-def records(stated: Scheme, reading: Reading, reasons: Sequence[Mapping[int, str]]) -> list[SideRead]:
-    """`reasons` say, for each table, why the rows that its layout skips were left out."""
-    slots, records = [slot for slot, part in enumerate(stated.parts) if part], []
-    for roll, slot in zip(reading.rolls, [*slots, None], strict=False):
-        if slot is None or (part := stated.parts[slot]) is None:
-            records.append(SideRead(None, "seats", len(roll.names)))
+def records(stated: Scheme, reading: Reading, reasons: Sequence[Mapping[int, str]]) -> dict[int, SideRead]:
+    """By place in the scheme. `reasons` say, for each table, why the rows that its layout skips were left out."""
+    records, supervisors = {}, reading.draft.supervisors
+    are_listless = {WOMEN: reading.are_listless, SUPERVISORS: supervisors and not len(supervisors.lists.entries)}
+    for place, roll in (*enumerate(reading.rolls), *reading.further.items()):
+        slot = SEATS if place == WOMEN and not stated.parts[WOMEN] else place
+        if (part := stated.parts[slot]) is None:
+            records[place] = SideRead(None, "seats", len(roll.names))
             continue
         roll.table.left_out |= reasons[slot]
         used = {scheme.column_of(roll.table, each) for each in stated.criteria if slot == MEN}
         taken = {label(each.layout.sheet or "") for each in stated.parts if each and each.source is part.source}
         sheets = [name for name in (part.source.book.names if part.source.book else ()) if label(name) not in taken]
         record = _record(roll, used, sheets)
-        records.append(replace(record, shape="seats", order=None) if slot == WOMEN and reading.are_listless else record)
+        records[place] = replace(record, shape="seats", order=None) if are_listless.get(slot) else record
     return records
 
 
@@ -41,7 +43,12 @@ def _record(roll: Roll, used: set[int], sheets: Sequence[str]) -> SideRead:
     )
     roles = dict.fromkeys(unread, "not read") | dict.fromkeys(used, "priority") | dict.fromkeys(table.choices, kind)
     roles |= dict.fromkeys(table.measures, "score" if layout.score else "rank") | dict.fromkeys(table.names, "name")
-    roles |= {i: role for i, role in ((table.capacity, "capacity"), (table.sided, "side")) if i is not None}
+    roles |= {
+        i: role
+        for i, role in ((table.capacity, "seats" if layout.who else "capacity"), (table.sided, "side"))
+        if i is not None
+    }
+    roles |= {i: word for word, i in table.roles.items()}
     places, columns = {column: k for k, column in enumerate(table.choices, 1) if layout.shape == "lists"}, []
 
     def title(column: int) -> str:

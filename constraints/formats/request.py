@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, Protocol
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol, cast
 
 from constraints.errors import Place
 from constraints.formats.draft import Cell
@@ -23,15 +23,23 @@ class Frame(Protocol):
 Given = File | Frame | Mapping[Any, Any]
 """One side's table."""
 
+FURTHER = ("capacities", "supervisors", "reserves")
+
 
 @dataclass(frozen=True)
 class Request:
     format: str | None = None
     encoding: str | None = None
-    layouts: tuple[str | None, ...] = (None, None, None)
-    """Of the men's table, the women's, and that of capacities."""
+    layouts: tuple[str | None, ...] = (None,) * 5
+    """Of the men's table, the women's, and the FURTHER ones."""
     capacities: Given | int | None = None
     priority: str | None = None
+    supervisors: Given | None = None
+    reserves: Given | None = None
+    """A table of blocks, or a mapping as `Spec` takes."""
+    reserve: str | Sequence[str] | None = None
+    limit: str | Sequence[str] | None = None
+    places: int | str | None = None
     words: tuple[str, str] | None = None
     """What the user called the sides."""
     rules: str = ""
@@ -40,16 +48,27 @@ class Request:
     """Whether a rule for ties is given apart."""
     has_seats: bool = False
     """Whether the spec that names the tables has capacities of its own."""
-    places: tuple[Place | None, ...] = (None, None, None)
-    """Where a spec states each layout."""
+    stated_at: Mapping[int | str, Place] = field(default_factory=dict)
+    """Where a spec states each setting, and each layout by its number."""
 
     @property
     def needs_tables(self) -> bool:
-        return self.priority is not None or any(self.layouts[:2]) or bool(self.layouts[2] and not self.capacities_table)
+        are_idle = (layout and table is None for layout, table in zip(self.layouts[2:], self.further, strict=True))
+        return self.priority is not None or any(self.layouts[:2]) or any(are_idle)
+
+    @property
+    def further(self) -> list[Given | None]:
+        """The tables that are given beside the two sides'."""
+        capacities = None if self.capacity_for_all else self.capacities
+        return [
+            cast(Given | None, capacities),
+            self.supervisors,
+            None if isinstance(self.reserves, Mapping) else self.reserves,
+        ]
 
     @property
     def flags(self) -> list[str]:
-        return [f"--{word}-layout" for word in (*(self.words or VOCABULARIES[0]), "capacities")]
+        return [f"--{word}-layout" for word in (*(self.words or VOCABULARIES[0]), *FURTHER)]
 
     @property
     def capacity_for_all(self) -> Cell | None:
@@ -62,7 +81,3 @@ class Request:
     def gives_seats(self) -> bool:
         """Whether capacities come from elsewhere than a table."""
         return self.has_seats or self.capacity_for_all is not None
-
-    @property
-    def capacities_table(self) -> bool:
-        return self.capacities is not None and not self.capacity_for_all

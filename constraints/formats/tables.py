@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from constraints.cautions import caution
 from constraints.errors import InputError, Place
 from constraints.formats.detection import advice, outcomes
 from constraints.formats.detection.attempt import Attempt
-from constraints.formats.detection.columns import seats
+from constraints.formats.detection.columns import quotas, seats
 from constraints.formats.detection.framing import containers, rows
-from constraints.formats.detection.guess import Doubt, Refusal
+from constraints.formats.detection.guess import Doubt, Guess, Known, Refusal
 from constraints.formats.draft import Draft
 from constraints.formats.layout import Layout
 from constraints.formats.recording import records
-from constraints.formats.request import Given, Request
+from constraints.formats.request import FURTHER, Given, Request
 from constraints.formats.shapes import scheme
-from constraints.formats.shapes.people import roll_of
+from constraints.formats.shapes.people import Roll, roll_of
 from constraints.formats.shapes.priority import criteria
-from constraints.formats.shapes.scheme import SEATS, Part, Scheme
+from constraints.formats.shapes.quotas import give_blocks
+from constraints.formats.shapes.scheme import RESERVES, SEATS, SUPERVISORS, Part, Scheme
 from constraints.formats.shapes.seats import override
 from constraints.formats.sheets.sources import Source
 from constraints.market import MEN, WOMEN
@@ -49,19 +50,17 @@ def _opened(given: Sequence[Given | Source | None], request: Request) -> list[So
             files[key] = each if isinstance(each, Source) else Source.of(each, what, request.encoding)
         return files[key]
 
-    tables = zip(
-        [*given, request.capacities if request.capacities_table else None], ("men", "women", "capacities"), strict=True
-    )
+    tables = zip([*given, *request.further], ("men", "women", *FURTHER), strict=True)
     return [None if each is None else opened(each, what) for each, what in tables]
 
 
 def _layouts(request: Request) -> list[Layout]:
     layouts = []
-    for text, place, flag in zip(request.layouts, request.places, request.flags, strict=True):
+    for slot, (text, flag) in enumerate(zip(request.layouts, request.flags, strict=True)):
         try:
             layouts.append(Layout.parse(text))
         except InputError as error:
-            raise error.placed(place or Place(flag)) from None
+            raise error.placed(request.stated_at.get(slot, Place(flag))) from None
     return layouts
 
 
@@ -83,10 +82,11 @@ def _read(sources: Sequence[Source | None], is_one_file: bool, request: Request)
     doubts = [*(attempt.doubts if attempt else rows.look_over_whole(stated)), *doubts]
     for doubt in doubts:
         caution(advice.warning(attempt, doubt))
-    reasons = [guess.left_out if guess else {} for guess in (attempt.guesses if attempt else [None] * 3)]
-    men, women, *own = records(stated, reading, reasons)
-    women = replace(women, order="; ".join(filter(None, [women.order, *orders])) or None)
-    reading.draft.read_as = ReadAs(men, women, _assumed(doubts), request.priority, capacities=next(iter(own), None))
+    reasons = [guess.left_out if guess else {} for guess in (attempt.guesses if attempt else [None] * len(sources))]
+    read = records(stated, reading, reasons)
+    women = replace(read[WOMEN], order="; ".join(filter(None, [read[WOMEN].order, *orders])) or None)
+    further = map(read.get, (SEATS, SUPERVISORS, RESERVES))
+    reading.draft.read_as = ReadAs(read[MEN], women, _assumed(doubts), request.priority, (), *further)
     return reading.draft
 
 
@@ -96,19 +96,26 @@ def _assumed(doubts: Sequence[Doubt]) -> tuple[str, ...]:
 
 def give_capacities(draft: Draft, request: Request) -> None:
     """Those of the request's table, to a market that has its lists already."""
-    source, layout, women = _opened([None, None], request)[SEATS], _layouts(request)[SEATS], draft.people[WOMEN].lists
+    override(draft, _alone(SEATS, draft, request, seats.table_of))
+
+
+def give_reserves(draft: Draft, request: Request) -> None:
+    give_blocks(draft, _alone(RESERVES, draft, request, quotas.table_of_blocks))
+
+
+def _alone(slot: int, draft: Draft, request: Request, guessed: Callable[[Part, Known], Guess]) -> Roll:
+    source, layout, women = _opened([None, None], request)[slot], _layouts(request)[slot], draft.people[WOMEN].lists
     assert source is not None
 
     def part_under(layout: Layout) -> Part:
-        part = containers.of_sides([None, None, source], [layout] * 3)[SEATS]
-        assert part is not None
-        guess = seats.table_of(part, lambda text: bool(women.directory.candidates(text)))
+        guess = guessed(containers.further(source, layout, slot), lambda text: bool(women.directory.candidates(text)))
         for doubt in guess.doubts:  # Only a reading of tables can bring a doubt to the verdict.
-            raise Refusal("this is ambiguous: several columns could be the capacity", guess.place(), doubt.offers)
+            what = "several columns could be the capacity" if slot == SEATS else doubt.though
+            raise Refusal(f"this is ambiguous: {what}", guess.place(), doubt.offers)
         return Part(source, guess.whole())
 
     try:
         part = Part(source, layout) if layout.whole else part_under(layout)
     except Refusal as refusal:
-        raise advice.for_capacities(refusal, layout, part_under) from None
-    override(draft, roll_of(part.table(SEATS), women.word))
+        raise advice.for_one_table(refusal, layout, part_under, request.flags[slot]) from None
+    return roll_of(part.table(slot), women.word)

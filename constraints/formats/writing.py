@@ -14,7 +14,7 @@ from constraints.formats import catalogue, written_list
 from constraints.formats.files import File, marked, write_file
 from constraints.formats.markets import json, llp, numbered
 from constraints.formats.markets.settings import with_settings
-from constraints.formats.request import Request
+from constraints.formats.request import FURTHER, Request
 from constraints.formats.results.placements import Coded, rows_of
 from constraints.language.spelling import quote
 from constraints.market import Market
@@ -143,8 +143,10 @@ def save_scheme(spec: Spec, request: Request, source: str, original: str, added:
     sides = [(word, side) for word, side in zip(spec.market.words, (read.men, read.women), strict=True) if side.file]
     lines = [f"# llp format {llp.VERSION}", f"market: {', '.join(quote(path(side.file)) for _, side in sides)}"]
     lines += [f"{word}-layout: {side.layout}" for word, side in sides]
-    if read.capacities:
-        lines += [f'capacities: "{path(read.capacities.file)}"', f"capacities-layout: {read.capacities.layout}"]
+    for word, table in ((word, table) for word in FURTHER if (table := getattr(read, word))):
+        lines += [f'{word}: "{path(table.file)}"', f"{word}-layout: {table.layout}"]
+    for word, said in (("reserve", request.reserve), ("limit", request.limit), ("places", request.places)):
+        lines += [f"{word}: {', '.join(said) if isinstance(said, list | tuple) else said}"] * bool(said)
     lines += [f"capacities: {one.text}" for one in [request.capacity_for_all] if one]
     lines += [f"priority: {read.priority}"] * bool(read.priority) + [f"ties: {quote(spec.ties or '')}"] * bool(
         spec.ties

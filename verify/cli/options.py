@@ -18,11 +18,13 @@ from constraints.formats.files import decode, files_read
 from constraints.formats.request import Request
 from constraints.language.objectives import Objective
 from constraints.language.source import Source
-from constraints.market.names import MEN, VOCABULARIES, WOMEN
+from constraints.market.names import MEN, PROJECTS, VOCABULARIES, WOMEN
 from constraints.market.ties import RULES, Rule
 from constraints.spec import Spec, posed
 from verify.cli.streams import abbreviate, standard_input
 from verify.reports.reading import how_read
+
+_WORDS = ("men", "residents", "students"), ("women", "hospitals", "schools", "projects")
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Timeout = Annotated[float | None, Option("--timeout", metavar="SECONDS", help="Give up, as unknown, after this.")]
@@ -70,7 +72,7 @@ def _table(flag: str, purpose: str) -> Any:
 
 
 def _layout(side: int, purpose: str) -> Any:
-    return Option(*(f"--{each[side]}-layout" for each in VOCABULARIES[:3]), metavar="TEXT", help=purpose)
+    return Option(*(f"--{word}-layout" for word in _WORDS[side]), metavar="TEXT", help=purpose)
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,7 @@ class Inputs:
     schools: Annotated[str | None, _table("--schools", "As --women.")] = None
     residents: Annotated[str | None, _table("--residents", "As --men, and the output says residents.")] = None
     hospitals: Annotated[str | None, _table("--hospitals", "As --women.")] = None
+    projects: Annotated[str | None, _table("--projects", "As --women, and the output says projects.")] = None
     men_layout: Annotated[str | None, _layout(MEN, 'How to read it, as in "name=Pupil; keep=last".')] = None
     women_layout: Annotated[str | None, _layout(WOMEN, 'How to read it, as in "scores; capacity=Slots".')] = None
     capacities: Annotated[
@@ -99,6 +102,21 @@ class Inputs:
         str | None,
         Option("--priority", metavar="COLUMNS", help='Receivers with no list rank by, say, "gpa desc, age".'),
     ] = None
+    supervisors: Annotated[str | None, _table("--supervisors", "Their capacities, lists or both.")] = None
+    supervisors_layout: Annotated[
+        str | None, Option("--supervisors-layout", metavar="TEXT", help='How to read it, as in "capacity=Load".')
+    ] = None
+    reserves: Annotated[str | None, _table("--reserves", "A row for each block: school, group, seats, only.")] = None
+    reserves_layout: Annotated[
+        str | None, Option("--reserves-layout", metavar="TEXT", help='How to read it, as in "who=Category".')
+    ] = None
+    reserve: Annotated[
+        list[str] | None, Option("--reserve", metavar="TEXT", help='At each school, say, "25% for low_income".')
+    ] = None
+    limit: Annotated[
+        list[str] | None, Option("--limit", metavar="TEXT", help='At each school, say, "2 of each district".')
+    ] = None
+    places: Annotated[str | None, Option("--places", metavar="N", help="How many partners each proposer takes.")] = None
     strict: Annotated[bool, Option("--strict", help="Make each warning about the input an error.")] = False
     format: Annotated[str | None, choice("--format", ", ".join(READ), "Overrides detection.")] = None
     encoding: Annotated[str | None, Option("--encoding", metavar="NAME", help="For example cp1252.")] = None
@@ -106,7 +124,7 @@ class Inputs:
 
     def table(self, side: int) -> tuple[str | None, str | None]:
         """A side's file, and its word if the option's name has one of the user's own."""
-        given = [(file, each[side]) for each in VOCABULARIES[:3] if (file := getattr(self, each[side])) is not None]
+        given = [(file, word) for word in _WORDS[side] if (file := getattr(self, word)) is not None]
         if len(given) > 1:
             raise InputError(f"--{given[0][1]} and --{given[1][1]} are the same side: give one")
         file, word = given[0] if given else (None, None)
@@ -122,9 +140,11 @@ class Inputs:
         try:
             return posed(spec)
         except InputError as error:
-            if not (spec.read_as and spec.read_as.women.shape == "seats" and not spec.read_as.priority):
+            read = spec.read_as
+            if not (read and (read.supervisors or read.women).shape == "seats" and not read.priority):
                 raise
-            hint = f"The {spec.market.women.word} have no lists. To rank by the other table's columns, give --priority."
+            word = spec.market.listers[-1].word
+            hint = f"The {word} have no lists. To rank by the other table's columns, give --priority."
             raise InputError(error.cause, error.place, f"{hint}\n  {error.hint}") from None
 
     def as_given(self, start: str | None = None, *outputs: str | None, is_told: bool = True) -> Spec:
@@ -144,11 +164,19 @@ class Inputs:
     @property
     def request(self) -> Request:
         (_, his), (_, hers) = self.table(MEN), self.table(WOMEN)
-        usual = next((each for each in VOCABULARIES if his in each or hers in each), None)
+        usual = next((each for each in (*VOCABULARIES, ("students", PROJECTS)) if his in each or hers in each), None)
         words = usual and (his or usual[MEN], hers or usual[WOMEN])
-        layouts, rules = (self.men_layout, self.women_layout, self.capacities_layout), " ".join(self.extra or ())
+        layouts = (
+            self.men_layout,
+            self.women_layout,
+            self.capacities_layout,
+            self.supervisors_layout,
+            self.reserves_layout,
+        )
+        quotas = self.supervisors, self.reserves, self.reserve or None, self.limit or None, self.places
+        rules = " ".join(self.extra or ())
         return Request(
-            self.format, self.encoding, layouts, self.capacities, self.priority, words, rules, bool(self.ties)
+            self.format, self.encoding, layouts, self.capacities, self.priority, *quotas, words, rules, bool(self.ties)
         )
 
     def _load(self) -> Spec:

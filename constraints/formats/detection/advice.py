@@ -9,6 +9,7 @@ from itertools import islice
 
 from constraints.cautions import held_back, short, some
 from constraints.errors import InputError, InputErrors, Place
+from constraints.formats.building import spec_of
 from constraints.formats.detection import titles as t
 from constraints.formats.detection.attempt import Attempt
 from constraints.formats.detection.framing import headers
@@ -43,7 +44,7 @@ def _tried(attempt: Attempt, offer: Offer) -> _Trial | None:
     with held_back() as cautions:
         try:
             again.run()
-            again.reading.draft.spec(has_rule=True)
+            spec_of(again.reading.draft, has_rule=True)
         except InputError as error:
             return _Trial(option, again, error, cautions)
     return _Trial(option, again, None, cautions)
@@ -53,7 +54,7 @@ def _left_out(attempt: Attempt, slot: int) -> dict[str, list[str]]:
     table, is_read = attempt.guesses[slot], hasattr(attempt, "reading")
     if table is None:
         return {"row": [], "column": []}
-    tables = [roll.table for roll in attempt.reading.rolls] if is_read else []
+    tables = [roll.table for roll in (*attempt.reading.rolls, *attempt.reading.further.values())] if is_read else []
     final = [each for each in tables if each.sheet is table.sheet and each.side == table.side]
     numbers = sorted({*table.left_out, *(number for each in final for number in each.left_out)})[:50]
     columns = sorted({*table.ignored, *(table.free if hasattr(attempt, "scheme") else ())})
@@ -122,9 +123,7 @@ def _hunches(attempt: Attempt, error: InputError) -> Iterator[tuple[Offer, _Tria
             offer = Offer(dict.fromkeys(slots, "separator=space"), "If spaces part the cells")
             if (trial := _tried(attempt, offer)) and _gets_past(trial, error):
                 yield offer, trial
-    sides = [
-        i for i, sheet in sheets.items() if i != SEATS and sheet.kind != "keyed" and not attempt.told[i].transposed
-    ]
+    sides = [i for i, sheet in sheets.items() if i < SEATS and sheet.kind != "keyed" and not attempt.told[i].transposed]
     is_small = all(len(sheet.rows) * sheet.width <= _TURNED_CELLS for sheet in sheets.values())
     for slots in (each for each in ((MEN,), (WOMEN,), (MEN, WOMEN)) if is_small and set(each) <= set(sides)):
         trial = _tried(attempt, offer := Offer(dict.fromkeys(slots, "transposed")))
@@ -163,10 +162,10 @@ def _reads_well(trial: _Trial, turned: Sequence[int]) -> bool:
 
 def _for_columns(attempt: Attempt) -> Iterator[Offer]:
     """A column that was taken for choices may be something else, if it names few of the other side."""
-    men, women, seats = attempt.guesses
+    men, women, seats, supervisors, _ = attempt.guesses
     if men and men.capacity is not None:
         yield men.offer("ignore", men.capacity, "If it is no capacity")
-    for table, other in ((men, women or seats), (women, men)):
+    for table, other in ((men, women or seats), (women, men), (supervisors, men)):
         if table and other and table.shape == "lists" and not table.is_keyed:
             others = Directory(other.people, "")
             odd = (i for i in table.choices if table.values(i) and table.share_naming(i, others) < 0.5)
@@ -199,11 +198,11 @@ def warning(attempt: Attempt | None, doubt: Doubt) -> str:
     return " ".join(filter(None, parts))
 
 
-def for_capacities(refusal: Refusal, told: Layout, read: Callable[[Layout], object]) -> InputError:
-    """The same as `advised`, for a table of capacities that comes with no other."""
+def for_one_table(refusal: Refusal, told: Layout, read: Callable[[Layout], object], flag: str) -> InputError:
+    """The same as `advised`, for a table of capacities or reserves that comes with no other."""
     options = []
-    for text in (told.text_with(offer.words[SEATS]) for offer in refusal.offers):
+    for text in (told.text_with(words) for offer in refusal.offers for words in offer.words.values()):
         with held_back(), suppress(InputError):
             read(Layout.parse(text))
-            options.append(f"--capacities-layout {quoted(text)}")
+            options.append(f"{flag} {quoted(text)}")
     return InputError(refusal.cause, refusal.place, f"Give {' or '.join(options)}." if options else refusal.hint)

@@ -11,20 +11,24 @@ import numpy as np
 
 from constraints.cautions import held_back, some
 from constraints.errors import InputError
+from constraints.formats.building import supervisors_of
 from constraints.formats.detection import outcomes, unread
-from constraints.formats.detection.columns import choices, grids, listed, long, order, seats
+from constraints.formats.detection import titles as t
+from constraints.formats.detection.columns import choices, grids, listed, long, order, quotas, seats
 from constraints.formats.detection.framing import containers, headers, names, rows
-from constraints.formats.detection.guess import Doubt, Guess, Known, known_from
+from constraints.formats.detection.guess import Doubt, Guess, Known, known_from, mentions
 from constraints.formats.layout import Layout, unquoted
 from constraints.formats.request import Request
 from constraints.formats.shapes.priority import criteria
-from constraints.formats.shapes.scheme import SEATS, Part, Reading, Scheme, column_of, read
+from constraints.formats.shapes.scheme import RESERVES, SEATS, SUPERVISORS, Part, Reading, Scheme, column_of, read
 from constraints.formats.sheets.sheet import Sheet
 from constraints.formats.sheets.sources import Source
 from constraints.formats.wording import label
 from constraints.market import MEN, WOMEN
-from constraints.market.names import SIDE_OF_WORD, SINGULAR, VOCABULARIES, Directory
+from constraints.market.names import PROJECTS, SIDE_OF_WORD, SINGULAR, VOCABULARIES, Directory
+from constraints.market.quotas import NO_SUPERVISOR
 from constraints.market.traits import folded
+from constraints.runtime.jit import Ints
 
 _MANY = 5000
 _WORD_OF_LABEL = {name: word for word in SIDE_OF_WORD for name in (word, SINGULAR[word])}
@@ -42,20 +46,20 @@ class Attempt:
         self.sources, self.is_one_file, self.told, self.request = sources, is_one_file, told, request
         self.criteria = [] if request.priority is None else criteria(request.priority)
         self.parts: containers.Parts = []
-        self.guesses: list[Guess | None] = [None] * 3
+        self.guesses: list[Guess | None] = [None] * len(sources)
 
     def again(self, told: Sequence[Layout]) -> Attempt:
         return Attempt(self.sources, self.is_one_file, told, self.request)
 
     def run(self) -> None:
-        his, _, theirs = self.sources
+        his, _, theirs, *_ = self.sources
         shape = self.request.format if self.request.format in ("lists", "grid") else None
         told = [replace(each, shape=each.shape or shape) for each in self.told[:SEATS]]
         told.append(self.told[SEATS])
         if his and self.is_one_file:
             parts = containers.of_one_file(his, theirs, told, self.request)
         else:
-            parts = containers.of_sides(self.sources, told)
+            parts = containers.of_sides(self.sources[:SUPERVISORS], told)
         if parts[WOMEN] is None and told[WOMEN].text:
             if (part := parts[SEATS]) is None:
                 raise InputError(f"{self.request.flags[WOMEN]} is given, but there is no such table")
@@ -63,11 +67,19 @@ class Attempt:
                 containers.part_of(part.source, replace(told[WOMEN], sheet=told[WOMEN].sheet or part.layout.sheet)),
                 None,
             )
+        for slot in (SUPERVISORS, RESERVES):
+            if (source := self.sources[slot]) is None and self.told[slot].text:
+                raise InputError(f"{self.request.flags[slot]} is given, but there is no such table")
+            parts.append(containers.further(source, self.told[slot], slot) if source else None)
+        if parts[SUPERVISORS] and not parts[WOMEN]:
+            raise InputError("--supervisors needs a table of the projects, with a column that names their supervisors")
         self.parts = parts
         men, women = self._framed()
         words = self.request.words or self._words(men, women)
         has_seats = self.request.gives_seats
         people = self._shaped(men, women, words, has_seats)
+        if part := self.parts[RESERVES]:
+            self.guesses[RESERVES] = quotas.table_of_blocks(part, lambda text: bool(people[WOMEN].candidates(text)))
         wholes = [
             Part(part.source, part.layout if part.layout.whole else guess.whole()) if part and guess else None
             for part, guess in zip(self.parts, self.guesses, strict=True)
@@ -90,13 +102,29 @@ class Attempt:
                 *compress(others[_MANY:], map(top.__contains__, map(str.casefold, others[_MANY:]))),
             ]
         table = self.guesses[slot] = headers.framed(part, slot, Directory(others, ""), known)
+        has_projects = slot != MEN and (self.parts[SUPERVISORS] or PROJECTS in (self.request.words or ()))
+        if has_projects and (header := quotas.missed_header(table)):
+            table = self.guesses[slot] = headers.framed(
+                Part(part.source, replace(part.layout, header=header)), slot, Directory(others, ""), known
+            )
         table.told = replace(part.layout, sheet=self.told[slot].sheet)
         table.used = {column_of(table, each) for each in self.criteria if slot == MEN}
         if long.is_marked(table) and table.shape in (None, "grid", "ranks", "scores"):  # To its user it is a grid.
             table.settle(shape="long", **{table.shape[:-1]: "number"} if table.shape in ("ranks", "scores") else {})
         seats.by_title(table)
         names.first_guess(table)
+        if slot == SUPERVISORS:
+            names.by_title(table, t.SUPERVISOR, f"{t.PROJECT}|students?")
+        elif has_projects:
+            names.by_title(table, t.PROJECT, t.SUPERVISOR)
         return table
+
+    def _frame_supervisors(self, men: Guess, women: Guess) -> None:
+        mentioned = mentions(women.body, [*women.free, *women.roles.values()], ())
+        known = known_from(lambda: mentioned)
+        women.deputy = table = self._frame(SUPERVISORS, men.people, known)
+        names.settle(table, mentioned, men.people)
+        rows.leave_out_strays(table, Directory(men.people, ""), known)
 
     def _framed(self) -> tuple[Guess, Guess | None]:
         """Both tables with their headers and names, and no stray rows."""
@@ -121,8 +149,12 @@ class Attempt:
                 names.settle(first, headers.mentions_in(other.sample(), 1), people[1 - side])
                 people[side] = first.people
         men, women = self._frame(MEN, people[WOMEN], known[MEN]), self._frame(WOMEN, people[MEN], known[WOMEN])
-        for table, other_table in ((women, men), (men, women)) if not is_one_table else ():
-            names.settle(table, other_table.mentions(sampled=True), other_table.people)
+        for table, other_table in ((women, men), (men, women)):
+            if not is_one_table:
+                names.settle(table, other_table.mentions(sampled=True), other_table.people)
+            if table is women and self.parts[SUPERVISORS]:
+                self._frame_supervisors(men, women)
+                quotas.settle_supervisor(women, Directory(women.deputy.people if women.deputy else (), ""))
         for table, other_table in ((men, women), (women, men)):
             if not is_one_table:
                 names.refuse_titles_as_names(table, known_from(other_table.mentions))
@@ -135,7 +167,7 @@ class Attempt:
 
     def _words(self, *tables: Guess | None) -> list[str]:
         """The user's words for the sides. One side's word suggests the other's."""
-        labels = [""] * 2
+        labels, hers = [""] * 2, tables[WOMEN]
         for side, table in ((side, table) for side, table in enumerate(tables) if table):
             if table.sided is not None:
                 labels[side] = label("".join(table.body.column(table.sided)[-1:]))
@@ -145,7 +177,13 @@ class Attempt:
                 labels[side] = label(table.titles[table.name]).removesuffix(" name")
         own = [_WORD_OF_LABEL.get(title) for title in labels]
         own = [word if SIDE_OF_WORD.get(word or "") == side else None for side, word in enumerate(own)]
-        usual = next((words for words in VOCABULARIES if set(words) & set(own)), VOCABULARIES[0])
+        if hers and hers.layout.sheet and self.is_one_file and not self.told[WOMEN].sheet:
+            own[WOMEN] = PROJECTS if label(hers.layout.sheet) == PROJECTS else own[WOMEN]
+        if hers and (hers.deputy or hers.sided is not None) and t.says(labels[WOMEN], t.PROJECT):
+            own[WOMEN] = PROJECTS
+        usual = next(
+            (words for words in (*VOCABULARIES, ("students", PROJECTS)) if set(words) & set(own)), VOCABULARIES[0]
+        )
         return [word or fallback for word, fallback in zip(own, usual, strict=True)]
 
     def _shaped(self, men: Guess, women: Guess | None, words: Sequence[str], has_seats: bool) -> list[Directory]:
@@ -154,7 +192,7 @@ class Attempt:
             Directory(men.people, words[MEN]),
             Directory(women.people if women else listed.women_of(men), words[WOMEN]),
         ]
-        tables = [men, *filter(None, [self.guesses[WOMEN]])]
+        tables = [men, *filter(None, [self.guesses[WOMEN], self.guesses[SUPERVISORS]])]
         for table in tables:
             _settle_shape(table, people[1 - table.side])
             if table is women and table.shape == "long" and (own := self.guesses[SEATS]):
@@ -172,6 +210,10 @@ class Attempt:
         ):
             hint = f"These name none: {some(rest)}. Check that the names are spelled alike in both tables."
             raise InputError(f"no column holds choices of {words[WOMEN]}", men.place(), hint if rest else None)
+        for table in filter(None, [self.guesses[SUPERVISORS]]):
+            if not any(map(table.values, table.choices)) and not table.told.shape and table.shape in ("lists", "seats"):
+                choices.take_as_listless(table, len(men.people), "supervisors")
+            seats.of_supervisors(table)
         if women and women.slot == WOMEN:
             has_lists = any(map(women.values, women.choices))
             if not has_lists and women.told.shape != "seats" and women.shape in ("lists", "seats"):
@@ -192,8 +234,17 @@ class Attempt:
         return [name for name in (source.book.visible if source.book else ()) if label(name) not in taken]
 
     def _look_over(self, men: Guess, women: Guess | None, people: Sequence[Directory]) -> None:
-        reading, rules = self.reading, folded(self.request.rules)
+        reading, rules = (
+            self.reading,
+            folded(f"{self.request.rules} {self.request.reserve or ''} {self.request.limit or ''}"),
+        )
         lists, has_lists = [each.starred(each.listless) for each in reading.draft.people], not reading.are_listless
+        supervisor_of = (
+            supervisors_of(reading.draft) if women and women.deputy else np.full(len(lists[WOMEN]), NO_SUPERVISOR)
+        )
+        is_supervised = supervisor_of != NO_SUPERVISOR
+        if women and women.deputy:
+            self._look_over_supervisors(women.deputy, men, people[MEN], supervisor_of)
         is_seatless = not (reading.draft.capacities or self.scheme.has_seats)
         needs_seats = is_seatless and len(lists[MEN]) > len(lists[WOMEN])
         for side, (table, other) in enumerate(((men, women), (women, men))):
@@ -201,7 +252,7 @@ class Attempt:
                 listed.doubt_made_up(men, reading.rolls[WOMEN].names)
                 continue
             known = known_from(other.mentions if other else set)
-            own = lists[side] if side == MEN or has_lists else None
+            own = lists[side] if side == MEN or (has_lists and not is_supervised.any()) else None
             outcomes.warn_of_people(table, reading.rolls[side], own, known, side == WOMEN or has_lists)
             outcomes.doubt_lone_ties(table, lists[side])
             if table.slot != SEATS:
@@ -209,7 +260,9 @@ class Attempt:
             unread.doubt_columns(table, other, people[1 - side], rules, side == MEN or has_lists)
             unread.doubt_rows(table, people[1 - side], known, len(lists[WOMEN]) * is_seatless)
         if women and has_lists:
-            outcomes.doubt_one_sided(women, *lists)
+            outcomes.doubt_one_sided(
+                women, lists[MEN], lists[WOMEN], np.where(is_supervised, -1, np.arange(len(lists[WOMEN])))
+            )
         outcomes.doubt_seats_as_a_man(men, known_from(women.mentions if women else set))
         if needs_seats:
             unread.doubt_seats_by_pair(men)
@@ -224,6 +277,26 @@ class Attempt:
                 unread.doubt_sheets(
                     table, source.book, self._unread(source), [each.names for each in lists], has_lists, is_seatless
                 )
+
+    def _look_over_supervisors(self, table: Guess, men: Guess, people: Directory, supervisor_of: Ints) -> None:
+        draft = self.reading.draft
+        assert draft.supervisors is not None
+        his, theirs = draft.people[MEN].lists, draft.supervisors
+        known, has_lists = (
+            known_from(lambda: {name.text.casefold() for name, _ in draft.offers}),
+            len(theirs.lists.entries) > 0,
+        )
+        outcomes.warn_of_people(
+            table, self.reading.further[SUPERVISORS], theirs.lists if has_lists else None, known, True
+        )
+        outcomes.doubt_lone_ties(table, theirs.lists)
+        rows.doubt_first_row(table, people, known)
+        unread.doubt_columns(table, men, people, "", has_lists)
+        unread.doubt_rows(table, people, known, 0)
+        if has_lists:
+            outcomes.doubt_one_sided(table, his, theirs.starred(theirs.listless), supervisor_of)
+        if table.capacity is None:
+            outcomes.doubt_first_numbers(table, his, theirs.lists)
 
 
 def _first_cells(sheet: Sheet, other: Sheet) -> list[str]:

@@ -27,6 +27,7 @@ MARKS = re.compile(rf"\s*(?:{ARROW}|[,;/=|>\n])\s*")
 """What may part the names in a cell."""
 
 ONE_SEAT_EACH = "taking each capacity as 1"
+NO_LOADS = "taking the supervisors to have no capacities"
 HOW_SEATS_ARE_GIVEN = "Seats are given as --capacities FILE."
 
 Known = Callable[[str], bool]
@@ -82,6 +83,8 @@ class Guess(Table):
     """What the user stated."""
     used: set[int] = field(default_factory=set)
     """The columns of a priority."""
+    deputy: Guess | None = None
+    """Beside the women's table, that of the supervisors, who list the men for them."""
     doubts: list[Doubt] = field(default_factory=list)
 
     def settle(self, **found: Any) -> None:
@@ -123,8 +126,9 @@ class Guess(Table):
 
     def mentions(self, sampled: bool = False) -> set[str]:
         """In small letters, all that could be a name of the other side."""
-        columns = [i for i in range(len(self.titles)) if i not in (*self.names, self.capacity)]
-        return mentions(self.body.sample() if sampled else self.body, columns, [self.titles[i] for i in columns])
+        columns = [i for i in range(len(self.titles)) if i not in (*self.names, self.capacity, *self.roles.values())]
+        own = mentions(self.body.sample() if sampled else self.body, columns, [self.titles[i] for i in columns])
+        return own | self.deputy.mentions(sampled) if self.deputy else own
 
     def offer(self, words: str, column: int | None = None, reading: str = "") -> Offer:
         return Offer({self.slot: words if column is None else f"{words}={self.called(column)}"}, reading)
@@ -154,7 +158,7 @@ class Guess(Table):
         while may_run_on and choices[-2:-1] and choices[-2] + 1 == choices[-1] and not self.titles[choices[-1]]:
             choices.pop()  # The list runs on by itself, however long it is next time.
         separator = {mark: word for word, mark in SEPARATORS.items()}.get(layout.separator or "")
-        roles = {*self.names, self.capacity, *self.choices, *self.measures}
+        roles = {*self.names, self.capacity, *self.choices, *self.measures, *self.roles.values()}
         ignored, unread = (
             sorted(self.ignored - self.attributes - roles),
             sorted({*self.free, *self.used, *self.attributes} - roles),
@@ -177,6 +181,7 @@ class Guess(Table):
             "name": " + ".join(map(self.called, self.names)),
             "keep": layout.keep,
             "capacity": self.capacity is not None and self.called(self.capacity),
+            **{word: self.called(column) for word, column in self.roles.items()},
             "choice" if self.shape == "long" else "choices": choices and self.spans(choices, is_by_title),
             "score" if layout.score else "rank": self.measures and self.spans(self.measures, True),
             "cells": self.shape == "lists" and (layout.cells or "choice"),

@@ -10,15 +10,24 @@ import numpy as np
 from constraints.cautions import caution, short, some
 from constraints.errors import Place
 from constraints.formats.detection import titles as t
-from constraints.formats.detection.guess import HOW_SEATS_ARE_GIVEN, ONE_SEAT_EACH, Doubt, Guess, Known, names_any
+from constraints.formats.detection.guess import (
+    HOW_SEATS_ARE_GIVEN,
+    NO_LOADS,
+    ONE_SEAT_EACH,
+    Doubt,
+    Guess,
+    Known,
+    names_any,
+)
 from constraints.formats.layout import spelled
 from constraints.formats.numbers import typed_whole
 from constraints.formats.shapes import priority
 from constraints.formats.shapes.people import Roll
-from constraints.formats.shapes.scheme import column_of, places_by
+from constraints.formats.shapes.scheme import SUPERVISORS, column_of, places_by
 from constraints.formats.sheets.sheet import Record
 from constraints.formats.wording import is_nothing
 from constraints.market import Side
+from constraints.runtime.jit import Ints
 
 _SAMPLE = 20_000
 _LEVEL = r"(?i).*\b(?:high|medium|mid|low|good|fair|poor|excellent|gold|silver|senior|junior|merit|pass|one|first)\b.*"
@@ -51,20 +60,22 @@ def warn_of_people(table: Guess, roll: Roll, lists: Side | None, known: Known, i
         )
 
 
-def doubt_one_sided(table: Guess, men: Side, women: Side) -> None:
-    """Most listings should be returned. That the women rank many who do not list them is usual, and does not count."""
+def doubt_one_sided(table: Guess, men: Side, women: Side, rows: Ints) -> None:
+    """Most listings should be returned. That the women rank many who do not list them is usual, and does not count.
+
+    `rows` has the list in this table that answers for each whom the men can list, or -1.
+    """
     is_of_lists = table.sheet.kind == "keyed" and table.shape == "lists" and table.layout.cells == "choice"
     if table.told.choices or table.told.choice or table.sided is not None or table.shape == "pairs" or is_of_lists:
         return
     at = np.arange(0, len(men.entries), max(1, len(men.entries) // _SAMPLE))
     at = at[men.entries[at] >= 0]
+    sampled, at = len(at), at[rows[men.entries[at]] >= 0]
     if not len(at) or (women.entries < 0).any():
         return
-    missed = int(
-        (women.positions(men.entries[at].astype(np.int64), men.offsets.searchsorted(at, "right") - 1) == 0).sum()
-    )
-    returned = len(men.entries) * (1 - missed / len(at))
-    if 4 * returned < len(men.entries) + min(len(men.entries), len(women.entries)):
+    missed = int((women.positions(rows[men.entries[at]], men.offsets.searchsorted(at, "right") - 1) == 0).sum())
+    listings = len(men.entries) * len(at) / sampled
+    if 4 * listings * (1 - missed / len(at)) < listings + min(listings, len(women.entries)):
         column, shown = table.choices[0], some([table.shown(i) for i in table.choices], 2)
         is_count = table.shape == "lists" and table.capacity is None and table.holds_numbers(column)
         otherwise = [table.offer("capacity", column)] * is_count + [table.offer("seats", reading="no lists")]
@@ -81,9 +92,12 @@ def doubt_first_numbers(table: Guess, men: Side, women: Side) -> None:
     column = table.choices[0]
     counts = [typed_whole(text) for text in table.body.column(column)]
     is_repeated = any(row[1:].count(row[column]) > 1 for row in table.body.rows[:1000] if column < len(row))
-    if None not in counts and (is_repeated or abs(sum(filter(None, counts)) / len(men) - 1) <= 0.4):
+    ways = [table.offer("capacity", column)], table.offer(f"choices={table.spans(table.choices)}")
+    if None not in counts and table.slot == SUPERVISORS:
+        though = f"the column {table.shown(column)} could hold them"
+        table.assume(NO_LOADS, though, table.place(column), *ways)
+    elif None not in counts and (is_repeated or abs(sum(filter(None, counts)) / len(men) - 1) <= 0.4):
         though = f"the column {table.shown(column)} could be the seats, and {len(men):,} {men.word} have {len(women):,}"
-        ways = [table.offer("capacity", column)], table.offer(f"choices={table.spans(table.choices)}")
         table.assume(ONE_SEAT_EACH, though, table.place(column), *ways)
 
 

@@ -25,6 +25,12 @@ CAPACITY = (
     r"|kapazität|plätze|capacité|capacidade?|plazas|cupos|vagas|capacità|posti|capaciteit"
 )
 LIKE_CAPACITY = rf".*\b(?:{_SEATS}|positions|openings|posts|max|maximum|limit)\b.*"
+_STAFF = (
+    r"supervisor|advis[oe]r|lecturer|tutor|professor|mentor|teacher|staff(?: member)?|faculty(?: member)?|academic"
+    r"|betreuer(?:in)?|encadrante?|relatore|orientador|begeleider"
+)
+SUPERVISOR = rf"(?:project |main |first )?(?:{_STAFF})s?(?: ?(?:name|id|code|no|number))?"
+PROJECT = r"projects?(?: ?(?:name|title|id|code|no|number))?"
 MINIMUM = r".*\bmin(?:imum)?\b.*"
 CHOICE = (
     rf"(?:(?:\d+(?:st|nd|rd|th)?|{NTH}|last) ?)?"

@@ -23,7 +23,7 @@ from constraints.formats.detection.guess import (
 )
 from constraints.formats.layout import spelled
 from constraints.formats.numbers import is_number, typed_whole
-from constraints.formats.shapes.scheme import SEATS
+from constraints.formats.shapes.scheme import SEATS, SUPERVISORS
 from constraints.formats.shapes.table import ABOVE
 from constraints.formats.sheets.sheet import Record
 from constraints.market import MEN, WOMEN
@@ -47,7 +47,7 @@ def doubt_columns(table: Guess, other: Guess | None, others: Directory, rules: s
         if 2 * sum(bool(others.candidates(cell)) for cell in cells) > len(cells):
             found = sorted({*found, *pair})
     if found and not has_lists:
-        offers = [Offer({WOMEN: f"lists; choices={table.spans(found)}"})]
+        offers = [Offer({SUPERVISORS if table.slot == SUPERVISORS else WOMEN: f"lists; choices={table.spans(found)}"})]
     for columns, names in _other_names(other, has_lists) if other and free and not found else ():
         found = [i for i in free if _mostly_among(table.values(i), names)]
         if other and (set(found) & set(worded) or (found[1:] and not has_lists)):

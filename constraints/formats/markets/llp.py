@@ -13,6 +13,7 @@ from typing import NamedTuple
 from constraints.cautions import caution, held_back
 from constraints.errors import InputError, Place, suggestion
 from constraints.formats import written_list
+from constraints.formats.building import spec_of
 from constraints.formats.draft import Cell, Draft, overlaid, version_for
 from constraints.formats.files import check_version
 from constraints.formats.markets import written_quotas, written_traits
@@ -136,7 +137,7 @@ def read(text: str, file: str, include: Include) -> Draft:
         try:
             draft = _read(text, file, include, version, passed)
             with held_back():
-                if not passed or version_for(draft.spec()) < min(each.version for each in passed):
+                if not passed or version_for(spec_of(draft)) < min(each.version for each in passed):
                     break
         except InputError:
             if not passed:

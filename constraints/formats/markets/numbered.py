@@ -15,6 +15,7 @@ from functools import partial
 from constraints import limits
 from constraints.cautions import caution, held_back
 from constraints.errors import InputError, Place
+from constraints.formats.building import spec_of
 from constraints.formats.draft import Cell, Draft, Numbers
 from constraints.formats.markets.rows import Rough, numbered, rough_of_texts, supervisors_in
 from constraints.market import MEN, WOMEN, Market
@@ -245,7 +246,7 @@ def _past_capacity(line: _Line, capacities: Numbers) -> _Line:
 
 def _market(drafted: Callable[[], Draft]) -> Market | None:
     try:
-        return drafted().spec().market
+        return spec_of(drafted()).market
     except InputError:
         return None
 

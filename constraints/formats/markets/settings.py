@@ -11,12 +11,13 @@ from typing import Any
 from constraints.errors import InputError, Place
 from constraints.formats.markets import llp
 from constraints.formats.numbers import is_number
-from constraints.formats.request import Request
-from constraints.market.names import SIDE_OF_WORD, VOCABULARIES
+from constraints.formats.request import FURTHER, Request
+from constraints.market.names import SIDE_OF_ANY_WORD, VOCABULARIES
 
-_SLOTS = SIDE_OF_WORD | {"capacities": 2}
+_SLOTS = SIDE_OF_ANY_WORD | {word: slot for slot, word in enumerate(FURTHER, 2)}
+_OF_QUOTAS = ("supervisors", "reserves", "reserve", "limit", "places")
 _LINE = re.compile(
-    rf"(?i)\s*(?:({'|'.join(_SLOTS)})[- _]layout|(capacities|priority|format))\s*:\s*"
+    rf"(?i)\s*(?:({'|'.join(_SLOTS)})[- _]layout|(capacities|priority|format|{'|'.join(_OF_QUOTAS)}))\s*:\s*"
     r'((?:"[^"]*"|[^#\s])(?:"[^"]*"|[^#])*)'
 )
 
@@ -26,15 +27,17 @@ def with_settings(request: Request, text: str, file: str) -> tuple[Request, str]
 
     They may stand only where no person's line can, so that someone named `priority` is still a person.
     """
-    lines, seen, may_stand = text.split("\n"), set(), True
+    lines, seen, may_stand, section = text.split("\n"), set(), True, "constraints"
     settings: dict[str, Any] = {}
-    layouts, places, words = list(request.layouts), list(request.places), list(request.words or VOCABULARIES[0])
+    layouts, places, words = list(request.layouts), dict(request.stated_at), list(request.words or VOCABULARIES[0])
     for number, line in enumerate(lines):
-        if llp.HEADERS.match(line):
-            settings["has_seats"] = settings.get("has_seats") or line.lstrip().lower().startswith("capacities")
-            may_stand = line.lstrip().lower().startswith("constraints")
+        if begun := llp.section_of(line):
+            settings["has_seats"] = settings.get("has_seats") or begun == "capacities"
+            section, may_stand = begun, may_stand if begun in ("groups", "attributes") else begun == "constraints"
         elif may_stand and (found := _LINE.match(line)):
             key = _SLOTS[found[1].lower()] if found[1] else found[2].lower()
+            if key in _OF_QUOTAS and section != "constraints":  # A group may be called so.
+                continue
             value, place = found[3].strip(), Place(file, number + 1, found.start(3) + 1, line)
             if key in seen:
                 raise InputError(f"duplicate entry: {line.partition(':')[0].strip()} is given twice", place)
@@ -42,19 +45,17 @@ def with_settings(request: Request, text: str, file: str) -> tuple[Request, str]
             lines[number] = ""
             if isinstance(key, str):
                 if getattr(request, key) is None:
-                    is_file = key == "capacities" and not is_number(value)
+                    is_file, places[key] = key in FURTHER and not is_number(value), place
                     settings[key] = beside(Path(file).parent, value.strip('"'), place) if is_file else value
                 continue
-            if layouts[key] is None and (key < 2 or request.capacities is None):
+            if layouts[key] is None and (key < 2 or getattr(request, FURTHER[key - 2]) is None):
                 layouts[key], places[key] = value, place
             if key < 2 and re.match(r"(?i)whole\b", value):  # No title is looked at, so the line names the side.
                 words[key] = found[1].lower()
                 words[1] = words[1] if 1 in seen else next(each[1] for each in VOCABULARIES if words[0] in each)
                 settings["words"] = tuple(words)
     rest = "\n".join(lines)
-    return replace(
-        request, layouts=tuple(layouts), places=tuple(places), rules=f"{request.rules} {rest}", **settings
-    ), rest
+    return replace(request, layouts=tuple(layouts), stated_at=places, rules=f"{request.rules} {rest}", **settings), rest
 
 
 def beside(folder: Path, name: str, place: Place) -> Path:

@@ -70,7 +70,7 @@ def roll_of(table: Table, word: str) -> Roll:
         raise InputError(cause, body.place(steps.index(max(steps)) + 1), "Remove it, or write - in it.")
     texts, codes = coded_owners(table)
     refuse_nameless(table)
-    if layout.shape == "long":
+    if layout.shape in ("long", "blocks"):
         codes = _one_spelling(table, texts, codes)
         rows = firsts(codes)
     elif layout.keep:

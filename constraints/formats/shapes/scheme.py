@@ -2,29 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from constraints.cautions import caution, short
-from constraints.errors import InputError
+from constraints.errors import InputError, Place
 from constraints.formats.coding import firsts, looked_up
 from constraints.formats.draft import Draft, People
 from constraints.formats.layout import Layout, spelled
-from constraints.formats.shapes import attributes, listed, priority, seats
+from constraints.formats.shapes import attributes, listed, priority, quotas, seats
 from constraints.formats.shapes.listings import listings_of, side_of
 from constraints.formats.shapes.people import Roll, roll_of
 from constraints.formats.shapes.table import Table
 from constraints.formats.sheets.sources import Source
 from constraints.market import MEN, WOMEN
-from constraints.market.names import tidy
+from constraints.market.names import Directory, tidy
 from constraints.market.traits import Column, folded
 from constraints.runtime.jit import Ints
 
-SEATS = 2
-"""The place of a table of capacities, after the men's and the women's."""
+SEATS, SUPERVISORS, RESERVES = 2, 3, 4
+"""The places of the further tables, after the men's and the women's."""
+
+_TABLE_FOR = {"places": MEN, "supervisor": WOMEN, "who": RESERVES, "only": RESERVES, "blocks": RESERVES}
+_TABLES = {MEN: "the first side's table", WOMEN: "the second side's table", RESERVES: "a table of reserves"}
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Part:
     def table(self, place: int) -> Table:
         side, book = min(place, WOMEN), self.source.book
         table = Table.of(self.source.sheet(self.layout, side), self.layout, side, book.names if book else ())
+        for word in (word for word in (*table.roles, self.layout.shape or "") if _TABLE_FOR.get(word, place) != place):
+            raise InputError(f"the layout word {word} is for {_TABLES[_TABLE_FOR[word]]}", Place(table.file))
         table.body.refuse_uncalculated({*table.names, *table.choices, *table.measures})
         if table.header:
             table.sheet.only([table.header.index]).refuse_uncalculated()
@@ -49,7 +54,7 @@ class Part:
 @dataclass(frozen=True)
 class Scheme:
     parts: Sequence[Part | None]
-    """The men's, the women's and that of capacities. With no second, the third or the lists give the women."""
+    """The men's, the women's and the further ones. With no second, the third or the lists give the women."""
     words: Sequence[str]
     criteria: Sequence[priority.Criterion] = ()
     has_seats: bool = False
@@ -61,11 +66,13 @@ class Reading:
     draft: Draft
     rolls: Sequence[Roll]
     """The men, the women and, if they have a table too, those in the table of capacities."""
-    are_listless: bool = False
+    are_listless: bool
+    further: Mapping[int, Roll]
+    """Those in the tables of supervisors and of reserves, by the table's place."""
 
 
 def read(scheme: Scheme) -> Reading:
-    draft, (his, hers, theirs) = (
+    draft, (his, hers, theirs, *rest) = (
         Draft(),
         (part.table(place) if part else None for place, part in enumerate(scheme.parts)),
     )
@@ -76,19 +83,32 @@ def read(scheme: Scheme) -> Reading:
     if own and women.table.layout.shape == "long" and all(map(own[0].directory.candidates, women.names)):
         unranked = (name for name in own[0].names if not women.directory.candidates(name))
         women = replace(women, names=(*women.names, *unranked))  # A long table has no row for those who rank nobody.
+    named = zip((SUPERVISORS, RESERVES), rest, ("supervisors", women.word), strict=True)
+    further = {place: roll_of(table, word) for place, table, word in named if table}
+    if supervisors := further.get(SUPERVISORS):
+        lists = side_of(supervisors, men, listings_of(supervisors, men, draft.faults))
+        draft.supervisors = People(lists, supervisors.locate, take_all=bool(scheme.criteria) or not len(lists.entries))
+        draft.loads = seats.stated_in(supervisors)
+        if "supervisor" not in women.table.roles:
+            raise InputError(f"the layout of the {women.word} needs supervisor=", women.table.place())
+    draft.offers = quotas.offers_in(women, supervisors.directory if supervisors else Directory((), ""))
+    if RESERVES in further:
+        quotas.give_blocks(draft, further[RESERVES])
     applications, rankings = listings_of(men, women, draft.faults), listings_of(women, men, draft.faults)
     draft.faults.raise_any()
     are_listless = not len(rankings.owners)
     draft.people = [
-        People(side_of(men, women, applications), men.locate),
+        People(side_of(men, women, applications).with_capacities(quotas.places_in(men)), men.locate),
         People(side_of(women, men, rankings), women.locate, take_all=are_listless or bool(scheme.criteria)),
     ]
     if scheme.criteria:
         places = priority.combined([places_by(men, criterion) for criterion in scheme.criteria])
-        if len(draft.people[WOMEN].listless):
+        has_takers = len(draft.people[WOMEN].listless) > len(draft.offers) * bool(supervisors)
+        if has_takers or (draft.supervisors and len(draft.supervisors.listless)):
             draft.priority = places
         else:
-            caution(f"{women.table.file}: the priority plays no part, since all the {women.word} have lists")
+            ranking = supervisors or women
+            caution(f"{ranking.table.file}: the priority plays no part, since all the {ranking.word} have lists")
     draft.capacities = seats.stated_in(men) + seats.stated_in(women)
     if own:
         seats.override(draft, own[0])
@@ -97,7 +117,7 @@ def read(scheme: Scheme) -> Reading:
     for roll in (roll for roll in (men, women) if not roll.names):
         caution(f"{roll.table.file}: there are no {roll.word}")
     draft.columns = _further(men, draft), _further(women, draft)
-    return Reading(draft, [men, women, *own], are_listless)
+    return Reading(draft, [men, women, *own], are_listless, further)
 
 
 def column_of(table: Table, criterion: priority.Criterion) -> int:

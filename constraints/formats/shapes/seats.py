@@ -6,7 +6,7 @@ from functools import partial
 
 from constraints.cautions import caution, short, some
 from constraints.errors import InputError, Place
-from constraints.formats.draft import Cell, Draft
+from constraints.formats.draft import Cell, Draft, Numbers
 from constraints.formats.numbers import typed_whole
 from constraints.formats.shapes.people import Roll
 from constraints.formats.wording import is_nothing
@@ -22,7 +22,10 @@ def stated_in(roll: Roll) -> list[tuple[Cell, Cell]]:
         at = roll.locate
         return [(Cell(roll.names[i], partial(at, i)), Cell(text, partial(at, i, column))) for i, text in cells]
     for i in (i for i, text in cells if typed_whole(text) != 1):
-        hint = "The side with capacities goes second, as --women."
+        several = (
+            f"If each of them takes several partners, add places={roll.table.called(column or 0)} to their layout."
+        )
+        hint = f"The side with capacities goes second, as --women. {several}"
         raise InputError(f"the {roll.word} have no capacities", roll.locate(i, column), hint)
     return []
 
@@ -30,17 +33,24 @@ def stated_in(roll: Roll) -> list[tuple[Cell, Cell]]:
 def override(draft: Draft, roll: Roll) -> None:
     """Takes the capacities in a table of their own."""
     women, given = draft.people[WOMEN].lists.directory, stated_in(roll)
-    new = {woman: seats for name, seats in given for woman in women.candidates(name.text)}
-    old = [(name, seats, new.get(next(iter(women.candidates(name.text)), -1))) for name, seats in draft.capacities]
-    draft.capacities = [(name, seats) for name, seats, instead in old if instead is None] + given
+    if draft.supervisors and not all(women.candidates(name.text) for name, _ in given):
+        given, loads = draft.parted(given)
+        draft.loads = _replaced(draft.loads, loads, draft.supervisors.lists.directory, roll.table.file)
+    draft.capacities = _replaced(draft.capacities, given, women, roll.table.file)
+    tell_of_gaps(draft, roll.table.file)
+
+
+def _replaced(before: Numbers, given: Numbers, people: Directory, file: str) -> Numbers:
+    new = {person: seats for name, seats in given for person in people.candidates(name.text)}
+    old = [(name, seats, new.get(next(iter(people.candidates(name.text)), -1))) for name, seats in before]
     changed = [
         name.text
         for name, seats, instead in old
         if instead and typed_whole(instead.text) != typed_whole(seats.text.strip())
     ]
     if changed:
-        caution(f"{roll.table.file}: these capacities replace others that the market gives: {some(changed)}")
-    tell_of_gaps(draft, roll.table.file)
+        caution(f"{file}: these capacities replace others that the market gives: {some(changed)}")
+    return [(name, seats) for name, seats, instead in old if instead is None] + given
 
 
 def tell_of_gaps(draft: Draft, file: str | None = None) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from constraints.cautions import short, some
 from constraints.errors import Faults, InputError, Place, suggestion
-from constraints.formats.layout import Layout, spelled, split, unquoted
+from constraints.formats.layout import OF_QUOTAS, Layout, spelled, split, unquoted
 from constraints.formats.sheets.sheet import Record, Sheet
 from constraints.formats.wording import SIDE_OF_LABEL, label
 from constraints.market.names import PROJECTS, SIDE_OF_WORD, SINGULAR, WOMEN, numbered_names
@@ -39,6 +39,8 @@ class Table:
     capacity: int | None = None
     sided: int | None = None
     """The column that says which side a row is of."""
+    roles: dict[str, int] = field(default_factory=dict)
+    """The columns that quotas come from, by the layout's word for each."""
     ignored: set[int] = field(default_factory=set)
     attributes: set[int] = field(default_factory=set)
     """The columns that only a priority or a constraint may read."""
@@ -67,11 +69,17 @@ class Table:
         table.attributes = {i for each in layout.attributes for i in table.columns(each)}
         table.ignored |= set() if layout.whole else table.attributes
         table.capacity = table.column(layout.capacity) if layout.capacity else None
+        table.roles = {word: table.column(title) for word in OF_QUOTAS if (title := getattr(layout, word))}
         if layout.name:
             table.names = table._find(layout.name) or [table.column(part) for part in split(layout.name, "+") or ["+"]]
             if table.capacity in table.names:
                 raise InputError(
                     f"the column {table.shown(table.name)} cannot be both name and capacity", table.place()
+                )
+        for word, column in table.roles.items():
+            if [*table.names, table.capacity, *table.roles.values()].count(column) > 1:
+                raise InputError(
+                    f"the column {table.shown(column)} is {word}=, and has another part too", table.place()
                 )
         measure = layout.rank or layout.score
         table.measures = table.columns(measure) if measure else []
@@ -84,7 +92,7 @@ class Table:
         if columns and (self.layout.whole or self.titles[columns[-1]]) and columns[-1] == max(columns):
             while self.layout.shape in ("lists", None) and self.titles[columns[-1] + 1 : columns[-1] + 2] == [""]:
                 columns.append(columns[-1] + 1)
-        taken = {*self.ignored, *self.attributes, *self.names, self.capacity, self.sided}
+        taken = {*self.ignored, *self.attributes, *self.names, self.capacity, self.sided, *self.roles.values()}
         return [i for i in dict.fromkeys(columns) if i not in taken]
 
     def leave_out(self, numbers: Sequence[int], why: str) -> None:
@@ -139,7 +147,15 @@ class Table:
     @property
     def free(self) -> list[int]:
         """The columns that have a title or a cell, and no part."""
-        taken = {*self.names, self.capacity, self.sided, *self.measures, *self.ignored, *self.choices}
+        taken = {
+            *self.names,
+            self.capacity,
+            self.sided,
+            *self.measures,
+            *self.ignored,
+            *self.choices,
+            *self.roles.values(),
+        }
         return [i for i, title in enumerate(self.titles) if i not in taken and (title or self.body.distinct(i))]
 
     @cached_property

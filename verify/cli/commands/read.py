@@ -9,17 +9,19 @@ from constraints.errors import InputError
 from constraints.formats.files import decode, is_workbook, read_bytes
 from constraints.formats.markets.llp import INCLUDES
 from constraints.formats.writing import WRITTEN, save_scheme
-from constraints.market import Side
+from constraints.market import Market, Side
+from constraints.market.quotas import OPEN
 from constraints.reading import SideRead
 from constraints.spec import Spec
-from solvers.verdict import people
+from solvers.verdict import counted, people
 from verify.cli.exits import YES
 from verify.cli.options import Inputs, Json, reads_spec
 from verify.cli.terminal import emit, table
-from verify.reports.reading import how_read
+from verify.reports.reading import how_read, tables_of, unread_supervisors, whom_quotas_take
 
 _FIRST = 3
 _CHOICES = 8
+_GROUPS = 50
 
 
 @reads_spec
@@ -39,8 +41,17 @@ def command(
         save_scheme(
             spec, inputs.request, inputs.file or "", _naming_text(inputs) if read_as else "", inputs.extra or (), output
         )
-    lists = {side.word: {name: side[name] for name in side.names[:_FIRST]} for side in spec.market.sides}
-    data = {"read_as": read_as, "assumed": read_as.assumed if read_as else (), "lists": lists, "file": output}
+    lists = {side.word: {name: side[name] for name in side.names[:_FIRST]} for side in spec.market.listers}
+    groups, names = spec.market.quotas.groups if spec.market.quotas else (), spec.market.men.names
+    data: dict[str, object] = {
+        "read_as": read_as,
+        "assumed": read_as.assumed if read_as else (),
+        "lists": lists,
+        "file": output,
+    }
+    data |= (
+        {"who": {who.text: [names[man] for man in who.men.tolist()] for who in groups}} if groups and as_json else {}
+    )
     emit(as_json, data, _lines(spec, output))
     return YES
 
@@ -57,17 +68,15 @@ def _naming_text(inputs: Inputs) -> str:
 
 def _lines(spec: Spec, output: str | None) -> Iterator[str]:
     market, read_as = spec.market, spec.read_as
-    reads = (read_as.men, read_as.women, read_as.capacities) if read_as else (None, None)
-    sentences = (
-        how_read(read_as, market, is_brief=True)
-        if read_as
-        else [f"Read {people(len(side), side)}." for side in market.sides]
-    )
-    for sentence, read, side in zip(sentences, reads, (*market.sides, None), strict=False):
-        yield sentence
-        yield from _accounted(read) if read else ()
-        yield from _first_lists(side, side is market.women) if side else ()
-        yield ""
+    unshown = {side.word: side for side in market.listers}
+    tables = zip(how_read(read_as, market, is_brief=True), tables_of(read_as, market), strict=True) if read_as else ()
+    for sentence, (read, side) in tables:
+        yield from (sentence, *_accounted(read), *(f"  {each}" for each in unread_supervisors(read, market)))
+        yield from (*(_first_lists(market, unshown.pop(side.word)) if side.word in unshown else ()), "")
+    for side in unshown.values():
+        yield from (f"Read {people(len(side), side)}.", *_first_lists(market, side), "")
+    if rules := [*_first_rules(market), *whom_quotas_take(market, _GROUPS)]:
+        yield from (*rules, "")
     if read_as and read_as.assumed:
         yield from ("In doubt, as the warnings say:", *(f"  {each}" for each in read_as.assumed))
     else:
@@ -86,9 +95,37 @@ def _accounted(read: SideRead) -> Iterator[str]:
     yield from (f"  The sheet {short(name)} is not read." for name in read.unread_sheets)
 
 
-def _first_lists(side: Side, has_seats: bool) -> Iterator[str]:
+def _first_lists(market: Market, side: Side) -> Iterator[str]:
+    quotas = market.quotas
     for person, name in enumerate(side.names[:_FIRST]):
         entries = [short(each) if isinstance(each, str) else f"({some(each, _CHOICES)})" for each in side[name]]
         more = f" and {len(entries) - _CHOICES:,} more" * (len(entries) > _CHOICES)
-        seats = f" has {side.capacities[person]:,} seat{'s' * int(side.capacities[person] != 1)} and" * has_seats
-        yield f"  {short(name)}{seats} lists {', '.join(entries[:_CHOICES]) or 'nobody'}{more}"
+        listed, count = f"lists {', '.join(entries[:_CHOICES]) or 'nobody'}{more}", int(side.capacities[person])
+        if side is market.men:
+            said = f"has {counted(count, 'place')} and " * market.has_places + listed
+        elif quotas and side is quotas.supervisors:
+            offered = some([market.women.names[woman] for woman in quotas.offers[name]]) or "nothing"
+            said = f"offers {offered}; takes at most {count:,}; and {listed}"
+        elif quotas and (supervisor := quotas.supervisor_of[person]) >= 0:
+            said = f"has {counted(count, 'seat')} and the supervisor {short(quotas.supervisors.names[supervisor])}"
+        else:
+            said = f"has {counted(count, 'seat')} and {listed}"
+        yield f"  {short(name)} {said}"
+
+
+def _first_rules(market: Market) -> Iterator[str]:
+    """The blocks and limits as they are worked out, for the first women who have any."""
+    if not (quotas := market.quotas):
+        return
+    blocks, limits, texts = quotas.blocks, quotas.limits, [short(who.text) for who in quotas.groups]
+    for rules, verb, kind in ((blocks, "fills, in order,", "reserves"), (limits, "takes at most", "limits")):
+        women = list(dict.fromkeys(rules.woman.tolist()))
+        for woman in women[:_FIRST]:
+            said = []
+            for row in (rules.woman == woman).nonzero()[0].tolist():
+                word = "of" if rules is limits else "only for" if blocks.only[row] else "for"
+                who = "open" if rules.who[row] == OPEN else f"{word} {texts[rules.who[row]]}"
+                said.append(f"{rules.seats[row]:,} {who}")
+            yield f"{short(market.women.names[woman])} {verb} {', '.join(said)}."
+        if more := len(women[_FIRST:]):
+            yield f"There are {kind} at {more:,} more."

@@ -65,7 +65,7 @@ def is_grid(table: Guess, others: Directory) -> bool:
 def settle_columns(table: Guess, others: Directory) -> list[str]:
     """Whom each column of the grid stands for. A column that might be someone's is not left out."""
     if table.layout.no_names:
-        taken = {table.capacity, *table.ignored, *table.used}
+        taken = {table.capacity, *table.ignored, *table.used, *table.roles.values()}
         table.choices = table.choices or [i for i in range(table.body.width) if i not in taken]
         while len(table.choices) > len(others.names) and not table.body.distinct(table.choices[-1]):
             table.choices.pop()

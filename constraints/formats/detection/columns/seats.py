@@ -12,7 +12,7 @@ from constraints.errors import InputError
 from constraints.formats.detection import titles as t
 from constraints.formats.detection.columns.long import varies
 from constraints.formats.detection.framing import headers, names, rows
-from constraints.formats.detection.guess import ONE_SEAT_EACH, Guess, Known, ambiguous
+from constraints.formats.detection.guess import NO_LOADS, ONE_SEAT_EACH, Guess, Known, ambiguous
 from constraints.formats.layout import Layout
 from constraints.formats.numbers import is_number, typed_whole
 from constraints.formats.shapes.scheme import SEATS, Part
@@ -62,9 +62,7 @@ def table_of(part: Part, known: Known) -> Guess:
     by_title(table)
     for doubt in table.doubts:
         raise ambiguous("two columns are titled as the capacity", table.place(), doubt.offers)
-    names.first_guess(table)
-    if not (table.is_keyed or table.told.name or any(map(known, table.values(table.name)))):
-        table.name_by(max([table.name, *table.free], key=lambda i: sum(map(known, table.values(i)))))
+    names.among_known(table, known)
     if table.capacity is None:
         free = [i for i in table.free if table.number(i)]
         numeric = [i for i in free if table.holds_numbers(i)] or free
@@ -116,6 +114,27 @@ def _counts_in(table: Guess, column: int) -> list[int]:
     if t.says(table.titles[column], t.LIKE_CAPACITY) or (not any(map(is_number, rest)) and (has_a_unit or is_mostly)):
         return [*wholes.values(), *(int(found[2]) for found in noted)]
     return []
+
+
+def of_supervisors(table: Guess) -> None:
+    """An unread column of whole numbers may be how many each takes. Without one, they have no limit."""
+    counts = [i for i in table.free if table.number(i) and _counts_in(table, i)]
+    counts = [i for i in counts if not t.says(table.titles[i], _NO_COUNT, t.MINIMUM)]
+    counts = [i for i in counts if table.shape != "long" or not varies(table, i)]
+    if table.capacity is not None or not counts:
+        return
+    likely = [i for i in counts if not t.says(table.titles[i], _A_MEASURE, ".*project.*")]
+    maxima = [i for i in likely if t.says(table.titles[i], t.LIKE_CAPACITY, _A_MAXIMUM, ".*load|choices|")]
+    ways, unread = [table.offer("capacity", i) for i in counts[:3]], table.offer(f"ignore={table.spans(counts)}")
+    if len(maxima) == 1:
+        table.capacity = maxima[0]
+    elif len(counts) == 1 and likely:
+        table.capacity = counts[0]
+        taking = f"taking {table.shown(counts[0])} as the capacity"
+        table.assume(taking, "it is not titled so", table.place(counts[0]), [unread], ways[0])
+    else:
+        though = f"the column {some([table.shown(i) for i in counts])} is not read"
+        table.assume(NO_LOADS, though, table.place(counts[0]), ways, unread)
 
 
 def settle_unknown_title(table: Guess, men: int, has_lists: bool) -> None:

@@ -18,19 +18,20 @@ from constraints.formats.detection.guess import Offer, Refusal, ambiguous
 from constraints.formats.layout import Layout, spelled
 from constraints.formats.numbers import is_number
 from constraints.formats.request import Request
-from constraints.formats.shapes.scheme import SEATS, Part
+from constraints.formats.shapes.scheme import RESERVES, SEATS, SUPERVISORS, Part
 from constraints.formats.sheets import delimited, documents, preflib
 from constraints.formats.sheets.pairs import PAIR
 from constraints.formats.sheets.sheet import Sheet
 from constraints.formats.sheets.sources import Source
 from constraints.formats.wording import is_nothing, label
 from constraints.market import MEN, WOMEN
-from constraints.market.names import SIDE_OF_WORD
+from constraints.market.names import PROJECTS, SIDE_OF_WORD
 
 if TYPE_CHECKING:
     from constraints.formats.sheets.workbooks.book import Book
 
-_FOR = ("", " for the second side", " for the capacities")
+_FOR = ("", " for the second side", " for the capacities", " for the supervisors", " for the reserves")
+_SHEET_TITLES = {SEATS: t.CAPACITY, SUPERVISORS: t.SUPERVISOR, RESERVES: "reserv.*|blocks|quotas"}
 
 Parts = list[Part | None]
 
@@ -38,7 +39,7 @@ _YAML = r"(?m)\A(?:\s*#.*\n)*\s*(?:---|%YAML|- |[^\n,;\t]+:[ \t]*(?:[\[{]|\n\s*-
 
 
 def of_sides(sources: Sequence[Source | None], told: Sequence[Layout]) -> Parts:
-    """A file for each table."""
+    """A file for each side, and perhaps one of capacities."""
     parts = [part_of(each, layout) if each else None for each, layout in zip(sources, told, strict=True)]
     others = [
         part.source.sheet(part.layout, side) if part and not part.source.book else None
@@ -64,6 +65,8 @@ def of_one_file(source: Source, seats: Source | None, told: Sequence[Layout], re
         titled = book.filled([name for name in book.visible if t.says(name, *like) and [name] not in names])
         if len(titled) == 1 and names[MEN] and request.capacities is None and not capacities:
             capacities = _on(Part(source, told[SEATS]), titled[0])
+        if request.supervisors is not None or not (capacities or is_of_men):
+            names[WOMEN] = names[WOMEN] or [name for name in book.visible if label(name) == PROJECTS]
         if names[MEN] and (names[WOMEN] or capacities or request.priority) and not is_pairs:
             men, women, _ = of_sides([source, source if names[WOMEN] else None, None], [*told[:SEATS], Layout()])
             if men and (women or not side_column(source.sheet(men.layout))):
@@ -110,11 +113,21 @@ def _of_seats(parts: Parts, told: Layout) -> Part | None:
             raise InputError("--capacities-layout is given, but there is no such table")
         having = (each for each in books if each.book and told.sheet in each.book.names)
         return Part(next(having, books[0]), told)
-    if part and (book := part.source.book) and not told.sheet:
-        named = [name for name in book.visible if t.says(name, t.CAPACITY)]
+    return part and _on_its_sheet(part, SEATS)
+
+
+def further(source: Source, told: Layout, slot: int) -> Part:
+    """A table of capacities, supervisors or reserves."""
+    return _on_its_sheet(part_of(source, told), slot)
+
+
+def _on_its_sheet(part: Part, slot: int) -> Part:
+    if not (book := part.source.book) or part.layout.sheet:
+        return part
+    named = [name for name in book.visible if t.says(name, _SHEET_TITLES[slot])]
+    if slot == SEATS:
         named = named or [name for name in book.visible if t.says(name, t.LIKE_CAPACITY)] or _named_for(book, WOMEN)
-        return _on(part, only(book, named or book.visible, lambda sheet: sheet.width > 1, SEATS))
-    return part
+    return _on(part, only(book, named or book.visible, lambda sheet: sheet.width > 1, slot))
 
 
 def _on(part: Part, sheet: str) -> Part:
@@ -132,6 +145,8 @@ def only(book: Book, names: Sequence[str], fits: Callable[[Sheet], bool], slot: 
         raise InputError("this workbook is empty", Place(book.file), hint)
     if len(names) > 1:
         names = [name for name in names if not book.glance(name).rows or fits(book.glance(name))] or names
+    if slot == WOMEN:
+        names = [name for name in names if label(name) == PROJECTS] or names
     if len(names) > 1:
         offers = (Offer({slot: f"sheet={spelled(name)}"}) for name in names[:6])
         raise ambiguous(f"the sheets {some(names)} could each be meant{_FOR[slot]}", Place(book.file), offers)

@@ -13,7 +13,7 @@ from itertools import filterfalse, pairwise
 from constraints.cautions import caution, short
 from constraints.formats.detection import titles as t
 from constraints.formats.detection.guess import Guess, Known, ambiguous, known_from, mentions, names_any
-from constraints.formats.layout import Layout, split, unquoted
+from constraints.formats.layout import OF_QUOTAS, Layout, split, unquoted
 from constraints.formats.numbers import is_number
 from constraints.formats.shapes.scheme import Part
 from constraints.formats.sheets.sheet import Record, Sheet
@@ -96,7 +96,7 @@ def _with_series(sheet: Sheet, layout: Layout) -> Layout:
 def _stated_title(sheet: Sheet, layout: Layout) -> int | None:
     """The row that has the titles which the layout speaks of."""
     stated = [layout.name, layout.capacity, layout.choice, layout.rank, layout.score, layout.choices]
-    stated += [*layout.ignore, *layout.attributes]
+    stated += [*(getattr(layout, word) for word in OF_QUOTAS), *layout.ignore, *layout.attributes]
 
     def has(row: Sequence[str], labels: set[str], text: str) -> bool:
         if label(unquoted(text)) in labels or _series_titled(row, text):

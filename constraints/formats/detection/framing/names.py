@@ -39,6 +39,21 @@ def first_guess(table: Guess) -> None:
     table.name_by(0 if table.is_keyed else next(iter(named + free), 0))
 
 
+def among_known(table: Guess, known: Known) -> None:
+    """In a table about people who are `known` from another."""
+    first_guess(table)
+    if not (table.is_keyed or table.told.name or any(map(known, table.values(table.name)))):
+        table.name_by(max([table.name, *table.free], key=lambda i: sum(map(known, table.values(i)))))
+
+
+def by_title(table: Guess, own: str, others: str) -> None:
+    """Moves the names to a column with their `own` title, and in any case off one with that of `others`."""
+    if not (table.told.name or table.is_keyed):
+        is_wrong = t.says(table.titles[table.name], others)
+        titled = (i for i in sorted([table.name, *table.free]) if t.says(table.titles[i], own))
+        table.name_by(next(titled, next(iter(table.free), table.name) if is_wrong else table.name))
+
+
 def settle(table: Guess, mentioned: set[str], others: Collection[str] = ()) -> None:
     """Moves the names to the column, or the two, that the other side's table speaks of, if they are not there."""
     if table.told.name or table.is_keyed or not table.header or not table.body.rows:

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice, repeat
 
 import numpy as np
 
@@ -199,7 +199,7 @@ def look_over_whole(scheme: Scheme) -> list[Doubt]:
             table := Guess.of(part.source.sheet(part.layout, side), part.layout, side, book.names if book else ())
         )
         table.used, table.left_out = {column_of(table, each) for each in scheme.criteria if slot == MEN}, {}
-    for table, other in zip(guesses, [guesses[1:2], guesses[:1], guesses[:1]], strict=False):
+    for table, other in zip(guesses, chain([guesses[1:2]], repeat(guesses[:1])), strict=False):
         with held_back():
             people, known = (other[0].people, known_from(other[0].mentions)) if other else ((), known_from(set))
             leave_out_strays(table, Directory(people, ""), known)
