@@ -14,6 +14,7 @@ from math import gcd
 from constraints.language import tree as t
 from constraints.language.evaluate import COMPARISONS
 from constraints.language.intervals import gather
+from constraints.market import MEN
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.lattice.region import Region, Splitter
@@ -74,6 +75,8 @@ def _tally(condition: t.Condition, splitter: Splitter) -> _Tally | None:
     poset = splitter.poset
     base, factors = _as_sum(condition)
     if len(factors) <= _SHORT_SUM or not isinstance(condition, t.Compare):
+        return None
+    if not poset.market.is_plain and any(person.side != MEN for person in factors):
         return None
     weights = [0] * len(poset)
     for person, factor in factors.items():

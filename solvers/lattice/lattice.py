@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 
 from constraints.errors import Disagreement, InputError, Undecided
-from constraints.market import MEN, Market
+from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
@@ -60,14 +60,10 @@ class Lattice:
     @cached_property
     def rotations(self) -> tuple[Rotation, ...]:
         """The market's rotations, whatever the constraints, in an order in which they can be applied."""
-        men = self.spec.market.men
-
-        def wife(man: int, position: int) -> str:
-            return men.others[int(men.row(man)[position - 1])]
-
+        poset, (men, women) = self._poset, self.spec.market.sides
         return tuple(
-            Rotation(tuple((men.names[m], wife(m, a), wife(m, b)) for m, a, b in changes[MEN]), tuple(covers))
-            for changes, covers in zip(self._poset.changes, self._poset.covers, strict=True)
+            Rotation(tuple((men.names[m], women.names[a], women.names[b]) for m, a, b in poset.moves(i)), tuple(covers))
+            for i, covers in enumerate(poset.covers)
         )
 
     def count(self, *, check: bool = False) -> int:
@@ -84,7 +80,9 @@ class Lattice:
         if self.spec.market.has_ties:
             return np.array([each.vector for each in self._listed], np.int32).reshape(-1, len(self.spec.market.men))
         blocks = vector_blocks(self.spec, self._poset, self._deadline)
-        return np.concatenate([np.empty((0, len(self.spec.market.men)), np.int32), *blocks])
+        men = self.spec.market.men
+        positions = np.concatenate([np.empty((0, len(men.holders)), np.int32), *blocks])
+        return positions[:, men.place_offsets[1:] - 1] if self.spec.market.has_places else positions
 
     def _repr_html_(self) -> str | None:
         """To show a lattice must not hang a notebook, so one that is large or slow shows as its `repr`."""
@@ -115,6 +113,9 @@ class Lattice:
         names = np.array([*men.others, None], object)
         entries = np.append(men.entries, -1)
         for block in vector_blocks(self.spec, self._poset, self._deadline):
+            if self.spec.market.has_places:
+                yield from (Marriage(self.spec.market, row).matching for row in block)
+                continue
             wives = entries[np.where(block <= men.lengths, men.offsets[:-1] + block - 1, -1)]
             for row in names[wives].tolist():
                 yield dict(zip(men.names, row, strict=True))

@@ -29,8 +29,8 @@ class _Moves(NamedTuple):
 
 
 def vector_blocks(spec: Spec, poset: Poset, deadline: Deadline) -> Iterator[Ints]:
-    """Matrices whose rows are the solutions' proposal vectors. The least solution, if there is one, is first."""
-    splitter, moves, width = Splitter(poset, deadline), _moves(poset), len(spec.market.men)
+    """Matrices whose rows are the solutions' positions. The least solution, if there is one, is first."""
+    splitter, moves, width = Splitter(poset, deadline), _moves(poset), len(poset.least.wives)
     root = splitter.whole(spec.requirements())
     pending = [root] if root else []
     while pending:

@@ -9,7 +9,10 @@ from operator import or_
 from typing import NamedTuple
 
 from constraints.language import tree as t
+from constraints.language.evaluate import holds
 from constraints.language.intervals import Box, EmptyBox, Range, truth
+from constraints.market import WOMEN
+from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
 from solvers.lattice.rotations import Chain, Poset, members
 
@@ -33,7 +36,12 @@ class Splitter:
 
     def __init__(self, poset: Poset, deadline: Deadline) -> None:
         self.poset, self.deadline = poset, deadline
-        self._box = Box.of(poset.market, lambda _: (0, 0), lambda woman: not poset.least.loads[woman.index])
+        self._box = Box.of(poset.market, lambda _: (0, 0), self._has_nobody)
+
+    def _has_nobody(self, person: t.Person) -> bool | None:
+        quotas = self.poset.market.quotas
+        may_vary = quotas and person.side == WOMEN and self.poset.chains[WOMEN][person.index].rotations
+        return None if may_vary else holds(t.Single(person), self.poset.least)
 
     def whole(self, conditions: Iterable[t.Condition]) -> Region | None:
         """All the stable matchings, less the rotations that one clause alone forces in or out."""
@@ -67,9 +75,7 @@ class Splitter:
         possible = region.applied | region.free
 
         def ranges(person: t.Person) -> Range:
-            chain = self.poset.chains[person.side][person.index]
-            a, b = (chain.regrets[(chain.bits & bits).bit_count()] for bits in (region.applied, possible))
-            return min(a, b), max(a, b)
+            return self.poset.span(person.side, person.index, region.applied, possible)
 
         box, kept = replace(self._box, ranges=ranges), []
         for clause in region.clauses:
@@ -77,6 +83,8 @@ class Splitter:
                 value = truth(clause.condition, box) if changed < 0 or clause.bits & changed else None
             except EmptyBox:
                 return None
+            if value is None and not clause.bits & region.free:  # Ranges can leave it open only with quotas or places.
+                value = holds(clause.condition, Marriage(self.poset.market, self.poset.vector(region.applied)))
             if value is False:
                 return None
             if value is None:

@@ -8,6 +8,7 @@ import pytest
 
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
+from solvers import Lattice
 from solvers.llp.schedules import Schedule
 from solvers.predicates.plan import make_plan
 from solvers.predicates.runner import Runner
@@ -32,3 +33,21 @@ def test_the_engine_finds_the_extreme_solution_under_every_schedule(kind, greate
             assert found == expected, (seed, name, case)
         seen["none" if not extremes else extremes == replace(case, constraints=[]).extremes(greatest)] += 1
     assert seen["none"] and seen[False]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_lattice_has_just_the_solutions(kind):
+    most = 0
+    for seed in soak.seeds(30):
+        case = constrained(biting(kind, seed // 5), random.Random(seed))
+        lattice, expected = Lattice(spec_of(case)), case.solutions()
+        assert sorted(map(repr, lattice)) == sorted(map(repr, expected)), (seed, case)
+        assert sorted(map(tuple, lattice.vectors().tolist())) == sorted(map(case.vector, expected))
+        assert lattice.count() == len(expected)
+        couples = set(case.couples(min(case.stable, key=case.vector)))
+        for m, left, joined in (move for rotation in lattice.rotations for move in rotation.moves):
+            couples.remove((m, left))
+            couples.add((m, joined))
+        assert case.matching(couples) == max(case.stable, key=case.vector)
+        most = max(most, len(lattice.rotations))
+    assert most > 1 or soak.FACTOR == 1

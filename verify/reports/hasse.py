@@ -141,9 +141,7 @@ def _rotations(spec: Spec, poset: Poset, deadline: Deadline) -> Diagram:
     men, found = spec.market.men, answer(spec, False, deadline).vectors
     nodes = []
     for number, (moves, _) in enumerate(poset.changes):
-        told = [
-            f"{men.names[m]}: {men.others[men.row(m)[a - 1]]} → {men.others[men.row(m)[b - 1]]}" for m, a, b in moves
-        ]
+        told = [f"{men.names[m]}: {men.others[a]} → {men.others[b]}" for m, a, b in poset.moves(number)]
         applied = len(found) == 1 and found[0][moves[0][0]] >= moves[0][2]
         mark: Mark = "applied" if applied else "rotation"
         nodes.append(Node(f"ρ{number + 1}", _some(told, "\n", 30), mark, tuple(poset.covers[number])))
