@@ -11,6 +11,7 @@ from constraints.cautions import caution
 from constraints.errors import Faults, InputError, Place
 from constraints.language import tree as t
 from constraints.language.evaluate import holds
+from constraints.language.givens import Fact, as_written, require_kept, with_givens
 from constraints.language.known import person_of
 from constraints.language.loops import Range
 from constraints.language.quotas import Lines, with_quotas
@@ -66,6 +67,7 @@ class Spec:
     strong, weak, as-written, lottery:SEED or lotteries:SEED. `groups` are named lists of people, and `attributes` has
     each person's values by title. Constraints can use both, and so can `reserves` and `limits`, which have each
     woman's as texts, such as `2 for siblings` and `3 of each district`; `*` is every woman who is not named.
+    What is `given` changes the lists: `forbid` strikes a pair out, and `married` fixes a place.
     """
 
     def __init__(
@@ -79,15 +81,20 @@ class Spec:
         attributes: Mapping[str, Mapping[str, object]] | None = None,
         reserves: Lines | None = None,
         limits: Lines | None = None,
+        given: Constraint | Iterable[Constraint] = (),
     ) -> None:
         if not isinstance(market, Market):
             raise InputError(f"expected a Market, not {type(market).__name__}")
         written = market.quotas.written if market.quotas else Written()
         self.traits = traits_of(market, groups or {}, attributes or {}) if groups or attributes else Traits()
-        self.traits = self.traits.over(written)
-        if reserves or limits or (written != Written() and (groups or attributes or {} in (reserves, limits))):
-            lines = (written.reserves if reserves is None else reserves), (written.limits if limits is None else limits)
-            market = with_quotas(market, self.traits, *lines)
+        self.traits = self.traits.over(written).over((market.givens and market.givens.traits) or Traits())
+        has_rules = reserves or limits or (written != Written() and (groups or attributes or {} in (reserves, limits)))
+        if (facts := _facts(given)) or has_rules or groups or attributes:
+            market, earlier = as_written(market)
+            if has_rules:
+                blocks = written.reserves if reserves is None else reserves
+                market = with_quotas(market, self.traits, blocks, written.limits if limits is None else limits)
+            market = with_givens(market, self.traits, (*earlier, *facts)) if earlier or facts else market
         self.market = market
         self.given = market
         """The market as given, of which `market` may be a draw."""
@@ -129,8 +136,9 @@ class Spec:
 
     @property
     def traits_in_use(self) -> Traits:
-        """The groups and attributes that constraints and quotas name. Only they are part of what the spec means."""
-        nodes = [node for condition in self.constraints for node in t.walk(condition)]
+        """The groups and attributes that constraints, quotas and facts name. Only they are part of what it means."""
+        facts = (fact.condition for fact in (self.given.givens.facts if self.given.givens else ()))
+        nodes = [node for condition in (*self.constraints, *facts) for node in t.walk(condition)]
         named = (node.group for node in nodes if isinstance(node, t.Aggregate | t.Quantified | t.Member))
         groups = {group for group in named if isinstance(group, str) and group not in SIDE_OF_WORD}
         used = self.traits.only(groups, {node.title for node in nodes if isinstance(node, t.Attribute)})
@@ -168,6 +176,14 @@ class Spec:
         """This spec with more constraints."""
         return self._with((*self.statements, *_statements(self, constraints)), self.start)
 
+    def giving(self, given: Constraint | Iterable[Constraint]) -> Spec:
+        """This spec with more that is given."""
+        if not (facts := _facts(given)):
+            return self
+        spec, (written, earlier) = self._with(self.statements, {}), as_written(self.given)
+        spec.market = spec.given = with_givens(written, self.traits, (*earlier, *facts))
+        return spec._with_ranks_anew(is_needed=True).starting(self.start)
+
     def keeping(self, numbers: Iterable[int]) -> Spec:
         """This spec with only some of its constraints, numbered from 0."""
         return self._with(tuple(self.statements[i] for i in numbers), self.start)
@@ -200,6 +216,8 @@ class Spec:
         spec = self._with(self.statements, self.start)
         if self.rule and not self.rule.notion and self.market.has_ties:
             spec.market = self.rule.broken(self.market)
+            if spec.market.quotas and len(spec.market.quotas.blocks.who):
+                require_kept(spec.market)
         return spec._with_ranks_anew()
 
     def as_drawn(self) -> Spec:
@@ -208,9 +226,9 @@ class Spec:
         spec.given, spec.rule = self.market, None
         return spec
 
-    def _with_ranks_anew(self) -> Spec:
-        """`rank` counts in the lists that are solved, which a draw changes."""
-        if self.given.has_ties:
+    def _with_ranks_anew(self, is_needed: bool = False) -> Spec:
+        """`rank` counts in the lists that are solved, which a draw or a fixed place changes."""
+        if is_needed or self.given.has_ties:
             anew = (
                 _statements(self, each.source or each.condition)[0] if each.uses_rank else each
                 for each in self.statements
@@ -337,6 +355,17 @@ def read_constraint(given: t.Condition | str | Source) -> tuple[t.Condition, Sou
     except InputError as error:
         raise error.placed(source.place() if source else None) from None
     return condition, source
+
+
+def _facts(given: Constraint | Iterable[Constraint]) -> tuple[Fact, ...]:
+    faults, facts = Faults(), []
+    for each in [given] if isinstance(given, Constraint) else given:
+        try:
+            facts.append(Fact(*read_constraint(each)))
+        except InputError as error:
+            faults.add(error)
+    faults.raise_any()
+    return tuple(facts)
 
 
 def _statements(spec: Spec, constraints: Constraint | Iterable[Constraint], fold: bool = True) -> tuple[Statement, ...]:

@@ -151,6 +151,8 @@ def _classical(spec: Spec, greatest: bool, deadline: Deadline, algorithm: str, r
     deadline.check()
     mpref = [men.row(i).tolist() for i in range(len(men))]
     rank = [{man: k for k, man in enumerate(women.row(z).tolist(), 1)} for z in range(len(women))]
+    for man, woman in zip(*spec.market.struck or (), strict=True):
+        rank[woman].pop(man, None)
     if algorithm == "alpha":
         found = alpha(mpref, rank, start, advanced)
     else:

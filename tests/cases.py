@@ -20,6 +20,7 @@ def spec_of(case):
         ties=case.ties,
         groups=case.groups,
         attributes=case.attributes,
+        given=[f"forbid({m}, {w})" for m, w in case.struck],
     )
 
 

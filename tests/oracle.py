@@ -37,6 +37,7 @@ class Case:
     ties: str | None = None
     groups: dict = field(default_factory=dict)
     attributes: dict = field(default_factory=dict)
+    struck: list = field(default_factory=list, kw_only=True)
 
     @cached_property
     def ranks(self):
@@ -47,6 +48,9 @@ class Case:
             }
             for name, row in (self.men | self.women).items()
         }
+
+    def is_acceptable(self, m, w):
+        return m in self.ranks[w] and (m, w) not in self.struck
 
     def regrets(self, matching):
         regrets = {m: self.ranks[m][matching[m]] for m in self.men}
@@ -72,7 +76,7 @@ class Case:
         regrets, needed = self.regrets(matching), {"weak": 2, "strong": 1, "super": 0}[notion or self.ties or "weak"]
         for m in self.men:
             for w in self.ranks[m]:
-                if w and m in self.ranks[w] and matching[m] != w:
+                if w and self.is_acceptable(m, w) and matching[m] != w:
                     his, hers = regrets[m] - self.ranks[m][w], regrets[w] - self.ranks[w][m]
                     if his >= 0 and hers >= 0 and (his > 0) + (hers > 0) >= needed:
                         yield m, w
@@ -81,7 +85,7 @@ class Case:
     def matchings(self):
         found = [()]
         for m in self.men:
-            options = [w for w in self.ranks[m] if not w or m in self.ranks[w]]
+            options = [w for w in self.ranks[m] if not w or self.is_acceptable(m, w)]
             found = [
                 (*wives, w) for wives in found for w in options if not w or wives.count(w) < self.capacities.get(w, 1)
             ]
@@ -89,7 +93,7 @@ class Case:
 
     @cached_property
     def stable(self):
-        if (market := repr((self.men, self.women, self.capacities, self.ties))) not in _STABLE:
+        if (market := repr((self.men, self.women, self.capacities, self.ties, self.struck))) not in _STABLE:
             _STABLE[market] = [matching for matching in self.matchings if not any(self._blocking(matching))]
         return [dict(matching) for matching in _STABLE[market]]
 

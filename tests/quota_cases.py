@@ -28,6 +28,7 @@ def spec_of(case):
         attributes=case.attributes,
         reserves=case.reserves,
         limits=case.limits,
+        given=[f"forbid({m}, {w})" for m, w in case.struck],
     )
 
 

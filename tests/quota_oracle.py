@@ -33,7 +33,7 @@ class QuotaCase(Case):
 
     @cached_property
     def applications(self):
-        return [(m, w) for m, row in self.men.items() for w in row if m in self.ranks[w]]
+        return [(m, w) for m, row in self.men.items() for w in row if self.is_acceptable(m, w)]
 
     def kind_of(self, m, who):
         """None if he is not of them, and otherwise what he shares a limit by."""
@@ -129,6 +129,6 @@ class QuotaCase(Case):
     @cached_property
     def stable(self):
         quotas = (self.places, self.supervisors, self.offers, self.reserves, self.limits, self.groups, self.attributes)
-        if (market := repr((self.men, self.women, self.capacities, quotas))) not in _STABLE:
+        if (market := repr((self.men, self.women, self.capacities, self.struck, quotas))) not in _STABLE:
             _STABLE[market] = [matching for matching in self.matchings if not any(self._blocking(matching))]
         return [dict(matching) for matching in _STABLE[market]]

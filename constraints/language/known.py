@@ -22,7 +22,7 @@ from constraints.language.printer import show
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.names import tidy
-from constraints.market.traits import Column, Traits, as_decimal, member_named
+from constraints.market.traits import Column, Traits, Value, as_decimal, member_named
 
 _NUMBERS = (int, Fraction)
 _NUMERIC = "A column holds numbers only if all its filled cells do. Text goes in quotes, and a number does not."
@@ -46,7 +46,7 @@ class Knowledge:
         self.loops = Loops(self)
         self._doubts: dict[int, tuple[Place | None, str]] = {}
         self._readers: dict[int, tuple[t.Node, Reader]] = {}
-        self._named, self._group, self._ranks = cache(self._look_up), cache(self._everyone_in), _Ranks(market)
+        self._named, self._group, self._ranks = cache(self._look_up), cache(self._everyone_in), _Ranks(market.whole)
         self._numbered = cache(self._by_number)
 
     def place(self, at: int | None) -> Place | None:
@@ -154,11 +154,15 @@ class Knowledge:
 
     def traits_of(self, variable: str, titles: Sequence[str]) -> Reader:
         """Equal for two scopes only if their people have the same values for these titles."""
-        sides = [
+        sides = self.columns_of(titles)
+        return lambda scope: (who := scope.get(variable)) and (who.side, *[each[who.index] for each in sides[who.side]])
+
+    def columns_of(self, titles: Sequence[str]) -> list[list[Sequence[Value]]]:
+        """For each side, the values of those titles that it has."""
+        return [
             [columns[own].values for title in titles if (own := self._traits.title(side, title))]
             for side, columns in enumerate(self._traits.columns)
         ]
-        return lambda scope: (who := scope.get(variable)) and (who.side, *[each[who.index] for each in sides[who.side]])
 
     def number(self, node: t.Node) -> Reader:
         read = self.reader(node)

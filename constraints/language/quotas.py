@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -91,8 +92,9 @@ def with_quotas(
         written=Written(book.texts["reserves"], book.texts["limits"], book.named_groups, book.named_columns),
     )
     book.refuse_mixtures(quotas)
-    book.refuse_overlaps(quotas)
-    return assemble(*market.sides, quotas if quotas.kinds else None)
+    market = assemble(*market.sides, quotas if quotas.kinds else None)
+    refuse_overlaps(market, partial(book.place, "limits"))
+    return market
 
 
 class _Book:
@@ -246,8 +248,8 @@ class _Book:
             caution(" ".join(filter(None, [f"nobody's {short(title)} is {short(text)}" + "." * bool(near), near])))
         return men
 
-    def _error(self, section: str, woman: int, cause: str, hint: str) -> InputError:
-        return InputError(cause, self._locate(section, self._lines[section][woman] or ""), hint)
+    def place(self, section: str, woman: int) -> Place | None:
+        return self._locate(section, self._lines[section][woman] or "")
 
     def refuse_mixtures(self, quotas: Quotas) -> None:
         men, women = self._market.sides
@@ -260,33 +262,36 @@ class _Book:
             for woman in clashing[:1].tolist():
                 name = women.names[woman]
                 hint = f"Together they can leave no stable matching. An empty line for {name} opts out of *."
-                raise self._error("reserves", woman, f"{name} has both reserves and {what}", hint)
+                raise InputError(f"{name} has both reserves and {what}", self.place("reserves", woman), hint)
         if len(reserved) and self._market.has_places:
             name = men.names[int(men.capacities.argmax())]
             cause = f"reserves cannot be used beside several places, which {name} has"
-            raise self._error("reserves", int(reserved[0]), cause, "Several places can be used with limits.")
+            raise InputError(cause, self.place("reserves", int(reserved[0])), "Several places can be used with limits.")
 
-    def refuse_overlaps(self, quotas: Quotas) -> None:
-        """Two sets of men are nested or apart, just if what they share is all of one of them or nothing."""
-        men, women = self._market.sides
-        woman, who, _ = quotas.limits
-        turns = np.arange(len(woman)) - woman.searchsorted(woman)
-        for earlier, later in combinations(range(turns.max(initial=0) + 1), 2):
-            pairs = np.full((2, len(women)), OPEN)
-            pairs[:, woman[turns == later]] = who[(turns == later).nonzero()[0] - [[later - earlier], [0]]]
-            hers, _, his = women.prefixes(women.lengths * (pairs[1] != OPEN))
-            a, b = (quotas.codes(groups[hers], his).astype(np.int64) for groups in pairs)
-            if not _crossing(hers, a, b).any():
-                continue
-            applies = men.positions(his, hers) > 0
-            for at in applies.nonzero()[0][_crossing(hers[applies], a[applies], b[applies])][:1].tolist():
-                first, second = (quotas.groups[group].text for group in pairs[:, hers[at]])
-                cause = (
-                    f"the limits of {women.names[hers[at]]} on {first} and on {second} overlap with neither inside "
-                    f"the other: {men.names[his[at]]} is under both"
-                )
-                hint = "Such limits can leave no stable matching. Make the groups nested or apart."
-                raise self._error("limits", int(hers[at]), cause, hint)
+
+def refuse_overlaps(market: Market, locate: Callable[[int], Place | None]) -> None:
+    """Two sets of men are nested or apart, just if what they share is all of one of them or nothing."""
+    (men, women), quotas = market.sides, market.quotas
+    if quotas is None:
+        return
+    woman, who, _ = quotas.limits
+    turns = np.arange(len(woman)) - woman.searchsorted(woman)
+    for earlier, later in combinations(range(turns.max(initial=0) + 1), 2):
+        pairs = np.full((2, len(women)), OPEN)
+        pairs[:, woman[turns == later]] = who[(turns == later).nonzero()[0] - [[later - earlier], [0]]]
+        hers, _, his = women.prefixes(women.lengths * (pairs[1] != OPEN))
+        a, b = (quotas.codes(groups[hers], his).astype(np.int64) for groups in pairs)
+        if not _crossing(hers, a, b).any():
+            continue
+        applies = men.positions(his, hers) > 0
+        for at in applies.nonzero()[0][_crossing(hers[applies], a[applies], b[applies])][:1].tolist():
+            first, second = (quotas.groups[group].text for group in pairs[:, hers[at]])
+            cause = (
+                f"the limits of {women.names[hers[at]]} on {first} and on {second} overlap with neither inside "
+                f"the other: {men.names[his[at]]} is under both"
+            )
+            hint = "Such limits can leave no stable matching. Make the groups nested or apart."
+            raise InputError(cause, locate(int(hers[at])), hint)
 
 
 def _crossing(hers: Ints, a: Ints, b: Ints) -> np.typing.NDArray[np.bool_]:

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import chain
 from numbers import Integral
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,7 @@ from constraints.market.listings import (
     STAR,
     Listing,
     Lists,
+    closed_up,
     exact_listing,
     ranks_from,
     with_stars_filled,
@@ -52,6 +53,19 @@ from constraints.runtime.jit import Ints, Kernel
 from constraints.runtime.threads import both
 
 
+class Givens(NamedTuple):
+    """How a market came from what is given. The lists say all that it means, so nothing that solves needs this."""
+
+    fixed: tuple[Ints, Ints]
+    """The men and the women of the places fixed."""
+    reasons: tuple[Any, ...]
+    """The line that fixed each."""
+    written: Market | None = None
+    """The market before, unless ties have been broken since; the lines; and the traits that they could read."""
+    facts: tuple[Any, ...] = ()
+    traits: Any = None
+
+
 class Market:
     """Men and women with their preference lists, best first, and the women's capacities (1 by default).
 
@@ -64,6 +78,7 @@ class Market:
 
     sides: tuple[Side, Side]
     quotas: Quotas | None = None
+    givens: Givens | None = None
 
     def __init__(
         self,
@@ -177,6 +192,25 @@ class Market:
         return self.men, own_lists(self.women, self.quotas.supervisor_of), self.quotas.supervisors
 
     @property
+    def struck(self) -> tuple[Ints, Ints] | None:
+        """The men and the women of the pairs that are struck out, each of which the man lists."""
+        return self.men.cut
+
+    def striking(self, his: Ints, hers: Ints) -> Market:
+        """This market with just these pairs struck out."""
+        cuts = ((his, hers), (hers, his)) if len(his) else (None, None)
+        return assemble(self.men.with_cut(cuts[MEN]), self.women.with_cut(cuts[WOMEN]), self.quotas)
+
+    @property
+    def whole(self) -> Market:
+        """With nothing struck out."""
+        return self if self.struck is None else assemble(self.men.whole, self.women.whole, self.quotas)
+
+    def without_struck(self) -> Market:
+        """With the same stable matchings and nothing struck: the men's lists close up, and so do their positions."""
+        return self if self.struck is None else assemble(closed_up(self.men), self.women.whole, self.quotas)
+
+    @property
     def words(self) -> tuple[str, str]:
         return self.men.word, self.women.word
 
@@ -206,6 +240,8 @@ class Market:
     def one_sided(self) -> list[tuple[Ints, Ints]]:
         """For each of the `listers`, the entries that are not returned, as two columns: who lists, and whom."""
         men, women = self.sides
+        if self.struck is not None:
+            return self.whole.one_sided()
         if self.quotas and self.quotas.supervisors:
             return one_sided(self.listers, self.quotas.supervisor_of)
         if len(men.entries) == len(women.entries) < len(men) * len(women) and _are_mutual(men, women):
@@ -226,7 +262,7 @@ class Market:
         return hash((self.men.names, self.women.names))
 
     def __repr__(self) -> str:
-        if self.quotas or sum(len(side) + len(side.entries) for side in self.sides) > 200:
+        if self.quotas or self.struck is not None or sum(len(side) + len(side.entries) for side in self.sides) > 200:
             kinds = f", with {' and '.join(self.quotas.kinds)}" if self.quotas else ""
             return f"<Market of {len(self.men)} {self.men.word} and {len(self.women)} {self.women.word}{kinds}>"
         seats = f", capacities={self.capacities}" if self.capacities else ""

@@ -82,11 +82,11 @@ class Marriage:
             partners = ", ".join(women.names[w] for w in hers[his == man])
             raise InputError(f"{men.names[man]} has {places} but is given {partners}")
         if market.has_places:
-            found = men.positions(his, hers)
+            found = men.whole.positions(his, hers)
         else:
             wives = np.full(len(men), -1, np.int64)
             wives[his] = hers
-            found = men.positions_of(wives)[his]
+            found = men.whole.positions_of(wives)[his]
         for at in (found == 0).nonzero()[0].tolist():
             raise InputError(f"{men.names[his[at]]} does not list {women.names[hers[at]]}")
         his, found = np.divmod(np.sort(his.astype(np.int64) << 32 | found), 1 << 32)
@@ -174,7 +174,12 @@ class Marriage:
         men, women = self.market.sides
         his, hers = self.couples
         unlisted = (self.standings[self._filled] == 0).nonzero()[0]
-        found = [f"{women.names[hers[i]]} does not list {men.names[his[i]]}" for i in unlisted]
+        found = [
+            f"{women.names[hers[i]]} does not list {men.names[his[i]]}"
+            if men.position(his[i], hers[i])
+            else f"{men.names[his[i]]} and {women.names[hers[i]]} are a pair that is struck out"
+            for i in unlisted
+        ]
         for w in (self.loads > women.capacities).nonzero()[0]:
             partners = ", ".join(men.names[m] for m in his[hers == w])
             found.append(f"{women.names[w]} has capacity {women.capacities[w]} but is given {partners}")

@@ -25,6 +25,8 @@ class Side(Mapping[str, tuple[Any, ...]]):
     People are numbered from 0 in the order of `names`; positions in a list count from 1. The list of
     person i is `entries[offsets[i]:offsets[i + 1]]`. An entry's *rank* counts ties from 1, so in a strict list
     it is the position. `ranks` has the rank of each entry, and is None just if every list is strict.
+
+    A pair that is *cut* keeps its entry, so that others keep their positions, but to every lookup it is not listed.
     """
 
     def __init__(
@@ -36,7 +38,10 @@ class Side(Mapping[str, tuple[Any, ...]]):
         entries: Ints,
         capacities: Ints | None = None,
         ranks: Ints | None = None,
+        cut: tuple[Ints, Ints] | None = None,
     ) -> None:
+        self.cut = cut
+        """Pairs of a person here and one of the others."""
         self.word = word
         self.names = names
         self.others = others
@@ -101,12 +106,34 @@ class Side(Mapping[str, tuple[Any, ...]]):
         return _frozen(np.repeat(np.arange(len(self)), np.diff(self.place_offsets)))
 
     def with_capacities(self, capacities: Ints) -> Side:
-        return Side(self.word, self.names, self.others, self.offsets, self.entries, capacities, self.ranks)
+        return Side(self.word, self.names, self.others, self.offsets, self.entries, capacities, self.ranks, self.cut)
+
+    def with_cut(self, cut: tuple[Ints, Ints] | None) -> Side:
+        return Side(self.word, self.names, self.others, self.offsets, self.entries, self.capacities, self.ranks, cut)
+
+    @property
+    def whole(self) -> Side:
+        """With nothing cut."""
+        return self if self.cut is None else self.with_cut(None)
+
+    @cached_property
+    def struck(self) -> np.typing.NDArray[np.bool_] | None:
+        """For each entry, whether it is cut."""
+        if self.cut is None:
+            return None
+        struck, positions = np.zeros(len(self.entries), bool), self.whole.positions(*self.cut)
+        struck[(self.offsets[self.cut[0]] + positions - 1)[positions > 0]] = True
+        return struck
+
+    def _uncut(self, entries: Ints) -> Ints:
+        return entries if self.struck is None else entries[~self.struck[entries]]
 
     def is_same(self, other: Side) -> bool:
         """In all but the word for it."""
         mine, theirs = ((s.offsets, s.entries, s.capacities, () if s.ranks is None else s.ranks) for s in (self, other))
-        return self.names == other.names and all(map(np.array_equal, mine, theirs))
+        is_alike = self.names == other.names and all(map(np.array_equal, mine, theirs))
+        own, others = (() if side.struck is None else side.struck.nonzero()[0] for side in (self, other))
+        return is_alike and np.array_equal(own, others)
 
     def row(self, person: int) -> Ints:
         return self.entries[self.offsets[person] : self.offsets[person + 1]]
@@ -114,7 +141,8 @@ class Side(Mapping[str, tuple[Any, ...]]):
     def position(self, person: int, other: int) -> int:
         """Where `other` stands in the list of `person`, or 0 if nowhere."""
         found = (self.row(person) == other).nonzero()[0]
-        return int(found[0]) + 1 if len(found) else 0
+        is_listed = len(found) and (self.struck is None or not self.struck[self.offsets[person] + found[0]])
+        return int(found[0]) + 1 if is_listed else 0
 
     def positions(self, people: Ints, others: Ints) -> Ints:
         """`position` for many pairs, reading each list once. The lists go through one table, a block at a time."""
@@ -128,7 +156,8 @@ class Side(Mapping[str, tuple[Any, ...]]):
             lengths = self.lengths[first : first + block]
             start, end = self.offsets[first], self.offsets[first + len(lengths)]
             cells = np.repeat(np.arange(len(lengths)) * width, lengths) + self.entries[start:end]
-            table[cells] = np.arange(1, end - start + 1, dtype=np.int32)
+            numbers = np.arange(1, end - start + 1, dtype=np.int32)
+            table[cells] = numbers if self.struck is None else numbers * ~self.struck[start:end]
             owners = people[asked].astype(np.int64)
             hits = table[(owners - first) * width + others[asked]]
             found[asked] = np.where(hits > 0, hits + start - self.offsets[owners], 0)
@@ -138,14 +167,14 @@ class Side(Mapping[str, tuple[Any, ...]]):
     def positions_of(self, chosen: Ints) -> Ints:
         """`position` for each person and the one whom they have `chosen`, which may be -1."""
         found, owners = np.zeros(len(self), np.int64), self.owners()
-        hits = (self.entries == np.repeat(chosen.astype(self.entries.dtype), self.lengths)).nonzero()[0]
+        hits = self._uncut((self.entries == np.repeat(chosen.astype(self.entries.dtype), self.lengths)).nonzero()[0])
         found[owners[hits]] = hits - self.offsets[owners[hits]] + 1
         return found
 
     def positions_with(self, choices: Ints) -> Ints:
         """For each of the other side, their `position` with the person who is their choice, which may be -1."""
         found, owners = np.zeros(len(self.others), np.int64), self.owners()
-        hits = (choices.astype(owners.dtype)[self.entries] == owners).nonzero()[0]
+        hits = self._uncut((choices.astype(owners.dtype)[self.entries] == owners).nonzero()[0])
         found[self.entries[hits]] = hits - self.offsets[owners[hits]] + 1
         return found
 
@@ -212,7 +241,8 @@ class Side(Mapping[str, tuple[Any, ...]]):
 
     def __reduce__(self) -> tuple[type[Side], tuple[Any, ...]]:
         """Leaves out all that can be worked out again."""
-        return Side, (self.word, self.names, self.others, self.offsets, self.entries, self.capacities, self.ranks)
+        lists = self.offsets, self.entries, self.capacities, self.ranks, self.cut
+        return Side, (self.word, self.names, self.others, *lists)
 
 
 def entry_type(*sizes: int) -> np.dtype[Any]:

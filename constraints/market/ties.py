@@ -12,7 +12,7 @@ from typing import get_args
 import numpy as np
 
 from constraints.errors import InputError, Place, suggestion
-from constraints.market.market import Market, assemble
+from constraints.market.market import Givens, Market, assemble
 from constraints.market.marriage import Notion
 from constraints.market.side import Side, places_in, sorted_within
 from constraints.market.supervising import with_lists_of
@@ -66,11 +66,13 @@ class Rule:
 
     def broken(self, market: Market) -> Market:
         """The market with strict lists."""
-        men, women, *others = map(self._strict, market.listers)
-        if not (market.quotas and others):
-            return assemble(men, women, market.quotas)
-        quotas = replace(market.quotas, supervisors=others[0])
-        return assemble(men, with_lists_of(quotas.supervisors, quotas.supervisor_of, women), quotas)
+        (men, women, *others), quotas = map(self._strict, market.listers), market.quotas
+        if quotas and others:
+            quotas = replace(quotas, supervisors=others[0])
+            women = with_lists_of(quotas.supervisors, quotas.supervisor_of, women).with_cut(market.women.cut)
+        drawn = assemble(men, women, quotas)
+        drawn.givens = market.givens and Givens(market.givens.fixed, market.givens.reasons)
+        return drawn
 
     def _strict(self, side: Side) -> Side:
         if side.ranks is None:
@@ -80,7 +82,7 @@ class Rule:
             ties = np.repeat((np.cumsum(side.last_ranks) - side.last_ranks).astype(np.int32), side.lengths)
             ties += side.ranks
             entries = self._by_one_draw(side, ties) if self.kind == "lottery" else self._by_own_draws(side, ties)
-        return Side(side.word, side.names, side.others, side.offsets, entries, side.capacities)
+        return Side(side.word, side.names, side.others, side.offsets, entries, side.capacities, cut=side.cut)
 
     def _by_one_draw(self, side: Side, ties: Ints) -> Ints:
         order = _order(self._tickets(side.others)).astype(side.entries.dtype)

@@ -117,8 +117,11 @@ class Traits:
         )
         return Traits({name: members for name, members in self.groups.items() if name in wanted}, (his, hers))
 
-    def over(self, written: Written) -> Traits:
-        """These, and any others that a market's quotas name."""
+    def over(self, written: Written | Traits) -> Traits:
+        """These, and any others that a market has kept."""
+        if isinstance(written, Traits):
+            his, hers = ({**below, **above} for below, above in zip(written.columns, self.columns, strict=True))
+            return Traits({**written.groups, **self.groups}, (his, hers))
         return Traits(
             {**written.groups, **self.groups}, ({**written.columns, **self.columns[MEN]}, self.columns[WOMEN])
         )

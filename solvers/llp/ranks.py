@@ -21,6 +21,9 @@ def lists_of(leaders: Side, receivers: Side, notion: Notion) -> Lists:
     cells = len(leaders) * len(receivers)
     stride = len(leaders) if cells <= _DENSE_CELLS_PER_ENTRY * size else 0
     ranks = inverse_of(receivers, size) if stride else standings_of(leaders, receivers)
+    if stride and leaders.cut is not None:
+        ranks = ranks.copy()
+        ranks[leaders.cut[1].astype(np.int64) * stride + leaders.cut[0]] = 0
     ties = STRICT if leaders.ranks is None and receivers.ranks is None else {"super": SUPER, "strong": STRONG}[notion]
     seats = (receivers.lengths if ties == STRONG else np.minimum(receivers.capacities, receivers.lengths)) + 1
     tie_offsets, tie_starts = _tie_starts(leaders) if ties else np.zeros((2, 0), np.int64)
@@ -52,6 +55,8 @@ def standings_of(leaders: Side, receivers: Side) -> Ints:
         *(leaders.offsets, leaders.entries, receivers.offsets, receivers.entries),
         *(ends, sources, owners, np.zeros(len(leaders), np.int32), ranks),
     )
+    if leaders.struck is not None:
+        ranks[leaders.struck] = 0
     return ranks
 
 

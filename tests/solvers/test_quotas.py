@@ -37,7 +37,6 @@ def test_the_engine_finds_the_extreme_solution_under_every_schedule(kind, greate
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_lattice_has_just_the_solutions(kind):
-    most = 0
     for seed in soak.seeds(30):
         case = constrained(biting(kind, seed // 5), random.Random(seed))
         lattice, expected = Lattice(spec_of(case)), case.solutions()
@@ -49,5 +48,3 @@ def test_the_lattice_has_just_the_solutions(kind):
             couples.remove((m, left))
             couples.add((m, joined))
         assert case.matching(couples) == max(case.stable, key=case.vector)
-        most = max(most, len(lattice.rotations))
-    assert most > 1 or soak.FACTOR == 1

@@ -1,0 +1,184 @@
+"""What is given: facts that strike pairs out and fix places, before anything is solved. It is trusted code.
+
+Every line is read against the lists as they were written, so the order of the lines matters only among fixed places.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from constraints.cautions import caution
+from constraints.errors import Faults, InputError, Place
+from constraints.language import tree as t
+from constraints.language.known import Knowledge, person_of
+from constraints.language.listed_pairs import Filter
+from constraints.language.quotas import refuse_overlaps
+from constraints.language.resolve import Resolver, conjuncts
+from constraints.language.source import Source
+from constraints.market import MEN, WOMEN, Market
+from constraints.market.fixing import unkept, with_heads
+from constraints.market.market import Givens
+from constraints.market.traits import Traits
+from constraints.runtime.jit import Ints
+
+_FORMS = "Write forbid(Ada, North), married(Ben, South), or all(forbid(s, w) for s in students for w in schools if …)."
+
+
+@dataclass(frozen=True)
+class Fact:
+    """One line of what is given."""
+
+    condition: t.Condition
+    source: Source | None = None
+
+    @property
+    def text(self) -> str:
+        return self.source.wording if self.source else str(self.condition)
+
+    @property
+    def place(self) -> Place | None:
+        return self.source.place() if self.source else None
+
+
+def with_givens(written: Market, traits: Traits, facts: Sequence[Fact]) -> Market:
+    """The market as the facts leave it. One error lists the faults of every line."""
+    faults, fixed, sweeps = Faults(), dict[tuple[int, int], Fact](), []
+    named: list[tuple[int, int]] = []
+    for fact in facts:
+        try:
+            _require_form(fact.condition)
+            resolver = Resolver(written, traits, fact.source, fold=False)
+            if sweep := _Sweep.of(fact.condition, resolver.known, traits):
+                sweeps.append((fact, sweep))
+                continue
+            for clause in conjuncts(resolver.resolved(fact.condition)):
+                if isinstance(clause, t.Married):
+                    fixed.setdefault(_pair(clause), fact)
+                elif isinstance(clause, t.Not) and isinstance(clause.part, t.Married):
+                    named.append(_pair(clause.part))
+            _caution_of(resolver.known)
+        except InputError as error:
+            faults.add(error.placed(fact.place))
+    faults.raise_any()
+
+    market = with_heads(written, *_columns([*fixed])) if fixed else written
+    men, struck = market.men, np.zeros(len(market.men.entries), bool)
+    his, hers = _columns(named)
+    positions = men.positions(his, hers) if named else his
+    struck[(men.offsets[his] + positions - 1)[positions > 0]] = True
+    his, hers = men.owners(), men.entries
+    for fact, sweep in sweeps:
+        try:
+            struck[sweep.struck(his, hers)] = True
+            _caution_of(sweep.known)
+        except InputError as error:
+            faults.add(error.placed(fact.place))
+    faults.raise_any()
+
+    market = market.striking(his[struck], hers[struck])
+    market.givens = Givens(_columns([*fixed]), tuple(fixed.values()), written, tuple(facts), traits)
+    if fixed:
+        refuse_overlaps(market, lambda woman: next((f.place for (_, w), f in fixed.items() if w == woman), None))
+        require_kept(market)
+    return market
+
+
+def require_kept(market: Market) -> None:
+    """That each fixed place is one in every stable matching. With reserves that can hang on how ties are broken."""
+    givens, faults = market.givens, Faults()
+    if givens and len(givens.reasons) and not (market.has_ties and market.quotas and len(market.quotas.blocks.who)):
+        for at, cause in unkept(market, *givens.fixed):
+            faults.add(InputError(cause, givens.reasons[at].place))
+        faults.raise_any()
+
+
+def as_written(market: Market) -> tuple[Market, tuple[Fact, ...]]:
+    """Lists with nothing struck, and the facts that make this market of them."""
+    if market.givens and market.givens.written:
+        return market.givens.written, market.givens.facts
+    pairs = zip(*(column.tolist() for column in market.struck or ()), strict=True)
+    named = (t.Married(person_of(market, MEN, m), person_of(market, WOMEN, w)) for m, w in pairs)
+    return market.whole, tuple(Fact(t.Not(couple)) for couple in named)
+
+
+def _require_form(node: t.Condition) -> None:
+    match node:
+        case t.Married() | t.Not(t.Married()):
+            return
+        case t.And(parts):
+            for part in parts:
+                _require_form(part)
+        case t.Quantified("all", body):
+            _require_form(body)
+        case t.Implies(premise, body) if t.is_known(premise):
+            _require_form(body)
+        case _:
+            hint = f"{_FORMS} Anything else is a constraint."
+            raise InputError(f"what is given must be forbid or married, perhaps under all, and not `{node}`", hint=hint)
+
+
+@dataclass(frozen=True)
+class _Sweep:
+    """A line that forbids each pair of a man and a woman whom its two loops take. Only listed pairs need asking."""
+
+    known: Knowledge
+    variables: tuple[str, str]
+    members: tuple[Ints | None, Ints | None]
+    """Those in each loop's group, unless that is the whole side."""
+    filters: tuple[t.Condition, ...]
+
+    @classmethod
+    def of(cls, node: t.Condition, known: Knowledge, traits: Traits) -> _Sweep | None:
+        loops, filters = list[t.Quantified](), []
+        while isinstance(node, t.Quantified | t.Implies):
+            if isinstance(node, t.Quantified):
+                loops.append(node)
+            condition, node = (
+                (node.where, node.body) if isinstance(node, t.Quantified) else (node.premise, node.conclusion)
+            )
+            if isinstance(condition, t.Condition):
+                known.reader(condition)  # Its faults do not wait for a pair to be put to it.
+                filters.append(condition)
+                if not t.variables(condition) <= {loop.variable for loop in loops}:
+                    return None
+        match node:
+            case t.Not(t.Married(t.Variable(man), t.Variable(woman))) if len(loops) == 2 and man != woman:
+                groups = {loop.variable: loop for loop in loops}
+            case _:
+                return None
+        members: list[Ints | None] = []
+        for side, loop in enumerate(map(groups.get, (man, woman))):
+            if loop is None or any(isinstance(who, t.Variable) for who in loop.group):
+                return None
+            is_all = isinstance(loop.group, str) and traits.side_called(loop.group) == side
+            people = () if is_all else known.people(loop.group, {}, loop.at)
+            if any(person.side != side for person in people):
+                return None
+            members.append(None if is_all else np.array([person.index for person in people], np.int64))
+        return cls(known, (man, woman), (members[MEN], members[WOMEN]), tuple(filters))
+
+    def struck(self, his: Ints, hers: Ints) -> Ints:
+        """Which of these pairs it forbids."""
+        taken, pair = np.arange(len(his)), (his, hers)
+        for people, members in zip(pair, self.members, strict=True):
+            taken = taken if members is None else taken[np.isin(people[taken], members)]
+        rows = {name: people[taken] for name, people in zip(self.variables, pair, strict=True)}
+        sides = dict(zip(self.variables, (MEN, WOMEN), strict=True))
+        return taken[Filter(self.known, sides).keeps(t.And(self.filters), rows)]
+
+
+def _caution_of(known: Knowledge) -> None:
+    for doubt in known.doubts():
+        caution(doubt)
+
+
+def _pair(couple: t.Married) -> tuple[int, int]:
+    return t.person(couple.man).index, t.person(couple.woman).index
+
+
+def _columns(pairs: Sequence[tuple[int, int]]) -> tuple[Ints, Ints]:
+    his, hers = np.array(pairs, np.int64).reshape(-1, 2).T
+    return his, hers
