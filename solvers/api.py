@@ -17,13 +17,15 @@ from solvers import notebook
 from solvers.conflict import minimal_conflict
 from solvers.dispatch import Algorithm, Answer, Status, answer
 from solvers.llp.schedules import Schedule, ScheduleName
+from solvers.mechanisms.assignment import assign
+from solvers.mechanisms.scope import Mechanism, require_plain
 from solvers.optimum import Optimum, optimum
 from solvers.predicates.plan import NO_LATTICE
 from solvers.predicates.proposals import Forbidden
 from solvers.summary import Summary, summary_of
 from solvers.trace import narration
 from solvers.trace.placement import in_plain_words
-from solvers.verdict import established, partners, summarised
+from solvers.verdict import assigned, established, partners, summarised, taking
 
 IF_ANY = {"if any": True}
 """Marks a field that the JSON has only when it is not None."""
@@ -56,6 +58,8 @@ class Result(NoTruthValue):
     summary: Summary | None = field(default=None, kw_only=True)
     seats: dict[str, str] | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
     """If there are reserves, the block of each man who is placed: whom it is for, or `open`."""
+    blocking: int | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
+    """How many pairs block a matching that need not be stable."""
     read_as: ReadAs | None = field(default=None, kw_only=True, compare=False)
     """How the market's tables were read, if it came from any."""
     assumed: tuple[str, ...] = field(default=(), kw_only=True, compare=False)
@@ -87,7 +91,7 @@ def in_notebook(result: Result, checks: str = "") -> str | None:
         (m, partners(one), partners(witnesses[1][m])) for m, one in witnesses[0].items() if one != witnesses[1][m]
     ]
     return notebook.shown(
-        established(result.status, spec, greatest, result.objective, checked=bool(checks)),
+        sentence_of(result, spec, greatest, checked=bool(checks)),
         notebook.paragraph(summarised(result.summary, spec.market) if result.summary else None),
         notebook.paragraph(result.note),
         checks or notebook.paragraph(f"Algorithm: {result.algorithm}. Not cross-checked."),
@@ -95,6 +99,12 @@ def in_notebook(result: Result, checks: str = "") -> str | None:
         notebook.table(["constraints in conflict"], zip(conflict), len(conflict)),
         notebook.table([spec.market.men.singular, "one solution", "another"], differing, len(differing)),
     )
+
+
+def sentence_of(result: Result, spec: Spec, greatest: bool, checked: bool = False) -> str:
+    if result.status == "assigned":
+        return f"{assigned(spec, result.algorithm, result.blocking or 0).removesuffix('.')}{taking(spec)}."
+    return established(result.status, spec, greatest, result.objective, checked)
 
 
 R = TypeVar("R", bound=Result)
@@ -126,6 +136,7 @@ def solve(
     threads: int = 1,
     trace: bool = False,
     optimize: Objective | None = None,
+    mechanism: Mechanism = "stable",
     forbidden: Forbidden | None = None,
     conflict: bool = True,
     timeout: float | None = None,
@@ -135,10 +146,13 @@ def solve(
     Constraints that the LLP engine cannot take go to Z3, and the result's note says so. `seed` drives the
     stale schedule, and `threads` has no effect. `forbidden(G, j)` adds a predicate of your own.
     `conflict=False` skips the search for a minimal conflict. After `timeout` seconds the status is unknown.
+    With the `mechanism` ttc or boston, the result is what that assigns, which need not be stable.
     """
     spec, deadline = posed(spec, start, ties), Deadline(timeout)
     one_of(algorithm, Algorithm, "algorithm")
     one_of(schedule, ScheduleName, "schedule")
+    searching = {"algorithm": algorithm != "llp", "schedule": schedule != "sequential", "forbidden": forbidden}
+    require_plain(spec, mechanism, greatest=greatest, trace=trace, optimize=optimize, **searching)
     _refuse(
         (seed < 0, "a seed is at least 0"),
         (not 1 <= threads <= 1024, "the number of threads is from 1 to 1024"),
@@ -150,12 +164,14 @@ def solve(
         (optimize and algorithm not in ("llp", "cpsat"), f"{algorithm} cannot optimize"),
     )
     try:
+        if mechanism != "stable":
+            return result_of_mechanism(spec, mechanism, assign(spec.market, mechanism, deadline))
         if optimize:
             best = optimum(spec, optimize, deadline, algorithm == "cpsat")
             return about(result_of_optimum(spec, best, conflict, deadline), spec)
         found = answer(spec, greatest, deadline, algorithm, Schedule(schedule, seed), trace, forbidden)
     except Undecided as error:
-        ran = "cpsat" if optimize else algorithm
+        ran = mechanism if mechanism != "stable" else "cpsat" if optimize else algorithm
         return about(Result("unknown", ran, note=f"Undecided: {error}.", ties=rule_of(spec)), spec)
     result = result_of(found, conflict and not forbidden, deadline)
     if found.runner and found.run and schedule != "sequential":
@@ -201,6 +217,13 @@ def _with_marriage(result: Result, marriage: Marriage, spec: Spec) -> Result:
     if (seats := marriage.seats) is not None:
         result = replace(result, seats={man: seat for man, seat in zip(spec.market.men, seats, strict=True) if seat})
     return replace(result, matching=marriage.matching, vector=marriage.vector, summary=summary_of(marriage, spec.given))
+
+
+def result_of_mechanism(spec: Spec, mechanism: Mechanism, marriage: Marriage) -> Result:
+    result = Result("assigned", mechanism, ties=rule_of(spec), blocking=len(marriage.blocking_pairs()))
+    result = about(_with_marriage(result, marriage, spec), spec)
+    vars(result)["_marriage"] = marriage
+    return result
 
 
 def result_of_optimum(spec: Spec, best: Optimum, conflict: bool, deadline: Deadline) -> Result:

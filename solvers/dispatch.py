@@ -25,7 +25,9 @@ from solvers.predicates.proposals import Forbidden
 from solvers.predicates.runner import Runner
 
 Algorithm = Literal["llp", "gale-shapley", "alpha", "z3", "cpsat"]
-Status = Literal["least", "greatest", "optimal", "infeasible", "no-least", "no-greatest", "unknown", "disagreement"]
+Status = Literal[
+    "least", "greatest", "optimal", "infeasible", "no-least", "no-greatest", "unknown", "disagreement", "assigned"
+]
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from constraints.formats.results.placements import has_reserves
 from constraints.market import Market, Side
 from constraints.spec import Spec
+from solvers.mechanisms.scope import CALLED
 from solvers.summary import Summary
 
 CHECK_NAMES = {"z3": "Z3", "cpsat": "CP-SAT", "certificate": "certificate"}
@@ -45,6 +46,13 @@ def established(status: str, spec: Spec, greatest: bool, objective: int | None =
     if checked:
         return f"Confirmed{taking(spec)}: {claim}."
     return f"{claim[0].upper()}{claim[1:]}{taking(spec)}."
+
+
+def assigned(spec: Spec, mechanism: str, blocking: int, is_so: bool = True) -> str:
+    """That a matching is, or is not, a mechanism's result. That is never called stable, even if no pair blocks it."""
+    drawn = f", with the ties broken {_how(spec)}" if spec.is_drawn else ""
+    block = f"{blocking:,} pairs block" if blocking > 1 else f"{blocking or 'No'} pair blocks"
+    return f"This is {'not ' * (not is_so)}what {CALLED[mechanism]} gives{drawn}. {block} it."
 
 
 def taking(spec: Spec, also: Sequence[str] = ()) -> str:

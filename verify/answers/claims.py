@@ -6,7 +6,7 @@ word of both solvers. It is rejected only with a counterexample that the evaluat
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -23,12 +23,15 @@ from solvers import notebook
 from solvers.encodings.panel import Outcomes, Panel
 from solvers.encodings.search import SOLVERS
 from solvers.hints import hints_of
+from solvers.mechanisms.scope import CALLED, Mechanism, require_plain
 from solvers.optimum import Optimum
-from solvers.verdict import partners
+from solvers.verdict import assigned, partners
 from verify.answers.claimed import MOST_TOLD, Given, as_marriage, wrong_seats
 from verify.answers.judges import by_certificate, confirm, judge_optimum
 from verify.answers.pools import WOMAN, Pools
 from verify.answers.proposed import proposed_answer, proposed_optimum
+from verify.answers.rerun import differences
+from verify.answers.trades import efficiency_of
 from verify.certificate.checker import replay
 from verify.certificate.format import Certificate, fingerprint
 
@@ -46,6 +49,8 @@ Finding = Literal[
     "optimal",
     "not-optimal",
     "solution",
+    "assigned",
+    "differs",
 ]
 
 
@@ -64,17 +69,26 @@ class Judgement(NoTruthValue):
     """The value of a solution that was claimed to be an optimum."""
     stability: Notion | None = None
     """The strongest notion in which the matching is stable, in the market as given."""
+    blocking: int | None = field(default=None, kw_only=True)
+    """How many pairs block a matching that was not claimed to be stable."""
+    efficient: bool | None = field(default=None, kw_only=True)
+    """Whether no man can do better unless another does worse. It takes strict lists, and one place each."""
+    trade: Matching | None = field(default=None, kw_only=True)
+    """If it is not efficient, some men and the partners that they would all prefer, while the rest keep theirs."""
+    efficiency: str | None = field(default=None, kw_only=True)
+    """The same in words."""
 
     @property
     def right(self) -> bool:
-        return self.status in ("least", "greatest", "infeasible", "optimal", "solution")
+        return self.status in ("least", "greatest", "infeasible", "optimal", "solution", "assigned")
 
     def __str__(self) -> str:
         more = [f"… and {len(self.reasons) - MOST_TOLD:,} more."] if len(self.reasons) > MOST_TOLD else []
         return "\n  ".join([self.summary, *self.reasons[:MOST_TOLD], *more])
 
     def _repr_html_(self) -> str:
-        return notebook.shown(self.summary, notebook.table(["reasons"], zip(self.reasons), len(self.reasons)))
+        reasons = notebook.table(["reasons"], zip(self.reasons), len(self.reasons))
+        return notebook.shown(self.summary, reasons, notebook.paragraph(self.efficiency))
 
 
 def verify(
@@ -86,13 +100,18 @@ def verify(
     ties: str | None = None,
     optimize: Objective | None = None,
     any: bool = False,
+    mechanism: Mechanism = "stable",
     timeout: float | None = None,
 ) -> Judgement:
     """Judges a matching, a proposal vector, or None for "there is no solution". A man left out is single.
 
     The claim is that it is the least solution; or the greatest; or best by an objective; or, with `any`, a solution.
+    With the `mechanism` ttc or boston, it is that the mechanism gives this matching.
     """
     spec, deadline = posed(spec, start, ties), Deadline(timeout)
+    require_plain(spec, mechanism, greatest=greatest, optimize=optimize, any=any)
+    if mechanism != "stable":
+        return _as_assigned(spec, claim, mechanism, deadline)
     if optimize and (greatest or any):
         raise InputError(f"a claim is judged in one way: give either optimize or {'any' if any else 'greatest'}")
     if optimize:
@@ -103,7 +122,7 @@ def verify(
     if marriage is None or flaws:
         allowed = " that the quotas allow" * (spec.market.quotas is not None)
         return Judgement("invalid", f"This is not a matching{allowed}.", tuple(flaws))
-    judgement = _unstable(spec, marriage)
+    trading, judgement = efficiency_of(spec, marriage, deadline), _unstable(spec, marriage)
     if judgement is None and (flaws := wrong_seats(marriage, claim)):
         judgement = Judgement("invalid", "This matching is stable, but the blocks give other seats.", tuple(flaws))
     if judgement is None:
@@ -114,7 +133,23 @@ def verify(
         )
     if judgement is None:
         judgement = _searched(spec, marriage, greatest, optimize, deadline)
-    return replace(judgement, stability=_stability(spec, marriage))
+    return replace(judgement, stability=_stability(spec, marriage), **trading)
+
+
+def _as_assigned(spec: Spec, claim: Given | None, mechanism: Mechanism, deadline: Deadline) -> Judgement:
+    marriage, flaws = (None, ["It claims that there is none."]) if claim is None else as_marriage(spec.market, claim)
+    if marriage is None or flaws:
+        return Judgement("differs", f"This is not a matching, and {CALLED[mechanism]} always gives one.", tuple(flaws))
+    try:
+        reasons = differences(marriage, mechanism, deadline)
+    except Undecided as error:
+        return Judgement("unknown", f"What {CALLED[mechanism]} gives is undecided: {error}.")
+    men, women = spec.market.sides
+    pairs = tuple((men.names[man], women.names[woman]) for man, woman in marriage.blocking_pairs())
+    summary = assigned(spec, mechanism, len(pairs), is_so=not reasons)
+    summary = summary if reasons else summary.replace("This", "Right: this", 1)
+    judgement = Judgement("differs" if reasons else "assigned", summary, reasons, pairs, blocking=len(pairs))
+    return replace(judgement, stability=_stability(spec, marriage), **efficiency_of(spec, marriage, deadline))
 
 
 def _stability(spec: Spec, marriage: Marriage) -> Notion | None:
@@ -150,7 +185,7 @@ def verify_certificate(
     timeout: float | None = None,
 ) -> Judgement:
     """Replays a certificate. If that fails the status is `invalid`, which says nothing of its claim."""
-    spec = posed(spec, start, ties)
+    spec, deadline = posed(spec, start, ties), Deadline(timeout)
     if certificate.greatest != greatest:
         about, asked = ("greatest", "least") if certificate.greatest else ("least", "greatest")
         hint = "Give --greatest just if it was made with --greatest."
@@ -162,11 +197,12 @@ def verify_certificate(
         numbered = spec if certificate.folded else spec.written_out()
     except InputError as error:
         return Judgement("invalid", f"This certificate is not valid: the start fails: {error}.")
-    replayed = replay(numbered, greatest, certificate.vector, certificate.argument(spec.market), Deadline(timeout))
+    replayed = replay(numbered, greatest, certificate.vector, certificate.argument(spec.market), deadline)
     if replayed.verdict == "confirmed":
         right = _right(spec, certificate.vector is not None, greatest)
         marriage = None if certificate.vector is None else Marriage(spec.market, certificate.vector)
         stability = _stability(spec, marriage) if marriage else None
+        right = replace(right, **efficiency_of(spec, marriage, deadline)) if marriage else right
         return replace(right, reasons=(f"The checker {replayed.finding}.",), stability=stability)
     if replayed.verdict == "unknown":
         return Judgement("unknown", f"The replay did not finish: {replayed.finding}.")

@@ -43,7 +43,7 @@ class Pools:
         self.owners, self.seats = np.concatenate(owners), np.concatenate(seats)
         self._firsts: list[int] = self.kinds.searchsorted(np.arange(len(owners))).tolist()
 
-        members = list(self._counted_against(his, hers))
+        members = list(self.counted_against(his, hers))
         if len(seated := self.is_reserved[hers].nonzero()[0]):
             block = marriage.choice.blocks[seated]
             pools = np.where(block == LEFT_OVER, self._firsts[SPARE] + hers[seated], self._firsts[BLOCK] + block)
@@ -62,7 +62,7 @@ class Pools:
     def deciding(self, his: Ints, hers: Ints) -> Ints:
         """For each application, the pool that decides it. Of two with one bar, that is the earlier one."""
         bars, found = np.where(self.is_full, self.cutoffs, _NO_BAR), np.full(len(his), -1)
-        for rows, pools in self._counted_against(his, hers):
+        for rows, pools in self.counted_against(his, hers):
             is_lower = (found[rows] < 0) | (bars[pools] < bars[found[rows]])
             found[rows[is_lower]] = pools[is_lower]
         is_reserved, blocks = self.is_reserved[hers], self._quotas.blocks
@@ -74,7 +74,7 @@ class Pools:
             found[rows[is_higher]] = pools[is_higher]
         return found
 
-    def _counted_against(self, his: Ints, hers: Ints) -> Iterator[tuple[Ints, Ints]]:
+    def counted_against(self, his: Ints, hers: Ints) -> Iterator[tuple[Ints, Ints]]:
         """Some applications, and a pool for each: of limits, then of women, then of supervisors."""
         for rows, keys in self._limits(his, hers):
             is_taken = self._keys[self._keys.searchsorted(keys)] == keys

@@ -32,7 +32,14 @@ _UNCHECKED = dict.fromkeys(("certificate", "z3", "cpsat"), "unknown")
 _BLANKS: dict[str, dict[str, Any]] = {
     "solve": _RESULT,
     "check": _RESULT | {"checks": _UNCHECKED, "findings": dict.fromkeys(_UNCHECKED, "there was no answer to check")},
-    "verify": {"summary": "Undecided.", "reasons": [], "blocking_pairs": [], "violated": [], "better": None},
+    "verify": {
+        "summary": "Undecided.",
+        "reasons": [],
+        "blocking_pairs": [],
+        "violated": [],
+        "better": None,
+        "efficient": None,
+    },
     "explain": {"summary": "Undecided.", "conflict": [], "lines": [], "steps": []},
     "lattice": {"count": None, "rotations": None, "picture": None},
     "linearity": {"constraints": [], "together": "unknown", "conjunction": None},

@@ -21,6 +21,7 @@ from constraints.language.source import Source
 from constraints.market.names import MEN, PROJECTS, VOCABULARIES, WOMEN
 from constraints.market.ties import RULES, Rule
 from constraints.spec import Spec, posed
+from solvers.mechanisms.scope import Mechanism
 from verify.cli.streams import abbreviate, standard_input
 from verify.reports.reading import how_read
 
@@ -61,6 +62,7 @@ Ties = Annotated[
     str | None, Option("--ties", metavar="RULE", help=f"What ties mean: {RULES}.", autocompletion=_completing(RULES))
 ]
 Optimize = Annotated[str | None, choice("--optimize", ", ".join(get_args(Objective)), "Seek the best by an objective.")]
+ByMechanism = Annotated[str, choice("--mechanism", ", ".join(get_args(Mechanism)), "How seats are assigned.")]
 
 
 def words(text: str) -> list[str]:

@@ -23,7 +23,7 @@ from verify.cli.exits import BUG, NO, UNDECIDED, YES
 from verify.cli.terminal import Column, as_dict, cited, long_table, to_json
 
 _MOST_STEPS = 30
-_CODES = {"least": YES, "greatest": YES, "optimal": YES, "unknown": UNDECIDED, "disagreement": BUG}
+_CODES = {"least": YES, "greatest": YES, "optimal": YES, "assigned": YES, "unknown": UNDECIDED, "disagreement": BUG}
 
 
 def exit_code(result: Result) -> int:

@@ -36,7 +36,7 @@ def test_each_kind_of_answer_shows_its_evidence():
     report = linearity(load(SPECS / "no-least.llp"))
     assert {"not-linear", "their meet", report.conjunction.meet.witness.offender} <= set(texts(report))
     judgement = verify(AWKWARD, {})
-    assert texts(judgement) == [judgement.summary, "reasons", *judgement.reasons]
+    assert texts(judgement) == [judgement.summary, "reasons", *judgement.reasons, judgement.efficiency]
     assert texts(Lattice(Spec(market, "regret(Peter) < 1"))) == ["0 solutions."]
     assert draw(market)._repr_svg_().startswith("<svg") and draw(market, "dot")._repr_svg_() is None
 

@@ -1,18 +1,20 @@
 from collections.abc import Iterator
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, cast, get_args
 
 from typer import Option
 
 from constraints.errors import InputError
 from constraints.runtime.deadline import Deadline
-from solvers.api import solve
+from solvers.api import sentence_of, solve
 from solvers.dispatch import Algorithm
 from solvers.llp.schedules import ScheduleName
-from solvers.verdict import counted, established
+from solvers.mechanisms.scope import require_plain
+from solvers.verdict import counted
 from verify.certificate.issuing import certify
 from verify.cli import result_views
 from verify.cli.options import (
     Bom,
+    ByMechanism,
     Greatest,
     Inputs,
     Json,
@@ -38,6 +40,7 @@ def command(
     threads: Annotated[int, Option(metavar="N", help="Has no effect.")] = 1,
     trace: Annotated[bool, Option("--trace", help="Show who is forbidden at each step, and why.")] = False,
     optimize: Optimize = None,
+    mechanism: ByMechanism = "stable",
     certificate: Annotated[str | None, Option(metavar="FILE", help="Write evidence for `llp verify`.")] = None,
     output: ResultFile = None,
     bom: Bom = False,
@@ -49,7 +52,8 @@ def command(
     if certificate and optimize:
         raise InputError("a certificate is for the least or the greatest solution, not for --optimize")
     spec, deadline = inputs.spec(start, output, certificate), Deadline(timeout)
-    named: dict[str, Any] = {"algorithm": algorithm, "schedule": schedule, "optimize": optimize}
+    require_plain(spec, cast(Any, mechanism), certificate=certificate)
+    named: dict[str, Any] = {"algorithm": algorithm, "schedule": schedule, "optimize": optimize, "mechanism": mechanism}
     result = solve(spec, greatest=greatest, seed=seed, threads=threads, trace=trace, timeout=timeout, **named)
     if certificate and result.status != "unknown":
         certify(spec, greatest=greatest, timeout=deadline.remaining).save(certificate)
@@ -62,7 +66,7 @@ def command(
             counted(n, noun) for n, noun in ((result.advances, "advance"), (result.rounds, "round")) if n is not None
         ]
         yield from result_views.summary_lines(result, spec)
-        yield established(result.status, spec, greatest, result.objective)
+        yield sentence_of(result, spec, greatest)
         if result.status != "unknown":
             yield f"Algorithm: {', '.join([result.algorithm, *work])}. Not cross-checked."
 

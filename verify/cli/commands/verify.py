@@ -10,11 +10,12 @@ from constraints.formats.results.claims import read_claim
 from constraints.formats.results.couples import Couples
 from constraints.language.objectives import Objective
 from constraints.market.marriage import Marriage
+from solvers.mechanisms.scope import require_plain
 from solvers.verdict import taking
 from verify.answers.claims import verify, verify_certificate
 from verify.certificate.format import Certificate
 from verify.cli.exits import NO, UNDECIDED, YES
-from verify.cli.options import Greatest, Inputs, Json, Start, Timeout, choice, reads_spec
+from verify.cli.options import ByMechanism, Greatest, Inputs, Json, Start, Timeout, choice, reads_spec
 from verify.cli.result_views import couples
 from verify.cli.terminal import as_dict, emit, reading
 
@@ -35,6 +36,7 @@ def command(
         str | None, choice("--optimize", ", ".join(get_args(Objective)), "Judge it as an optimum.")
     ] = None,
     any_solution: Annotated[bool, Option("--any", help="Ask only whether it is a solution.")] = False,
+    mechanism: ByMechanism = "stable",
     timeout: Timeout = None,
     as_json: Json = False,
 ) -> int:
@@ -42,12 +44,16 @@ def command(
     if result_layout is not None and result is None:
         raise InputError("--result-layout goes with --result FILE")
     spec = inputs.spec(start)
+    rule = cast(Any, mechanism)
+    require_plain(spec, rule, certificate=certificate)
     assumed: tuple[str, ...] = ()
     if result is not None and certificate is None:
         with heeded(inputs.strict):
             claim, objective = read_claim(result, spec.market, inputs.encoding, result_layout), cast(Any, optimize)
         assumed = claim.assumed if isinstance(claim, Couples) else ()
-        judgement = verify(spec, claim, greatest=greatest, optimize=objective, any=any_solution, timeout=timeout)
+        judgement = verify(
+            spec, claim, greatest=greatest, optimize=objective, any=any_solution, mechanism=rule, timeout=timeout
+        )
     elif certificate is not None and result is None:
         if optimize or any_solution:
             raise InputError("a certificate is about the least or the greatest solution", hint="Give --result FILE.")
@@ -59,8 +65,9 @@ def command(
 
     def lines() -> Iterator[str]:
         yield str(judgement)
-        if spec.given.has_ties and judgement.stability:
+        if spec.given.has_ties and judgement.stability and mechanism == "stable":
             yield f"In the market as given, the strongest stability that it has is {judgement.stability}."
+        yield from filter(None, [judgement.efficiency])
         if judgement.better is not None:
             yield from ("", "That solution:", *couples(Marriage.of(spec.market, judgement.better)))
 
