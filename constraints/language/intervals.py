@@ -9,7 +9,8 @@ from functools import cache
 
 from constraints.language import tree as t
 from constraints.language.known import person_of
-from constraints.market import Market
+from constraints.market import WOMEN, Market
+from constraints.market.quotas import NO_SUPERVISOR
 from constraints.runtime.deadline import Deadline
 
 Range = tuple[int, int]
@@ -25,9 +26,9 @@ class EmptyBox(Exception):
 
 @dataclass(frozen=True)
 class Box:
-    """`has_nobody` is asked only about women whose capacity is not 1, since their regret does not tell.
+    """`has_nobody` is asked only about those, of either side, who have not just one seat: their regret does not tell.
 
-    With ties, the matchings in a box are the super-stable ones.
+    The matchings in a box are the stable ones or, with ties, the super-stable ones.
     """
 
     market: Market
@@ -50,6 +51,12 @@ class Box:
 
     def one_seat(self, person: t.Person) -> bool:
         return bool(self.market.sides[person.side].capacities[person.index] == 1)
+
+
+def is_supervised(market: Market, person: t.Person) -> bool:
+    """Anyone else has as many partners in every stable matching."""
+    quotas = market.quotas
+    return person.side == WOMEN and quotas is not None and bool(quotas.supervisor_of[person.index] != NO_SUPERVISOR)
 
 
 def truth(node: t.Condition, box: Box) -> Truth:
@@ -76,20 +83,30 @@ def truth(node: t.Condition, box: Box) -> Truth:
 
 
 def _views(man: t.Person, woman: t.Person, box: Box) -> Iterator[Truth]:
-    """What each range says of whether the two are partners. One seat's regret names its holder."""
-    yield _equals(box.range_of(man), box.rank(man, woman))
-    if box.one_seat(woman):
-        yield _equals(box.range_of(woman), box.rank(woman, man))
+    """What the ranges say of whether the two are partners. A regret names the worst partner, so one seat's holder."""
+    if box.one_seat(man):
+        yield _equals(box.range_of(man), box.rank(man, woman))
+        if box.one_seat(woman):
+            yield _equals(box.range_of(woman), box.rank(woman, man))
+        return
+    for a, b in ((man, woman), (woman, man)):
+        is_worst = bool(box.rank(a, b)) and _equals(box.range_of(a), box.rank(a, b))
+        yield is_worst if box.one_seat(a) else is_worst or None
+    # Two who are within each other's regret would block if they were not partners, unless a quota parts them.
+    within, quotas = _settled_by(False, (_within(man, woman, box), _within(woman, man, box))), box.market.quotas
+    if not within or quotas is None or woman.index not in quotas.limits.woman:  # No other goes with several places.
+        yield within
+
+
+def _within(a: t.Person, b: t.Person, box: Box) -> Truth:
+    """Whether the regret of `a` is at least the rank of `b`."""
+    (low, high), rank = box.range_of(a), box.rank(a, b)
+    return bool(rank) and _compare(">=", low - rank, high - rank)
 
 
 def _views_with_ties(man: t.Person, woman: t.Person, box: Box) -> Iterator[Truth]:
     """A pair are partners just if each is within the other's regret. One seat has one holder, at that regret."""
-
-    def within(a: t.Person, b: t.Person) -> Truth:
-        (low, high), rank = box.range_of(a), box.rank(a, b)
-        return bool(rank) and _compare(">=", low - rank, high - rank)
-
-    yield _settled_by(False, (within(man, woman), within(woman, man)))
+    yield _settled_by(False, (_within(man, woman, box), _within(woman, man, box)))
     for a, b in ((man, woman), (woman, man)):
         (low, high), rank = box.range_of(a), box.rank(a, b)
         if box.one_seat(a) and low > rank:
@@ -98,8 +115,8 @@ def _views_with_ties(man: t.Person, woman: t.Person, box: Box) -> Iterator[Truth
             tie = [
                 person_of(box.market, b.side, i) for i in box.market.sides[a.side].between(a.index, rank, rank).tolist()
             ]
-            sure = [each for each in tie if within(each, a)]
-            possible = sure or [each for each in tie if within(each, a) is None]
+            sure = [each for each in tie if _within(each, a, box)]
+            possible = sure or [each for each in tie if _within(each, a, box) is None]
             if not possible or len(sure) > 1:
                 raise EmptyBox
             yield b in possible and (len(possible) == 1 or None)
@@ -196,7 +213,8 @@ def open_people(node: t.Condition, box: Box) -> list[t.Person]:
     if truth(node, box) is not None:
         return []
     if isinstance(node, t.Compare | t.Married | t.Single):
-        anyone = isinstance(node, t.Compare) or (isinstance(node, t.Married) and box.market.has_ties)
+        by_both = isinstance(node, t.Married) and (box.market.has_ties or not box.one_seat(t.person(node.man)))
+        anyone = by_both or isinstance(node, t.Compare)
         people = [who for who in t.people(node) if anyone or box.one_seat(who)]
         return [who for who in people if box.range_of(who)[0] < box.range_of(who)[1]]
     return [who for part in t.children(node) for who in open_people(t.as_condition(part), box)]

@@ -13,10 +13,12 @@ from constraints.formats.files import File, check_version, read_text, write_file
 from constraints.formats.json_values import Value
 from constraints.market import Market
 from constraints.market.marriage import Vector
+from constraints.market.quotas import Quotas
 from constraints.spec import Spec
 
-VERSION = 2
-"""Version 2 numbers clauses with large quantifiers folded. It is written only if some were."""
+VERSION = 3
+"""Version 2 numbers clauses with large quantifiers folded, and version 3 is also for quotas and several places.
+A certificate is written in the first version that can hold it."""
 
 _KIND = "llp-certificate"
 _SIDES = ("man", "woman")
@@ -58,6 +60,8 @@ class Certificate:
     vector: Vector | None
     steps: tuple[Advance, ...]
     folded: bool = False
+    has_quotas: bool = False
+    """Or several places. `vector` then has a position for each place."""
 
     def argument(self, market: Market) -> Argument:
         """A stranger gets the number -1."""
@@ -71,7 +75,7 @@ class Certificate:
     def dumps(self) -> str:
         head = {
             "format": _KIND,
-            "format_version": VERSION if self.folded else 1,
+            "format_version": 3 if self.has_quotas else 2 if self.folded else 1,
             "spec": self.spec,
             "direction": "greatest" if self.greatest else "least",
             "vector": self.vector,
@@ -105,12 +109,12 @@ class Certificate:
         vector = fields["vector"].data
         steps = tuple(map(_as_step, fields["steps"].items("the steps")))
         greatest = fields["direction"].data == "greatest"
-        folded = fields["format_version"].data > 1
-        return cls(fields["spec"].data, greatest, None if vector is None else tuple(vector), steps, folded)
+        claim, version = None if vector is None else tuple(vector), fields["format_version"].data
+        return cls(fields["spec"].data, greatest, claim, steps, version > 1, version > 2)
 
 
 def fingerprint(spec: Spec) -> str:
-    """A hash of what the spec means: its people, lists, capacities, constraints and start, in order,
+    """A hash of what the spec means: its people, lists, capacities, places, quotas, constraints and start, in order,
     and the groups and attributes in use.
 
     After a lottery the lists are those drawn.
@@ -123,8 +127,15 @@ def fingerprint(spec: Spec) -> str:
         described.append([spec.ties, men.ranks is None, women.ranks is None])
     if any(traits := spec.traits_in_use.as_data(spec.market)):
         described.append(traits)
+    arrays = [men.lengths, women.lengths, women.capacities, men.entries, women.entries, *ranks]
+    if not spec.market.is_plain:
+        quotas = spec.market.quotas or Quotas.none(men, women)
+        supervisors, members = quotas.supervisors, (who.codes for who in quotas.groups)
+        more = [men.capacities, supervisors.capacities, quotas.supervisor_of, *quotas.blocks, *quotas.limits, *members]
+        described.append({"supervisors": supervisors.names, "sizes": list(map(len, more))})
+        arrays += more  # A supervisor's list is there already, as that of each of her women.
     digest = hashlib.sha256(json.dumps(described, sort_keys=True, default=lambda number: [str(number)]).encode())
-    for array in (men.lengths, women.lengths, women.capacities, men.entries, women.entries, *ranks):
+    for array in arrays:
         for at in range(0, len(array), 1 << 20):
             digest.update(array[at : at + (1 << 20)].astype("<i4").data)
     return f"sha256:{digest.hexdigest()}"

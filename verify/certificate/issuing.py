@@ -36,7 +36,8 @@ def certify(
         Advance(reason, side, names[side][person], to, clauses) if person >= 0 else Advance(reason, clauses=clauses)
         for reason, side, person, to, clauses in zip(*argument, strict=True)
     )
-    return Certificate(fingerprint(spec), greatest, next(iter(found.vectors), None), tuple(steps), spec.is_folded)
+    claim, has_quotas = next(iter(found.vectors), None), not spec.market.is_plain
+    return Certificate(fingerprint(spec), greatest, claim, tuple(steps), spec.is_folded or has_quotas, has_quotas)
 
 
 def argument_of(found: Answer) -> Argument | None:
