@@ -13,12 +13,13 @@ An application is known by its *key*, which is smaller for one that its chooser 
 from __future__ import annotations
 
 from bisect import bisect_left, insort
+from collections import Counter
 from itertools import pairwise
 
 import numpy as np
 
 from constraints.market import Market
-from constraints.market.quotas import OPEN, Quotas
+from constraints.market.quotas import Quotas
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 
@@ -44,19 +45,18 @@ def refusals(market: Market, quotas: Quotas, his: Ints, hers: Ints, standings: I
 
     def limit(arrivals: Ints, rows: Ints) -> None:
         pools = []
-        for row in rows:
-            who = quotas.groups[quotas.limits.who[row]]
-            codes = who.codes[his[arrivals]]
-            pools += [(arrivals[codes == code], int(quotas.limits.seats[row])) for code in set(codes.tolist()) - {-1}]
+        for who, seats in zip(quotas.limits.who[rows].tolist(), quotas.limits.seats[rows].tolist(), strict=True):
+            codes = quotas.codes(np.full(len(arrivals), who), his[arrivals])
+            crowded = (code for code, size in Counter(codes.tolist()).items() if code >= 0 and size > seats)
+            pools += [(arrivals[codes == code], seats) for code in crowded]
         for members, seats in sorted(pools, key=lambda pool: len(pool[0])):  # A pool inside another is no larger.
             cap(members, seats)
 
     def reserve(arrivals: Ints, rows: Ints) -> None:
         passed, soft_seats = keys[arrivals], 0
         for _, who, seats, only in zip(*(column[rows].tolist() for column in quotas.blocks), strict=True):
-            come = (passed != _NOBODY) & (passed != _TAKEN)
-            if who != OPEN:
-                come &= quotas.groups[who].codes[his[passed % count]] >= 0
+            qualifies = quotas.codes(np.full(len(passed), who), his[passed % count]) >= 0
+            come = qualifies & (passed != _NOBODY) & (passed != _TAKEN)
             passed[come] = _pool(seats, passed[come].tolist())
             if not only:
                 soft_seats += seats

@@ -130,7 +130,7 @@ def fingerprint(spec: Spec) -> str:
     arrays = [men.lengths, women.lengths, women.capacities, men.entries, women.entries, *ranks]
     if not spec.market.is_plain:
         quotas = spec.market.quotas or Quotas.none(men, women)
-        supervisors, members = quotas.supervisors, (who.codes for who in quotas.groups)
+        supervisors, members = quotas.supervisors, (each for who in quotas.groups for each in (who.men, who.codes))
         more = [men.capacities, supervisors.capacities, quotas.supervisor_of, *quotas.blocks, *quotas.limits, *members]
         described.append({"supervisors": supervisors.names, "sizes": list(map(len, more))})
         arrays += more  # A supervisor's list is there already, as that of each of her women.

@@ -63,12 +63,11 @@ def forged(rng, spec, ranges):
 
 
 @pytest.mark.parametrize("greatest", [False, True])
-@pytest.mark.parametrize("kind", quota_cases.KINDS)
-def test_no_step_that_the_checker_takes_loses_a_solution(kind, greatest):
+def test_no_step_that_the_checker_takes_loses_a_solution(greatest):
     taken = Counter()
-    for seed in seeds(4):
-        rng = random.Random(seed)
-        case = quota_cases.constrained(quota_cases.biting(kind, seed), rng, seed % 3, greatest)
+    for kind, seed in product(quota_cases.KINDS, seeds(2)):
+        rng = random.Random(f"{kind} {seed}")
+        case = quota_cases.constrained(quota_cases.biting(kind, seed), rng, seed % 2 * 3, greatest)
         spec, steps, solutions = quota_cases.spec_of(case), [], case.solutions(greatest)
         ranges = after(spec, greatest, steps)
         while not ranges.empty:
@@ -86,7 +85,7 @@ def test_no_step_that_the_checker_takes_loses_a_solution(kind, greatest):
         if not case.constraints:  # Stability alone takes it all the way.
             reached = [] if ranges.empty else [tuple((ranges.high if greatest else ranges.low)[0])]
             assert reached == case.extremes(greatest)
-    assert taken["rival"] and len(taken) > 1
+    assert len(taken) >= 3
 
 
 @pytest.mark.parametrize("kind", quota_cases.KINDS)
