@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, filterfalse
 from typing import Literal
@@ -36,6 +36,7 @@ Constraint = t.Condition | str | Source
 
 _OTHER_RULES = "Use super or strong, or break the ties."
 _MOST_UNNAMED = 4
+_PLAIN = "if it has no quotas and nobody has several places"
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class Closure:
     verdict: Verdict
     reason: str
     witness: Witness | None = None
+    covers: str | None = None
+    """For `always` and `here`, the markets of which that is shown."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ class LinearityReport(NoTruthValue):
         rows = [(each.text, each.verdict, each.meet.reason) for each in self.constraints]
         meet = self.conjunction.meet
         return notebook.shown(
-            f"Together, {meet.verdict}: {meet.reason}.",
+            f"Together, {meet.verdict}: {meet.reason}." + f" That covers {meet.covers}." * bool(meet.covers),
             notebook.table(("constraint", "verdict", "reason"), rows, len(rows)),
             notebook.table(
                 ("", "one solution", "another", "their meet"),
@@ -85,7 +88,7 @@ class LinearityReport(NoTruthValue):
 def linearity(
     subject: Spec | Constraint | Iterable[Constraint], *, ties: str | None = None, timeout: float | None = None
 ) -> LinearityReport:
-    """Judges a spec's constraints in its market or, given only constraints, in every market.
+    """Judges a spec's constraints in its market or, given only constraints, in every market with no quotas or places.
 
     With no market, names that start with m are men and those that start with w are women. With `ties`, the verdicts
     are about that notion of stability: closed means that the vectors of the solutions are.
@@ -112,7 +115,8 @@ def _report(judge: _InMarket | _Anywhere, deadline: Deadline) -> LinearityReport
                 if (i, join) not in found:
                     parts = [found.get((number, join)) for number in numbers]
                     if closure := _from_parts(judge.spec, numbers, parts) or _attempt(step, numbers, join, deadline):
-                        found[i, join] = closure
+                        covers = {"always": judge.everywhere, "here": "this market"}.get(closure.verdict)
+                        found[i, join] = replace(closure, covers=covers)
     texts = [statement.text for statement in judge.spec.statements]
     lines = [
         Linearity(texts[numbers[0]] if len(numbers) == 1 else "all together", found[i, False], found[i, True])
@@ -170,6 +174,8 @@ class _InMarket:
     def __init__(self, spec: Spec, worker: Worker) -> None:
         self.spec, self._worker = spec.starting({}), worker
         self._pairs: Kept[Pairs] | None = None
+        fixed = f" and capacities, {_PLAIN}" if spec.market.is_plain else ", capacities, quotas and places"
+        self.everywhere = f"every market with these people{fixed}"
 
     def prove(self, numbers: Sequence[int], join: bool, deadline: Deadline) -> Closure | None:
         def basis(spec: Spec) -> str | None:
@@ -206,6 +212,8 @@ class _InMarket:
 
 
 class _Anywhere:
+    everywhere = f"every market, {_PLAIN}"
+
     def __init__(self, given: Constraint | Iterable[Constraint], is_strong: bool) -> None:
         self._is_strong = is_strong
         self._read = [read_constraint(each) for each in ([given] if isinstance(given, Constraint) else given)]

@@ -34,7 +34,9 @@ def command(inputs: Inputs, timeout: Timeout = None, as_json: Json = False) -> i
         "conjunction": _as_object(report.conjunction),
     }
     judged = report.constraints + (report.conjunction,) * (len(report.constraints) != 1)
-    emit(as_json, data | reading(spec), [line for each in judged for line in (*_lines(each, not has_market), "")][:-1])
+    lines = [line for each in judged for line in (*_lines(each, not has_market), "")]
+    covered = {one.covers for each in judged for one in (each.meet, each.join) if one.verdict == "always"}
+    emit(as_json, data | reading(spec), [*lines, f"`always` covers {covered.pop()}."] if covered else lines[:-1])
     verdicts = {each.verdict for each in judged}
     return NO if "not-linear" in verdicts else UNDECIDED if "unknown" in verdicts else YES
 
@@ -45,6 +47,7 @@ def _as_object(judged: "Linearity") -> dict[str, Any]:
         return {
             "verdict": closure.verdict,
             "reason": closure.reason,
+            "covers": closure.covers,
             "witness": witness and witness.matchings[:2],
             "offender": witness and witness.offender,
             "market": witness and witness.market,
@@ -53,15 +56,19 @@ def _as_object(judged: "Linearity") -> dict[str, Any]:
     return {"text": judged.text, **fields(judged.meet), "join": fields(judged.join)}
 
 
+def _named(partners: str | list[str] | None) -> str:
+    return (", ".join(partners) if isinstance(partners, list) else partners) or "single"
+
+
 def _lines(judged: "Linearity", show_market: bool) -> Iterator[str]:
     yield judged.text
     yield f"  {judged.verdict}: {judged.meet.reason}."
     if witness := judged.meet.witness:
         partners = zip(witness.matchings[0], *(each.values() for each in witness.matchings), strict=True)
         rows = [
-            (man, *(f"{wife or 'single'} ({vector[i]})" for wife, vector in zip(wives, witness.vectors, strict=True)))
+            (man, *(f"{_named(own)} ({vector[i]})" for own, vector in zip(wives, witness.vectors, strict=True)))
             for i, (man, *wives) in enumerate(partners)
-            if len(witness.vectors[0]) <= 20 or len(set(wives)) > 1
+            if len(witness.vectors[0]) <= 20 or wives[0] != wives[1]
         ]
         rows += [(text, *(str(value).lower() for value in values)) for text, values in witness.values]
         yield from table([("", "one solution", "another", "their meet"), *rows], "    ")
