@@ -198,7 +198,10 @@ class Marriage:
         market, (husbands, wives) = self.market, self.couples
         his, rank, hers = market.men.ranked(self.his_regrets)
         standing, width = market.women.standings(hers, his), len(market.women)
-        is_wed = np.isin(his * width + hers, husbands * width + wives) if market.has_places else hers == self.wives[his]
+        if market.has_places:
+            is_wed = np.isin(his * width + hers, husbands * width + wives, assume_unique=True)
+        else:
+            is_wed = hers == self.wives[his]
         her_regret = np.array(self.regrets[1], np.int64)[hers]
         blocks = (standing > 0) & ~is_wed & ((standing <= her_regret) | (market.quotas is not None))
         his, rank, hers, standing, her_regret = (column[blocks] for column in (his, rank, hers, standing, her_regret))

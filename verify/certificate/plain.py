@@ -18,6 +18,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from verify.certificate.format import Argument, Clauses
@@ -96,7 +97,13 @@ class WithoutQuotas(Ranges):
 
     def is_open(self, leader: int, rank: int) -> bool:
         """Whether some receiver of that rank may yet have the leader."""
-        return any(0 < self.standings[at] <= self.bars[self.listed[at]] for at in self.tie(leader, rank))
+        for at in self.tie(leader, rank):  # noqa: SIM110  # It is asked at most ranks, and `any` takes twice as long.
+            if 0 < self.standings[at] <= self.bars[self.listed[at]]:
+                return True
+        return False
+
+    def is_stable(self, marriage: Marriage) -> bool:
+        return marriage.is_stable()
 
     def most_partners(self, leader: int) -> int:
         seats = self.seats[self.lead][leader]

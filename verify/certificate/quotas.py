@@ -21,11 +21,12 @@ import numpy as np
 from constraints.language import tree as t
 from constraints.language.intervals import Range
 from constraints.market import MEN, WOMEN
+from constraints.market.marriage import Marriage
 from constraints.market.quotas import NO_SUPERVISOR, Quotas
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec
-from verify.certificate.choices import grouped, refusals
+from verify.certificate.choices import refusals
 from verify.certificate.format import Argument, Clauses
 from verify.certificate.ranges import Invalid, Ranges
 
@@ -46,7 +47,7 @@ class WithQuotas(Ranges):
         """An application of the set is kept just if this is at least `size`."""
         numbers = np.zeros(len(men.entries), np.int64)
         numbers[entries] = np.arange(len(entries))
-        self.numbers, self.offsets = numbers.data, men.offsets.tolist()
+        self.numbers, self.offsets = numbers.data, men.offsets.data
         self.columns = self.hers.data, self.standings.data, self.refusals.data
 
         self.is_chooser = quotas.supervisor_of == NO_SUPERVISOR
@@ -57,8 +58,9 @@ class WithQuotas(Ranges):
         """The applications in order, as men and as indices of their entries: those that are in the set throughout, and
         then those that each step adds or, from the last step back, takes away."""
         men, lengths = self.spec.market.men, self.lengths[MEN]
-        first: list[int] = np.minimum(self.bounds, men.lengths).tolist()
-        last, moves = list(first), []
+        first = np.minimum(self.bounds, men.lengths)
+        last: list[int] = first.tolist()
+        moves: list[int] = []
         for side, man, to in zip(argument.sides, argument.people, argument.values, strict=True):
             if side == MEN and 0 <= man < len(last):
                 before, after = last[man], 0 if to < 0 else to if to < lengths[man] else lengths[man]
@@ -116,7 +118,10 @@ class WithQuotas(Ranges):
 
     @cached_property
     def applications(self) -> list[Ints]:
-        return grouped(np.where(self.standings > 0, self.hers, -1), len(self.spec.market.women))
+        """Each woman's."""
+        acceptable = self.standings.nonzero()[0]
+        hers = self.hers[acceptable]
+        return np.split(acceptable[hers.argsort()], np.bincount(hers, minlength=len(self.is_plain)).cumsum())
 
     def range_of(self, person: t.Person) -> Range:
         """A woman's is brought up to date first, by fact 4."""
@@ -132,6 +137,12 @@ class WithQuotas(Ranges):
             else:
                 low[woman] = regret
         return super().range_of(person)
+
+    def is_stable(self, marriage: Marriage) -> bool:
+        """The set is then what this marriage reaches."""
+        kept = (self.refusals[: self.size] >= self.size).nonzero()[0]
+        couples = marriage.couples, (self.his[kept], self.hers[kept])
+        return np.array_equal(*(np.sort(his * len(self.is_plain) + hers) for his, hers in couples))
 
     def partners(self) -> tuple[list[int], list[int]]:
         """By fact 3, and as someone is full just if their regret is within their list."""

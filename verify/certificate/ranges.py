@@ -16,6 +16,7 @@ from typing import Any
 
 from constraints.errors import Undecided
 from constraints.language import tree as t
+from constraints.language.evaluate import holds
 from constraints.language.intervals import Box, EmptyBox, Range, is_false_throughout, is_supervised, truth
 from constraints.market import MEN, WOMEN
 from constraints.market.marriage import Marriage, Vector
@@ -52,6 +53,10 @@ class Ranges(ABC):
     def partners(self) -> tuple[list[int], list[int]]:
         """The most that each leader can have, and the fewest for each receiver. Of the women under one supervisor,
         only the sum need be such a bound."""
+
+    @abstractmethod
+    def is_stable(self, marriage: Marriage) -> bool:
+        """Of a marriage whose regrets are the men's moving bounds."""
 
     def range_of(self, person: t.Person) -> Range:
         return self.low[person.side][person.index], self.high[person.side][person.index]
@@ -116,5 +121,6 @@ class Ranges(ABC):
         marriage = Marriage(self.spec.market, claim)
         if list(marriage.vector) != (self.high if self.greatest else self.low)[MEN]:
             raise Invalid("the steps do not end at the claimed vector")
-        if not self.spec.is_solution(marriage, self.greatest):
+        requirements = self.spec.requirements(self.greatest)
+        if not (self.is_stable(marriage) and all(holds(each, marriage) for each in requirements)):
             raise Invalid("the claimed vector is not a solution")
