@@ -76,6 +76,13 @@ def test_a_stored_scheme(llp):
     assert (ran.json["status"], ran.json["assumed"], ran.json["read_as"]["warnings"]) == ("least", [], [])
 
 
+@pytest.mark.parametrize("direction", ["least", "greatest"])
+@pytest.mark.parametrize("name", ["quotas", "places"])
+def test_a_stored_certificate_with_quotas(name, direction, llp):
+    options = ["--certificate", STORED / f"3/{name}-{direction}.json", *["--greatest"] * (direction == "greatest")]
+    assert llp("verify", STORED / f"3/{name}-proved.llp", *options, "--json").json["status"] == direction
+
+
 def python_surface():
     """A line for each public name, field and parameter. A parameter that has a position shows it."""
     for module in ("constraints", "solvers", "verify", "verify.strategies"):

@@ -121,7 +121,7 @@ class WithQuotas(Ranges):
         """Each woman's."""
         acceptable = self.standings.nonzero()[0]
         hers = self.hers[acceptable]
-        return np.split(acceptable[hers.argsort()], np.bincount(hers, minlength=len(self.is_plain)).cumsum())
+        return np.split(acceptable[hers.argsort()], np.bincount(hers, minlength=len(self.low[WOMEN])).cumsum())
 
     def range_of(self, person: t.Person) -> Range:
         """A woman's is brought up to date first, by fact 4."""
@@ -141,8 +141,8 @@ class WithQuotas(Ranges):
     def is_stable(self, marriage: Marriage) -> bool:
         """The set is then what this marriage reaches."""
         kept = (self.refusals[: self.size] >= self.size).nonzero()[0]
-        couples = marriage.couples, (self.his[kept], self.hers[kept])
-        return np.array_equal(*(np.sort(his * len(self.is_plain) + hers) for his, hers in couples))
+        (his, hers), width = marriage.couples, len(marriage.market.women)
+        return np.array_equal(np.sort(his * width + hers), np.sort(self.his[kept] * width + self.hers[kept]))
 
     def partners(self) -> tuple[list[int], list[int]]:
         """By fact 3, and as someone is full just if their regret is within their list."""
