@@ -43,9 +43,10 @@ def upper(first: Vector, second: Vector) -> Vector:
 
 
 def blend(first: Marriage, second: Marriage, pick: Callable[[Vector, Vector], Vector]) -> Marriage:
-    """Each man with his partner from the marriage in which he has the picked regret."""
-    columns = zip(pick(first.vector, second.vector), first.vector, first.positions, second.positions, strict=True)
-    return Marriage(first.market, [own if regret == mine else other for regret, mine, own, other in columns])
+    """Each man with his partners from the marriage in which he has the picked regret."""
+    is_first = [a == b for a, b in zip(pick(first.vector, second.vector), first.vector, strict=True)]
+    places = zip(first.holders.tolist(), first.positions, second.positions, strict=True)
+    return Marriage(first.market, [own if is_first[man] else other for man, own, other in places])
 
 
 def _marriages(
