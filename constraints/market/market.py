@@ -7,7 +7,8 @@ anyone twice. Lists are kept as the user wrote them, one-sided entries included,
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from numbers import Integral
@@ -275,6 +276,17 @@ def assemble(men: Side, women: Side, quotas: Quotas | None = None) -> Market:
     market = Market.__new__(Market)
     market.sides, market.quotas = (men, women), quotas
     return market
+
+
+def relisted(market: Market, listers: Iterable[Side]) -> Market:
+    """The market with these in place of its `listers`, whose entries they have in another order or other ties."""
+    (men, women, *others), quotas = listers, market.quotas
+    if quotas and others:
+        quotas = replace(quotas, supervisors=others[0])
+        women = with_lists_of(quotas.supervisors, quotas.supervisor_of, women).with_cut(market.women.cut)
+    new = assemble(men, women, quotas)
+    new.givens = market.givens and Givens(market.givens.fixed, market.givens.reasons)
+    return new
 
 
 def supervised(men: Side, women: Side, supervisors: Side, supervisor_of: Ints) -> Market:

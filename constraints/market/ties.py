@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from hashlib import sha256
 from itertools import pairwise
 from typing import get_args
@@ -12,10 +12,9 @@ from typing import get_args
 import numpy as np
 
 from constraints.errors import InputError, Place, suggestion
-from constraints.market.market import Givens, Market, assemble
+from constraints.market.market import Market, relisted
 from constraints.market.marriage import Notion
 from constraints.market.side import Side, places_in, sorted_within
-from constraints.market.supervising import with_lists_of
 from constraints.runtime.jit import Ints
 
 _DRAWS = "as-written, lottery:SEED or lotteries:SEED"
@@ -66,13 +65,7 @@ class Rule:
 
     def broken(self, market: Market) -> Market:
         """The market with strict lists."""
-        (men, women, *others), quotas = map(self._strict, market.listers), market.quotas
-        if quotas and others:
-            quotas = replace(quotas, supervisors=others[0])
-            women = with_lists_of(quotas.supervisors, quotas.supervisor_of, women).with_cut(market.women.cut)
-        drawn = assemble(men, women, quotas)
-        drawn.givens = market.givens and Givens(market.givens.fixed, market.givens.reasons)
-        return drawn
+        return relisted(market, map(self._strict, market.listers))
 
     def _strict(self, side: Side) -> Side:
         if side.ranks is None:

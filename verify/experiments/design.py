@@ -13,23 +13,33 @@ from pathlib import Path
 from typing import Any, Literal
 
 from constraints import limits
+from constraints.cautions import held_back
 from constraints.errors import Faults, InputError, Place, one_of, suggestion
 from constraints.formats.catalogue import load
 from constraints.formats.files import File, check_version, read_text
+from constraints.market.market import check_places
 from constraints.market.ties import Rule
 from constraints.spec import Spec
 from solvers.dispatch import Algorithm
 from solvers.llp.schedules import ScheduleName
 from verify.certificate.format import fingerprint
 from verify.experiments.own_measure import OwnMeasure
-from verify.experiments.trial import COLUMNS, FACTORS, Measure, Trial, columns_of
+from verify.experiments.trial import COLUMNS, FACTORS, QUOTA_FACTORS, Measure, Trial, columns_of
 from verify.instances.families import Family
-from verify.instances.generate import sizes_of
+from verify.instances.generate import generate, sizes_of
 from verify.instances.random_constraints import CLASSIC_FORMS, FORMS
 
 VERSION = 2
 _MOST_TRIALS = 1_000_000
 
+_QUOTA_AXES = {
+    "reserves": "reserve",
+    "limits": "limit",
+    "group_shares": "group_share",
+    "supervisors": "supervisors",
+    "supervisor_capacities": "supervisor_capacity",
+    "places": "places",
+}
 AXES = {
     "families": "family",
     "sizes": "men",
@@ -43,13 +53,23 @@ AXES = {
     "markets": "market",
     "tie_densities": "tie_density",
     "ties": "ties",
+    **_QUOTA_AXES,
 }
 """Each key that spans the grid, and its column in the results."""
 
-FURTHER: dict[str, Any] = {"markets": [None], "tie_densities": [0.0], "ties": [None], "tied": "both"}
+FURTHER: dict[str, Any] = {
+    "markets": [None],
+    "tie_densities": [0.0],
+    "ties": [None],
+    "tied": "both",
+    **{key: [QUOTA_FACTORS[column]] for key, column in _QUOTA_AXES.items()},
+}
 """Keys that are among the settings only if the file gives them, with their values otherwise."""
 
-_GENERATING = ("families", "sizes", "extra_women", "lengths", "capacities", "dispersions", "tie_densities", "tied")
+_GENERATING = (
+    *("families", "sizes", "extra_women", "lengths", "capacities", "dispersions", "tie_densities", "tied"),
+    *_QUOTA_AXES,
+)
 
 Reference = Literal["n", "ln n", "n / ln n", "n ln n", "n^2"]
 
@@ -155,6 +175,22 @@ def _rule(value: Any) -> Any:
     return value if value in ("lottery", "lotteries") else str(Rule.parse(value))
 
 
+def _line(option: str) -> Callable[[Any], Any]:
+    """Every woman's blocks or limits. A slip in them is found here, and not by each trial."""
+
+    def read(value: Any) -> Any:
+        with held_back():
+            generate("uniform", 1, **{option: value})
+        return value
+
+    return read
+
+
+def _places(value: Any) -> int:
+    check_places("each man", count := _count(value))
+    return count
+
+
 def _measure(value: Any) -> Any:
     return value if isinstance(value, str) and ".py:" in value else _among(Measure, "measure")(value)
 
@@ -195,6 +231,12 @@ _READERS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "tie_densities": (_each(_number(1)), None),
     "ties": (_each(_rule), None),
     "tied": (_among(Literal["both", "men", "women"], "side"), None),
+    "reserves": (_each(_line("reserve")), None),
+    "limits": (_each(_line("limit")), None),
+    "group_shares": (_each(_number(1)), None),
+    "supervisors": (_each(_count), None),
+    "supervisor_capacities": (_each(_count), None),
+    "places": (_each(_places), None),
 }
 
 
@@ -239,6 +281,9 @@ def read_design(file: File) -> Design:
         faults.add(
             InputError("tie_densities needs ties", locate("tie_densities"), 'For example: ties = ["super", "lottery"].')
         )
+    for key, needs in (("group_shares", ("reserves", "limits")), ("supervisor_capacities", ("supervisors",))):
+        if key in table and not table.keys() & needs:
+            faults.add(InputError(f"{key} needs {' or '.join(needs)}", locate(key)))
     faults.raise_any()
     settings, folder = (
         {key: value for key, value in settings.items() if key in table or key not in FURTHER},
@@ -255,6 +300,9 @@ def read_design(file: File) -> Design:
     except InputError as error:
         raise error.placed(locate("measures")) from None
     taken = [*FACTORS, *AXES.values(), "seed", "outcome", "error", *chain.from_iterable(COLUMNS.values())]
+    # A user's measure may be older than these columns, so they are taken only where they are used.
+    unused = {column for key, column in _QUOTA_AXES.items() if key not in table} | {"couples"} - set(measures)
+    taken = [column for column in taken if column not in unused]
     for own in (each for each in measures if isinstance(each, OwnMeasure)):
         if own.name in taken:
             raise InputError(f"there is a column {own.name} already", locate("measures"), "Rename the function.")

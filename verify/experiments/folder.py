@@ -31,7 +31,7 @@ _OWN = ("journal.jsonl", "results.csv", "summary.csv")
 
 class Folder:
     def __init__(self, directory: File, design: Design, retry: bool = False) -> None:
-        self.path = Path(directory)
+        self.path, self._factors = Path(directory), design.factors
         self._journal = self.path / _OWN[0]
         try:
             self.path.mkdir(parents=True, exist_ok=True)
@@ -94,8 +94,8 @@ class Folder:
                 row = dict(json.loads(line)["row"])
             except (ValueError, TypeError, KeyError):
                 continue
-            if found.get(key_of(row), {}).get("outcome") != "ok":
-                found[key_of(row)] = row
+            if found.get(key := key_of(row, self._factors), {}).get("outcome") != "ok":
+                found[key] = row
         return found
 
     def record(self, number: int, row: Row) -> None:

@@ -27,6 +27,7 @@ _SETTINGS: Any = {"svg.hashsalt": "llp", "svg.fonttype": "none", "axes.spines.to
 
 def plot(title: str, design: Plot, summary: Sequence[Row]) -> str:
     points = [row for row in summary if row["measure"] in design.y and row["n"]]
+    points = [row | {name: f"no {name}" for name in ("reserve", "limit") if row.get(name) == ""} for row in points]
     tied = {"women", design.x, *(["extra_women"] if design.x == "women" else [])}
     if design.x == "women" and len({row.get("extra_women") for row in points}) == 1:
         tied.add("men")
@@ -63,7 +64,7 @@ def plot(title: str, design: Plot, summary: Sequence[Row]) -> str:
             axes.plot(sizes, [_CURVES[name](n) for n in sizes], dashes, color="0.35", linewidth=1, label=name)
         if numeric and "x" in design.log and sizes:
             axes.set_xscale("log")
-        elif numeric and design.x not in ("dispersion", "tie_density"):
+        elif numeric and design.x not in ("dispersion", "tie_density", "group_share"):
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         if "y" in design.log and any(row["mean"] > 0 for row in points):
             axes.set_yscale("log")

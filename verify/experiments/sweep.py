@@ -69,8 +69,9 @@ def run_experiment(
 
 def _done(trials: list[Trial], stored: dict[str, Row], retry: bool) -> dict[int, Row]:
     done = {}
-    for number, blank in enumerate(trial.row("") for trial in trials):
-        row = FURTHER_FACTORS | stored.get(key_of(blank), {})
+    for number, trial in enumerate(trials):
+        blank = trial.row("")
+        row = FURTHER_FACTORS | stored.get(key_of(blank, trial.factors), {})
         if blank.keys() <= row.keys() and not (retry and row["outcome"] != "ok"):
             done[number] = {column: row[column] for column in blank}
     return done

@@ -29,7 +29,9 @@ from verify.experiments.own_measure import OwnMeasure
 from verify.instances.families import Family
 from verify.instances.generate import generate, with_constraints
 
-Measure = Literal["feasible", "regrets", "advances", "rounds", "solutions", "time", "check", "placed", "first_choice"]
+Measure = Literal[
+    "feasible", "regrets", "advances", "rounds", "solutions", "time", "check", "placed", "first_choice", "couples"
+]
 COLUMNS: dict[str, tuple[str, ...]] = {
     "feasible": ("feasible",),
     "regrets": ("men_regret", "women_regret"),
@@ -40,12 +42,21 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "check": ("check", "confirmed"),
     "placed": ("placed",),
     "first_choice": ("first_choice",),
+    "couples": ("couples",),
 }
 FACTORS = (
     *("family", "men", "women", "extra_women", "length", "capacity", "dispersion"),
     *("constraints", "algorithm", "schedule"),
 )
-FURTHER_FACTORS: dict[str, object] = {"market": None, "tie_density": 0.0, "ties": None}
+QUOTA_FACTORS = {
+    "reserve": "",
+    "limit": "",
+    "group_share": 0.3,
+    "supervisors": 0,
+    "supervisor_capacity": None,
+    "places": 1,
+}
+FURTHER_FACTORS: dict[str, object] = {"market": None, "tie_density": 0.0, "ties": None, **QUOTA_FACTORS}
 """These are columns only in an experiment that uses them. Elsewhere they have these values."""
 
 Row = dict[str, Any]
@@ -55,9 +66,9 @@ def columns_of(measure: str | OwnMeasure) -> tuple[str, ...]:
     return COLUMNS[measure] if isinstance(measure, str) else (measure.name,)
 
 
-def key_of(row: Row) -> str:
-    """What tells a row's trial from any other, wherever it stands in the grid."""
-    return json.dumps([(FURTHER_FACTORS | row).get(name) for name in (*FACTORS, *FURTHER_FACTORS, "seed")])
+def key_of(row: Row, factors: tuple[str, ...]) -> str:
+    """What tells a row's trial from any other, wherever it stands in the grid. It may be older than some `factors`."""
+    return json.dumps([(FURTHER_FACTORS | row).get(name) for name in (*factors, "seed")])
 
 
 @dataclass(frozen=True)
@@ -80,6 +91,12 @@ class Trial:
     tie_density: float
     ties: str | None
     tied: str
+    reserve: str
+    limit: str
+    group_share: float
+    supervisors: int
+    supervisor_capacity: int | None
+    places: int
     market: str | None
     spec: Spec | InputError | None
     """What the file named by `market` holds, or why it cannot be read."""
@@ -119,7 +136,8 @@ def _spec(trial: Trial) -> Spec:
         )
     options = ("seed", "length", "capacity", "dispersion", "constraints", "forms", "satisfiable")
     his, hers = (trial.tie_density * (trial.tied in ("both", side)) for side in ("men", "women"))
-    given = {name: getattr(trial, name) for name in options}
+    given = {name: getattr(trial, name) for name in (*options, *QUOTA_FACTORS)}
+    given["supervisor_capacity"] = trial.supervisor_capacity if trial.supervisors else None
     return generate(trial.family or "uniform", (trial.men, trial.women), tie_density=(his, hers), ties=ties, **given)
 
 
@@ -127,7 +145,8 @@ def _measurements(trial: Trial) -> Iterator[Row]:
     spec = posed(_spec(trial))
     schedule, checking = Schedule(trial.schedule, trial.seed), "check" in trial.measures
     if "time" in trial.measures:
-        _warm_up(trial.algorithm, trial.schedule, 4 * len(spec.market.men.entries) >= COMPILE_FROM)
+        is_large = 4 * len(spec.market.men.entries) >= COMPILE_FROM
+        _warm_up(trial.algorithm, trial.schedule, is_large, "1 of a" if spec.market.quotas else "")
     deadline, began = Deadline(trial.timeout), time.perf_counter()
     found = proposed_answer(spec, False, deadline, trial.algorithm, schedule, record=checking)
     yield {"seconds": round(time.perf_counter() - began, 6), "feasible": int(bool(found.vectors))}
@@ -138,8 +157,7 @@ def _measurements(trial: Trial) -> Iterator[Row]:
     if found.vectors:
         marriage = Marriage(spec.market, found.vectors[0])
         yield {column: fmean(own or [0]) for column, own in zip(COLUMNS["regrets"], marriage.regrets, strict=True)}
-        firsts = (np.array(marriage.in_market(spec.given).vector) == 1) & (marriage.wives >= 0)
-        yield {"placed": int(marriage.loads.sum()), "first_choice": int(firsts.sum())}
+        yield {name: n for name, n in _counts(marriage.in_market(spec.given)).items() if name in trial.measures}
     if "solutions" in trial.measures:
         yield {"solutions": Lattice(spec, timeout=deadline.remaining).count()}
     if checking:
@@ -151,10 +169,19 @@ def _measurements(trial: Trial) -> Iterator[Row]:
             yield {measure.name: measure.of(spec, result_of(found, False, deadline))}
 
 
+def _counts(marriage: Marriage) -> Row:
+    """A man with several places is placed if he has any partner, and has his first choice if she is among them."""
+    men, (his, _) = marriage.market.men, marriage.couples
+    is_first = men.ranks_at(his, np.array(marriage.positions, np.int64)[marriage.wives >= 0]) == 1
+    return {"placed": len(np.unique(his)), "first_choice": len(np.unique(his[is_first])), "couples": len(his)}
+
+
 @cache
-def _warm_up(algorithm: Algorithm, schedule: ScheduleName, compiled: bool) -> None:
-    """Keeps imports and the loading of kernels out of the first timing."""
+def _warm_up(algorithm: Algorithm, schedule: ScheduleName, compiled: bool, limit: str) -> None:
+    """Keeps imports and the loading of kernels out of the first timing. Any quota loads those for them all."""
     large = compiled and algorithm == "llp"
     for size, length in ((300, None), (10_000, 6)) if large else ((2, None),):
         with eagerly():
-            answer(generate("uniform", size, length=length), False, Deadline(), algorithm, Schedule(schedule))
+            answer(
+                generate("uniform", size, length=length, limit=limit), False, Deadline(), algorithm, Schedule(schedule)
+            )

@@ -16,8 +16,10 @@ from constraints.market.marriage import Matching
 from constraints.market.names import numbered_names
 from constraints.spec import Spec
 from verify.instances.generate import with_ties
+from verify.instances.kinds import asked
 from verify.instances.random_constraints import CLASSIC_FORMS, random_constraints, random_stable
 from verify.instances.rich_lists import contested_lists, rich_lists
+from verify.instances.rich_quotas import rich_quotas
 
 T = TypeVar("T")
 
@@ -47,11 +49,20 @@ def markets(
     unequal: bool = False,
     incomplete: bool = False,
     capacities: bool = False,
+    reserves: bool = False,
+    supervisors: bool = False,
+    limits: bool = False,
+    places: bool = False,
 ) -> Market:
-    """Markets of m1, m2, … and w1, w2, …. Most are built to have several stable matchings, or many rejections."""
+    """Markets of m1, m2, … and w1, w2, …. Most are built to have several stable matchings, or many rejections.
+
+    If kinds of quota are asked for, each market has one or more of them, with capacities and perhaps unequal sides.
+    """
     sizes = _among(range(min_size, max_size + 1))
     size = draw(sizes)
     men = numbered_names(MEN, size)
+    if (kinds := asked(reserves, supervisors, limits, places)) and size:
+        return rich_quotas(draw(_randoms), men, numbered_names(WOMEN, draw(sizes)), incomplete, kinds)
     women = numbered_names(WOMEN, draw(sizes) if unequal and draw(st.booleans()) else size)
 
     def row(others: Sequence[str]) -> list[str]:
@@ -110,10 +121,15 @@ def specs(
     constraints: bool = False,
     forms: Sequence[str] = CLASSIC_FORMS,
     ties: str | None = None,
+    reserves: bool = False,
+    supervisors: bool = False,
+    limits: bool = False,
+    places: bool = False,
 ) -> Spec:
     """Specs over `markets`, with `starts` and `linear_constraints` if they are asked for. With a rule for
     `ties`, the lists have some."""
     shape = {"unequal": unequal, "incomplete": incomplete, "capacities": capacities}
+    shape |= dict.fromkeys(asked(reserves, supervisors, limits, places, ties), True)
     market = draw(markets(min_size=min_size, max_size=max_size, **shape))
     conditions = draw(linear_constraints(market, forms)) if constraints else []
     # A random start and random constraints together nearly always leave no solution.

@@ -16,6 +16,7 @@ from constraints.language.tree import Condition
 from constraints.market import MEN, WOMEN, Market, Side
 from constraints.market.market import assemble
 from constraints.market.names import VOCABULARIES, numbered_names
+from constraints.market.quotas import NO_SUPERVISOR, Quotas
 from constraints.market.side import entry_type
 from constraints.market.ties import Rule
 from constraints.spec import Spec
@@ -30,6 +31,14 @@ _Profile = tuple[tuple[_List, int], ...]
 """One side: each person's list and seats."""
 
 SEATS = (1, 0, 2)
+SMALL_QUOTAS = {
+    "reserves": "one seat of each woman reserved for one group",
+    "supervisors": "one supervisor who takes one man",
+    "limits": "each woman taking at most one of one group",
+    "places": "two places for some men",
+}
+_RULES = {"reserves": ("1 for g1", "open, 1 for g1", "1 only for g1"), "limits": ("1 of g1",)}
+_RULES |= {"supervisors": ("",), "places": ("",)}
 
 
 @dataclass(frozen=True)
@@ -37,7 +46,8 @@ class Family:
     """The specs of one shape that have each of the `extras`, and no other.
 
     Those are a capacity other than 1, a tie, a start past a first choice, and one constraint of the `forms`. Each
-    market comes with all its starts and constraints. Every list is `complete`, or some list is not.
+    market comes with all its starts and constraints. Every list is `complete`, or some list is not. If there are kinds
+    of `quotas`, each market comes with each of their `SMALL_QUOTAS` in turn, and never without.
     """
 
     men: int
@@ -47,22 +57,31 @@ class Family:
     naming: Naming = "all"
     forms: tuple[str, ...] = ()
     rule: str | None = None
+    quotas: tuple[str, ...] = ()
 
     def __iter__(self) -> Iterator[Spec]:
         conditions = self._conditions()
         for his, hers in self._markets():
             market = assemble(_side(his, MEN, self.women), _side(hers, WOMEN, self.men))
-            for condition, start in product(conditions, self._starts(his)):
-                yield Spec(market, condition, start, ties=self.rule)
+            markets = [_with_quota(market, *each) for each in self._quotas(hers)] if self.quotas else [market]
+            for each, condition, start in product(markets, conditions, self._starts(his)):
+                yield Spec(each, condition, start, ties=self.rule)
 
     def count(self) -> int:
-        return len(self._conditions()) * sum(len(self._starts(his)) for his, _ in self._markets())
+        cases = (
+            len(self._starts(his)) * (len(self._quotas(hers)) if self.quotas else 1) for his, hers in self._markets()
+        )
+        return len(self._conditions()) * sum(cases)
 
     def estimate(self) -> int:
         """Roughly the count, and at once however large that is."""
         lists = (len(_lists(others, self.complete, "ties" in self.extras)) for others in (self.women, self.men))
         markets = prod(count**people for count, people in zip(lists, (self.men, self.women), strict=True))
         markets *= len(SEATS) ** self.women if "capacities" in self.extras else 1
+        if self.quotas:
+            markets *= sum(
+                1 if kind == "supervisors" else len(_RULES[kind]) * (2**self.men - 1) for kind in self.quotas
+            )
         starts = self.women**self.men if "start" in self.extras else 1
         symmetries = factorial(self.men) * factorial(self.women) if self.naming == "first" else 1
         return int(markets * starts * len(self._conditions()) // symmetries)
@@ -74,12 +93,36 @@ class Family:
     def _conditions(self) -> Sequence[Sequence[Condition]]:
         return _conditions(self.men, self.women, self.forms) if "constraint" in self.extras else [()]
 
+    def _quotas(self, hers: _Profile) -> list[tuple[str, str, tuple[int, ...]]]:
+        """Each as its kind, its rule, and the men whom it is about or the women who are offered."""
+        found = []
+        for kind in self.quotas:
+            people = range(self.women if kind == "supervisors" else self.men)
+            sets = [each for size in people for each in combinations(people, size + 1)]
+            if kind == "supervisors":
+                sets = [each for each in sets if len({hers[w][0] for w in each}) == 1]
+            found += [(kind, rule, each) for rule, each in product(_RULES[kind], sets)]
+        return found
+
     def _starts(self, his: _Profile) -> Sequence[tuple[int, ...] | None]:
         if "start" not in self.extras:
             return [None]
         is_drawn = self.rule is not None and Rule.parse(self.rule).notion is None
         ends = (sum(map(len, row)) if is_drawn else len(row) for row, _ in his)
         return list(product(*(range(1, max(1, end) + 1) for end in ends)))[1:]
+
+
+def _with_quota(market: Market, kind: str, rule: str, people: tuple[int, ...]) -> Market:
+    men, women = market.sides
+    if kind == "places":
+        return assemble(men.with_capacities(1 + np.isin(np.arange(len(men)), people)), women)
+    if kind == "supervisors":
+        own = slice(*women.offsets[people[0] : people[0] + 2])
+        row, ranks = women.entries[own], None if women.ranks is None else women.ranks[own]
+        supervisor = Side("supervisors", ("s1",), men.names, np.array([0, len(row)]), row, None, ranks)
+        return assemble(men, women, Quotas(supervisor, np.where(np.isin(range(len(women)), people), 0, NO_SUPERVISOR)))
+    reserves, limits = ({"*": rule} if kind == each else None for each in ("reserves", "limits"))
+    return Spec(market, groups={"g1": [men.names[man] for man in people]}, reserves=reserves, limits=limits).market
 
 
 @cache

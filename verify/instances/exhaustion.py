@@ -8,7 +8,7 @@ from typing import Literal
 
 from constraints.errors import InputError
 from constraints.spec import Spec
-from verify.instances.enumeration import SEATS, Extra, Family, Naming
+from verify.instances.enumeration import SEATS, SMALL_QUOTAS, Extra, Family, Naming
 from verify.instances.random_constraints import require_forms
 from verify.instances.sampling import Features
 
@@ -18,6 +18,8 @@ Subject = Literal["symmetric", "named", "costly"]
 MOST_CASES = 2_000_000
 _BUDGET = 2_500
 """The cases that are tried by default beyond the core."""
+_QUOTA_BUDGET = 500
+"""With quotas there is no core, and each case costs more."""
 _CORE, _WIDEST = 3, 4
 """The most people on a side: by default, and ever."""
 
@@ -67,6 +69,8 @@ class Exhaustion:
         else:
             told = {"under every naming": every, "under one naming": [each for each in one if each not in every]}
         kind = "markets" if self._features.unequal else "markets with equal sides"
+        if self._features.quotas:
+            kind += f" with {', or '.join(SMALL_QUOTAS[each] for each in self._features.quotas)}"
         parts = [f"all {kind}, {how}: {'; '.join(clauses)}" for how, clauses in told.items() if clauses]
         return ". Also ".join(parts) or None
 
@@ -78,20 +82,26 @@ class Exhaustion:
             if self._subject != "symmetric":
                 namings = ("all",) if extras else ("first", "others")
             yield from (
-                Family(*shape, complete, extras, each, tuple(features.forms), features.ties) for each in namings
+                Family(*shape, complete, extras, each, tuple(features.forms), features.ties, features.quotas)
+                for each in namings
             )
 
     def _choose(self, cases: int | None) -> list[Family]:
         if cases == 0:
             return []
         others = [each for each in self._all if not self._is_core(each) and max(each.men, each.women) <= _CORE]
-        usual = {*filter(self._is_core, self._all), *_within(others, _BUDGET)}
+        usual = {
+            *filter(self._is_core, self._all),
+            *_within(others, _QUOTA_BUDGET if self._features.quotas else _BUDGET),
+        }
         ranked = sorted(self._all, key=lambda family: family not in usual)
         return ranked[: len(usual)] if cases is None else _within(ranked, cases)
 
     def _is_core(self, family: Family) -> bool:
         is_small = max(family.men, family.women) <= _CORE and (family.complete or min(family.men, family.women) < _CORE)
-        return is_small and not family.extras and (family.naming == "first" or self._subject == "named")
+        return (
+            is_small and not (family.extras or family.quotas) and (family.naming == "first" or self._subject == "named")
+        )
 
     def _clauses(self, namings: set[Naming]) -> list[str]:
         """For each kind of market, the largest shapes up to which none is missing, unless a wider kind says as much."""

@@ -12,6 +12,7 @@ from constraints.language.expressions import forbid, man, married, regret, woman
 from constraints.language.resolve import resolve
 from constraints.market import Market
 from constraints.market.marriage import Marriage
+from constraints.market.quotas import NO_SUPERVISOR
 from constraints.market.ties import Rule
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, posed
@@ -26,6 +27,8 @@ _TRIES = 200
 
 def random_stable(market: Market, rng: Random) -> Marriage:
     """Some stable matching, from anywhere in the lattice, though not uniformly."""
+    if not market.is_plain:
+        return _above_a_random_start(Spec(market), rng)
     poset, keenness = Poset(market, Deadline()), rng.random()
     applied = 0
     for rotation, requires in enumerate(poset.requires):
@@ -34,6 +37,13 @@ def random_stable(market: Market, rng: Random) -> Marriage:
         ):
             applied |= 1 << rotation
     return Marriage(market, poset.vector(applied))
+
+
+def _above_a_random_start(spec: Spec, rng: Random) -> Marriage:
+    """The start is at or below the greatest stable matching, so there is a least one above it."""
+    greatest, keenness = Marriage(spec.market, answer(spec, True, Deadline()).vectors[0]), rng.random()
+    start = [rng.randint(1, k) if rng.random() < keenness else 1 for k in greatest.vector]
+    return Marriage(spec.market, answer(spec.starting(start), False, Deadline()).vectors[0])
 
 
 def random_solution(problem: Spec, rng: Random) -> Marriage | None:
@@ -75,7 +85,7 @@ def _candidate(market: Market, rng: Random, form: str, planted: Marriage | None)
     # Near the planted regret, or anywhere in his list.
     reach = planted.vector[i] if planted else rng.randint(1, int(men.highest[i]))
     other = planted.vector[j] if planted else rng.randint(1, int(men.highest[j]))
-    place = planted.positions[i] if planted else reach
+    place = planted.positions[i] if planted and not market.has_places else reach
     row = men.row(i)[: place if form == "married" or not planted else max(1, place - 1)].tolist()
     z = rng.randrange(len(women)) if not row else row[-1] if form == "married" or not planted else rng.choice(row)
     her = woman(women.names[z]) if women.names[z] in men else women.names[z]
@@ -90,7 +100,11 @@ def _candidate(market: Market, rng: Random, form: str, planted: Marriage | None)
             return married(a, her)
         case "bound":
             hers = planted.regrets[1][z] if planted else rng.randint(1, max(1, int(women.highest[z])))
-            return rng.choice([regret(a) <= reach, regret(a) >= reach, regret(her) <= hers, regret(her) >= hers])
+            bounds = [regret(a) <= reach, regret(a) >= reach, regret(her) <= hers, regret(her) >= hers]
+            # With a supervisor or reserves, her regret may rise or fall, so a bound on it need not be linear.
+            quotas = market.quotas
+            wavers = quotas and (quotas.supervisor_of[z] != NO_SUPERVISOR or z in quotas.blocks.woman)
+            return rng.choice(bounds[:2] if wavers else bounds)
         case "sum":
             return regret(a) + regret(b) <= reach + other
     return (regret(a) >= rng.randint(1, reach)).implies(regret(b) >= other)

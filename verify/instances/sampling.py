@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from hypothesis import HealthCheck, Phase, Verbosity, given, settings
 from hypothesis import seed as seeded
@@ -22,7 +23,10 @@ _BATCH = 100
 
 @dataclass(frozen=True)
 class Features:
-    """What generated specs may have beyond equal sides and complete lists. `forms` are kinds of constraint."""
+    """What generated specs may have beyond equal sides and complete lists. `forms` are kinds of constraint.
+
+    `quotas` are kinds of quota. They mean little with equal sides and one seat each, so they bring those two along.
+    """
 
     unequal: bool = False
     incomplete: bool = False
@@ -30,6 +34,11 @@ class Features:
     start: bool = False
     forms: Sequence[str] = ()
     ties: str | None = None
+    quotas: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for brought in ("unequal", "capacities") if self.quotas else ():
+            object.__setattr__(self, brought, True)
 
     @property
     def freedom(self) -> Freedom:
@@ -51,7 +60,7 @@ class Meter:
 
 
 def sample(features: Features, examples: int, seed: int, largest: int, usual: int = 3) -> Iterator[Spec]:
-    """Exactly `examples` specs: a few tiny ones, most with `usual` to 4 a side, and some with up to `largest`."""
+    """Exactly `examples` specs: a few tiny ones, most with `usual` or 4 a side, and some with up to `largest`."""
     if examples < 1:
         raise InputError("the number of examples is at least 1")
     return _sample(features, examples, seed, largest, usual)
@@ -59,11 +68,13 @@ def sample(features: Features, examples: int, seed: int, largest: int, usual: in
 
 def _sample(features: Features, examples: int, seed: int, largest: int, usual: int) -> Iterator[Spec]:
     tiny, large = examples // 8, examples // 4
-    stages = [(1, 3, tiny), (usual, 4, examples - tiny - large), (4, largest, large)]
+    stages = [(1, 3, tiny), (usual, max(usual, 4), examples - tiny - large), (4, largest, large)]
+    options: dict[str, Any] = vars(features) | dict.fromkeys(features.quotas, True)
+    del options["quotas"]
     batch = 0
     for low, high, wanted in stages:
         low, high = min(low, largest), min(high, largest)
-        strategy = composites.specs(min_size=low, max_size=high, **vars(features), constraints=bool(features.forms))
+        strategy = composites.specs(min_size=low, max_size=high, **options, constraints=bool(features.forms))
         while wanted:
             batch += 1
             drawn = _draw(strategy, min(wanted, _BATCH), f"{seed}.{batch}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import groupby, pairwise, product
-from math import prod
+from math import comb, prod
 
 from constraints.errors import Undecided
 from constraints.language.evaluate import holds
@@ -14,6 +14,7 @@ from constraints.market import Side
 from constraints.market.marriage import Marriage, Matching, Vector
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, posed
+from verify.instances.choosers import Choosers
 
 _MOST_VECTORS = 10**8
 _MOST_KEPT = 15_000
@@ -26,7 +27,7 @@ class Instance:
         self.spec = posed(spec)
         self.market = self.spec.market
         self._deadline = deadline or Deadline()
-        self._given: dict[tuple[tuple[str, str | None], ...], Marriage] = {}
+        self._given: dict[str, Marriage] = {}
 
     @property
     def stable(self) -> list[Matching]:
@@ -55,25 +56,31 @@ class Instance:
 
     def _matching(self, marriage: Marriage) -> Matching:
         matching = marriage.matching
-        self._given[tuple(matching.items())] = marriage
+        self._given[repr(matching)] = marriage
         return matching
 
     def _marriage(self, matching: Matching) -> Marriage:
         """Most matchings that a lemma asks about are those that it was given, which need not be read again."""
-        return self._given.get(tuple(matching.items())) or Marriage.of(self.market, matching)
+        return self._given.get(repr(matching)) or Marriage.of(self.market, matching)
 
     def _require_small(self) -> None:
-        if len(self.market.men) > 100 or prod((self.market.men.lengths + 1).tolist()) > _MOST_VECTORS:
+        men = self.market.men
+        sizes = zip(men.lengths.tolist(), men.capacities.tolist(), strict=True)
+        sets = (sum(comb(length, k) for k in range(min(places, length, 30) + 1)) for length, places in sizes)
+        if len(men) > 100 or prod(sets) > _MOST_VECTORS:
             raise Undecided("this market is too large to enumerate")
 
     @cached_property
     def _marriages(self) -> dict[Vector, Marriage]:
         self._require_small()
+        if not self.market.is_plain:
+            every = (Marriage(self.market, each) for each in Choosers(self.market).stable(self._deadline))
+            return {each.positions: each for each in sorted(every, key=lambda each: each.vector)}
         men, women = self.market.sides
-        lists, standings, seats = ranks(men), ranks(women), women.capacities.tolist()
+        lists, hers, seats = ranks(men), standings(women), women.capacities.tolist()
         ties = [
             [
-                [(k, w, standings[w][man]) for k, (w, _) in tie if man in standings[w]]
+                [(k, w, hers[w][man]) for k, (w, _) in tie if man in hers[w]]
                 for _, tie in groupby(enumerate(row.items(), 1), lambda entry: entry[1][1])
             ]
             for man, row in enumerate(lists)
@@ -104,7 +111,7 @@ class Instance:
 class Searches:
     """Keeps the stable matchings of the small markets, which one lemma after another is tried on.
 
-    The enumerator builds each side once, so a market is known by its two sides. They are kept with it.
+    The enumerator builds each side once, so a plain market is known by its two sides. They are kept with it.
     """
 
     def __init__(self) -> None:
@@ -112,6 +119,8 @@ class Searches:
 
     def instance(self, spec: Spec, deadline: Deadline) -> Instance:
         new = Instance(spec, deadline)
+        if not new.market.is_plain:
+            return new
         key = id(new.market.men), id(new.market.women), spec.ties if new.market.has_ties else None
         first = self._first.setdefault(key, new) if len(self._first) < _MOST_KEPT else self._first.get(key, new)
         new._marriages = first._marriages
@@ -129,3 +138,11 @@ def ranks(side: Side) -> list[dict[int, int]]:
     if side.ranks is None:
         return [{other: rank for rank, other in enumerate(entries[a:b], 1)} for a, b in spans]
     return [dict(zip(entries[a:b], side.ranks[a:b].tolist(), strict=True)) for a, b in spans]
+
+
+def standings(side: Side) -> list[dict[int, int]]:
+    """As `ranks`, without the pairs that are struck out."""
+    table = ranks(side)
+    for person, other in zip(*side.cut, strict=True) if side.cut else ():
+        table[person].pop(other, None)
+    return table

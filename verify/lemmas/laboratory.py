@@ -17,8 +17,9 @@ from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, posed
 from solvers.encodings.search import SOLVERS
 from solvers.predicates.plan import make_plan
+from verify.instances.kinds import kinds_of
 from verify.instances.sampling import Meter, Progress
-from verify.lemmas import marks, structure, tied, traversal
+from verify.lemmas import marks, quotas, structure, tied, traversal
 from verify.lemmas.lemma import Expected, Lemma
 from verify.lemmas.pair_search import COUNTING
 from verify.lemmas.proofs import bounded, proving
@@ -51,6 +52,13 @@ CATALOGUE = {
         tied.weak_same_size,
         marks.skip_sound,
         marks.hold_sound,
+        quotas.reserves_closure,
+        quotas.supervisors_closure,
+        quotas.limits_closure,
+        quotas.places_closure,
+        quotas.same_chooser_loads,
+        quotas.same_project_loads,
+        quotas.choice_linear,
     )
 }
 
@@ -79,7 +87,7 @@ class LemmaResult(NoTruthValue):
     provers: dict[str, str] = field(default_factory=dict)
     """For each prover, `confirmed` if it confirmed every step of the proof, and otherwise `unknown`."""
     scope: tuple[str, ...] = ()
-    """Those of `unequal`, `incomplete` and `capacities` that the proof covers."""
+    """Those of `unequal`, `incomplete`, `capacities` and the kinds of quota that the proof covers."""
     steps: tuple[str, ...] = ()
 
 
@@ -140,6 +148,10 @@ def run_lemmas(
 def _suited(prove: bool, size: int | None, spec: Spec | None) -> list[Lemma]:
     if spec is None:
         return [each for each in CATALOGUE.values() if not prove or _has_proof(each, size)]
+    if kinds := kinds_of(spec.market):
+        return [
+            each for each in CATALOGUE.values() if each.expected == "holds" and set(kinds) & {*each.features.quotas}
+        ]
     with_rule = [each for each in CATALOGUE.values() if spec.market.has_ties and each.features.ties == spec.ties]
     return with_rule or list(CLOSURES)
 
@@ -164,16 +176,26 @@ def _find(given: str | Lemma) -> Lemma:
 
 
 def _outside_hypotheses(lemma: Lemma, spec: Spec, deadline: Deadline) -> str | None:
-    """What the spec has that a lemma of the catalogue rules out. Generated specs have no such thing."""
+    """What the spec has that a lemma rules out. Generated specs have no such thing. A user's own lemma is kept only
+    from quotas that it does not name, since they change what is stable."""
+    (men, women), allowed, kinds = spec.market.sides, lemma.features, kinds_of(spec.market)
+    strange = [kind for kind in kinds if kind not in allowed.quotas]
     if lemma not in CATALOGUE.values():
-        return None
-    (men, women), allowed = spec.market.sides, lemma.features
+        options = ", ".join(f"{kind}=True" for kind in strange)
+        return f"{' and '.join(strange)}. To try it there, give @lemma the option {options}" if strange else None
+    if kinds and not allowed.quotas:
+        suited = ", ".join(each.name for each in _suited(False, None, spec))
+        return f"{' and '.join(kinds)}. The lemmas for it are {suited}"
+    if len(allowed.quotas) == 1 and allowed.quotas[0] not in kinds:
+        return f"no {allowed.quotas[0]}".replace("places", "man with several places")
     if spec.market.has_ties and spec.ties != allowed.ties:
         return f"ties under the rule {spec.ties}"
     if len(men) != len(women) and not allowed.unequal:
         return "unequal sides"
     if min(len(men.entries), len(women.entries)) < len(men) * len(women) and not allowed.incomplete:
         return "incomplete lists"
+    if spec.market.struck is not None and not allowed.incomplete:
+        return "pairs that are struck out"
     if spec.market.capacities and not allowed.capacities:
         return "capacities"
     if allowed.forms and lemma.expected == "holds" and not _is_known_linear(spec, deadline):

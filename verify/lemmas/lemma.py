@@ -9,6 +9,7 @@ from typing import Literal
 
 from constraints.errors import one_of
 from constraints.language.tree import Condition
+from verify.instances.kinds import asked
 from verify.instances.random_constraints import FORMS
 from verify.instances.sampling import Features
 from verify.lemmas.case import Instance
@@ -48,6 +49,10 @@ def lemma(
     largest: int = 5,
     ties: str | None = None,
     symmetric: bool = False,
+    reserves: bool = False,
+    supervisors: bool = False,
+    limits: bool = False,
+    places: bool = False,
 ) -> Callable[[Test], Lemma]:
     """Makes a lemma of a function of an `Instance`. Its docstring is the statement.
 
@@ -55,12 +60,13 @@ def lemma(
     for it. It refutes the claim by returning False or by failing an assertion. The options say what the markets
     may have beyond equal sides and complete lists; `constraints` may name forms, as in `generate`, and `ties` is
     the rule for markets that have some. `symmetric` says that no renaming of people can change the outcome, so that
-    each small market need be tried under only one.
+    each small market need be tried under only one. With kinds of quota, each market has one or more of them.
     """
     one_of(expected, Expected, "expectation")
     if callable(name):
         raise TypeError("write @lemma() with brackets")
     forms = (FORMS if constraints else ()) if isinstance(constraints, bool) else tuple(constraints)
+    quotas = asked(reserves, supervisors, limits, places, ties)
 
     def define(test: Test) -> Lemma:
         own = name or test.__name__.replace("_", "-")
@@ -70,7 +76,7 @@ def lemma(
             statement,
             expected,
             test,
-            Features(unequal, incomplete, capacities, start, forms, ties),
+            Features(unequal, incomplete, capacities, start, forms, ties, quotas),
             largest,
             symmetric,
         )

@@ -8,7 +8,7 @@ from itertools import combinations
 
 from constraints.market import MEN, WOMEN
 from constraints.market.marriage import Marriage, Notion
-from verify.lemmas.case import Instance, marriages, ranks
+from verify.lemmas.case import Instance, marriages, standings
 from verify.lemmas.lemma import Refutation
 from verify.lemmas.structure import in_any_market
 
@@ -31,7 +31,7 @@ class _Person:
 
 def _people(case: Instance) -> Iterator[_Person]:
     sides = case.market.sides
-    tables, seats = [ranks(side) for side in sides], [side.capacities.tolist() for side in sides]
+    tables, seats = [standings(side) for side in sides], [side.capacities.tolist() for side in sides]
     for marriage in marriages(case).values():
         for own, far in ((MEN, WOMEN), (WOMEN, MEN)):
             for p, (name, highest) in enumerate(zip(sides[own].names, sides[own].highest.tolist(), strict=True)):

@@ -24,14 +24,14 @@ def at_or_below(first: Vector, second: Vector) -> bool:
     return all(a <= b for a, b in zip(first, second, strict=True))
 
 
-def _incomparable(vectors: list[Vector]) -> list[tuple[Vector, Vector]]:
+def incomparable(vectors: list[Vector]) -> list[tuple[Vector, Vector]]:
     return [(a, b) for a, b in combinations(vectors, 2) if not (at_or_below(a, b) or at_or_below(b, a))]
 
 
-def _blends(case: Instance, vectors: list[Vector], operation: str) -> dict[tuple[Vector, Vector], Vector]:
+def blends(case: Instance, vectors: list[Vector], operation: str) -> dict[tuple[Vector, Vector], Vector]:
     """The meet or join of every two, which must be what the definition says, and among `vectors`."""
     blend, pick = {"meet": (order.meet, min), "join": (order.join, max)}[operation]
-    stable, table = marriages(case), {(a, a): a for a in vectors}
+    stable, table = {each.vector: each for each in marriages(case).values()}, {(a, a): a for a in vectors}
     for a, b in permutations(vectors, 2):
         table[a, b] = found = case.vector(blend(case.market, stable[a].matching, stable[b].matching))
         if found != tuple(map(pick, a, b)):
@@ -44,26 +44,26 @@ def _blends(case: Instance, vectors: list[Vector], operation: str) -> dict[tuple
 @in_any_market()
 def meet_closure(case: Instance) -> bool | None:
     """In any market, giving each man the better of his partners in two stable matchings gives a stable matching."""
-    _blends(case, vectors := list(marriages(case)), "meet")
-    return bool(_incomparable(vectors)) or None
+    blends(case, vectors := list(marriages(case)), "meet")
+    return bool(incomparable(vectors)) or None
 
 
 @in_any_market()
 def join_closure(case: Instance) -> bool | None:
     """In any market, giving each man the worse of his partners in two stable matchings gives a stable matching."""
-    _blends(case, vectors := list(marriages(case)), "join")
-    return bool(_incomparable(vectors)) or None
+    blends(case, vectors := list(marriages(case)), "join")
+    return bool(incomparable(vectors)) or None
 
 
 @in_any_market()
 def distributive(case: Instance) -> bool | None:
     """Among the stable matchings of any market, meet distributes over join, and join over meet."""
     vectors = list(marriages(case))
-    meet, join = (_blends(case, vectors, operation) for operation in ("meet", "join"))
+    meet, join = (blends(case, vectors, operation) for operation in ("meet", "join"))
     for (a, b, c), (outer, inner) in product(product(vectors, repeat=3), ((meet, join), (join, meet))):
         if outer[a, inner[b, c]] != inner[outer[a, b], outer[a, c]]:
             raise Refutation(f"The law fails at {a}, {b} and {c}.")
-    return bool(_incomparable(vectors)) or None
+    return bool(incomparable(vectors)) or None
 
 
 @in_any_market(constraints=True)
@@ -72,11 +72,11 @@ def constrained_meet_closure(case: Instance) -> bool | None:
     stable, bites = marriages(case), False
     # Random constraints seldom cut the lattice and leave an incomparable pair, so ceilings made to do so join them.
     total = sum_of(regret, over="men")
-    ceilings = [[total <= most] for most in sorted({max(map(sum, pair)) for pair in _incomparable(list(stable))})]
+    ceilings = [[total <= most] for most in sorted({max(map(sum, pair)) for pair in incomparable(list(stable))})]
     for spec in (case.spec, *(each.adding(extra) for extra in ceilings for each in (case.spec, Spec(case.market)))):
         vectors = [vector for vector, marriage in stable.items() if spec.is_solution(marriage)]
-        _blends(case, vectors, "meet")
-        bites |= len(vectors) < len(stable) and bool(_incomparable(vectors))
+        blends(case, vectors, "meet")
+        bites |= len(vectors) < len(stable) and bool(incomparable(vectors))
     return bites or None
 
 
@@ -109,7 +109,7 @@ def _closed_for_all(
 ) -> bool | None:
     """Tries a constraint on each two men. Its constant is the most that their regrets sum to in the pair at hand."""
     stable, names = marriages(case), case.market.men.names
-    pairs = _incomparable(list(stable))
+    pairs = incomparable(list(stable))
     for (a, b), (i, j) in product(pairs, combinations(range(len(names)), 2)):
         constraint = condition(man(names[i]), man(names[j]), max(a[i] + a[j], b[i] + b[j]))
         spec = Spec(case.market, [constraint])

@@ -13,7 +13,7 @@ from constraints.market import MEN, WOMEN, Market
 from constraints.market.marriage import Vector
 from constraints.spec import Spec
 from solvers.api import solve
-from verify.lemmas.case import Instance, marriages, ranks
+from verify.lemmas.case import Instance, marriages, ranks, standings
 from verify.lemmas.lemma import Refutation, lemma
 from verify.lemmas.structure import at_or_below, in_any_market
 
@@ -24,7 +24,7 @@ class _Definitions:
     def __init__(self, market: Market) -> None:
         men, women = market.sides
         self.seats: list[int] = women.capacities.tolist()
-        hers = ranks(women)
+        hers = standings(women)
         self.lists = [[(w, hers[w].get(m, 0)) for w in row] for m, row in enumerate(ranks(men))]
 
     def proposers(self, vector: Vector, so_far: bool = True) -> dict[int, list[int]]:

@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice, tee
 
 from constraints.errors import Disagreement, InputError, LLPError, Undecided, raised_by_user
+from constraints.market import Market
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.encodings.search import SOLVERS, worker_for
 from verify.closure.one_market import bare_search
 from verify.instances.enumeration import side_by_side
 from verify.instances.exhaustion import Exhaustion
+from verify.instances.rich_quotas import side_by_side_with
 from verify.instances.sampling import Features, Meter, sample
 from verify.instances.shrinking import shrink
-from verify.lemmas import structure, tied
+from verify.lemmas import quotas, structure, tied
 from verify.lemmas.case import Instance, Searches
 from verify.lemmas.lemma import Lemma, Refutation
 from verify.lemmas.pair_search import PairSearch
 
 CLOSURES = (structure.meet_closure, structure.join_closure)
 _MOST_SHARED = 1_000
+_USUAL_SIZES = {structure.__name__: 4, tied.__name__: 4, quotas.__name__: 5}
+"""In smaller markets the stable matchings are nearly always a chain."""
 
 
 class Supply:
@@ -37,7 +41,7 @@ class Supply:
     def examples_for(self, lemma: Lemma) -> Iterator[Spec]:
         if self.spec:
             return iter([self.spec])
-        usual = 4 if lemma.test.__module__ in (structure.__name__, tied.__name__) else 3  # Below 4, only chains.
+        usual = _USUAL_SIZES.get(lemma.test.__module__, 3)
         drawn = sample(lemma.features, self.examples, self._seed, lemma.largest, usual)
         if self.examples <= _MOST_SHARED:
             key = lemma.features, lemma.largest, usual
@@ -53,8 +57,8 @@ class Trial:
         self.instances = self.nontrivial = self.searched = 0
         symmetric = lemma.symmetric or _is_ours(lemma)
         self._small = Exhaustion(lemma.features, "symmetric" if symmetric else "named", supply.exhaust, lemma.largest)
-        paired = side_by_side(complete=True) if supply.exhaust != 0 and lemma.largest >= 4 else ()
-        self._paired = [Spec(market, ties=lemma.features.ties) for market in islice(paired, 1 if symmetric else None)]
+        paired = _paired(lemma, symmetric) if supply.exhaust != 0 else ()
+        self._paired = [Spec(market, ties=lemma.features.ties) for market in paired]
         self._examples = supply.examples_for(lemma)
         self.total = self._small.total + len(self._paired) + supply.examples
 
@@ -81,6 +85,13 @@ class Trial:
                 self.searched += 1
             else:
                 yield spec, _tried(lemma, Instance(spec, deadline), deadline)
+
+
+def _paired(lemma: Lemma, symmetric: bool) -> Iterable[Market]:
+    """The smallest markets that have incomparable stable matchings."""
+    if lemma.features.quotas:
+        return map(side_by_side_with, lemma.features.quotas if lemma.largest >= 5 and lemma.features.incomplete else ())
+    return islice(side_by_side(complete=True) if lemma.largest >= 4 else (), 1 if symmetric else None)
 
 
 def _is_ours(lemma: Lemma) -> bool:

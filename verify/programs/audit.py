@@ -14,19 +14,25 @@ from constraints.formats.json_values import Value
 from constraints.formats.markets import llp
 from constraints.formats.markets.json import as_object
 from constraints.formats.results.claims import from_json
-from constraints.market import Market
+from constraints.market import Market, Side
 from constraints.market.marriage import Matching
 from constraints.market.ties import Rule
 from constraints.spec import Spec
 from solvers.api import solve
 from verify.answers.claims import verify
 from verify.instances.exhaustion import Exhaustion
+from verify.instances.kinds import asked
 from verify.instances.random_constraints import CLASSIC_FORMS
 from verify.instances.sampling import Features, Meter, Progress, sample
 from verify.instances.shrinking import shrink
 from verify.programs.subjects import Function, Mishap, Program, check_signature
 
 _LARGEST = 30
+_QUOTA_KEYS = {
+    "reserves": ("groups", "reserves"),
+    "supervisors": ("supervisors", "offers"),
+    "limits": ("groups", "attributes", "limits"),
+}
 _MOST_HANGS = 4
 """Each hang costs a whole time-out, so shrinking stops after this many."""
 
@@ -66,12 +72,17 @@ def audit(
     timeout: float = 10,
     progress: Progress | None = None,
     exhaust: int | None = None,
+    reserves: bool = False,
+    supervisors: bool = False,
+    limits: bool = False,
+    places: bool = False,
 ) -> Audit:
     """Audits a command, given as a list of words, or a function. `timeout` is for each run.
 
     A command reads the JSON market and prints `{"matching": …}`. A function is given that market as a dict, or
     as keywords if it has parameters `men` and `women`; it returns the matching, or None for no solution.
     With `ties`, lists have inner lists and the market has that rule. Under `weak`, any solution is right.
+    With kinds of quota, the markets have some of them, and capacities and unequal sides too.
 
     Small cases come first: at most `exhaust` of them, besides the `examples`. By default a function gets some
     thousands. A command is slow to start, so for that they are at most a third of the `examples`.
@@ -89,6 +100,7 @@ def audit(
         start,
         forms if constraints else (),
         None if ties is None else str(Rule.parse(ties)),
+        asked(reserves, supervisors, limits, places, ties),
     )
     if callable(subject):
         check_signature(subject, _question(Spec(Market({}, {})), features))
@@ -123,14 +135,22 @@ def audit(
 
 def _question(spec: Spec, features: Features) -> dict[str, Any]:
     """Each key that was asked for is always there, with a value for every person."""
-    men, women = spec.market.sides
-    asked = {
+    (men, women), kinds = spec.market.sides, features.quotas
+    given = as_object(Spec(spec.market))
+    seated = (women, *spec.market.listers[2:])
+    keys = {
         "start": (features.start, dict(zip(men.names, spec.start_vector(), strict=True))),
         "constraints": (features.forms, [statement.text for statement in spec.statements]),
         "ties": (features.ties, features.ties),
-        "capacities": (features.capacities, dict(zip(women.names, women.capacities.tolist(), strict=True))),
+        "capacities": (features.capacities, {name: seats for side in seated for name, seats in _counts(side).items()}),
+        "places": ("places" in kinds, _counts(men)),
     }
-    return as_object(Spec(spec.market)) | {key: value for key, (wanted, value) in asked.items() if wanted}
+    keys |= {key: (True, given.get(key, {})) for kind in kinds for key in _QUOTA_KEYS.get(kind, ())}
+    return given | {key: value for key, (wanted, value) in keys.items() if wanted}
+
+
+def _counts(side: Side) -> dict[str, int]:
+    return dict(zip(side.names, side.capacities.tolist(), strict=True))
 
 
 def _judge(spec: Spec, reply: str | Mishap) -> Audit | None:

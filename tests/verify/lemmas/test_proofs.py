@@ -17,7 +17,11 @@ STRICT = {
 
 
 def test_proofs_for_every_market():
-    results = run_lemmas(prove=True)
+    *results, choices = run_lemmas(prove=True)
+    assert (choices.name, choices.status, choices.provers, len(choices.scope)) == ("choice-linear", "holds", BOTH, 7)
+    assert {f'it fails without "the choice is {each}"' for each in ("substitutable", "size-monotone")} < {
+        *choices.guards
+    }
     assert {each.name for each in results} == STRICT | {"skip-sound", "hold-sound"}
     for each in results:
         assert (each.status, each.method, each.provers, each.assumptions) == ("holds", "unbounded", BOTH, ())

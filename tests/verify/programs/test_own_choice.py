@@ -1,10 +1,20 @@
-from itertools import combinations, count, product
+from functools import partial
+from itertools import combinations, compress, count, product
 from random import Random
 
+import numpy as np
 import pytest
 
-from constraints import InputError
-from tests.soak import seeds
+from constraints import InputError, Spec
+from constraints.market import Side
+from constraints.market.choice import Choice
+from constraints.market.market import assemble
+from constraints.market.marriage import Marriage
+from constraints.runtime.deadline import Deadline
+from solvers.dispatch import answer
+from tests import quota_cases
+from tests.quota_oracle import QuotaCase
+from tests.soak import either, seeds
 from verify import check_choice
 
 
@@ -107,3 +117,42 @@ def fickle():
 def test_what_is_no_choice_is_refused(rule, applicants, said):
     with pytest.raises(InputError, match=said):
         check_choice(rule, applicants)
+
+
+def by_the_evaluator(market, pool):
+    return list(compress(pool, Choice(market, *np.array([*pool], int).reshape(-1, 2).T).kept))
+
+
+def by_the_engine(market, pool, greatest=False):
+    """Whom it places when each man lists only the woman whom he applies to."""
+    (men, women), (his, hers) = market.sides, np.array(sorted(pool), int).reshape(-1, 2).T
+    lists = Side(men.word, men.names, men.others, his.searchsorted(range(len(men) + 1)), hers.astype(men.entries.dtype))
+    cut = assemble(lists, women, market.quotas)
+    (positions,) = answer(Spec(cut), greatest, Deadline()).vectors
+    return list(zip(*(each.tolist() for each in Marriage(cut, positions).couples), strict=True))
+
+
+@pytest.mark.parametrize("rule", [by_the_evaluator, by_the_engine, partial(by_the_engine, greatest=True)])
+@pytest.mark.parametrize("kind", ["reserves", "supervisors", "limits", "supervisors and limits"])
+def test_our_own_choices_are_fit(kind, rule):
+    rejecting = 0
+    for seed in seeds(2):
+        case = quota_cases.biting(kind, seed)
+        market = quota_cases.spec_of(case).market
+        for chooser in {*case.offers, *(case.chooser[w] for w in case.reserves | case.limits)}:
+            pairs = [
+                (market.men.index[m], market.women.index[w]) for m, w in case.applications if case.chooser[w] == chooser
+            ]
+            pairs = Random(seed).sample(pairs, min(len(pairs), either(6, 9)))
+            pairs = pairs if rule is by_the_evaluator else list(dict(pairs).items())
+            found = check_choice(partial(rule, market), pairs)
+            assert (found.substitutable, found.size_monotone, found.exhaustive) == (True, True, True), str(found)
+            rejecting += 0 < len(rule(market, pairs)) < len(pairs)
+    assert rejecting >= 2
+
+
+def test_limits_that_cross_are_not_fit_which_is_why_they_are_refused():
+    case = QuotaCase({m: ["w"] for m in "abc"}, {"w": list("abc")}, {"w": 3}, limits={"w": ["1 of x", "1 of y"]})
+    case.groups = {"x": ["a", "b"], "y": ["b", "c"]}
+    found = check_choice(lambda pool: list(case.kept(pool)), case.applications)
+    assert found.substitutable is False and len(found.substitutable_counterexample.larger) == 3

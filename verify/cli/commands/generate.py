@@ -22,6 +22,14 @@ def command(
     satisfiable: Annotated[bool, Option("--satisfiable", help="Make sure that there is a solution.")] = False,
     tie_density: Annotated[float, Option(metavar="P", help="The chance that an entry ties with the one before.")] = 0,
     ties: Ties = None,
+    reserve: Annotated[str, Option(metavar="TEXT", help='Each woman\'s blocks, such as "25% for low_income".')] = "",
+    limit: Annotated[str, Option(metavar="TEXT", help='Each woman\'s limits, such as "2 of each district".')] = "",
+    group_share: Annotated[float, Option(metavar="P", help="The share of the men in each group that is named.")] = 0.3,
+    supervisors: Annotated[int, Option(metavar="N", help="Deal the women to this many supervisors.")] = 0,
+    supervisor_capacity: Annotated[
+        int | None, Option(metavar="N", help="By default, three quarters of the seats offered, or fewer.")
+    ] = None,
+    places: Annotated[int, Option(metavar="N", help="Each man's places.")] = 1,
     output: Output = None,
     as_json: Json = False,
 ) -> int:
@@ -39,6 +47,12 @@ def command(
         satisfiable=satisfiable,
         tie_density=tie_density,
         ties=ties,
+        reserve=reserve,
+        limit=limit,
+        group_share=group_share,
+        supervisors=supervisors,
+        supervisor_capacity=supervisor_capacity,
+        places=places,
     )
     if output:
         save(spec, output)

@@ -8,6 +8,7 @@ from functools import partial
 
 from constraints.errors import Disagreement, Undecided
 from constraints.runtime.deadline import Deadline
+from verify.instances.kinds import KINDS
 from verify.lemmas.proofs import bounded
 from verify.lemmas.proofs.choices import is_of_choices
 from verify.lemmas.proofs.claims import Claim
@@ -57,8 +58,8 @@ def proof_in(theory: Theory, claims: list[Claim]) -> Proof:
     queries = {name: fact.queries for name, fact in theory.facts.items() if name in used and fact.queries}
     if is_of_choices(theory):
         markets = "markets of every size with no ties, any places, and any choice with those two properties"
-        return Proof(markets, (*_EVERY_MARKET, "reserves", "supervisors", "limits", "places"), queries, guards)
-    ties = "and with ties too" if used.isdisjoint(STRICT) else "but no ties"
+        return Proof(markets, (*_EVERY_MARKET, *KINDS), queries, guards)
+    ties = "and with ties too, but no quotas" if used.isdisjoint(STRICT) else "but no ties or quotas"
     markets = f"markets of every size, with unequal sides, incomplete lists and capacities, {ties}"
     return Proof(markets, _EVERY_MARKET, queries, guards)
 

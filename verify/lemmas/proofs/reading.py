@@ -10,6 +10,7 @@ from itertools import product
 from typing import Any
 
 from constraints.market import Market
+from verify.instances.choosers import Choosers
 from verify.lemmas.case import ranks
 from verify.lemmas.proofs.kernel import Theory
 from verify.lemmas.proofs.terms import QUANTIFIERS, Term, sort
@@ -99,23 +100,17 @@ def of_choices(theory: Theory, market: Market) -> Reading:
     By rule 1 a woman keeps all her applications if she has several, and otherwise none. By rule 2 she keeps only a
     lone one. The first is not substitutable, and the second not size-monotone. Any other rule is the market's own.
     """
-    men, women = market.sides
-    hers = ranks(women)
-    pairs = [(m, w, k) for m, row in enumerate(ranks(men)) for w, k in row.items() if m in hers[w]]
-    applicants, positions = ({a: pair[part] for a, pair in enumerate(pairs)} for part in (0, 2))
+    men, choosers = market.men, Choosers(market)
+    pairs = [each for own in choosers.applications for each in own]
+    applicants, positions = ({a: getattr(each, part) for a, each in enumerate(pairs)} for part in ("man", "position"))
     lengths, places = dict(enumerate(men.lengths.tolist())), dict(enumerate(men.capacities.tolist()))
 
     @cache
     def kept(rule: int, row: Row) -> set[int]:
-        present = {a: pair for a, (pair, entry) in enumerate(zip(pairs, row, strict=False)) if entry == 1}
-        if rule in (1, 2):
-            counts = Counter(w for _, w, _ in present.values())
-            return {a for a, (_, w, _) in present.items() if (counts[w] > 1) == (rule == 1)}
-        return {
-            a
-            for a, (m, w, _) in present.items()
-            if sum(v == w and hers[w][n] < hers[w][m] for n, v, _ in present.values()) < women.capacities[w]
-        }
+        present = [each for each, entry in zip(pairs, row, strict=False) if entry == 1]
+        counts = Counter(each.woman for each in present)
+        unfit = (each for each in present if (counts[each.woman] > 1) == (rule == 1))
+        return set(map(pairs.index, unfit if rule in (1, 2) else choosers.kept(present)))
 
     given: dict[str, Callable[..., Any]] = {
         "men": lambda: len(men),
