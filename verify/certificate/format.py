@@ -114,8 +114,8 @@ class Certificate:
 
 
 def fingerprint(spec: Spec) -> str:
-    """A hash of what the spec means: its people, lists, capacities, places, quotas, constraints and start, in order,
-    and the groups and attributes in use.
+    """A hash of what the spec means: its people, lists, struck pairs, capacities, places, quotas, constraints and
+    start, in order, and the groups and attributes in use.
 
     After a lottery the lists are those drawn.
     Comments, layout and the file's format do not count. Stored certificates depend on every detail of this.
@@ -134,6 +134,9 @@ def fingerprint(spec: Spec) -> str:
         more = [men.capacities, supervisors.capacities, quotas.supervisor_of, *quotas.blocks, *quotas.limits, *members]
         described.append({"supervisors": supervisors.names, "sizes": list(map(len, more))})
         arrays += more  # A supervisor's list is there already, as that of each of her women.
+    if men.struck is not None:
+        described.append("struck")
+        arrays.append(men.struck.nonzero()[0])
     digest = hashlib.sha256(json.dumps(described, sort_keys=True, default=lambda number: [str(number)]).encode())
     for array in arrays:
         for at in range(0, len(array), 1 << 20):

@@ -74,8 +74,8 @@ def check_forbidden(
     """Tries every proposal vector of `market`; or of each small market, and then of generated ones of up to 4 a side.
 
     `predicate` is a function of G, or a constraint. The lattice includes the position past the end of a
-    list unless the lists are complete, there is a seat for every man and there are no quotas. `exhaust` is the most
-    small markets to try. Small and generated markets have no quotas.
+    list unless the lists are complete, there is a seat for every man, and there are no quotas or struck pairs.
+    `exhaust` is the most small markets to try. Small and generated markets have no quotas.
     """
     if market and market.has_ties:
         raise InputError("a forbidden predicate is about strict lists")
@@ -147,7 +147,7 @@ def _examine(
 ) -> dict[str, Flaw]:
     men, women = market.sides
     all_marry = len(men.entries) == len(women.entries) == len(men) * len(women) and women.capacities.sum() >= len(men)
-    shape = tuple((men.lengths if all_marry and market.is_plain else men.highest).tolist())
+    shape = tuple((men.lengths if all_marry and market.is_plain and market.struck is None else men.highest).tolist())
     limits.require(prod(shape), _LARGEST_LATTICE, "proposal vectors")
     limits.require(len(shape), 60, men.word)
     good, banned = np.zeros(shape, bool), np.zeros((len(men), *shape), bool)

@@ -192,6 +192,7 @@ def test_the_fingerprint_covers_every_part_of_the_quotas_and_not_their_layout():
     prints = [fingerprint(spec), *(fingerprint(loads(SCHEME.replace(*edit))) for edit in edits)]
     lists = {"a": ["x", "y"], "b": ["y"]}, {"x": ["a"], "y": ["b", "a"]}
     prints += [fingerprint(Spec(Market(*lists, places=places))) for places in ({}, {"a": 2}, {"b": 2})]
+    prints += [fingerprint(Spec(Market(*lists), given=[f"forbid({pair})"])) for pair in ("a, x", "a, y", "b, y")]
     assert len(set(prints)) == len(prints)
     for same in (dumps(spec), dumps(spec, "json"), SCHEME.replace("1 for low", "50% for low, open")):
         assert fingerprint(loads(same)) == prints[0]

@@ -7,7 +7,7 @@ from itertools import combinations, product
 
 import pytest
 
-from constraints import InputError, dumps, loads
+from constraints import InputError, Spec, dumps, loads
 from constraints.runtime.deadline import Deadline
 from solvers import solve
 from solvers.predicates.plan import make_plan
@@ -54,6 +54,13 @@ def constraint(case, rng):
     """Of any form, as the toolkit's text and Python's."""
     if rng.random() < 0.3:
         return constrained(case, rng, 1).constraints[0]
+    if rng.random() < 0.3:  # Either of two atoms, each of which some stable matching lacks.
+        people, couples = [*case.men, *case.women], case.applications
+        atoms = [f"regret({p}) {sign} {k}" for p in people for sign in ("<=", ">=", "!=") for k in range(1, 5)]
+        atoms += [*(f"single({p})" for p in people), *(f"married({m}, {w})" for m, w in couples)] * 2
+        atoms = [each for each in atoms if len({case.holds(each, matching) for matching in case.stable}) > 1] or atoms
+        text = " or ".join(rng.choice(["", "not "]) + each for each in rng.choices(atoms, k=rng.choice([1, 2, 2])))
+        return text, text
     writer = cases.Writer(rng, case, rng.random() < 0.5)
     return writer.linear() if rng.random() < 0.6 else writer.arbitrary()
 
@@ -137,14 +144,16 @@ def test_a_predicate_is_judged_by_the_market_s_quotas():
 
     assert check_forbidden(outranked, market=market_of(plain)).sound
     found = check_forbidden(outranked, market=reserved)
-    assert (found.sound, found.flaws[0].skipped) == (False, (2, 1))
+    assert (found.sound, found.flaws[-1].skipped) == (False, (2, 1))
     assert loads(found.flaws[0].market).market == reserved
 
 
-def test_a_quota_can_leave_a_man_single_though_there_is_a_seat_for_all():
+def test_a_quota_or_a_struck_pair_can_leave_a_man_single_though_there_is_a_seat_for_all():
     case = QuotaCase({"m1": ["w1"], "m2": ["w1"]}, {"w1": ["m1", "m2"]}, {"w1": 2}, groups={"a": ["m1", "m2"]})
     market = spec_of(replace(case, limits={"w1": ["1 of a"]})).market
-    assert check_forbidden(lambda *_: True, market=market).flaws[0].skipped == (1, 2)
+    struck = Spec(market_of(case), given=["forbid(m2, w1)"]).market
+    for each in (market, struck):
+        assert check_forbidden(lambda *_: True, market=each).flaws[0].skipped == (1, 2)
 
 
 def test_a_predicate_of_one_position_for_each_man_is_refused_with_several_places():
