@@ -70,7 +70,10 @@ def test_at_a_join_a_woman_with_limits_can_do_better_than_in_either():
     assert sorted(case.regrets(each)["w1"] for each in case.stable) == [2, 3, 4, 4]
     found = judged(case, "regret(w1) >= 3").conjunction
     assert (found.meet.verdict, found.join.verdict) == ("always", "not-linear")
-    assert ("regret(w1)", (3, 4, 2)) in found.join.witness.values or ("regret(w1)", (4, 3, 2)) in found.join.witness.values
+    assert ("regret(w1)", (3, 4, 2)) in found.join.witness.values or (
+        "regret(w1)",
+        (4, 3, 2),
+    ) in found.join.witness.values
     assert loads(found.join.witness.market).market == spec_of(case).market
     assert solve(spec_of(case).adding("regret(w1) >= 3"), greatest=True).status == "no-greatest"
     assert linearity("regret(w1) >= 3").conjunction.join.covers.endswith("no quotas and nobody has several places")
@@ -88,7 +91,9 @@ def test_verdicts_are_those_of_exhaustive_search(kind):
     for seed in seeds(16 if kind == "built" else 2):
         rng, case = random.Random(seed), BUILT[seed % 4] if kind == "built" else biting(kind, seed)
         texts = [constraint(case, rng) for _ in range(2)]
-        if pairs := [(a, b) for a, b in combinations(map(case.vector, case.stable), 2) if not below(a, b) | below(b, a)]:
+        if pairs := [
+            (a, b) for a, b in combinations(map(case.vector, case.stable), 2) if not below(a, b) | below(b, a)
+        ]:
             either = (zip(case.men, vector, strict=True) for vector in rng.choice(pairs))
             text = " or ".join(" and ".join(f"regret({m}) == {k}" for m, k in each) for each in either)
             texts[1] = tuple(f"({each}) or {text}" for each in texts[1])
