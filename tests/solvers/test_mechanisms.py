@@ -93,6 +93,36 @@ def test_ties_are_broken_first(mechanism, ties):
 
 
 @each_mechanism
+def test_a_struck_pair_counts_as_if_she_did_not_list_him(mechanism):
+    changed = unlike_his_not_listing_her = 0
+    for seed in seeds(40):
+        case, rng = unselected(random.Random(seed), 7, 4), random.Random(seed)
+        struck = [(m, w) for m in case.men for w in case.women if rng.random() < 0.2]
+        spec = Spec(market_of(case), given=[f"forbid({m}, {w})" for m, w in struck])
+        hers = replace(case, women={w: [m for m in row if (m, w) not in struck] for w, row in case.women.items()})
+        his = replace(case, men={m: [w for w in row if (m, w) not in struck] for m, row in case.men.items()})
+        result, expected = solve(spec, mechanism=mechanism), SLOWLY[mechanism](hers)
+        assert (result.matching, result.blocking) == (expected, len(hers.blocking(expected)))
+        judgement = verify(spec, expected, mechanism=mechanism)
+        assert (judgement.status, judgement.efficient) == ("assigned", True)
+        changed += expected != SLOWLY[mechanism](case)
+        unlike_his_not_listing_her += expected != SLOWLY[mechanism](his)
+    assert changed and unlike_his_not_listing_her
+
+
+@each_mechanism
+def test_a_fixed_place_heads_both_lists(mechanism):
+    for seed in seeds(15):
+        case = differing(seed)
+        before, spec = SLOWLY[mechanism](case), Spec(market_of(case))
+        m, w = next((m, w) for m in case.men for w in case.women if case.capacities[w] and before[m] != w)
+        case.men[m], case.women[w] = [*dict.fromkeys([w, *case.men[m]])], [*dict.fromkeys([m, *case.women[w]])]
+        spec, expected = spec.giving([f"married({m}, {w})"]), SLOWLY[mechanism](case)
+        assert solve(spec, mechanism=mechanism).matching == expected
+        assert expected[m] == w and verify(spec, expected, mechanism=mechanism).right
+
+
+@each_mechanism
 def test_a_fault_in_finding_it_does_not_reach_the_judge(mechanism, monkeypatch):
     first, second = assignment.top_trading_cycles, assignment.boston
     monkeypatch.setattr(assignment, "top_trading_cycles", second)

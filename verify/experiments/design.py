@@ -22,6 +22,7 @@ from constraints.market.ties import Rule
 from constraints.spec import Spec
 from solvers.dispatch import Algorithm
 from solvers.llp.schedules import ScheduleName
+from solvers.mechanisms.scope import Mechanism
 from verify.certificate.format import fingerprint
 from verify.experiments.own_measure import OwnMeasure
 from verify.experiments.trial import COLUMNS, FACTORS, QUOTA_FACTORS, Measure, Trial, columns_of
@@ -53,6 +54,7 @@ AXES = {
     "markets": "market",
     "tie_densities": "tie_density",
     "ties": "ties",
+    "mechanisms": "mechanism",
     **_QUOTA_AXES,
 }
 """Each key that spans the grid, and its column in the results."""
@@ -62,6 +64,7 @@ FURTHER: dict[str, Any] = {
     "tie_densities": [0.0],
     "ties": [None],
     "tied": "both",
+    "mechanisms": ["stable"],
     **{key: [QUOTA_FACTORS[column]] for key, column in _QUOTA_AXES.items()},
 }
 """Keys that are among the settings only if the file gives them, with their values otherwise."""
@@ -231,6 +234,7 @@ _READERS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "tie_densities": (_each(_number(1)), None),
     "ties": (_each(_rule), None),
     "tied": (_among(Literal["both", "men", "women"], "side"), None),
+    "mechanisms": (_each(_among(Mechanism, "mechanism")), None),
     "reserves": (_each(_line("reserve")), None),
     "limits": (_each(_line("limit")), None),
     "group_shares": (_each(_number(1)), None),
@@ -301,7 +305,8 @@ def read_design(file: File) -> Design:
         raise error.placed(locate("measures")) from None
     taken = [*FACTORS, *AXES.values(), "seed", "outcome", "error", *chain.from_iterable(COLUMNS.values())]
     # A user's measure may be older than these columns, so they are taken only where they are used.
-    unused = {column for key, column in _QUOTA_AXES.items() if key not in table} | {"couples"} - set(measures)
+    unused = {AXES[key] for key in (*_QUOTA_AXES, "mechanisms") if key not in table}
+    unused |= {"couples", "blocking"} - set(measures)
     taken = [column for column in taken if column not in unused]
     for own in (each for each in measures if isinstance(each, OwnMeasure)):
         if own.name in taken:

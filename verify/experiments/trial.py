@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from random import Random
@@ -18,19 +18,22 @@ from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import COMPILE_FROM, eagerly
 from constraints.spec import Spec, posed
-from solvers.api import result_of
+from solvers.api import Result, result_of, result_of_mechanism
 from solvers.dispatch import Algorithm, answer
 from solvers.encodings.panel import Panel, overall
 from solvers.lattice.lattice import Lattice
 from solvers.llp.schedules import Schedule, ScheduleName
+from solvers.mechanisms.assignment import assign
+from solvers.mechanisms.scope import Mechanism, require_plain
 from verify.answers.judges import judge
 from verify.answers.proposed import proposed_answer
+from verify.answers.rerun import differences
 from verify.experiments.own_measure import OwnMeasure
 from verify.instances.families import Family
 from verify.instances.generate import generate, with_constraints
 
 Measure = Literal[
-    "feasible", "regrets", "advances", "rounds", "solutions", "time", "check", "placed", "first_choice", "couples"
+    "feasible", "regrets", "advances", "rounds", "solutions", "time", "check", "placed", "first_choice", "couples", "blocking",
 ]
 COLUMNS: dict[str, tuple[str, ...]] = {
     "feasible": ("feasible",),
@@ -43,6 +46,7 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "placed": ("placed",),
     "first_choice": ("first_choice",),
     "couples": ("couples",),
+    "blocking": ("blocking",),
 }
 FACTORS = (
     *("family", "men", "women", "extra_women", "length", "capacity", "dispersion"),
@@ -56,7 +60,7 @@ QUOTA_FACTORS = {
     "supervisor_capacity": None,
     "places": 1,
 }
-FURTHER_FACTORS: dict[str, object] = {"market": None, "tie_density": 0.0, "ties": None, **QUOTA_FACTORS}
+FURTHER_FACTORS: dict[str, object] = {"market": None, "tie_density": 0.0, "ties": None, "mechanism": "stable", **QUOTA_FACTORS}
 """These are columns only in an experiment that uses them. Elsewhere they have these values."""
 
 Row = dict[str, Any]
@@ -83,6 +87,7 @@ class Trial:
     constraints: int
     algorithm: Algorithm
     schedule: ScheduleName
+    mechanism: Mechanism
     seed: int
     satisfiable: bool
     forms: tuple[str, ...]
@@ -116,7 +121,7 @@ def run_trial(trial: Trial) -> Row:
     """A failure or a time-out is a row like any other, with whatever was measured before it."""
     measured: Row = {}
     try:
-        for values in _measurements(trial):
+        for values in (_of_solving if trial.mechanism == "stable" else _of_assigning)(trial, posed(_spec(trial))):
             measured |= values
     except Undecided as error:
         return trial.row("timeout", str(error), **measured)
@@ -141,8 +146,7 @@ def _spec(trial: Trial) -> Spec:
     return generate(trial.family or "uniform", (trial.men, trial.women), tie_density=(his, hers), ties=ties, **given)
 
 
-def _measurements(trial: Trial) -> Iterator[Row]:
-    spec = posed(_spec(trial))
+def _of_solving(trial: Trial, spec: Spec) -> Iterator[Row]:
     schedule, checking = Schedule(trial.schedule, trial.seed), "check" in trial.measures
     if "time" in trial.measures:
         is_large = 4 * len(spec.market.men.entries) >= COMPILE_FROM
@@ -154,19 +158,38 @@ def _measurements(trial: Trial) -> Iterator[Row]:
         yield {"advances": found.advances, "proposals": found.advances + trial.men}
     if found.run and trial.schedule != "sequential":
         yield {"rounds": found.run.rounds}
-    if found.vectors:
-        marriage = Marriage(spec.market, found.vectors[0])
-        yield {column: fmean(own or [0]) for column, own in zip(COLUMNS["regrets"], marriage.regrets, strict=True)}
-        yield {name: n for name, n in _counts(marriage.in_market(spec.given)).items() if name in trial.measures}
-    if "solutions" in trial.measures:
-        yield {"solutions": Lattice(spec, timeout=deadline.remaining).count()}
+    yield from _of_outcome(trial, spec, Marriage(spec.market, found.vectors[0]) if found.vectors else None, deadline)
     if checking:
         with Panel(spec, False, deadline) as panel:
             verdict = overall(judge(found, panel))
         yield {"check": verdict, "confirmed": int(verdict == "confirmed")}
-    for measure in trial.measures:
-        if isinstance(measure, OwnMeasure):
-            yield {measure.name: measure.of(spec, result_of(found, False, deadline))}
+    yield from _own(trial, spec, lambda: result_of(found, False, deadline))
+
+
+def _of_assigning(trial: Trial, spec: Spec) -> Iterator[Row]:
+    require_plain(spec, trial.mechanism)
+    deadline, began = Deadline(trial.timeout), time.perf_counter()
+    marriage = assign(spec.market, trial.mechanism, deadline)
+    yield {"seconds": round(time.perf_counter() - began, 6), "feasible": 1}
+    yield from _of_outcome(trial, spec, marriage, deadline)
+    if "check" in trial.measures:
+        is_right = not differences(marriage, trial.mechanism, deadline)
+        yield {"check": "confirmed" if is_right else "disagreement", "confirmed": int(is_right)}
+    yield from _own(trial, spec, lambda: result_of_mechanism(spec, trial.mechanism, marriage))
+
+
+def _of_outcome(trial: Trial, spec: Spec, marriage: Marriage | None, deadline: Deadline) -> Iterator[Row]:
+    if marriage:
+        yield {column: fmean(own or [0]) for column, own in zip(COLUMNS["regrets"], marriage.regrets, strict=True)}
+        yield {name: n for name, n in _counts(marriage.in_market(spec.given)).items() if name in trial.measures}
+    if marriage and "blocking" in trial.measures:
+        yield {"blocking": len(marriage.blocking_pairs(spec.notion))}
+    if "solutions" in trial.measures:
+        yield {"solutions": Lattice(spec, timeout=deadline.remaining).count()}
+
+
+def _own(trial: Trial, spec: Spec, result: Callable[[], Result]) -> Iterator[Row]:
+    return ({each.name: each.of(spec, result())} for each in trial.measures if isinstance(each, OwnMeasure))
 
 
 def _counts(marriage: Marriage) -> Row:

@@ -67,6 +67,12 @@ def test_an_empty_seat_that_is_only_for_others_is_not_free():
     assert verdicts == [True, False]
 
 
+def test_a_trade_takes_no_pair_that_is_struck_out():
+    market = Market({"a": ["X", "Y"], "b": ["Y", "X"]}, {"X": ["b", "a"], "Y": ["a", "b"]})
+    assert verify(market, (2, 2), any=True).trade == {"a": "X", "b": "Y"}
+    assert verify(Spec(market, given=["forbid(a, X)"]), (2, 2), any=True).efficient
+
+
 def test_it_is_not_asked_with_ties_or_several_places():
     tied = Market({"a": [["X", "Y"]]}, {"X": ["a"], "Y": ["a"]})
     assert verify(tied, {"a": "Y"}, ties="weak", any=True).efficient is None
