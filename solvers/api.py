@@ -165,7 +165,7 @@ def solve(
     )
     try:
         if mechanism != "stable":
-            return result_of_mechanism(spec, mechanism, assign(spec.market, mechanism, deadline))
+            return result_of_mechanism(spec, mechanism, assign(spec, mechanism, deadline))
         if optimize:
             best = optimum(spec, optimize, deadline, algorithm == "cpsat")
             return about(result_of_optimum(spec, best, conflict, deadline), spec)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from constraints.cautions import caution
+from constraints.cautions import caution, held_back
 from constraints.errors import Faults, InputError, Place
 from constraints.language import tree as t
 from constraints.language.known import Knowledge, person_of
@@ -43,8 +43,10 @@ class Fact:
         return self.source.place() if self.source else None
 
 
-def with_givens(written: Market, traits: Traits, facts: Sequence[Fact]) -> Market:
-    """The market as the facts leave it. One error lists the faults of every line."""
+def _read(
+    written: Market, traits: Traits, facts: Sequence[Fact]
+) -> tuple[dict[tuple[int, int], Fact], list[tuple[int, int]], list[tuple[Fact, _Sweep]]]:
+    """The pairs that are fixed, those that are forbidden by name, and the lines that forbid by filters."""
     faults, fixed, sweeps = Faults(), dict[tuple[int, int], Fact](), []
     named: list[tuple[int, int]] = []
     for fact in facts:
@@ -63,7 +65,12 @@ def with_givens(written: Market, traits: Traits, facts: Sequence[Fact]) -> Marke
         except InputError as error:
             faults.add(error.placed(fact.place))
     faults.raise_any()
+    return fixed, named, sweeps
 
+
+def with_givens(written: Market, traits: Traits, facts: Sequence[Fact]) -> Market:
+    """The market as the facts leave it. One error lists the faults of every line."""
+    faults, (fixed, named, sweeps) = Faults(), _read(written, traits, facts)
     market = with_heads(written, *_columns([*fixed])) if fixed else written
     men, struck = market.men, np.zeros(len(market.men.entries), bool)
     his, hers = _columns(named)
@@ -84,6 +91,25 @@ def with_givens(written: Market, traits: Traits, facts: Sequence[Fact]) -> Marke
         refuse_overlaps(market, lambda woman: next((f.place for (_, w), f in fixed.items() if w == woman), None))
         require_kept(market)
     return market
+
+
+def struck_from_hers(market: Market) -> tuple[Ints, Ints] | None:
+    """The women and the men of all forbidden pairs in the women's lists. A market strikes only those that the man
+    lists, since no others could be partners. But in top trading cycles she points to any man in her list."""
+    givens, women = market.givens, market.women
+    if not (givens and givens.written):
+        return women.cut
+    his, hers = women.entries, women.owners()
+    with held_back():
+        _, named, sweeps = _read(givens.written, givens.traits, givens.facts)
+    found = [_columns(named)[::-1]]
+    for fact, sweep in sweeps:
+        try:
+            found.append((hers[taken := sweep.struck(his, hers)], his[taken]))
+        except InputError as error:
+            raise error.placed(fact.place) from None
+    hers, his = np.concatenate(found, axis=1)
+    return hers, his
 
 
 def require_kept(market: Market) -> None:

@@ -15,14 +15,17 @@ from constraints.market import Market, Side
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
+from constraints.spec import Spec
+from solvers.mechanisms.scope import market_for
 
 SINGLE = -1
 
 
-def assign(market: Market, mechanism: str, deadline: Deadline) -> Marriage:
+def assign(spec: Spec, mechanism: str, deadline: Deadline) -> Marriage:
     deadline.check()
+    market = market_for(spec, mechanism)
     wives = np.array({"ttc": top_trading_cycles, "boston": boston}[mechanism](market, deadline), np.int64)
-    return Marriage.of_couples(market, (wives != SINGLE).nonzero()[0], wives[wives != SINGLE])
+    return Marriage.of_couples(spec.market, (wives != SINGLE).nonzero()[0], wives[wives != SINGLE])
 
 
 def boston(market: Market, deadline: Deadline) -> list[int]:

@@ -1,15 +1,26 @@
-"""The mechanisms' names, and what they cannot take. That is all that finding their result and judging it share."""
+"""The mechanisms' names, and what they take. That is all that finding their result and judging it share."""
 
 from __future__ import annotations
 
 from typing import Literal
 
 from constraints.errors import InputError, one_of
+from constraints.language.givens import struck_from_hers
+from constraints.market import Market
+from constraints.market.market import assemble
 from constraints.spec import Spec
 
 Mechanism = Literal["stable", "ttc", "boston"]
 
 CALLED = {"ttc": "top trading cycles", "boston": "the Boston mechanism"}
+
+
+def market_for(spec: Spec, mechanism: str) -> Market:
+    """With every forbidden pair struck out that the mechanism could meet."""
+    men, women = spec.market.sides
+    if mechanism != "ttc" or not spec.given.givens:
+        return spec.market
+    return assemble(men, women.with_cut(struck_from_hers(spec.given)), None)
 
 
 def require_plain(spec: Spec, mechanism: Mechanism, **options: object) -> None:

@@ -61,6 +61,14 @@ def test_a_man_can_trade_away_his_priority_at_a_woman_whom_he_does_not_list():
     assert solve(market, mechanism="ttc").matching == {"a": "X", "b": None, "c": "Y"}
 
 
+@pytest.mark.parametrize("line", ["forbid(c, X)", "all(forbid(m, w) for m in far for w in women if w in near)"])
+def test_he_has_no_such_priority_once_the_pair_is_struck_out(line):
+    market = Market({"a": ["X"], "b": ["X"], "c": ["Y"]}, {"X": ["c", ["b", "a"]], "Y": ["a", "c"]})
+    spec = Spec(market, given=[line], groups={"far": ["c"], "near": ["X"]}, ties="as-written")
+    assert solve(spec, mechanism="ttc").matching == {"a": None, "b": "X", "c": "Y"}
+    assert verify(spec, {"b": "X", "c": "Y"}, mechanism="ttc").right
+
+
 def test_boston_spends_a_round_on_a_woman_who_does_not_list_him():
     market = Market({"a": ["X", "Y"], "b": ["Y"]}, {"X": [], "Y": ["a", "b"]})
     assert solve(market, mechanism="boston").matching == {"a": None, "b": "Y"}

@@ -23,7 +23,7 @@ from solvers import notebook
 from solvers.encodings.panel import Outcomes, Panel
 from solvers.encodings.search import SOLVERS
 from solvers.hints import hints_of
-from solvers.mechanisms.scope import CALLED, Mechanism, require_plain
+from solvers.mechanisms.scope import CALLED, Mechanism, market_for, require_plain
 from solvers.optimum import Optimum
 from solvers.verdict import assigned, partners
 from verify.answers.claimed import MOST_TOLD, Given, as_marriage, wrong_seats
@@ -141,7 +141,7 @@ def _as_assigned(spec: Spec, claim: Given | None, mechanism: Mechanism, deadline
     if marriage is None or flaws:
         return Judgement("differs", f"This is not a matching, and {CALLED[mechanism]} always gives one.", tuple(flaws))
     try:
-        reasons = differences(marriage, mechanism, deadline)
+        reasons = differences(market_for(spec, mechanism), marriage, mechanism, deadline)
     except Undecided as error:
         return Judgement("unknown", f"What {CALLED[mechanism]} gives is undecided: {error}.")
     men, women = spec.market.sides

@@ -14,10 +14,10 @@ from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 
 
-def differences(marriage: Marriage, mechanism: str, deadline: Deadline) -> tuple[str, ...]:
+def differences(market: Market, marriage: Marriage, mechanism: str, deadline: Deadline) -> tuple[str, ...]:
     """A sentence for each man to whom the mechanism gives something else. Lists are strict, with one place each."""
     deadline.check()
-    market, has = marriage.market, marriage.wives
+    has = marriage.wives
     gets = _Trading(market).finished(deadline) if mechanism == "ttc" else _by_rounds(market, deadline)
     men, women = market.men.names, (*market.women.names, "nobody")  # To be single is to have the partner -1.
     return tuple(f"{men[m]} has {women[has[m]]}, and should have {women[gets[m]]}." for m in (has != gets).nonzero()[0])

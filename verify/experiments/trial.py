@@ -24,7 +24,7 @@ from solvers.encodings.panel import Panel, overall
 from solvers.lattice.lattice import Lattice
 from solvers.llp.schedules import Schedule, ScheduleName
 from solvers.mechanisms.assignment import assign
-from solvers.mechanisms.scope import Mechanism, require_plain
+from solvers.mechanisms.scope import Mechanism, market_for, require_plain
 from verify.answers.judges import judge
 from verify.answers.proposed import proposed_answer
 from verify.answers.rerun import differences
@@ -33,7 +33,17 @@ from verify.instances.families import Family
 from verify.instances.generate import generate, with_constraints
 
 Measure = Literal[
-    "feasible", "regrets", "advances", "rounds", "solutions", "time", "check", "placed", "first_choice", "couples", "blocking",
+    "feasible",
+    "regrets",
+    "advances",
+    "rounds",
+    "solutions",
+    "time",
+    "check",
+    "placed",
+    "first_choice",
+    "couples",
+    "blocking",
 ]
 COLUMNS: dict[str, tuple[str, ...]] = {
     "feasible": ("feasible",),
@@ -60,7 +70,13 @@ QUOTA_FACTORS = {
     "supervisor_capacity": None,
     "places": 1,
 }
-FURTHER_FACTORS: dict[str, object] = {"market": None, "tie_density": 0.0, "ties": None, "mechanism": "stable", **QUOTA_FACTORS}
+FURTHER_FACTORS: dict[str, object] = {
+    "market": None,
+    "tie_density": 0.0,
+    "ties": None,
+    "mechanism": "stable",
+    **QUOTA_FACTORS,
+}
 """These are columns only in an experiment that uses them. Elsewhere they have these values."""
 
 Row = dict[str, Any]
@@ -169,11 +185,11 @@ def _of_solving(trial: Trial, spec: Spec) -> Iterator[Row]:
 def _of_assigning(trial: Trial, spec: Spec) -> Iterator[Row]:
     require_plain(spec, trial.mechanism)
     deadline, began = Deadline(trial.timeout), time.perf_counter()
-    marriage = assign(spec.market, trial.mechanism, deadline)
+    marriage = assign(spec, trial.mechanism, deadline)
     yield {"seconds": round(time.perf_counter() - began, 6), "feasible": 1}
     yield from _of_outcome(trial, spec, marriage, deadline)
     if "check" in trial.measures:
-        is_right = not differences(marriage, trial.mechanism, deadline)
+        is_right = not differences(market_for(spec, trial.mechanism), marriage, trial.mechanism, deadline)
         yield {"check": "confirmed" if is_right else "disagreement", "confirmed": int(is_right)}
     yield from _own(trial, spec, lambda: result_of_mechanism(spec, trial.mechanism, marriage))
 

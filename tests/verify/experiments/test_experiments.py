@@ -341,6 +341,15 @@ def test_one_lottery_gives_more_first_choices(elsewhere):
     assert means["18", "lottery"] > 2 * means["18", "lotteries"] and means["22", "lottery"] > means["22", "lotteries"]
 
 
+def test_first_choices_cost_blocking_pairs(elsewhere):
+    means = bundled("mechanisms", "", "dispersion", "measure", "mechanism", few=1)
+    stable, ttc, boston = (means["1.0", "first_choice", each] for each in ("stable", "ttc", "boston"))
+    assert stable < ttc < boston
+    assert (
+        means["0.8", "blocking", "boston"] > means["0.8", "blocking", "ttc"] > means["0.8", "blocking", "stable"] == 0
+    )
+
+
 def test_ties_leave_few_markets_super_stable(elsewhere):
     means = bundled("existence", "feasible", "men", "tie_density", "ties", few=1)
     assert means["30", "0.0", "super"] == 1 == means["30", "1.0", "strong"] and means["30", "0.5", "super"] == 0
