@@ -25,7 +25,7 @@ from solvers.predicates.proposals import Forbidden
 from solvers.summary import Summary, summary_of
 from solvers.trace import narration
 from solvers.trace.placement import in_plain_words
-from solvers.verdict import assigned, established, partners, summarised, taking
+from solvers.verdict import assigned, established, partners, struck_and_fixed, summarised, taking
 
 IF_ANY = {"if any": True}
 """Marks a field that the JSON has only when it is not None."""
@@ -60,6 +60,9 @@ class Result(NoTruthValue):
     """If there are reserves, the block of each man who is placed: whom it is for, or `open`."""
     blocking: int | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
     """How many pairs block a matching that need not be stable."""
+    struck: int | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
+    fixed: int | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
+    """If anything was given, how many pairs it struck out and how many places it fixed."""
     read_as: ReadAs | None = field(default=None, kw_only=True, compare=False)
     """How the market's tables were read, if it came from any."""
     assumed: tuple[str, ...] = field(default=(), kw_only=True, compare=False)
@@ -112,6 +115,8 @@ R = TypeVar("R", bound=Result)
 
 def about(result: R, spec: Spec, greatest: bool = False) -> R:
     """The finished result, with its question and how its market was read."""
+    struck, fixed = struck_and_fixed(spec.market)
+    result = replace(result, struck=struck, fixed=fixed)
     result = replace(result, read_as=spec.read_as, assumed=spec.read_as.assumed if spec.read_as else ())
     vars(result)["_question"] = spec, greatest  # Not a field, since the fields are the JSON.
     return result

@@ -39,6 +39,7 @@ def established(status: str, spec: Spec, greatest: bool, objective: int | None =
         end: f"this is the {end} {what}",
         f"no-{end}": f"there is no {end} {what}, since no solution lies {beyond} either of these two",
     }[status]
+    claim += granting(spec)
     if spec.is_drawn:
         as_given = {"infeasible": "", f"no-{end}": ". Both are weakly stable as given"}
         claim += f", with the ties broken {_how(spec)}"
@@ -52,7 +53,22 @@ def assigned(spec: Spec, mechanism: str, blocking: int, is_so: bool = True) -> s
     """That a matching is, or is not, a mechanism's result. That is never called stable, even if no pair blocks it."""
     drawn = f", with the ties broken {_how(spec)}" if spec.is_drawn else ""
     block = f"{blocking:,} pairs block" if blocking > 1 else f"{blocking or 'No'} pair blocks"
-    return f"This is {'not ' * (not is_so)}what {CALLED[mechanism]} gives{drawn}. {block} it."
+    return f"This is {'not ' * (not is_so)}what {CALLED[mechanism]} gives{granting(spec)}{drawn}. {block} it."
+
+
+def struck_and_fixed(market: Market) -> tuple[int, int] | tuple[None, None]:
+    """How many pairs were struck out and places fixed, if anything was given."""
+    if market.struck is None and market.givens is None:
+        return None, None
+    return len(market.struck[0]) if market.struck else 0, len(market.givens.fixed[0]) if market.givens else 0
+
+
+def granting(spec: Spec) -> str:
+    """What was given, as a clause of a verdict."""
+    struck, fixed = struck_and_fixed(spec.market)
+    if struck is None or fixed is None:
+        return ""
+    return f", given {counted(struck, 'pair')} struck out and {counted(fixed, 'place')} fixed"
 
 
 def taking(spec: Spec, also: Sequence[str] = ()) -> str:

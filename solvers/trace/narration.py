@@ -94,6 +94,9 @@ def _refusal(refusal: Refusal, name: str, market: Market) -> str:
     seats = market.sides[refusal.other.side].capacities[refusal.other.index]
     match refusal:
         case Unacceptable():
+            own = market.sides[1 - refusal.other.side]
+            if market.struck and not own.position(own.index[name], refusal.other.index):
+                return struck_out(*(name, other)[:: -1 if refusal.other.side == MEN else 1])
             return f"{other} does not list {name}." if seats else f"{other} has no seat for {name}."
         case Outbid(_, rivals):
             have, named = "has" if rivals.count == 1 else "have", [leaders[i] for i in rivals.named]
@@ -108,6 +111,10 @@ def _refusal(refusal: Refusal, name: str, market: Market) -> str:
             )
         case Barred(_, bar):
             return f"{other} must end with a regret of at most {bar}, and ranks {name} below that."
+
+
+def struck_out(man: str, woman: str) -> str:
+    return f"The pair of {man} and {woman} is struck out by what is given."
 
 
 def _filled(rivals: Rivals, woman: Person, name: str, market: Market) -> str:

@@ -12,7 +12,7 @@ from contextlib import suppress
 import numpy as np
 
 from constraints.language import tree as t
-from constraints.language.intervals import Box, EmptyBox, Range, truth
+from constraints.language.intervals import Box, EmptyBox, Range, is_supervised, truth
 from constraints.market import MEN, WOMEN
 from constraints.market.marriage import Marriage
 from constraints.market.quotas import NO_SUPERVISOR
@@ -67,12 +67,8 @@ class _Placement:
         self._any_box = Box.of(self._market, self._any_range, lambda _: None)
         self._counted: dict[t.Person, None] = {}
 
-    def _is_supervised(self, person: t.Person) -> bool:
-        quotas = self._market.quotas
-        return person.side == WOMEN and quotas is not None and bool(quotas.supervisor_of[person.index] != NO_SUPERVISOR)
-
     def _has_nobody(self, person: t.Person) -> bool | None:
-        return None if self._is_supervised(person) else not self._loads[person.side][person.index]
+        return None if is_supervised(self._market, person) else not self._loads[person.side][person.index]
 
     def _any_range(self, person: t.Person) -> Range:
         side = self._market.sides[person.side]
@@ -80,7 +76,7 @@ class _Placement:
 
     def _range(self, person: t.Person) -> Range:
         best, worst = self._any_range(person)
-        if self._is_supervised(person):
+        if is_supervised(self._market, person):
             return best, worst
         return (worst, worst) if self._marriage.regrets[person.side][person.index] == worst else (best, worst - 1)
 
@@ -103,7 +99,7 @@ class _Placement:
                     suitors[t.person(couple.woman)].append(t.person(couple.man).index)
             if len(suitors) == 1 and all(isinstance(couple, t.Married) for couple in couples):
                 ((woman, named),) = suitors.items()
-                is_fixed = not self._is_supervised(woman)
+                is_fixed = not is_supervised(self._market, woman)
                 if is_fixed and len(set(named)) == len(named) and self._possible(woman) <= set(named):
                     self._counted[woman], load = None, int(self._marriage.loads[woman.index])
                     return t.Const(load) if isinstance(node, t.Add) else t.And(()) if load else t.Or(())
@@ -114,7 +110,7 @@ class _Placement:
         return set(listed[men.positions(listed, listed * 0 + woman.index) > 0].tolist())
 
     def particulars(self, clause: t.Condition) -> str:
-        people = [who for who in list(self._counted) or t.people(clause) if not self._is_supervised(who)]
+        people = [who for who in list(self._counted) or t.people(clause) if not is_supervised(self._market, who)]
         if len(people) > _MOST_NAMED:
             total = f"{np.count_nonzero(self._loads[MEN]):,} of the {len(self._market.men):,} are placed"
             return f": {total}" if any(who.side == MEN for who in people) else ""

@@ -70,6 +70,8 @@ class Rising(Story):
         ):
             self._spare[woman] += int(seats)
         self._kept: set[int] = set()
+        self._refused: dict[int, Refusal] = {}
+        """A refusal is for good, so its first cause serves ever after."""
         super().__init__(spec, False)
 
     def _pools_of(self, entry: int) -> list[Pool]:
@@ -142,11 +144,16 @@ class Rising(Story):
         return Rivals(tuple(named), sum(map(len, groups)), suitors.moment, (suitors.best or [(0, 0)])[-1], -1, pool)
 
     def _rejection(self, leader: int, to: int, lowered: dict[int, int]) -> Cause:
-        reached = self.hers[self._offsets[leader] : self._offsets[leader] + self.regrets[MEN][leader]]
+        first, bars = self._offsets[leader], self.regrets[WOMEN]
 
-        def refusal(woman: int) -> Refusal | None:
-            return self.refusal(leader, woman, lowered.get(woman, self.regrets[WOMEN][woman]))
+        def refusal(entry: int) -> Refusal | None:
+            woman = self.hers[entry]
+            is_new = entry not in self._refused and (entry not in self._kept or woman in lowered)
+            if is_new and (found := self.refusal(leader, woman, lowered.get(woman, bars[woman]))):
+                self._refused[entry] = found
+            return self._refused.get(entry)
 
+        reached = range(first, first + self.regrets[MEN][leader])
         if last := refusal(reached[-1]):
             return Refused((last,))
         refusals = tuple(filter(None, map(refusal, reached)))

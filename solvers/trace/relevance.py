@@ -141,8 +141,14 @@ class Reasons:
                 starts[person] = f"{person.name} starts at position {start}."
             facts += [fact for fact in more if fact not in seen]
             seen.update(more)
-        told = [narrate(chosen[time], self._plan.spec, self._plan.predicates) for time in sorted(chosen)]
+        events = (chosen[time] for time in sorted(chosen))
+        told = [narrate(each, self._plan.spec, self._plan.predicates) for each in events if not self._is_idle(each)]
         return [starts[person] for person in sorted(starts, key=lambda person: person.index)] + told
+
+    def _is_idle(self, event: Event) -> bool:
+        """It goes without saying that a man with three places goes past his first two choices."""
+        man = event.person if isinstance(event.cause, Short) and self._lead == MEN else None
+        return man is not None and bool(event.before < self._market.men.capacities[man.index])
 
     def _first_move(self, person: t.Person, bound: int, before: int) -> int | None:
         """The person's own event that established the bound, unless it held without one."""

@@ -9,6 +9,7 @@ from constraints.market.marriage import Marriage
 from constraints.market.quotas import NO_SUPERVISOR
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec
+from solvers.trace.narration import struck_out
 from solvers.verdict import counted
 from verify.answers.pools import LIMIT, SUPERVISOR, Pools
 
@@ -21,10 +22,12 @@ class Appeals:
     def __init__(self, spec: Spec, marriage: Marriage, his: Ints, choices: Ints, hers: Ints) -> None:
         self._spec, self._pools = spec, (pools := Pools(marriage))
         self.his, self.choices, self.hers = his, choices, hers
-        self.ranks = spec.market.women.standings(hers, his)
+        men, women = spec.market.sides
+        self.ranks = women.whole.standings(hers, his)
+        is_struck = men.positions(his, hers) == 0 if spec.market.struck else np.zeros(len(his), bool)
         self._deciding = pools.deciding(his, hers)
         kinds = pools.kinds[self._deciding]
-        are_true = [self.ranks < 0, self.ranks == 0, kinds == LIMIT, pools.is_full[hers], kinds == SUPERVISOR]
+        are_true = [is_struck, self.ranks == 0, kinds == LIMIT, pools.is_full[hers], kinds == SUPERVISOR]
         self.reasons = np.select(are_true, range(len(are_true)), len(are_true))
         """By number in REASONS."""
         self.cutoffs = pools.cutoffs[self._deciding] * (self.reasons >= REASONS.index("limit"))
@@ -63,6 +66,8 @@ class Appeals:
         supervisor = None
         if market.quotas and (offerer := market.quotas.supervisor_of[number]) != NO_SUPERVISOR:
             supervisor = market.quotas.supervisors.names[offerer]
+        if reason == "given":
+            return struck_out(man, woman)
         if reason == "unlisted":
             return f"{f'{supervisor}, who offers {woman},' if supervisor else woman} does not list {man}."
         if pools.is_reserved[number]:

@@ -93,7 +93,7 @@ def _of_regrets(market: Market, regrets: Sequence[int]) -> tuple[Sequence[int], 
 def _kept_within(market: Market, regrets: Ints) -> tuple[Sequence[int], list[str]]:
     """With several places, regrets name only a stable matching: all that is kept of the applications within them."""
     his, _, hers = market.men.prefixes(regrets)
-    is_acceptable = (market.women.positions(hers, his) > 0) & (market.men.positions(his, hers) > 0)
+    is_acceptable = market.women.positions(hers, his) > 0
     his, hers = his[is_acceptable], hers[is_acceptable]
     kept = Choice(market, his, hers).kept
     with suppress(InputError):
@@ -103,7 +103,7 @@ def _kept_within(market: Market, regrets: Ints) -> tuple[Sequence[int], list[str
 
 
 def _of_couples(market: Market, claim: Couples) -> tuple[Sequence[int], list[str]]:
-    (men, women), has_places = market.sides, market.has_places
+    (men, women), has_places = market.whole.sides, market.has_places
     flaws, mentions, found = [], Counter[int](), list[tuple[int, int]]()
     for his, hers in claim.pairs:
         try:

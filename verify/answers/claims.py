@@ -25,7 +25,7 @@ from solvers.encodings.search import SOLVERS
 from solvers.hints import hints_of
 from solvers.mechanisms.scope import CALLED, Mechanism, market_for, require_plain
 from solvers.optimum import Optimum
-from solvers.verdict import assigned, partners
+from solvers.verdict import assigned, granting, partners
 from verify.answers.claimed import MOST_TOLD, Given, as_marriage, wrong_seats
 from verify.answers.judges import by_certificate, confirm, judge_optimum
 from verify.answers.pools import WOMAN, Pools
@@ -129,7 +129,8 @@ def verify(
         judgement = _violates(spec, marriage, greatest)
     if judgement is None and any:
         judgement = Judgement(
-            "solution", f"Right: this is a solution{_under(spec)}. Whether it is the best was not asked."
+            "solution",
+            f"Right: this is a solution{_under(spec)}{granting(spec)}. Whether it is the best was not asked.",
         )
     if judgement is None:
         judgement = _searched(spec, marriage, greatest, optimize, deadline)
@@ -238,7 +239,7 @@ def _unstable(spec: Spec, marriage: Marriage) -> Judgement | None:
         ranks = f"{women.names[woman]} ranks {men.names[man]}"
         if not pools.is_full[pool]:
             if pools.is_reserved[woman]:
-                return f"{ranks} {rank}, and has a free seat {pools.where(pool)}"
+                return f"{ranks} {rank}, and has room {pools.where(pool)}"
             instead = "being single" if women.capacities[woman] == 1 else "a free seat"
             return f"{ranks} {_against(rank, instead, women.highest[woman])}"
         if pools.lasts[pool] == man:
@@ -307,7 +308,9 @@ def _as_optimum(spec: Spec, marriage: Marriage, objective: Objective, deadline: 
         outcomes = judge_optimum(objective, Optimum(best.algorithm, marriage, own), panel)
     _require_confirmation({solver: outcomes[solver] for solver in SOLVERS}, best.algorithm)
     return Judgement(
-        "optimal", f"Right: no solution has a better {objective} value than this one's {own}.", objective=own
+        "optimal",
+        f"Right: no solution has a better {objective} value than this one's {own}{granting(spec)}.",
+        objective=own,
     )
 
 
@@ -326,7 +329,7 @@ def _gainers(marriage: Marriage, other: Marriage, greatest: bool) -> list[int]:
 
 def _right(spec: Spec, exists: bool, greatest: bool) -> Judgement:
     bound = f" at or {'below' if greatest else 'above'} the start" if spec.start else ""
-    bound += _under(spec)
+    bound += _under(spec) + granting(spec)
     if not exists:
         return Judgement("infeasible", f"Right: there is no solution{bound}.")
     if greatest:

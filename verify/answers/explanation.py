@@ -24,6 +24,7 @@ from solvers.lattice.lattice import Lattice
 from solvers.lattice.recount import listed_by_solver
 from solvers.predicates.plan import make_plan
 from solvers.predicates.runner import Runner
+from solvers.trace.narration import struck_out
 from solvers.trace.placement import in_plain_words
 from solvers.trace.quota_relevance import reasons_for
 from solvers.verdict import counted, nth, partners, people, taking
@@ -239,6 +240,8 @@ def _why_apart(found: Answer, man: t.Person, woman: t.Person, deadline: Deadline
     never = f"{names} are together in no solution."
     first, has_one_place = found.marriages[0], men.capacities[man.index] == 1
     regret, wives = first.vector[man.index], first.wives[first.holders == man.index].tolist()
+    if not position and men.whole.position(man.index, woman.index):
+        return Explanation("apart", never, steps=(struck_out(man.name, woman.name),))
     if not position:
         return Explanation("apart", never, steps=(f"{man.name} does not list {woman.name}.",))
     if not women.position(woman.index, man.index):

@@ -27,7 +27,7 @@ from constraints.spec import Spec
 from solvers.dispatch import answer
 from solvers.lattice.rotations import Poset
 from solvers.summary import Summary
-from solvers.verdict import CHECK_NAMES, established, nth, partners, summarised
+from solvers.verdict import CHECK_NAMES, established, nth, partners, struck_and_fixed, summarised
 from verify.answers.crosscheck import Checked, question_of
 from verify.answers.explanation import conflict_of
 from verify.answers.pools import BLOCK, LIMIT, SPARE, SUPERVISOR, WOMAN, Pools
@@ -66,6 +66,7 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
     )
     steps = explanation.steps if explanation else ()
     unadorned = [each.text for each in spec.statements if not each.ranges]
+    struck, fixed = struck_and_fixed(market)
     script = _own_file("find.js")
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters["commas"] = "{:,}".format
@@ -83,6 +84,9 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
         explanation=explanation,
         steps=Table(Column("step", range(1, len(steps) + 1), "number"), Column("reason", steps)),
         constraints=Table(Column("constraint", unadorned)) if len(unadorned) > _MOST_AT_A_GLANCE else None,
+        given=_given(spec),
+        struck=struck,
+        fixed=fixed,
         starts=Table(Column("start", [f"{name} starts at position {k}" for name, k in spec.start.items()])),
         one_sided=Table(Column("listing", [f"{a} lists {b}, but is not listed back" for a, b in one_sided])),
         more_one_sided=count - len(one_sided),
@@ -114,6 +118,15 @@ def _without_folders(read: ReadAs | None) -> Callable[[str], str]:
     paths |= set(filter(os.path.isfile, openings))
     pattern = re.compile("|".join(map(re.escape, sorted(paths, key=len, reverse=True))))
     return lambda text: pattern.sub(lambda path: os.path.basename(path[0]), text)
+
+
+def _given(spec: Spec) -> list[Table]:
+    """The lines that were given, and the places that they fix."""
+    if (givens := spec.given.givens) is None:
+        return []
+    fixed = zip(spec.market.sides, givens.fixed, strict=True)
+    places = Table(*(Column(side.singular, [side.names[i] for i in people.tolist()]) for side, people in fixed))
+    return [Table(Column("line", [fact.text for fact in givens.facts])), places]
 
 
 def _draw(spec: Spec, marriage: Marriage | None) -> list[Table]:

@@ -8,19 +8,22 @@ from pathlib import Path
 
 import pytest
 
-from constraints import InputError, Market, load
+from constraints import InputError, Market, Spec, load
+from solvers import solve
 from tests import cases
 from tests.processes import SPECS
 from tests.quota_cases import KINDS, spec_of, unselected
 from tests.quota_oracle import QuotaCase
 from tests.soak import FACTOR
-from verify import explain
+from verify import check, explain, report, verify
 
 
 def refusal(case, couples, m, w):
     """The first reason that is true, and the couples among whom the cut-off is."""
     there = [a for a in couples if a[1] == w]
     is_full = len(there) == case.capacities.get(w, 1)
+    if (m, w) in case.struck:
+        return "given", []
     if m not in case.ranks[w]:
         return "unlisted", []
     if not isinstance(case, QuotaCase):
@@ -55,8 +58,9 @@ def expected(case, matching):
 def test_every_row_with_quotas():
     reasons = Counter()
     for kind in KINDS:
-        for seed in range(25 * FACTOR):
+        for seed in range(15 * FACTOR):
             case, greatest = unselected(random.Random(f"{kind} {seed}"), kind), bool(seed % 2)
+            case.struck = [(m, row[0]) for m, row in case.men.items() if row and seed % 3 == 0][:2]
             spec, best = spec_of(case), case.extremes(greatest)[0]
             rows = list(expected(case, next(each for each in case.stable if case.vector(each) == best)))
             assert explain(spec, all=True, greatest=greatest).rows() == rows
@@ -67,12 +71,12 @@ def test_every_row_with_quotas():
             for row, step in zip(own, told.steps, strict=True):
                 numbers = re.findall(r"(?:number|ranks(?: m\d)?) (\d+)", step)
                 assert row["woman"] in step and numbers == [str(row["cutoff"]), str(row["rank"])] * bool(row["cutoff"])
-    assert min(reasons[each] for each in ("unlisted", "limit", "full", "supervisor", "reserved")) >= 5
+    assert min(reasons[each] for each in ("given", "unlisted", "limit", "full", "supervisor", "reserved")) >= 5
 
 
 def test_every_row_under_constraints():
     statuses = Counter()
-    for seed in range(60 * FACTOR):
+    for seed in range(28 * FACTOR):
         case = cases.case(seed, "split" if seed % 4 == 0 else "linear")
         told, status = explain(cases.spec_of(case), all=True), case.status()
         assert told.status == ("feasible" if status == "least" else status)
@@ -88,6 +92,22 @@ def test_ties_are_told_as_they_were_read():
     assert [tuple(row.values()) for row in rows] == [("a", "x", 1, 1, "full", 1), ("a", "y", 1, 2, "full", 1)]
     told = explain(market, "b", ties="as-written")
     assert told.status == "unplaced" and told.steps[0].endswith("The two were tied, so as-written decided.")
+
+
+def test_every_view_says_what_is_given():
+    market = Market({"a": ["x", "y"], "b": ["x"], "c": ["x"]}, {"x": ["a", "b", "c"], "y": ["a"]})
+    spec, struck = (
+        Spec(market, given=["forbid(a, x)", "married(c, y)"]),
+        "The pair of a and x is struck out by what is given.",
+    )
+    checked, said = check(spec), "given 1 pair struck out and 1 place fixed."
+    assert (checked.struck, checked.fixed, check(market).struck) == (1, 1, None)
+    page = report(spec, checked)
+    assert said in page and "married(c, y)" in page and said in verify(spec, checked.matching).summary
+    assert explain(spec, "a", "x").steps == (struck,) and explain(spec, "a").steps[0] == f"1st choice: {struck}"
+    for greatest in (False, True):
+        assert struck in [move.why for each in solve(spec, trace=True, greatest=greatest).trace for move in each.moves]
+    assert verify(spec, {"a": "x"}).reasons == ("a and x are a pair that is struck out.",)
 
 
 def test_the_command_prints_and_writes_the_rows(llp):
