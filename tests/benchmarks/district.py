@@ -20,6 +20,21 @@ def write_district(folder, count):
     return folder / "students.csv", folder / "schools.csv"
 
 
+def add_traits(students, schools):
+    """Adds the columns that quotas and givens read, and gives a file of supervisors, each with five schools."""
+    rng = np.random.default_rng(0)
+    his, hers = students.read_text().splitlines(), schools.read_text().splitlines()
+    answers = np.where(rng.random((3, len(his) - 1)) < [[0.3], [0.1], [0.05]], "yes", "no").tolist()
+    districts = [f"district {k}" for k in rng.integers(40, size=len(his) - 1).tolist()]
+    rows = map(",".join, zip(his[1:], *answers, districts, strict=True))
+    students.write_text("\n".join([f"{his[0]},low_income,sibling,staff,district", *rows, ""]))
+    rows = (f"{row},Lee {i // 5 + 1},{2 + rng.integers(100) / 100:.2f}" for i, row in enumerate(hers[1:]))
+    schools.write_text("\n".join([f"{hers[0]},supervisor,minimum", *rows, ""]))
+    supervisors = students.with_name("supervisors.csv")
+    supervisors.write_text("supervisor,capacity\n" + "".join(f"Lee {i + 1},90\n" for i in range(len(hers) // 5)))
+    return supervisors
+
+
 def write_long_table(file, side, other):
     """A side's lists, as a row for each pair."""
     owners, ranks, listed = (column.tolist() for column in side.ranked(side.last_ranks))
