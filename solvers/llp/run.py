@@ -44,7 +44,7 @@ class Step(NamedTuple):
 
 def _own(lists: Tables) -> Tables:
     """With copies of what a run writes to."""
-    if isinstance(lists, k.Lists):
+    if not isinstance(lists, Pools):
         return lists
     return lists._replace(**{name: getattr(lists, name).copy() for name in CHANGING})
 
@@ -56,7 +56,7 @@ class Run:
         leaders, receivers = levels.market.sides[levels.moving], levels.market.sides[1 - levels.moving]
         self.levels, self.lists, self.circuit = levels, _own(lists), circuit
         self.size = len(leaders.entries) + len(receivers.entries) + 10 * len(circuit.kinds)
-        tied, heaped = (len(lists.receiver_ranks), lists.heap_offsets[-1]) if isinstance(lists, k.Lists) else (0, 0)
+        tied, heaped = (0, 0) if isinstance(lists, Pools) else (len(lists.receiver_ranks), lists.heap_offsets[-1])
         # Most entries are never reached, and most of the others are only passed over.
         self._steps = self.size // 10 + 12 * (len(leaders) + len(receivers) + len(circuit.kinds))
         each = np.zeros((8, len(leaders)), np.int64)
@@ -183,12 +183,12 @@ class Run:
         return (leaders, receivers) if self.levels.lead == MEN else (receivers, leaders)
 
     def _contest(self) -> Contest:
-        assert isinstance(self.lists, k.Lists)
+        assert not isinstance(self.lists, Pools)
         return Contest(self.lists, self.state, self.levels.market.sides[self.levels.lead], self.size)
 
     def thin_crowds(self) -> bool:
         """Lowers the bars that strong stability rules out, and says whether there were any."""
-        is_strong = isinstance(self.lists, k.Lists) and self.lists.ties == k.STRONG
+        is_strong = not isinstance(self.lists, Pools) and self.lists.ties == k.STRONG
         crowded = self._contest().crowded if is_strong and self.feasible else np.zeros(0, np.int64)
         for at in range(0, len(crowded), rows := len(self.log.who)):
             self.sized(k.lower_bars)(*self.arrays, crowded[at : at + rows])
