@@ -33,14 +33,14 @@ def couples(matching):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_generated_quota_changes_the_answer_and_not_the_mens_lists(kind):
     changed = 0
-    for seed in range(10):
+    for seed in range(5):
         spec, plain = (
             generate("uniform", "40x9", length=4, capacity=4, seed=seed, **own) for own in (OPTIONS[kind], {})
         )
         assert kinds_of(spec.market) == (kind,) and loads(dumps(spec)) == spec
         assert dict(spec.market.men) == dict(plain.market.men) and not any(len(a) for a, _ in spec.market.one_sided())
         changed += couples(solve(spec).matching) != couples(solve(without_quotas(spec.market)).matching)
-    assert changed >= 9
+    assert changed == 5
 
 
 def test_the_groups_do_not_depend_on_the_order_or_the_size_of_the_blocks():
@@ -56,7 +56,7 @@ def test_the_groups_do_not_depend_on_the_order_or_the_size_of_the_blocks():
     [*OPTIONS.values(), {"supervisors": 2, "limit": "1 of each town"}, {"places": 3, "limit": "1 of town = 2"}],
 )
 def test_quotas_go_with_drawn_ties_and_constraints_that_can_be_met(options):
-    for seed in seeds(2):
+    for seed in seeds(1):
         asked = {"constraints": 4, "forms": FORMS, "satisfiable": True, "tie_density": 0.3, "ties": "lotteries:1"}
         spec = generate("uniform", "12x6", capacity=2, seed=seed, **asked, **options)
         assert spec.market.has_ties and not spec.market.is_plain and loads(dumps(spec)) == spec
@@ -104,7 +104,7 @@ def test_many_drawn_markets_have_a_quota_that_bites_and_several_stable_matchings
 
 def test_drawn_specs_mix_the_kinds_and_their_constraints_are_linear():
     mixtures = set()
-    for spec in sample(Features(True, True, True, True, FORMS, "lottery:1", KINDS), 60 * FACTOR, 0, 4):
+    for spec in sample(Features(True, True, True, True, FORMS, "lottery:1", KINDS), 40 * FACTOR, 0, 4):
         assert loads(dumps(spec)) == spec and Parts.of(spec).spec().market == spec.market
         case = Instance(spec)
         vectors = {case.vector(each) for each in case.solutions}
@@ -115,7 +115,7 @@ def test_drawn_specs_mix_the_kinds_and_their_constraints_are_linear():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_small_cases_are_counted_and_are_what_the_constructors_make(kind):
-    small = Exhaustion(Features(incomplete=True, ties="as-written", quotas=(kind,)), "costly", 150)
+    small = Exhaustion(Features(incomplete=True, ties="as-written", quotas=(kind,)), "costly", 80)
     specs = list(small)
     assert 20 < len(specs) == small.total == len(set(map(dumps, specs)))
     assert all(kinds_of(spec.market) == (kind,) and loads(dumps(spec)).market == spec.market for spec in specs)

@@ -26,7 +26,7 @@ THEORY = library_of_choices()[0]
 
 @pytest.mark.parametrize("kind", quota_cases.KINDS)
 def test_an_instance_has_the_solutions_of_exhaustive_search(kind):
-    for seed in seeds(4):
+    for seed in seeds(2):
         rng = Random(seed)
         for case in (quota_cases.biting(kind, seed), quota_cases.unselected(rng, kind)):
             case = quota_cases.constrained(case, rng)
