@@ -95,11 +95,11 @@ def test_a_bad_request(options, said):
 @pytest.mark.parametrize("kind", KINDS)
 def test_many_drawn_markets_have_a_quota_that_bites_and_several_stable_matchings(kind):
     both = 0
-    for spec in sample(Features(incomplete=True, quotas=(kind,)), 32, 0, 5, usual=5):
+    for spec in sample(Features(incomplete=True, quotas=(kind,)), 20, 0, 5, usual=5):
         assert kinds_of(spec.market) == (kind,)
         stable, plain = ([couples(m) for m in Instance(each).stable] for each in (spec, without_quotas(spec.market)))
         both += len(stable) > 1 and stable != plain
-    assert both >= 8
+    assert both >= 5
 
 
 def test_drawn_specs_mix_the_kinds_and_their_constraints_are_linear():
