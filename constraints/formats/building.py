@@ -114,7 +114,7 @@ def supervisors_of(draft: Draft) -> Ints:
             break
     if theirs and supervisors.names and not draft.offers:
         cause = f"there are supervisors, but nothing says which {women.word} they offer"
-        errors.append(InputError(cause, theirs.locate(0), "In a spec, add offers:, with lines as Lee: Kiln, Loom."))
+        errors.append(InputError(cause, theirs.locate(0), "Fill in their column, or add offers: to the spec."))
     for error_found in errors:
         draft.faults.add(error_found)
     if errors:  # What follows from a wrong supervisor would only mislead.

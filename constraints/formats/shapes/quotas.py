@@ -7,18 +7,21 @@ from functools import cache, partial
 
 import numpy as np
 
-from constraints.cautions import short
-from constraints.errors import InputError
+from constraints.cautions import caution, short, some
+from constraints.errors import InputError, Place
 from constraints.formats.coding import firsts
 from constraints.formats.draft import Cell, Draft, Line, whole_number
 from constraints.formats.numbers import typed_number
 from constraints.formats.shapes.people import Roll
 from constraints.formats.wording import is_nothing
+from constraints.market import WOMEN
 from constraints.market.market import check_places
 from constraints.market.names import Directory
 from constraints.runtime.jit import Ints
 
 ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "x", "only"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
+
+_FAILED = re.compile(r"(?i)(?:#?n/?a|nan|null)$")
 
 
 def places_in(men: Roll) -> Ints:
@@ -53,6 +56,21 @@ def offers_in(women: Roll, supervisors: Directory) -> list[Line]:
     return [(Cell(name, at), [Cell(women.names[i], at)]) for i, text, at in cells for name in named(text)]
 
 
+def tell_of_gaps(women: Roll, supervisors: Roll, draft: Draft, has_priority: bool) -> None:
+    """A cell such as #N/A may be a lookup that failed, and a blank one may mean the supervisor above it."""
+    is_lost = (draft.people[WOMEN].lists.lengths == 0) & (not has_priority)
+    gaps = (
+        (women, women.table.roles["supervisor"], "no supervisor", lambda i, text: not text and is_lost[i]),
+        (supervisors, supervisors.table.capacity, "no limit", lambda i, text: False),
+    )
+    for roll, column, meaning, is_doubtful in gaps:
+        cells = enumerate(roll.cells(column) if column is not None else ())
+        failed = [i for i, text in cells if is_doubtful(i, text) or (_FAILED.match(text) and text not in supervisors.names)]
+        if failed:
+            place, who = roll.locate(failed[0]), some([roll.names[i] for i in failed])
+            caution(f"{Place(place.file, place.line)}: read as having {meaning}: {who}. If that is meant, write -")
+
+
 def give_blocks(draft: Draft, roll: Roll) -> None:
     """Each row becomes the text that a spec would have for its block."""
     table, body = roll.table, roll.table.body
@@ -60,6 +78,8 @@ def give_blocks(draft: Draft, roll: Roll) -> None:
         raise InputError("the layout of a table of reserves has who= and capacity=", table.place())
     columns = [table.roles["who"], table.capacity, table.roles.get("only", len(table.titles))]
     body.refuse_uncalculated(columns)
+    if not roll.names:
+        caution(f"{table.file}: there are no reserves")
     # A spreadsheet holds 25% as 0.25.
     shares = {
         text: f"{(100 * number).normalize():f}%"

@@ -101,6 +101,8 @@ def read(scheme: Scheme) -> Reading:
         People(side_of(men, women, applications).with_capacities(quotas.places_in(men)), men.locate),
         People(side_of(women, men, rankings), women.locate, take_all=are_listless or bool(scheme.criteria)),
     ]
+    if supervisors:
+        quotas.tell_of_gaps(women, supervisors, draft, bool(scheme.criteria))
     if scheme.criteria:
         places = priority.combined([places_by(men, criterion) for criterion in scheme.criteria])
         has_takers = len(draft.people[WOMEN].listless) > len(draft.offers) * bool(supervisors)
