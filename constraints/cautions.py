@@ -9,9 +9,11 @@ from contextvars import ContextVar
 
 from constraints.errors import Faults, InputError, InputErrors, InputWarning
 from constraints.market import Market
+from constraints.runtime.jit import Ints
 
 _GATHERED: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
 _LONGEST = 60
+_MANY = 10
 
 
 def caution(message: str) -> None:
@@ -63,7 +65,10 @@ def some(texts: Sequence[str], most: int = 4) -> str:
 
 def one_sided_listings(market: Market, most: int) -> tuple[int, list[tuple[str, str]]]:
     """How many listings are not returned, and at most `most` from each side: who lists, and whom."""
-    found = market.one_sided()
+    return _examples(market, market.one_sided(), most)
+
+
+def _examples(market: Market, found: Sequence[tuple[Ints, Ints]], most: int) -> tuple[int, list[tuple[str, str]]]:
     examples = [
         (side.names[a], side.others[b])
         for side, (owners, listed) in zip(market.listers, found, strict=True)
@@ -73,8 +78,11 @@ def one_sided_listings(market: Market, most: int) -> tuple[int, list[tuple[str, 
 
 
 def caution_of_one_sided(market: Market) -> None:
-    count, examples = one_sided_listings(market, 2)
+    count, examples = _examples(market, found := market.one_sided(), 2)
     if count:
         told = [f"{short(owner)} lists {short(listed)}" for owner, listed in examples] + ["…"] * (count > len(examples))
         listings = "1 listing is" if count == 1 else f"{count:,} listings are"
-        caution(f"{listings} one-sided, and cannot lead to a match: {'; '.join(told)}")
+        lacking = market.women if len(found[0][0]) else market.men
+        is_many = count >= _MANY or (count > 3 and 4 * count >= len(market.men.entries))
+        advice = f" (If the {lacking.word} accept those whom they leave out, give --unranked-last {lacking.word}.)"
+        caution(f"{listings} one-sided, and cannot lead to a match: {'; '.join(told)}{advice * is_many}")

@@ -100,6 +100,8 @@ class Spec:
         """The market as given, of which `market` may be a draw."""
         self.rule = None if ties is None else Rule.parse(ties)
         self.first_tie: Place | None = None
+        self.has_unranked_last = False
+        """Whether the reading made some lists complete, so that one-sided listings are no sign of a fault."""
         self.statements = _statements(self, constraints)
         self._read_as: ReadAs | None = None
         self.start = self._checked(start)
@@ -268,7 +270,7 @@ class Spec:
         spec.statements, spec.start = statements, start
         spec.given, spec.rule, spec.first_tie = self.given, self.rule, self.first_tie
         spec.traits = self.traits
-        spec._read_as = self._read_as
+        spec._read_as, spec.has_unranked_last = self._read_as, self.has_unranked_last
         return spec
 
     def start_vector(self, greatest: bool = False) -> Vector:

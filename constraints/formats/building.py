@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
 from constraints.cautions import caution, held_back, some
 from constraints.errors import Faults, InputError, Place
-from constraints.formats.draft import Cell, Draft, Line, Numbers, overlaid, whole_number
+from constraints.formats.draft import Cell, Draft, Line, Numbers, overlaid, sides_called, whole_number
 from constraints.formats.numbers import typed_number
 from constraints.language.quotas import with_quotas
 from constraints.market import MEN, WOMEN, Market, Side
-from constraints.market.listings import STAR, by_priority, with_stars_filled
+from constraints.market.listings import STAR, by_priority, with_stars_filled, with_unranked_last
 from constraints.market.market import assemble, check_capacity, check_places, supervised
 from constraints.market.names import Directory
 from constraints.market.quotas import NO_SUPERVISOR, OPEN
@@ -30,10 +31,14 @@ def spec_of(draft: Draft, has_rule: bool = False) -> Spec:
         spec = spec.under(draft.ties.text if draft.ties else None)
     except InputError as error:
         faults.add(error.placed(draft.ties.locate() if draft.ties else None))
+    spec.traits, spec.has_unranked_last = traits, draft.unranked_last is not None
+    try:
+        spec = spec.giving(draft.given)
+    except InputError as error:
+        faults.add(error)
     start = _numbers(draft.start, market.men, "start", faults)
     for man, (position, cell) in start.items():
         _attempt(faults, cell, spec.starting, {market.men.names[man]: position})
-    spec.traits = traits
     try:
         spec = spec.adding(draft.constraints)
     except InputError as error:
@@ -74,17 +79,22 @@ def _market(draft: Draft) -> Market:
     def ranked(side: Side, listless: Ints) -> Side:
         return by_priority(side, draft.priority, listless) if draft.priority is not None and len(listless) else side
 
+    def whole(side: Side, of: int, people: Any = True) -> Side:
+        """It is done before the stars are filled, which stand for those who list someone, and again for those after."""
+        return with_unranked_last(side, np.full(len(side), people)) if of in sides_called(draft.unranked_last) else side
+
     (his, hers), theirs, supervisor_of = draft.people, draft.supervisors, supervisors_of(draft)
     listless = hers.listless[supervisor_of[hers.listless] == NO_SUPERVISOR]
     men = _counted(his.lists, draft.places, "places", his.lists.capacities, draft.faults)
     women = _counted(hers.starred(listless), draft.capacities, "capacity", 1, draft.faults)
+    men, women = whole(men, MEN), whole(women, WOMEN, supervisor_of == NO_SUPERVISOR)
     if theirs:
         offered = seats_offered(women, supervisor_of, len(theirs.lists))
         supervisors = _counted(theirs.starred(theirs.listless), draft.loads, "capacity", offered, draft.faults)
     try:
         if theirs:
             supervisors = ranked(with_own_stars_filled(supervisors, supervisor_of, men), theirs.listless)
-            market = supervised(men, women, supervisors, supervisor_of)
+            market = supervised(men, women, whole(supervisors, WOMEN), supervisor_of)
         else:
             market = assemble(*with_stars_filled(men, women))
     except InputError as error:
@@ -93,7 +103,7 @@ def _market(draft: Draft) -> Market:
         else:  # His star waits on another.
             place = his.locate(int(men.offsets.searchsorted(men.entries.argmin(), "right")) - 1)
         raise error.placed(place) from None
-    return assemble(market.men, ranked(market.women, listless), market.quotas)
+    return assemble(whole(market.men, MEN), whole(ranked(market.women, listless), WOMEN), market.quotas)
 
 
 def supervisors_of(draft: Draft) -> Ints:

@@ -21,7 +21,7 @@ from constraints.formats.request import Given, Request
 from constraints.market import MEN, WOMEN
 from constraints.market.listings import STAR
 from constraints.market.names import SIDE_OF_WORD, as_name
-from constraints.spec import Spec
+from constraints.spec import Constraint, Spec
 
 READ = ("llp", "json", "glasgow", "hospitals", "csv", "tsv", "xlsx", "lists", "grid", "pairs", "rows", "projects")
 _SIDES = re.compile(rf"(?im)^[ \t]*(?:{'|'.join(SIDE_OF_WORD)})[ \t]*:[ \t]*(?:#|$)")
@@ -44,6 +44,8 @@ def load(
     reserve: str | Sequence[str] | None = None,
     limit: str | Sequence[str] | None = None,
     places: int | None = None,
+    given: Constraint | Sequence[Constraint] = (),
+    unranked_last: str | None = None,
     strict: bool = False,
 ) -> Spec:
     """The spec in a file of any known format.
@@ -51,7 +53,8 @@ def load(
     The keywords are those of `load_tables`. For a spec with a `market:` line they describe that file.
     """
     layouts = men_layout, women_layout, capacities_layout, supervisors_layout, reserves_layout
-    request = Request(format, encoding, layouts, capacities, priority, supervisors, reserves, reserve, limit, places)
+    further = supervisors, reserves, reserve, limit, places, given, unranked_last
+    request = Request(format, encoding, layouts, capacities, priority, *further)
     return read(file, request, strict)
 
 
@@ -63,10 +66,13 @@ def loads(
     reserve: str | Sequence[str] | None = None,
     limit: str | Sequence[str] | None = None,
     places: int | None = None,
+    given: Constraint | Sequence[Constraint] = (),
+    unranked_last: str | None = None,
     strict: bool = False,
 ) -> Spec:
     """The spec in `text`. A `market:` line is relative to the working directory."""
-    return read_text(text, Request(format, reserves=reserves, reserve=reserve, limit=limit, places=places), strict)
+    request = Request(format, reserves=reserves, reserve=reserve, limit=limit, places=places)
+    return read_text(text, replace(request, given=given, unranked_last=unranked_last), strict)
 
 
 def load_tables(
@@ -87,6 +93,8 @@ def load_tables(
     reserve: str | Sequence[str] | None = None,
     limit: str | Sequence[str] | None = None,
     places: int | None = None,
+    given: Constraint | Sequence[Constraint] = (),
+    unranked_last: str | None = None,
     strict: bool = False,
 ) -> Spec:
     """The market in a table for each side: a file, a frame of pandas or Polars, or a mapping.
@@ -98,9 +106,11 @@ def load_tables(
     `supervisors` is a side's table, and a column of the women's names each one's. `reserves` is a table with a row for
     each block, or a mapping as `Spec` takes. `reserve` and `limit`, such as "25% for low_income" and "2 of each town",
     are for every woman who has none of her own. `places` is how many partners each man takes.
+    `given` is as for `Spec`. Each list on the side `unranked_last`, or on both, ends with a tie of all whom it lacks.
     """
     layouts = men_layout, women_layout, capacities_layout, supervisors_layout, reserves_layout
-    request = Request(format, encoding, layouts, capacities, priority, supervisors, reserves, reserve, limit, places)
+    further = supervisors, reserves, reserve, limit, places, given, unranked_last
+    request = Request(format, encoding, layouts, capacities, priority, *further)
     return read_sides(men, women, request, strict)
 
 
@@ -131,14 +141,15 @@ def _without_collections() -> Iterator[None]:
 def _spec(drafted: Callable[[], Draft], request: Request, strict: bool) -> Spec:
     known(request.format, READ)
     with heeded(strict) as cautions, _without_collections():
-        draft = _with_quotas(drafted(), request)
+        draft = _as_requested(drafted(), request)
         if request.needs_tables and draft.read_as is None:
             raise InputError("a layout or a priority is for tables, and this market is not in any")
         if request.supervisors is not None and draft.read_as is None:
             hint = "In a spec or in JSON, give them under supervisors and offers."
             raise InputError("--supervisors is for tables, and this market is not in any", hint=hint)
+        draft.given += request.facts
         spec = spec_of(draft, request.has_rule)
-        if strict:
+        if strict and not spec.has_unranked_last:
             caution_of_one_sided(spec.market)
         read = draft.read_as
         del draft  # What it holds of the file is then not searched for cycles.
@@ -160,8 +171,8 @@ def _with_seats(draft: Draft, request: Request, again: bool = False) -> Draft:
     return draft
 
 
-def _with_quotas(draft: Draft, request: Request) -> Draft:
-    """Those that the request gives for all, and its reserves, where the reading of tables has not taken them."""
+def _as_requested(draft: Draft, request: Request) -> Draft:
+    """What the request says for all, and its reserves, where the reading of tables has not taken them."""
 
     def line(name: object, texts: object, option: str) -> Line:
         place = request.stated_at.get(option, Place(f"--{option}"))
@@ -186,6 +197,7 @@ def _with_quotas(draft: Draft, request: Request) -> Draft:
         if any(name.text != STAR for name, _ in draft.places) or (draft.people[MEN].lists.capacities > 1).any():
             caution(f"{count.locate()}: these places replace others that the market gives")
         draft.places = [(star, count)]
+    draft.unranked_last = request.unranked_side or draft.unranked_last
     return draft
 
 
@@ -239,7 +251,7 @@ def _text(text: str, file: str, request: Request, parents: tuple[Path, ...], pag
     found = request.format if request.format and not llp.INCLUDES.search(text) else _detect(text, file, is_a_side)
     if found == "llp" and not _SIDES.search(text) and llp.INCLUDES.search(text):
         asked, (request, text) = request, with_settings(request, text, file)
-        draft = _with_quotas(llp.read(text, file, include), request)
+        draft = _as_requested(llp.read(text, file, include), request)
         return _with_seats(draft, asked, again=True) if request.has_seats else draft
     if found == "llp":
         if file.lower().endswith((".yml", ".yaml")) and request.format is None and re.search(r": +\[|\n *- ", text):

@@ -16,15 +16,16 @@ from constraints import limits
 from constraints.errors import Faults, InputError, Place
 from constraints.formats.numbers import typed_whole
 from constraints.language import tree as t
+from constraints.language.givens import as_written
 from constraints.language.source import Source
-from constraints.market import WOMEN, Side
+from constraints.market import MEN, WOMEN, Side
 from constraints.market.listings import EVERYONE_ELSE
-from constraints.market.names import PROJECTS, SIDE_OF_WORD, check_name
+from constraints.market.names import PROJECTS, SIDE_OF_ANY_WORD, SIDE_OF_WORD, SINGULAR, check_name
 from constraints.market.supervising import is_supervisor
 from constraints.market.traits import Column
 from constraints.reading import ReadAs
 from constraints.runtime.jit import Ints
-from constraints.spec import Spec
+from constraints.spec import Constraint, Spec
 
 T = TypeVar("T")
 
@@ -92,6 +93,8 @@ class Draft:
     priority: Ints | None = None
     """A number for each man, lowest first."""
     read_as: ReadAs | None = None
+    given: list[Constraint] = field(default_factory=list)
+    unranked_last: Cell | None = None
     places: Numbers = field(default_factory=list)
     supervisors: People | None = None
     loads: Numbers = field(default_factory=list)
@@ -153,6 +156,18 @@ def whole_number(cell: Cell, what: str) -> int:
     raise InputError(f"{what} must be a whole number, at least 0, not {text[:40]!r}", cell.locate())
 
 
+def sides_called(word: Cell | None) -> tuple[int, ...]:
+    """The sides whose lists are to end with the unranked."""
+    if word is None:
+        return ()
+    sides = {each: (side,) for own, side in SIDE_OF_ANY_WORD.items() for each in (own, SINGULAR[own])}
+    found = (sides | {"supervisors": (WOMEN,), "both": (MEN, WOMEN)}).get(word.text.strip().lower())
+    if found is None:
+        hint = "Write a word for a side, such as students or schools, or both."
+        raise InputError(f"unknown side {word.text.strip()[:40]}", word.locate(), hint)
+    return found
+
+
 def overlaid(old: Sequence[tuple[Cell, T]], new: Sequence[tuple[Cell, T]]) -> list[tuple[Cell, T]]:
     """The new lines, and those of the old that are for other names."""
     names = {name.text for name, _ in new}
@@ -164,7 +179,7 @@ def version_for(spec: Spec) -> int:
     nodes = [node for condition in spec.constraints for node in t.walk(condition)]
     groups = {node.group for node in nodes if isinstance(node, t.Aggregate | t.Quantified | t.Member)}
     sides = {group.lower() for group in groups if isinstance(group, str) and spec.traits.side_called(group) == WOMEN}
-    if not spec.market.is_plain or PROJECTS in (spec.market.women.word, *sides):
+    if not spec.market.is_plain or as_written(spec.market)[1] or PROJECTS in (spec.market.women.word, *sides):
         return 3
     return 2 if spec.ties or spec.market.has_ties or any(map(_is_new, nodes)) else 1
 

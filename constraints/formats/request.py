@@ -10,7 +10,9 @@ from constraints.errors import Place
 from constraints.formats.draft import Cell
 from constraints.formats.files import File
 from constraints.formats.numbers import is_number
+from constraints.language.source import Source
 from constraints.market.names import VOCABULARIES
+from constraints.spec import Constraint
 
 
 class Frame(Protocol):
@@ -40,6 +42,8 @@ class Request:
     reserve: str | Sequence[str] | None = None
     limit: str | Sequence[str] | None = None
     places: int | str | None = None
+    given: Constraint | Sequence[Constraint] = ()
+    unranked_last: str | None = None
     words: tuple[str, str] | None = None
     """What the user called the sides."""
     rules: str = ""
@@ -76,6 +80,22 @@ class Request:
         is_one = isinstance(given, int | float) or (hasattr(given, "__index__") and not hasattr(given, "__len__"))
         is_one = is_number(given) if isinstance(given, str) else is_one
         return Cell(str(given), lambda: Place("--capacities")) if is_one else None
+
+    @property
+    def unranked_side(self) -> Cell | None:
+        place = self.stated_at.get("unranked_last", Place("--unranked-last"))
+        return None if self.unranked_last is None else Cell(str(self.unranked_last), lambda: place)
+
+    @property
+    def facts(self) -> list[Constraint]:
+        facts = [self.given] if isinstance(self.given, Constraint) else self.given
+        return [Source(each, "--given") if isinstance(each, str) else each for each in facts]
+
+    @property
+    def wording(self) -> str:
+        """All the text that may speak of columns."""
+        facts = (each.text if isinstance(each, Source) else str(each) for each in self.facts)
+        return " ".join([self.rules, str(self.reserve or ""), str(self.limit or ""), *facts])
 
     @property
     def gives_seats(self) -> bool:

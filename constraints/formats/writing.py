@@ -60,8 +60,9 @@ def _written(spec: Spec, format: str) -> str | bytes:
     catalogue.known(format, WRITTEN)
     if format in ("llp", "json"):
         return llp.write(spec) if format == "llp" else json.write(spec)
-    if not market.is_plain:
+    if not market.is_plain or market.struck is not None:
         kinds = [*(market.quotas.kinds if market.quotas else ()), *["several places"] * market.has_places]
+        kinds += ["pairs that are struck out"] * (market.struck is not None)
         raise InputError(f"the {format} format cannot hold {' or '.join(kinds)}", hint="Write it as llp or json.")
     named = any(side.names != numbered_names(i, len(side)) for i, side in enumerate(market.sides))
     held = {
@@ -145,13 +146,16 @@ def save_scheme(spec: Spec, request: Request, source: str, original: str, added:
     lines += [f"{word}-layout: {side.layout}" for word, side in sides]
     for word, table in ((word, table) for word in FURTHER if (table := getattr(read, word))):
         lines += [f'{word}: "{path(table.file)}"', f"{word}-layout: {table.layout}"]
-    for word, said in (("reserve", request.reserve), ("limit", request.limit), ("places", request.places)):
+    settings = {"reserve": request.reserve, "limit": request.limit, "places": request.places}
+    for word, said in (settings | {"unranked-last": request.unranked_last}).items():
         lines += [f"{word}: {', '.join(said) if isinstance(said, list | tuple) else said}"] * bool(said)
     lines += [f"capacities: {one.text}" for one in [request.capacity_for_all] if one]
     lines += [f"priority: {read.priority}"] * bool(read.priority) + [f"ties: {quote(spec.ties or '')}"] * bool(
         spec.ties
     )
-    lines += [*llp.without_head(rest), *(["constraints:", *(f"  {each}" for each in added)] if added else [])]
+    lines += llp.without_head(rest)
+    for section, own in (("given", cast(Sequence[str], request.given)), ("constraints", added)):
+        lines += [f"{section}:"] * bool(own) + [f"  {each}" for each in own]
     with held_back():
         again = catalogue.read_text(text := "\n".join(lines) + "\n", Request(), False, str(file))
     if again != spec or again.market.words != spec.market.words:

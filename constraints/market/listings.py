@@ -150,6 +150,27 @@ def _filled(side: Side, other: Side, starred: Ints) -> Side:
     return Side(side.word, side.names, side.others, offsets, entries, side.capacities, ranks)
 
 
+def with_unranked_last(side: Side, people: np.typing.NDArray[np.bool_]) -> Side:
+    """These people's lists, each ending with a tie of everyone whom it lacks. One that holds EVERYONE_ELSE waits."""
+    owners, width = side.owners(), len(side.others)
+    people = people & (side.lengths < width)
+    people[owners[side.entries < 0]] = False
+    if not people.any():
+        return side
+    added = np.where(people, width - side.lengths, 0)
+    limits.require(len(side.entries) + int(added.sum()), limits.ENTRIES, "list entries, with the unranked last")
+    lacks, theirs = np.ones((int(people.sum()), width), bool), people[owners]
+    lacks[(people.cumsum() - 1)[owners[theirs]], side.entries[theirs]] = False
+    is_added = np.repeat(np.tile([False, True], len(side)), np.column_stack([side.lengths, added]).reshape(-1))
+    entries, ranks = (np.empty(len(is_added), side.entries.dtype) for _ in range(2))
+    entries[~is_added] = side.entries
+    entries[is_added] = np.broadcast_to(np.arange(width, dtype=entries.dtype), lacks.shape)[lacks]
+    ranks[~is_added] = np.arange(1, len(owners) + 1) - side.offsets[owners] if side.ranks is None else side.ranks
+    ranks[is_added] = np.repeat((side.last_ranks + 1).astype(ranks.dtype), added)
+    offsets = side.offsets + np.append(0, added.cumsum())
+    return Side(side.word, side.names, side.others, offsets, entries, side.capacities, ranks)
+
+
 def by_priority(side: Side, priority: Ints, people: Sequence[int] | Ints) -> Side:
     """The side with those people's lists sorted by a number for each of the others, lowest first.
 

@@ -6,6 +6,7 @@ from typer.core import TyperCommand
 
 _GROUPS = {
     "Input": "file extra names family program function men women students schools residents hospitals men_layout "
+    "projects supervisors supervisors_layout reserves reserves_layout reserve limit places given unranked_last "
     "women_layout capacities capacities_layout priority strict format encoding ties spec result size length capacity "
     "dispersion constraints forms satisfiable tie_density unequal incomplete",
     "Output": "output html as_json trace listing picture to chain bom help",

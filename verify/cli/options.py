@@ -119,6 +119,12 @@ class Inputs:
         list[str] | None, Option("--limit", metavar="TEXT", help='At each school, say, "2 of each district".')
     ] = None
     places: Annotated[str | None, Option("--places", metavar="N", help="How many partners each proposer takes.")] = None
+    given: Annotated[
+        list[str] | None, Option("--given", metavar="EXPR", help="Strike pairs out, or fix places. Repeatable.")
+    ] = None
+    unranked_last: Annotated[
+        str | None, Option("--unranked-last", metavar="SIDE", help="End its lists with a tie of all whom they lack.")
+    ] = None
     strict: Annotated[bool, Option("--strict", help="Make each warning about the input an error.")] = False
     format: Annotated[str | None, choice("--format", ", ".join(READ), "Overrides detection.")] = None
     encoding: Annotated[str | None, Option("--encoding", metavar="NAME", help="For example cp1252.")] = None
@@ -160,7 +166,8 @@ class Inputs:
             spec = spec.adding(Source(text, "-c") for text in self.extra or ())
         if is_told and (read_as := spec.read_as):
             print(*how_read(read_as, spec.market), sep="\n", file=sys.stderr)
-        caution_of_one_sided(spec.market)
+        if not spec.has_unranked_last:
+            caution_of_one_sided(spec.market)
         return (spec if start is None else spec.starting({})).under(self.ties).starting(_positions(start))
 
     @property
@@ -176,9 +183,10 @@ class Inputs:
             self.reserves_layout,
         )
         quotas = self.supervisors, self.reserves, self.reserve or None, self.limit or None, self.places
+        further = *quotas, self.given or (), self.unranked_last
         rules = " ".join(self.extra or ())
         return Request(
-            self.format, self.encoding, layouts, self.capacities, self.priority, *quotas, words, rules, bool(self.ties)
+            self.format, self.encoding, layouts, self.capacities, self.priority, *further, words, rules, bool(self.ties)
         )
 
     def _load(self) -> Spec:

@@ -58,7 +58,7 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
     marriages = [Marriage.of(market, each) for each in checked.witnesses or [checked.matching] if each is not None]
     single = marriages[0] if len(marriages) == 1 else None
     is_costed = (spec.statements or spec.start) and checked.objective is None
-    count, one_sided = one_sided_listings(market, _MOST_LISTINGS)
+    count, one_sided = (0, []) if spec.has_unranked_last else one_sided_listings(market, _MOST_LISTINGS)
     read, bare, explanation = (
         spec.read_as,
         _without_folders(spec.read_as),

@@ -17,6 +17,7 @@ from constraints.formats.detection import titles as t
 from constraints.formats.detection.columns import choices, grids, listed, long, order, quotas, seats
 from constraints.formats.detection.framing import containers, headers, names, rows
 from constraints.formats.detection.guess import Doubt, Guess, Known, known_from, mentions
+from constraints.formats.draft import sides_called
 from constraints.formats.layout import Layout, unquoted
 from constraints.formats.request import Request
 from constraints.formats.shapes.priority import criteria
@@ -91,6 +92,11 @@ class Attempt:
     @property
     def doubts(self) -> list[Doubt]:
         return [doubt for guess in self.guesses if guess and not guess.told.whole for doubt in guess.doubts]
+
+    @property
+    def _must_list_all(self) -> bool:
+        """Whether an applicant whom a woman leaves out is lost to her."""
+        return WOMEN not in sides_called(self.request.unranked_side)
 
     def _frame(self, slot: int, others: Sequence[str], known: Known) -> Guess:
         part = self.parts[slot]
@@ -236,7 +242,7 @@ class Attempt:
     def _look_over(self, men: Guess, women: Guess | None, people: Sequence[Directory]) -> None:
         reading, rules = (
             self.reading,
-            folded(f"{self.request.rules} {self.request.reserve or ''} {self.request.limit or ''}"),
+            folded(self.request.wording),
         )
         lists, has_lists = [each.starred(each.listless) for each in reading.draft.people], not reading.are_listless
         supervisor_of = (
@@ -259,7 +265,7 @@ class Attempt:
                 rows.doubt_first_row(table, people[1 - side], known)
             unread.doubt_columns(table, other, people[1 - side], rules, side == MEN or has_lists)
             unread.doubt_rows(table, people[1 - side], known, len(lists[WOMEN]) * is_seatless)
-        if women and has_lists:
+        if women and has_lists and self._must_list_all:
             outcomes.doubt_one_sided(
                 women, lists[MEN], lists[WOMEN], np.where(is_supervised, -1, np.arange(len(lists[WOMEN])))
             )
@@ -293,7 +299,7 @@ class Attempt:
         rows.doubt_first_row(table, people, known)
         unread.doubt_columns(table, men, people, "", has_lists)
         unread.doubt_rows(table, people, known, 0)
-        if has_lists:
+        if has_lists and self._must_list_all:
             outcomes.doubt_one_sided(table, his, theirs.starred(theirs.listless), supervisor_of)
         if table.capacity is None:
             outcomes.doubt_first_numbers(table, his, theirs.lists)

@@ -16,6 +16,7 @@ from constraints.formats.files import check_version
 from constraints.formats.json_values import Pairs, Value
 from constraints.formats.markets import written_quotas
 from constraints.formats.markets.rows import Rough, numbered, rough_of_lists, supervisors_in
+from constraints.language.givens import as_written
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN
 from constraints.market.listings import STAR
@@ -25,8 +26,19 @@ from constraints.spec import Spec
 VERSION = 3
 
 _LINES = ("groups", "offers", "reserves", "limits")
+_CONDITIONS = {"constraints": "constraint", "given": "given"}
 _NUMBERS = ("capacities", "start", "places")
-_KEYS = (*SIDE_OF_ANY_WORD, *_LINES, *_NUMBERS, "supervisors", "constraints", "ties", "attributes", "format_version")
+_KEYS = (
+    *SIDE_OF_ANY_WORD,
+    *_LINES,
+    *_NUMBERS,
+    *_CONDITIONS,
+    "supervisors",
+    "ties",
+    "unranked_last",
+    "attributes",
+    "format_version",
+)
 _LIST_KEYS = ("preferences", "prefs", "choices", "ranking", "list", "ranks", "scores")
 _SEAT_KEYS = ("capacity", "seats", "places", "quota")
 
@@ -65,7 +77,7 @@ def read(text: str, file: str) -> Draft:
     seen: set[int | str] = set()
     capacities, supervisors = list[tuple[Cell, Cell]](), None
     for key, value in Value.parse(text, file).members("a market"):
-        word = key.text.strip().lower()
+        word = key.text.strip().lower().replace("unranked-", "unranked_")
         section = SIDE_OF_ANY_WORD.get(word, word)
         if section in seen:
             raise InputError(f"duplicate entry: {key.text} is given twice", key.locate())
@@ -78,8 +90,8 @@ def read(text: str, file: str) -> Draft:
             draft.faults.add(InputError(f"unknown key {key.text}", key.locate(), suggestion(word, _KEYS)))
         elif value.data is None:
             continue
-        elif word == "ties":
-            draft.ties = value.cell()
+        elif word in ("ties", "unranked_last"):
+            setattr(draft, word, value.cell())
         elif word == "supervisors":
             supervisors = _Rows(value, word, draft)
         elif word in _LINES:
@@ -89,9 +101,9 @@ def read(text: str, file: str) -> Draft:
         elif word == "attributes":
             people = ((name, own.members(f"the attributes of {name.text}")) for name, own in value.members(word))
             draft.attributes = [(name, title, each.data) for name, own in people for title, each in own]
-        elif word == "constraints":
+        elif word in _CONDITIONS:
             items = enumerate(value.items(word), 1)
-            draft.constraints += [Source(item.cell().text, f"{file}, constraint {i}") for i, item in items]
+            setattr(draft, word, [Source(item.cell().text, f"{file}, {_CONDITIONS[word]} {i}") for i, item in items])
         else:
             pairs = [(name, number.cell()) for name, number in value.members(word)]
             (capacities if word == "capacities" else getattr(draft, word)).extend(pairs)
@@ -159,16 +171,18 @@ def _in_order(owner: Cell, key: str, marks: Value) -> Value:
 
 def as_object(spec: Spec, words: tuple[str, str] = ("men", "women")) -> dict[str, Any]:
     """The spec as plain data. Keys other than the sides' are there only if it has anything for them."""
+    market, facts = as_written(spec.market)
     lists = (
         {name: [e if isinstance(e, str) else list(e) for e in row] for name, row in side.items()}
-        for side in spec.market.listers
+        for side in market.listers
     )
     groups, attributes = spec.traits_in_use.as_data(spec.market)
     extras = {
         "groups": groups,
         "attributes": attributes,
-        **written_quotas.as_data(spec.market),
+        **written_quotas.as_data(market),
         "start": spec.start,
+        "given": [fact.text for fact in facts],
         "constraints": [statement.text for statement in spec.statements],
         "ties": spec.ties,
     }

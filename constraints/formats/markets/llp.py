@@ -18,6 +18,7 @@ from constraints.formats.draft import Cell, Draft, overlaid, version_for
 from constraints.formats.files import check_version
 from constraints.formats.markets import written_quotas, written_traits
 from constraints.formats.markets.rows import Rough, numbered, rough_of_texts, supervisors_in
+from constraints.language.givens import as_written
 from constraints.language.printer import show_name
 from constraints.language.source import Source, bracket_balance
 from constraints.language.spelling import QUOTED, quote, unquote
@@ -33,7 +34,8 @@ VERSION = 3
 _SECTIONS = (*SIDE_OF_WORD, "capacities", "start", "constraints")
 _TRAITS = ("groups", "attributes")
 _RULES = ("reserves", "limits")
-_SINCE = dict.fromkeys(_TRAITS, 2) | dict.fromkeys((PROJECTS, "places", "supervisors", "offers", *_RULES), 3)
+OF_CONDITIONS = ("given", "constraints")
+_SINCE = dict.fromkeys(_TRAITS, 2) | dict.fromkeys((PROJECTS, "places", "supervisors", "offers", *_RULES, "given"), 3)
 """The version that brought each later section. Before it, the word could be a name."""
 _SUPERVISORS = 2
 _ROWS_OF_WORD = SIDE_OF_ANY_WORD | {"supervisors": _SUPERVISORS}
@@ -45,6 +47,7 @@ _INCLUDE = re.compile(rf"\s*market\s*:\s*({_QUOTED_FILES}|{QUOTED}|[^#]*)", re.I
 _VERSION = re.compile(r"#\s*llp format (\d{1,9})\s*$")
 _INDENT = re.compile(r"\s*")
 _RULE = re.compile(rf"\s*ties\s*:\s*({QUOTED}|[^#]*)", re.IGNORECASE | re.ASCII)
+_UNRANKED = re.compile(r"\s*unranked[-_ ]last\s*:\s*([^\W\d][^#]*)", re.IGNORECASE)
 _ENTRY = re.compile(rf"\s*({QUOTED}|[^:#]*)\s*:")
 _LL_PROGRAM = re.compile(
     r"\s*(?://|/\*|(?:public |class |import |package |program |input\b|var |int\b|boolean\b|forbidden\b|ensure\b))"
@@ -54,7 +57,7 @@ HEADERS = re.compile(rf"(?im)^[ \t]*(?:{'|'.join(_SECTIONS)})[ \t]*:[ \t]*(?:#|$
 INCLUDES = re.compile(r"(?im)^[ \t]*market[ \t]*:")
 
 _PLAIN_ENTRY = re.compile(r'[ \t]*(?:([^\s:#"\'“„‘](?:[^\n:#]*[^\s:#])?)|"([^"\\\n]*)"):')
-_RESERVED = frozenset((*_SECTIONS, *_SINCE, "market", "ties"))
+_RESERVED = frozenset((*_SECTIONS, *_SINCE, "market", "ties", "unranked-last", "unranked_last", "unranked last"))
 
 Include = Callable[[list[str], Place], Draft]
 
@@ -162,7 +165,8 @@ def _read(text: str, file: str, include: Include, version: int, passed: list[_Pa
         number += 1
         place = Place(file, number, None, line)
         first = _INDENT.match(line).end()  # type: ignore[union-attr]
-        since = _SINCE.get(word := section_of(line) or "", 1)
+        word, unranked = section_of(line) or "", _UNRANKED.match(line)
+        since = 3 if unranked else _SINCE.get(word, 1)
         may_be_a_name = section in (MEN, WOMEN) or (section in _TRAITS and since == 3)
         if first == len(line) or line[first] == "#":
             if section is None and (mark := _VERSION.match(line, first)):
@@ -170,12 +174,17 @@ def _read(text: str, file: str, include: Include, version: int, passed: list[_Pa
                 version, is_marked = max(version, declared), True
         elif since > version and may_be_a_name and section is not None and (entry := _ENTRY.match(line)):
             what = "a group" if section == "groups" else "a person"
-            warning = f"{place}: read as {what}. If it begins a section, start the file with # llp format {since}"
+            meant = "is the setting" if unranked else "begins a section"
+            warning = f"{place}: read as {what}. If it {meant}, start the file with # llp format {since}"
             passed.append(_Passed(since, None if is_marked and first and since == 3 else warning))
             _add_entry(draft, rows, section, entry, lines, number)
+        elif since == 3 and passed:
+            raise InputError("this line is of a later version than those above were read as", place)
+        elif unranked:
+            if draft.unranked_last:
+                draft.faults.add(InputError("duplicate entry: unranked-last is given twice", place, "Write both."))
+            draft.unranked_last, version = Cell(unranked[1], partial(place.at, unranked.start(1) + 1)), 3
         elif word:
-            if since == 3 and passed:
-                raise InputError("this section is of a later version than the lines above were read as", place)
             section, version = _ROWS_OF_WORD.get(word, word), since if since == 3 else version
             if isinstance(section, int):
                 words[section] = word
@@ -194,9 +203,11 @@ def _read(text: str, file: str, include: Include, version: int, passed: list[_Pa
                 doubtful.append((section, number, cell))
             else:
                 _set_rule(draft, cell)
-        elif section == "constraints":
+        elif section in OF_CONDITIONS:
             end = _constraint_end(lines, number - 1)
-            draft.constraints.append(Source("\n".join(lines[i] for i in range(number - 1, end)), file, number))
+            getattr(draft, str(section)).append(
+                Source("\n".join(lines[i] for i in range(number - 1, end)), file, number)
+            )
             number = end
         elif section is not None and (entry := _ENTRY.match(line)):
             _add_entry(draft, rows, section, entry, lines, number)
@@ -319,6 +330,8 @@ def _completed(draft: Draft, included: Draft, supervisors: _Rows, seen: dict[int
     for section in ("capacities", "loads", "places", "groups", *_RULES):
         setattr(included, section, overlaid(getattr(included, section), getattr(draft, section)))
     included.offers += draft.offers
+    included.given += draft.given
+    included.unranked_last = draft.unranked_last or included.unranked_last
     if included.constraints or included.start:
         message = f"{file}: the market: line takes the lists, and leaves out that file's constraints and start"
         caution(message)
@@ -344,7 +357,7 @@ def without_head(text: str) -> list[str]:
 
 
 def write(spec: Spec) -> str:
-    market = spec.market
+    market, facts = as_written(spec.market)
     lines = [f"# llp format {version_for(spec)}"]
     if spec.ties:
         lines.append(f"ties: {quote(spec.ties) if '#' in spec.ties else spec.ties}")
@@ -357,6 +370,7 @@ def write(spec: Spec) -> str:
     for section, own in (written_quotas.as_data(market) | {"start": spec.start}).items():
         lines += [f"{section}:"] * bool(own) + [_line(section, name, said) for name, said in own.items()]
     lines += written_traits.written(spec, _spelled)
+    lines += ["given:"] * bool(facts) + [f"  {fact.text}" for fact in facts]
     if spec.statements:
         lines += ["constraints:", *(f"  {statement.text}" for statement in spec.statements)]
     return "\n".join(lines) + "\n"

@@ -15,9 +15,10 @@ from constraints.formats.request import FURTHER, Request
 from constraints.market.names import SIDE_OF_ANY_WORD, VOCABULARIES
 
 _SLOTS = SIDE_OF_ANY_WORD | {word: slot for slot, word in enumerate(FURTHER, 2)}
-_OF_QUOTAS = ("supervisors", "reserves", "reserve", "limit", "places")
+_LATER = ("supervisors", "reserves", "reserve", "limit", "places", "unranked_last")
+"""Settings that could once be the names of groups."""
 _LINE = re.compile(
-    rf"(?i)\s*(?:({'|'.join(_SLOTS)})[- _]layout|(capacities|priority|format|{'|'.join(_OF_QUOTAS)}))\s*:\s*"
+    rf"(?i)\s*(?:({'|'.join(_SLOTS)})[- _]layout|(capacities|priority|format|{'|'.join(_LATER).replace('_', '[-_ ]')}))\s*:\s*"
     r'((?:"[^"]*"|[^#\s])(?:"[^"]*"|[^#])*)'
 )
 
@@ -33,10 +34,10 @@ def with_settings(request: Request, text: str, file: str) -> tuple[Request, str]
     for number, line in enumerate(lines):
         if begun := llp.section_of(line):
             settings["has_seats"] = settings.get("has_seats") or begun == "capacities"
-            section, may_stand = begun, may_stand if begun in ("groups", "attributes") else begun == "constraints"
+            section, may_stand = begun, may_stand if begun in ("groups", "attributes") else begun in llp.OF_CONDITIONS
         elif may_stand and (found := _LINE.match(line)):
-            key = _SLOTS[found[1].lower()] if found[1] else found[2].lower()
-            if key in _OF_QUOTAS and section != "constraints":  # A group may be called so.
+            key = _SLOTS[found[1].lower()] if found[1] else re.sub("[- ]", "_", found[2].lower())
+            if key in _LATER and section not in llp.OF_CONDITIONS:
                 continue
             value, place = found[3].strip(), Place(file, number + 1, found.start(3) + 1, line)
             if key in seen:

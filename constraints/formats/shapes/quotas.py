@@ -65,7 +65,9 @@ def tell_of_gaps(women: Roll, supervisors: Roll, draft: Draft, has_priority: boo
     )
     for roll, column, meaning, is_doubtful in gaps:
         cells = enumerate(roll.cells(column) if column is not None else ())
-        failed = [i for i, text in cells if is_doubtful(i, text) or (_FAILED.match(text) and text not in supervisors.names)]
+        failed = [
+            i for i, text in cells if is_doubtful(i, text) or (_FAILED.match(text) and text not in supervisors.names)
+        ]
         if failed:
             place, who = roll.locate(failed[0]), some([roll.names[i] for i in failed])
             caution(f"{Place(place.file, place.line)}: read as having {meaning}: {who}. If that is meant, write -")

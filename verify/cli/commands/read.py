@@ -75,7 +75,7 @@ def _lines(spec: Spec, output: str | None) -> Iterator[str]:
         yield from (*(_first_lists(market, unshown.pop(side.word)) if side.word in unshown else ()), "")
     for side in unshown.values():
         yield from (f"Read {people(len(side), side)}.", *_first_lists(market, side), "")
-    if rules := [*_first_rules(market), *whom_quotas_take(market, _GROUPS)]:
+    if rules := [*_first_rules(market), *whom_quotas_take(market, _GROUPS), *_givens(market)]:
         yield from (*rules, "")
     if read_as and read_as.assumed:
         yield from ("In doubt, as the warnings say:", *(f"  {each}" for each in read_as.assumed))
@@ -111,6 +111,15 @@ def _first_lists(market: Market, side: Side) -> Iterator[str]:
         else:
             said = f"has {counted(count, 'seat')} and {listed}"
         yield f"  {short(name)} {said}"
+
+
+def _givens(market: Market) -> Iterator[str]:
+    fixed = market.givens.fixed if market.givens else None
+    for pairs, verb, noun in ((market.struck, "strikes out", "pair"), (fixed, "fixes", "place")):
+        if pairs and (count := len(pairs[0])):
+            first = zip(*(column[:_FIRST].tolist() for column in pairs), strict=True)
+            named = [f"{short(market.men.names[m])} at {short(market.women.names[w])}" for m, w in first]
+            yield f"What is given {verb} {counted(count, noun)}: {'; '.join(named + ['…'] * (count > _FIRST))}"
 
 
 def _first_rules(market: Market) -> Iterator[str]:
