@@ -83,6 +83,19 @@ def test_a_stored_certificate_with_quotas(name, direction, llp):
     assert llp("verify", STORED / f"3/{name}-proved.llp", *options, "--json").json["status"] == direction
 
 
+@pytest.mark.parametrize(
+    ("file", "partners"),
+    [
+        ("spec.llp", ["North", "Loom", None, "North", "West"]),
+        ("spec.json", ["North", "Loom", None, "North", "West"]),
+        ("places.llp", [["X", "Y"], ["X"]]),
+        ("scheme.llp", ["Loom", "Mill", "Kiln", None]),
+    ],
+)
+def test_stored_quotas(file, partners, llp):
+    assert list(llp("solve", STORED / "3/quotas" / file, "--json", "--strict").json["matching"].values()) == partners
+
+
 def python_surface():
     """A line for each public name, field and parameter. A parameter that has a position shows it."""
     for module in ("constraints", "solvers", "verify", "verify.strategies"):

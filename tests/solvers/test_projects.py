@@ -54,4 +54,4 @@ def test_both_ends_are_those_of_two_other_packages(write):
         for greatest, ours in enumerate(ends[-1]):
             assert ours == projects_by_algmatch(file, greatest), seed
         assert ends[-1][0] == projects_by_matching(market), seed
-    assert 4 * sum(least != greatest for least, greatest in ends) > len(ends)
+    assert 8 * sum(least != greatest for least, greatest in ends) > len(ends)

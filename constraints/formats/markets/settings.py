@@ -17,8 +17,9 @@ from constraints.market.names import SIDE_OF_ANY_WORD, VOCABULARIES
 _SLOTS = SIDE_OF_ANY_WORD | {word: slot for slot, word in enumerate(FURTHER, 2)}
 _LATER = ("supervisors", "reserves", "reserve", "limit", "places", "unranked_last")
 """Settings that could once be the names of groups."""
+_WORDS = "|".join(("capacities", "priority", "format", *_LATER)).replace("_", "[-_ ]")
 _LINE = re.compile(
-    rf"(?i)\s*(?:({'|'.join(_SLOTS)})[- _]layout|(capacities|priority|format|{'|'.join(_LATER).replace('_', '[-_ ]')}))\s*:\s*"
+    rf"(?i)\s*(?:({'|'.join(_SLOTS)})[- _]layout|({_WORDS}))\s*:\s*"
     r'((?:"[^"]*"|[^#\s])(?:"[^"]*"|[^#])*)'
 )
 

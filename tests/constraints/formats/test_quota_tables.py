@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from constraints import InputError, Market, Spec, load, load_tables, loads
 from constraints.formats.detection.attempt import Attempt
+from solvers import solve
 from tests import saving
 from tests.constraints.formats.test_workbooks import as_xlsx
 from tests.soak import FACTOR
@@ -283,3 +284,19 @@ def test_supervisors_in_a_random_shape(write, seed):
     read = load_tables(his, hers, supervisors=file, supervisors_layout=theirs.layout).market.quotas.supervisors
     assert dict(read) == dict(meant.women)
     assert not theirs.holds_seats or read.capacities.tolist() == meant.women.capacities.tolist()
+
+
+@pytest.mark.parametrize(
+    ("example", "moved"),
+    [
+        ("district/admissions", {"Emeka": ("Central", "Hillside"), "Omar": ("Riverside", "Hillside")}),
+        ("department/allocation", {"Bao": ("Type systems", "Robotics")}),
+    ],
+)
+def test_a_worked_example_is_confirmed_and_its_quotas_matter(llp, tmp_path, example, moved):
+    file = tmp_path / f"specs/{example}.llp"
+    command = next(line for line in file.read_text().splitlines() if "llp check" in line).split()[2:]
+    checked, before = llp(*command, "--strict", "--json").json, solve(load(file).without_quotas()).matching
+    assert set(checked["checks"].values()) == {"confirmed"}
+    assert {name: (before[name], checked["matching"][name]) for name in moved} == moved
+    assert "Confirmed" in (tmp_path / command[-1]).read_text()

@@ -25,6 +25,8 @@ EXAMPLES = {
     "school/siblings.llp": ("least", [1, 1, 2, 2]),
     "rounds.llp": ("least", [1] * 6),
     "school/admissions.llp": ("least", [2, 1, 2, 1, 1, 2, 1, 1]),
+    "district/admissions.llp": ("least", [1, 1, 1, 1, 2, 1, 2, 2, 1, 3, 1, 1, 1, 3, 1, 1]),
+    "department/allocation.llp": ("least", [1, 2, 2, 1, 2, 3, 2, 2]),
     "school/by-grades.llp": ("least", [1, 1, 1, 1, 1, 2, 1, 2]),
 }
 
