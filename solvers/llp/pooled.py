@@ -9,6 +9,8 @@ those bounds. Towards the least solution applications arrive, and bars only fall
 withdrawn, and bars only rise. Either way a pool goes over its members once.
 
 `State.bars` bounds the regret of each woman whose regret is a term of constraints. Nobody else's is touched.
+
+Each call is compiled in place, so the large helpers have as few callers as can be.
 """
 
 from __future__ import annotations
@@ -44,6 +46,9 @@ from solvers.llp.kernels import (
 GONE = -1
 """The stage of an application that no pool has, or can have."""
 
+STARTING = -3
+"""The reason for a move to the start, which is not logged."""
+
 
 class Pools(NamedTuple):
     """An application is known by its entry in the men's lists. One that is not acceptable has an empty chain."""
@@ -76,6 +81,7 @@ class Pools(NamedTuple):
     counts: Ints
     cursors: Ints  # The last member within the bar.
     bars: Ints
+    unfilled: Ints  # The first of some pools that may need refilling, and the one after the last.
 
 
 @inlined
@@ -166,9 +172,8 @@ def _first(pools: Pools, entry: int, after: int, within: bool) -> int:
 
 @inlined
 def _fits(pools: Pools, entry: int) -> bool:
-    if pools.has_blocks[pools.hers[entry]]:
-        return _first(pools, entry, NOBODY, True) < len(pools.seats)
-    return pools.standings[entry] > 0 and _first(pools, entry, NOBODY, False) == len(pools.seats)
+    has_blocks = pools.has_blocks[pools.hers[entry]] == 1
+    return pools.standings[entry] > 0 and (_first(pools, entry, NOBODY, has_blocks) < len(pools.seats)) == has_blocks
 
 
 @inlined
@@ -194,11 +199,13 @@ def _arrive(pools: Pools, state: State, circuit: Circuit, entry: int) -> None:
     _set_kept(pools, state, entry, 1)
     if pools.has_blocks[woman]:
         # Whoever a block sheds goes on to the next. If it sheds nobody, there is one seat less left over.
-        while moving != NOBODY and _first(pools, moving, pool, True) < len(pools.seats):
-            pool = pools.stages[moving] = _first(pools, moving, pool, True)
-            _count(pools, pool, 1)
-            moving = _shed(pools, pool)
-        moving = max(moving, _shed(pools, pools.own[woman]))
+        while pool < pools.own[woman]:
+            pool = pools.own[woman] if moving == NOBODY else _first(pools, moving, pool, True)
+            if pool < len(pools.seats):
+                if moving != NOBODY:
+                    pools.stages[moving] = pool
+                    _count(pools, pool, 1)
+                moving = _shed(pools, pool)
     else:
         pools.stages[entry], moving = len(pools.seats), NOBODY
         for slot in range(pools.chain_offsets[entry], pools.chain_offsets[entry + 1]):
@@ -228,57 +235,50 @@ def _cut(pools: Pools, state: State, pool: int, standing: int) -> None:
 @inlined
 def _offer(pools: Pools, state: State, pool: int, entry: int) -> None:
     """A pool's bar has risen to this member. It takes it if it comes this far, from a later block if need be."""
-    stage = pools.stages[entry]
-    if pools.has_blocks[pools.hers[entry]]:
-        if stage > pool:
-            _unseat(pools, entry)
-            pools.stages[entry] = pool
-            _count(pools, pool, 1)
-            _set_kept(pools, state, entry, 1)
+    stage, has_blocks = pools.stages[entry], pools.has_blocks[pools.hers[entry]]
+    if has_blocks and stage > pool:
+        if stage < len(pools.seats):
+            _count(pools, stage, -1)
+        pools.stages[entry] = pool
+        _count(pools, pool, 1)
     elif stage == pool:
         # An outer pool whose bar is past it has room, as it has just lost what this one lost.
         stage = pools.stages[entry] = _first(pools, entry, pool, False)
         for slot in range(pools.chain_offsets[entry], pools.chain_offsets[entry + 1]):
-            if pool <= pools.chains[slot] < stage:
-                pools.counts[pools.chains[slot]] += 1
-        if stage == len(pools.seats):
-            _set_kept(pools, state, entry, 1)
+            pools.counts[pools.chains[slot]] += pool <= pools.chains[slot] < stage
+    if stage == len(pools.seats):
+        _set_kept(pools, state, entry, 1)
 
 
 @inlined
 def _refill(pools: Pools, state: State, circuit: Circuit, pool: int) -> None:
     """A woman's bar goes on to one whom she has, at the regret that constraints require or past it."""
-    woman = pools.owners[pool]
+    woman = pools.owners[pool] if pools.seats[pool] else NOBODY
     while True:
         at = pools.cursors[pool]
-        if pools.counts[pool] >= pools.seats[pool]:
-            if woman == NOBODY or not pools.seats[pool]:
-                return
-            last = pools.members[at]
-            if pools.kept[last] and pools.standings[last] >= state.bars[woman]:
-                _set_hers(pools, state, circuit, woman, pools.standings[last])
-                return
-        if at + 1 == pools.member_offsets[pool + 1]:
-            if woman != NOBODY:
-                _set_hers(pools, state, circuit, woman, pools.lengths[woman] + 1)
-            return
+        is_full = pools.counts[pool] >= pools.seats[pool]
+        if is_full and woman != NOBODY:
+            is_full = pools.kept[pools.members[at]] == 1 and pools.standings[pools.members[at]] >= state.bars[woman]
+        if is_full or at + 1 == pools.member_offsets[pool + 1]:
+            break
         _point(pools, pool, at + 1)
         _offer(pools, state, pool, pools.members[at + 1])
+    if woman != NOBODY:
+        regret = pools.standings[pools.members[at]] if is_full else pools.lengths[woman] + 1
+        _set_hers(pools, state, circuit, woman, regret)
 
 
 @inlined
 def _withdraw(pools: Pools, state: State, circuit: Circuit, entry: int) -> None:
-    woman, stage = pools.hers[entry], pools.stages[entry]
+    """With blocks, that which had it and all after it are refilled. Otherwise, those that it had got through."""
+    woman, stage, first = pools.hers[entry], pools.stages[entry], pools.chain_offsets[entry]
     _unseat(pools, entry)
-    if pools.kept[entry]:
-        _set_kept(pools, state, entry, 0)
-    if pools.has_blocks[woman]:
-        for pool in range(stage, pools.own[woman] + 1 if stage != GONE else stage):
+    _set_kept(pools, state, entry, 0)
+    has_blocks = pools.has_blocks[woman]
+    for i in range(pools.own[woman] + 1 - stage if has_blocks else pools.chain_offsets[entry + 1] - first):
+        pool = stage + i if has_blocks else pools.chains[first + i]
+        if has_blocks or pool < stage:
             _refill(pools, state, circuit, pool)
-    else:
-        for slot in range(pools.chain_offsets[entry], pools.chain_offsets[entry + 1]):
-            if pools.chains[slot] < stage:
-                _refill(pools, state, circuit, pools.chains[slot])
 
 
 # In either direction.
@@ -313,9 +313,10 @@ def _target(pools: Pools, state: State, man: int, together: bool) -> int:
     if level > length or (lacking <= 0 and pools.kept[before + level]):
         return level
     for position in range(level + 1, length + 1):
-        if together or (_fits(pools, before + position) and lacking <= 1):
+        fits = _fits(pools, before + position)
+        if together or (fits and lacking <= 1):
             return position
-        lacking -= _fits(pools, before + position)
+        lacking -= fits
     return length + 1
 
 
@@ -336,43 +337,40 @@ def _require(pools: Pools, state: State, circuit: Circuit, log: Log, who: int, l
     if not best <= regret <= worst:
         regret = worst + 1 if sign > 0 else best - 1
         state.counters[ENDING] = DEAD_END
-    elif woman >= 0:
-        _set_hers(pools, state, circuit, woman, regret)
-        if pools.falling:
-            _refill(pools, state, circuit, pools.own[woman])
-        else:
-            _cut(pools, state, pools.own[woman], regret)
-    elif pools.falling:
-        _go(pools, state, circuit, who, regret)
-        wait(state, who)
-    else:
-        if regret > state.needs[who]:
-            state.needs[who], state.reasons[who] = regret, why
+    elif woman < 0:
+        if level > state.needs[who]:
+            state.needs[who], state.reasons[who] = level, why
             wait(state, who)
         return
+    else:
+        _set_hers(pools, state, circuit, woman, regret)
+        if pools.falling:
+            pools.unfilled[0] = min(pools.unfilled[0], pools.own[woman])
+            pools.unfilled[1] = max(pools.unfilled[1], pools.own[woman] + 1)
+        else:
+            _cut(pools, state, pools.own[woman], regret)
     record(state, log, who, regret, why)
 
 
 @Kernel
-def begin(pools: Pools, state: State, circuit: Circuit, levels: Ints) -> None:
-    """Moves a blank state to the start."""
-    state.counters[SLACK] = 0
+def begin(pools: Pools, state: State, frontier: Frontier, levels: Ints) -> None:
+    """Readies a blank state. The first call of `advance` takes it to the start, and no further."""
+    state.counters[SLACK], state.counters[MOVING] = 0, len(levels)
     for man in range(len(levels)):
         state.levels[man] = pools.falling * levels[man]
+        state.needs[man] = -state.levels[man]
+        frontier.who[man], frontier.to[man], frontier.why[man] = man, levels[man], STARTING
         state.counters[SLACK] += _his_slack(pools, state, man)
         wait(state, man)
         for entry in range(pools.offsets[man], pools.offsets[man] + min(state.levels[man], _length(pools, man))):
-            is_seated = pools.has_blocks[pools.hers[entry]] or not pools.standings[entry]
-            pools.stages[entry] = len(pools.seats) if is_seated else pools.chains[pools.chain_offsets[entry]]
+            is_free = pools.has_blocks[pools.hers[entry]] or not pools.standings[entry]
+            pools.stages[entry] = len(pools.seats) if is_free else pools.chains[pools.chain_offsets[entry]]
     for woman in range(len(pools.own)):
         state.counters[SLACK] += _her_slack(pools, state, woman)
     for pool in range(len(pools.seats)):
         is_shut = pools.falling or not pools.seats[pool]
         _point(pools, pool, pools.member_offsets[pool if is_shut else pool + 1] - 1)
-    for pool in range(pools.falling * len(pools.seats)):
-        _refill(pools, state, circuit, pool)
-    for man in range(len(levels)):
-        _go(pools, state, circuit, man, levels[man])
+    pools.unfilled[0], pools.unfilled[1] = 0, pools.falling * len(pools.seats)
 
 
 @Kernel
@@ -388,28 +386,35 @@ def advance(
 ) -> bool:
     """Moves the forbidden men one at a time, or all `together`. False means unfinished: empty the log and call again.
 
-    With `pause`, a round is left in the frontier, with MOVING set, and the next call begins by playing it.
+    With `pause`, each round is left in the frontier, with MOVING set. The next call begins by playing what is there.
     """
+    sign = 1 - 2 * pools.falling
     for _ in range(len(log.who)):
+        for pool in range(pools.unfilled[0], pools.unfilled[1]):
+            _refill(pools, state, circuit, pool)
+        pools.unfilled[0], pools.unfilled[1] = len(pools.seats), 0
+        if state.counters[MOVING]:
+            for i in range(state.counters[MOVING]):
+                _go(pools, state, circuit, frontier.who[i], frontier.to[i])
+                if frontier.why[i] != STARTING:
+                    record(state, log, frontier.who[i], frontier.to[i], frontier.why[i])
+            state.counters[MOVING] = 0
+            state.counters[ROUND] += together
+            if frontier.why[0] == STARTING:
+                return False
         if not is_open(state):
             return True
         if state.counters[LOGGED] + len(state.levels) >= len(log.who) or 2 * state.counters[FALLEN] > len(state.falls):
             return False
-        if state.counters[MOVING]:
-            for i in range(state.counters[MOVING]):
-                _go(pools, state, circuit, frontier.who[i], frontier.to[i])
-                record(state, log, frontier.who[i], frontier.to[i], frontier.why[i])
-            state.counters[MOVING] = 0
-            state.counters[ROUND] += together
-        elif state.counters[QUEUED] and (together or not state.counters[WAITING]):
-            who, level, why = woken(state, circuit, 1 - 2 * pools.falling)
+        if state.counters[QUEUED] and (together or not state.counters[WAITING]):
+            who, level, why = woken(state, circuit, sign)
             if why != REJECTED:
                 _require(pools, state, circuit, log, who, level, why)
         elif state.counters[WAITING]:
             for _ in range(state.counters[WAITING] if together else 1):
                 man = next_waiting(state)
-                pushed = state.needs[man] > state.levels[man]
-                to, at = state.needs[man] if pushed else _target(pools, state, man, together), state.counters[MOVING]
+                pushed, at = state.needs[man] > sign * state.levels[man], state.counters[MOVING]
+                to = sign * state.needs[man] if pushed else _target(pools, state, man, together)
                 if to != state.levels[man]:
                     frontier.who[at], frontier.to[at] = man, to
                     frontier.why[at] = state.reasons[man] if pushed else REJECTED

@@ -13,7 +13,7 @@ from solvers.llp.kernels import NOBODY
 from solvers.llp.pooled import GONE, Pools
 from solvers.llp.ranks import standings_of
 
-CHANGING = ("stages", "kept", "seats", "counts", "cursors", "bars")
+CHANGING = ("stages", "kept", "seats", "counts", "cursors", "bars", "unfilled")
 """What a run writes to."""
 
 
@@ -81,6 +81,7 @@ def pools_of(levels: Levels, quotas: Quotas) -> Pools:
         counts=np.zeros(count, np.int64),
         cursors=np.zeros(count, np.int64),
         bars=np.zeros(count, np.int32),
+        unfilled=np.zeros(2, np.int64),
     )
 
 

@@ -85,7 +85,9 @@ class Run:
         """The reasons for which anyone has moved, in the order in which they first did."""
         men = np.array(start, np.int64)
         if isinstance(self.lists, Pools):
-            self.sized(pooled.begin)(self.lists, self.state, circuit, men)
+            frontier = self.blank_frontier()
+            self.sized(pooled.begin)(self.lists, self.state, frontier, men)
+            self.sized(pooled.advance)(*self.arrays, frontier, False, False)
         else:
             first = (men, self.state.bars.copy()) if levels.lead == MEN else (leaders.lowest.copy(), men)
             self.sized(k.begin)(*self.arrays[:3], *first)
@@ -100,6 +102,9 @@ class Run:
     @property
     def arrays(self) -> tuple[Any, k.State, k.Circuit, k.Log]:
         return self.lists, self.state, self.circuit, self.log
+
+    def blank_frontier(self) -> k.Frontier:
+        return k.Frontier(*np.zeros((3, len(self.state.levels)), np.int64))
 
     def flush(self) -> None:
         """Empties the kernels' log."""

@@ -33,14 +33,14 @@ class Schedule:
         elif self.name == "sequential":
             _sequential(run, deadline)
         elif self.name == "rounds":
-            _next_round(run, _frontier(run), False, deadline)
+            _next_round(run, run.blank_frontier(), False, deadline)
         else:
             _stale(run, np.random.default_rng([self.seed, run.rounds]), deadline)
 
 
 def _pooled(run: Run, schedule: Schedule, deadline: Deadline) -> None:
     """In the stale schedule, a forbidden man moves if he was told to some rounds ago, and has not moved since."""
-    counters, frontier = run.state.counters, _frontier(run)
+    counters, frontier = run.state.counters, run.blank_frontier()
     random = np.random.default_rng([schedule.seed, run.rounds]) if schedule.name == "stale" else None
     waited = np.zeros(len(run.state.levels), np.int64)
     done = False
@@ -77,17 +77,13 @@ def _next_round(run: Run, frontier: k.Frontier, pause: bool, deadline: Deadline)
             return int(run.state.counters[k.MOVING])
 
 
-def _frontier(run: Run) -> k.Frontier:
-    return k.Frontier(*np.zeros((3, len(run.state.levels)), np.int64))
-
-
 def _stale(run: Run, random: np.random.Generator, deadline: Deadline) -> None:
     """Each round, each leader sees the others as they were some rounds ago, and acts on that view.
 
     Bars only fall and needs only rise, so an old view forbids nobody whom the present one does not. That is
     why the frontier holds everyone who needs asking.
     """
-    state, frontier = run.state, _frontier(run)
+    state, frontier = run.state, run.blank_frontier()
     views: deque[k.State] = deque(maxlen=LONGEST_DELAY + 1)
     while width := _next_round(run, frontier, True, deadline):
         watched = ("levels", "holds", "needs", "reasons", "bars", "is_waiting")

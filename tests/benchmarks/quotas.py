@@ -1,6 +1,7 @@
 """What quotas and givens add to the wait, and supervisors against other packages."""
 
 import random
+import sys
 import warnings
 
 from algmatch import StudentProjectAllocation
@@ -41,6 +42,7 @@ def quotas(folder):
 @benchmark("work", "time", "peer", "times as fast", "target")
 def supervisors(_):
     """2,000 students with 10 choices, 1,000 projects of 3 seats, and 200 supervisors who take 10 each."""
+    sys.setrecursionlimit(100_000)
     rng = random.Random(0)
     owners = {f"p{i + 1}": f"l{i // 5 + 1}" for i in range(1000)}
     students = {f"s{i + 1}": rng.sample(sorted(owners), 10) for i in range(2000)}
@@ -66,7 +68,9 @@ def supervisors(_):
 
     blank = {project: [] for project in owners}
     (ours,) = side_by_side(lambda: solve(Market(students, blank, seats | loads, supervisors=lists, offers=offers)))
-    theirs = once(by_matching, lambda: StudentProjectAllocation(dictionary=numbered).get_stable_matching()["student_sided"])
+    theirs = once(
+        by_matching, lambda: StudentProjectAllocation(dictionary=numbered).get_stable_matching()["student_sided"]
+    )
     for name, peer in zip(("`matching`", "`algmatch`"), theirs, strict=True):
         assert ours.answer.matching == {student: peer.answer.get(student) or None for student in students}
         yield "supervisors from dicts of names, 2,000 students", ours, name, *ratio(peer, ours, at_least=50)
