@@ -4,6 +4,7 @@ import random
 import re
 from collections import Counter
 from dataclasses import replace
+from hashlib import sha256
 
 import pytest
 
@@ -163,3 +164,9 @@ def test_the_report_has_the_seats_of_each_quota():
         "Ben Loom (1) West (2) Cem West (1) single (3)",
     ):
         assert row in text
+
+
+def test_the_report_has_the_draw_in_a_supervisor_s_list():
+    market = Market({"a": ["x"], "b": ["x"]}, {"x": []}, supervisors={"Lee": [["a", "b"]]}, offers={"Lee": ["x"]})
+    first = min(sha256(f"7\nLee\n{name}".encode()).hexdigest() for name in "ab")
+    assert first in report(market, check(market, ties="lotteries:7"))

@@ -41,6 +41,7 @@ _MOST_BARS = 10
 _MOST_AT_A_GLANCE = 20
 _MOST_LISTINGS = 200
 _LARGEST_DRAWN = 1_000_000
+_LARGEST_DRAWN_WITH_QUOTAS = 20_000
 _LARGEST_DRAWN_WITH_TIES = 200
 
 
@@ -257,7 +258,8 @@ def _moved(before: Marriage, after: Marriage) -> Table:
 
 
 def _lattice(spec: Spec, greatest: bool, deadline: Deadline) -> str | None:
-    if len(spec.market.men.entries) > (_LARGEST_DRAWN_WITH_TIES if spec.market.has_ties else _LARGEST_DRAWN):
+    largest = _LARGEST_DRAWN if spec.market.is_plain else _LARGEST_DRAWN_WITH_QUOTAS
+    if len(spec.market.men.entries) > (_LARGEST_DRAWN_WITH_TIES if spec.market.has_ties else largest):
         return None
     bounded = spec.adding(spec.start_bounds(greatest)).starting({})
     try:
