@@ -45,6 +45,8 @@ class WithoutQuotas(Ranges):
         self.tie_starts = np.append(
             ((np.diff(owners, prepend=-1) | np.diff(ranks, prepend=0)) != 0).nonzero()[0], len(owners)
         ).data
+        """A leader's rank r is tie number `first_tie[leader] + r`, and tie i is from `tie_starts[i - 1]` to before
+        `tie_starts[i]`. There `listed` has its receivers, and `standings` the leader's rank with each, or 0."""
 
         # Those who have reached each receiver and are within her range, as a heap with the worst on top.
         # A suitor is one number, -(standing * base + leader). `welcome` counts the heaps that hold each leader.
@@ -56,11 +58,6 @@ class WithoutQuotas(Ranges):
         self.welcome: list[int] = np.bincount(owners[reached], minlength=self.base).tolist()
         for receiver, bar in enumerate(self.bars):
             self.cap(receiver, bar)
-
-    def tie(self, leader: int, rank: int) -> range:
-        """Where in `listed` the receivers of that rank are, and in `standings` the leader's rank with each, or 0."""
-        at = self.first_tie[leader] + rank
-        return range(self.tie_starts[at - 1], self.tie_starts[at])
 
     def cap(self, receiver: int, bar: int) -> None:
         """Her regret is at most `bar`, and by fact 1 perhaps less."""
@@ -82,25 +79,33 @@ class WithoutQuotas(Ranges):
             self.cap(who, to)
 
     def advance(self, leader: int, to: int, by_rivals: bool) -> None:
-        """A regret within the list is a partner's rank, with enough partners at or before it."""
-        seats, last, high = self.seats[self.lead][leader], self.lengths[self.lead][leader], self.high[self.lead][leader]
-        listed, standings, bars, welcome = self.listed, self.standings, self.bars, self.welcome
-        for rank in range(self.levels[leader], to):
-            if by_rivals and (not 1 <= rank <= last or (welcome[leader] >= seats and self.is_open(leader, rank))):
-                raise Invalid(f"nothing keeps {self.leaders.names[leader]} from ending at position {rank}")
-            for at in self.tie(leader, rank + 1) if rank < high and rank < last else ():
-                if 0 < standings[at] <= bars[listed[at]]:
-                    heappush(self.suitors[listed[at]], -(standings[at] * self.base + leader))
-                    welcome[leader] += 1
-                    self.cap(listed[at], bars[listed[at]])
-        self.levels[leader] = min(to, high)
+        """A regret within the list is the rank of a partner who is the last of enough partners. So a leader can end at
+        no rank skipped if too few up to there may yet have them, or none at those ranks."""
+        level, last, first = self.levels[leader], self.lengths[self.lead][leader], self.first_tie[leader]
+        if by_rivals and (level < 1 or to > last + 1):
+            raise Invalid(f"{self.leaders.names[leader]} cannot move to {to}")
+        if self.empty:  # A leader's upper bound is always past their list, so this is a constraint's dead end.
+            return
+        starts = self.tie_starts
+        if level < to - 1:
+            self.reach(leader, starts[first + level], starts[first + to - 1])
+        if by_rivals and self.welcome[leader] >= self.seats[self.lead][leader]:
+            for at in range(starts[first + level - 1], starts[first + to - 1]):
+                if 0 < self.standings[at] <= self.bars[self.listed[at]]:
+                    name, other = self.leaders.names[leader], self.receivers.names[self.listed[at]]
+                    raise Invalid(f"nothing keeps {name} from ending with {other}")
+        if to <= last:
+            self.reach(leader, starts[first + to - 1], starts[first + to])
+        self.levels[leader] = to
 
-    def is_open(self, leader: int, rank: int) -> bool:
-        """Whether some receiver of that rank may yet have the leader."""
-        for at in self.tie(leader, rank):  # noqa: SIM110  # It is asked at most ranks, and `any` takes twice as long.
-            if 0 < self.standings[at] <= self.bars[self.listed[at]]:
-                return True
-        return False
+    def reach(self, leader: int, start: int, end: int) -> None:
+        """The leader reaches the receivers in that part of `listed`."""
+        bars = self.bars
+        for receiver, standing in zip(self.listed[start:end], self.standings[start:end], strict=True):
+            if 0 < standing <= bars[receiver]:
+                heappush(self.suitors[receiver], -(standing * self.base + leader))
+                self.welcome[leader] += 1
+                self.cap(receiver, bars[receiver])
 
     def is_stable(self, marriage: Marriage) -> bool:
         return marriage.is_stable()
