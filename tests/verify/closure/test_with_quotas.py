@@ -79,6 +79,15 @@ def test_at_a_join_a_woman_with_limits_can_do_better_than_in_either():
     assert linearity("regret(w1) >= 3").conjunction.join.covers.endswith("no quotas and nobody has several places")
 
 
+def test_a_witness_keeps_what_is_given():
+    case = two_swaps("limits")
+    case.men["m1"], case.women["w3"] = ["w3", "w1", "w2"], ["m1", "m3", "m4"]
+    text = "regret(m1) >= 3 or regret(m3) >= 2"
+    assert case.closed(text) and judged(case, text).together == "here"
+    struck = replace(case, struck=[("m1", "w3")])
+    assert loads(judged(struck, text).conjunction.meet.witness.market).market == spec_of(struck).market
+
+
 def test_a_project_can_be_empty_at_a_blend_and_in_neither_solution():
     case, text = moving_project(), "single(w1) or single(w4)"
     assert not case.closed(text)
