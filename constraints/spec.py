@@ -238,10 +238,13 @@ class Spec:
             self.statements = tuple(anew)
         return self
 
-    def written_out(self) -> Spec:
-        """This spec with no quantifier folded, which is how certificates of version 1 number its clauses."""
+    def written_out(self, anew: bool = False) -> Spec:
+        """This spec with no quantifier folded, which is how certificates of version 1 number its clauses.
+
+        `anew`, each clause also prints as shortly as it was written.
+        """
         given = [each.source or each.condition for each in self.statements]
-        return self._with(_statements(self, given, fold=False), self.start) if self.is_folded else self
+        return self._with(_statements(self, given, fold=False), self.start) if anew or self.is_folded else self
 
     @property
     def is_folded(self) -> bool:
@@ -317,12 +320,19 @@ def as_spec(problem: Spec | Market) -> Spec:
     return problem if isinstance(problem, Spec) else Spec(problem)
 
 
-def posed(problem: Spec | Market, start: Start | None = None, ties: str | None = None) -> Spec:
-    """The spec to work on. Either its lists are strict, by a draw if need be, or its rule is a notion of stability."""
+def posed(
+    problem: Spec | Market, start: Start | None = None, ties: str | None = None, needs_stability: bool = True
+) -> Spec:
+    """The spec to work on. Either its lists are strict, by a draw if need be, or its rule is a notion of stability.
+
+    Unless it `needs_stability`, blocking pairs are only counted, and weak stability will do for any ties.
+    """
     spec = as_spec(problem)
     spec = (spec if start is None else spec.starting({})).under(ties).starting(start)
     if not spec.market.has_ties:
         return spec
+    if not needs_stability and spec.ties in (None, "weak"):
+        return spec.under("weak")
     if spec.rule is None:
         raise needs_a_rule(spec.market, spec.first_tie)
     if spec.rule.notion and not spec.market.is_plain:

@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 
 from constraints.errors import InputError, NoTruthValue, Undecided, one_of
 from constraints.formats.results.placements import table_of
-from constraints.language.objectives import Objective
+from constraints.goal import Goal, Objectives, posed_with_goal, relaxation
 from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching, Vector
 from constraints.reading import ReadAs
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec, Start, posed
+from constraints.spec import Spec, Start
 from solvers import notebook
 from solvers.conflict import minimal_conflict
 from solvers.dispatch import Algorithm, Answer, Status, answer
@@ -25,7 +25,16 @@ from solvers.predicates.proposals import Forbidden
 from solvers.summary import Summary, summary_of
 from solvers.trace import narration
 from solvers.trace.placement import in_plain_words
-from solvers.verdict import assigned, established, partners, struck_and_fixed, summarised, taking
+from solvers.verdict import (
+    assigned,
+    established,
+    named_pairs,
+    next_step,
+    partners,
+    struck_and_fixed,
+    summarised,
+    taking,
+)
 
 IF_ANY = {"if any": True}
 """Marks a field that the JSON has only when it is not None."""
@@ -54,12 +63,22 @@ class Result(NoTruthValue):
     ties: str | None = field(default=None, kw_only=True)
     """The rule under which the market's ties were read, if it has any."""
     bound: int | None = field(default=None, kw_only=True)
-    """When the search for an optimum did not finish, a value that no solution betters."""
+    """When the search for an optimum did not finish, a value of `objective` that no solution betters."""
     summary: Summary | None = field(default=None, kw_only=True)
     seats: dict[str, str] | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
     """If there are reserves, the block of each man who is placed: whom it is for, or `open`."""
+    relax: str | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
+    optimize: tuple[str, ...] | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
+    """What was made best, in order. Under `relax` the first may be `violated` or `blocking`."""
+    objectives: tuple[int, ...] | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
+    """Their values, of which `objective` is the first."""
+    violated: tuple[str, ...] | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
+    """Under `relax`, the clauses that the matching breaks."""
     blocking: int | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
     """How many pairs block a matching that need not be stable."""
+    blocking_pairs: tuple[tuple[str, str], ...] | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
+    next_step: str | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
+    """With no solution, what to try."""
     struck: int | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
     fixed: int | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
     """If anything was given, how many pairs it struck out and how many places it fixed."""
@@ -101,13 +120,16 @@ def in_notebook(result: Result, checks: str = "") -> str | None:
         notebook.table(titles, rows, len(rows)),
         notebook.table(["constraints in conflict"], zip(conflict), len(conflict)),
         notebook.table([spec.market.men.singular, "one solution", "another"], differing, len(differing)),
+        notebook.table(["clauses broken"], zip(result.violated or ()), len(result.violated or ())),
+        notebook.table([spec.market.men.singular, "blocks with"], result.blocking_pairs or (), result.blocking or 0),
+        notebook.paragraph(result.next_step),
     )
 
 
 def sentence_of(result: Result, spec: Spec, greatest: bool, checked: bool = False) -> str:
     if result.status == "assigned":
         return f"{assigned(spec, result.algorithm, result.blocking or 0).removesuffix('.')}{taking(spec)}."
-    return established(result.status, spec, greatest, result.objective, checked)
+    return established(result, spec, greatest, checked)
 
 
 R = TypeVar("R", bound=Result)
@@ -140,24 +162,27 @@ def solve(
     seed: int = 0,
     threads: int = 1,
     trace: bool = False,
-    optimize: Objective | None = None,
+    optimize: Objectives | None = None,
+    relax: str | None = None,
     mechanism: Mechanism = "stable",
     forbidden: Forbidden | None = None,
     conflict: bool = True,
     timeout: float | None = None,
 ) -> Result:
-    """The least solution, or the greatest, or one that is best by an objective.
+    """The least solution, or the greatest, or one that is best by some objectives.
+
+    `relax` lets something give way: constraints, stability, stability:N or stability:any.
 
     Constraints that the LLP engine cannot take go to Z3, and the result's note says so. `seed` drives the
     stale schedule, and `threads` has no effect. `forbidden(G, j)` adds a predicate of your own.
     `conflict=False` skips the search for a minimal conflict. After `timeout` seconds the status is unknown.
     With the `mechanism` ttc or boston, the result is what that assigns, which need not be stable.
     """
-    spec, deadline = posed(spec, start, ties), Deadline(timeout)
+    (spec, goal), deadline = posed_with_goal(spec, start, ties, optimize, relax), Deadline(timeout)
     one_of(algorithm, Algorithm, "algorithm")
     one_of(schedule, ScheduleName, "schedule")
     searching = {"algorithm": algorithm != "llp", "schedule": schedule != "sequential", "forbidden": forbidden}
-    require_plain(spec, mechanism, greatest=greatest, trace=trace, optimize=optimize, **searching)
+    require_plain(spec, mechanism, greatest=greatest, trace=trace, optimize=optimize, relax=relax, **searching)
     _refuse(
         (seed < 0, "a seed is at least 0"),
         (not 1 <= threads <= 1024, "the number of threads is from 1 to 1024"),
@@ -165,19 +190,21 @@ def solve(
         (algorithm in ("z3", "cpsat") and trace, f"{algorithm} has no steps to trace"),
         (spec.notion == "weak" and (trace or schedule != "sequential"), f"there is no traversal, since {NO_LATTICE}"),
         (forbidden and (greatest or algorithm != "llp"), "a forbidden predicate runs on llp, for the least"),
-        (optimize and (greatest or trace or forbidden or schedule != "sequential"), _OPTIMIZES_ALONE),
-        (optimize and algorithm not in ("llp", "cpsat"), f"{algorithm} cannot optimize"),
+        (goal and (greatest or trace or forbidden or schedule != "sequential"), _OPTIMIZES_ALONE),
+        (goal and algorithm not in ("llp", "cpsat"), f"{algorithm} cannot optimize"),
     )
     try:
         if mechanism != "stable":
             return result_of_mechanism(spec, mechanism, assign(spec, mechanism, deadline))
-        if optimize:
-            best = optimum(spec, optimize, deadline, algorithm == "cpsat")
-            return about(result_of_optimum(spec, best, conflict, deadline), spec)
+        if goal:
+            best = optimum(goal, deadline, algorithm == "cpsat")
+            return about(result_of_optimum(goal, best, conflict, deadline), spec)
         found = answer(spec, greatest, deadline, algorithm, Schedule(schedule, seed), trace, forbidden)
     except Undecided as error:
-        ran = mechanism if mechanism != "stable" else "cpsat" if optimize else algorithm
-        return about(Result("unknown", ran, note=f"Undecided: {error}.", ties=rule_of(spec)), spec)
+        ran = mechanism if mechanism != "stable" else "cpsat" if goal else algorithm
+        return about(
+            Result("unknown", ran, note=f"Undecided: {error}.", ties=rule_of(spec), relax=relaxation(relax)), spec
+        )
     result = result_of(found, conflict and not forbidden, deadline)
     if found.runner and found.run and schedule != "sequential":
         result = replace(result, rounds=found.run.rounds)
@@ -191,7 +218,9 @@ def solve(
     return result
 
 
-_OPTIMIZES_ALONE = "optimizing is not a traversal: it takes no direction, schedule, trace or forbidden predicate"
+_OPTIMIZES_ALONE = (
+    "optimizing or relaxing is not a traversal: it takes no direction, schedule, trace or forbidden predicate"
+)
 
 
 def _refuse(*conditions: tuple[object, str]) -> None:
@@ -208,11 +237,13 @@ def result_of(found: Answer, conflict: bool, deadline: Deadline) -> Result:
         return _with_marriage(result, marriages[0], found.spec)
     if marriages:
         return replace(result, witnesses=tuple(each.matching for each in marriages))
+    result = replace(result, next_step=next_step(found.spec))
     if not conflict:
         return result
     try:
         culprits = found.spec.keeping(minimal_conflict(found, deadline))
         note = " ".join(filter(None, [result.note, *in_plain_words(culprits, deadline)])) or None
+        result = replace(result, next_step=next_step(found.spec, conflict=culprits))
         return replace(result, conflict=tuple(each.text for each in culprits.statements), note=note)
     except Undecided as error:
         return replace(result, note=f"No minimal conflict was found: {error}.")
@@ -231,17 +262,25 @@ def result_of_mechanism(spec: Spec, mechanism: Mechanism, marriage: Marriage) ->
     return result
 
 
-def result_of_optimum(spec: Spec, best: Optimum, conflict: bool, deadline: Deadline) -> Result:
-    if best.marriage is None and best.bound is None:
-        return result_of(Answer(spec, False, best.algorithm, ()), conflict, deadline)
-    result = Result("optimal", best.algorithm, objective=best.value, ties=rule_of(spec), bound=best.bound)
-    if best.marriage:
-        result = _with_marriage(result, best.marriage, spec)
-    if best.bound is None:
+def result_of_optimum(goal: Goal, best: Optimum, conflict: bool, deadline: Deadline) -> Result:
+    spec, relax = goal.spec, goal.relax
+    if best.marriage is None and best.bounds is None:
+        result = result_of(Answer(spec, False, best.algorithm, ()), conflict and not relax, deadline)
+        return replace(result, relax=relax, next_step=next_step(spec, relax)) if relax else result
+    result = Result("optimal", best.algorithm, ties=rule_of(spec), relax=relax, optimize=goal.names)
+    if best.marriage and best.costs:
+        values = goal.reported(best.costs)
+        result = replace(_with_marriage(result, best.marriage, spec), objective=values[0], objectives=values)
+    if best.marriage and relax:
+        pairs = named_pairs(spec.market, goal.blocking_pairs(best.marriage))
+        result = replace(result, violated=goal.violated(best.marriage), blocking=len(pairs), blocking_pairs=pairs)
+    if best.bounds is None:
         return result
-    found = f"The best found has the value {best.value}" if best.marriage else "No solution was found"
-    note = f"Undecided: {best.cause}. {found}, and no solution does better than {best.bound}."
-    return replace(result, status="unknown", note=note)
+    bound, is_one = goal.reported(best.bounds)[0], len(goal.names) == 1
+    own, limit = (f"the value {result.objective}", bound) if is_one else map(goal.told, (best.costs or (), best.bounds))
+    found = f"The best found has {own}" if best.marriage else "No solution was found"
+    note = f"Undecided: {best.cause}. {found}, and no solution does better than {limit}."
+    return replace(result, status="unknown", note=note, bound=bound)
 
 
 def rule_of(spec: Spec) -> str | None:

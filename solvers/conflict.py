@@ -16,7 +16,7 @@ from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
 from solvers.dispatch import Answer
 from solvers.encodings.search import Search, worker_for
-from solvers.hints import hints_of
+from solvers.hints import from_the_far_end, hints_of
 from solvers.llp.run import Run
 from solvers.predicates.plan import make_plan
 from solvers.predicates.runner import Runner
@@ -57,13 +57,15 @@ def _by_engine(runner: Runner, suspects: list[int], worker: Worker, deadline: De
 
 
 def _afresh(infeasible: Answer, suspects: list[int], worker: Worker, deadline: Deadline) -> list[int]:
+    far = from_the_far_end(infeasible.spec, infeasible.greatest, deadline)
+
     def extend(kept: list[int], more: list[int]) -> list[int] | None:
         part = infeasible.spec.keeping(sorted(kept + more))
         plan = make_plan(part, infeasible.greatest, deadline)
         linear = None if part.notion == "weak" else Runner(plan).run(deadline, record=bool(plan.refusals))
         if linear and not (plan.refusals and linear.feasible):
             return kept + more if linear.feasible else None
-        search = Search(part, "z3", infeasible.greatest, deadline, hints_of(linear))
+        search = Search(part, "z3", infeasible.greatest, deadline, hints_of(linear) + far)
         return None if worker.call(Search.find, search) is None else kept + more
 
     return _narrowed(extend([], []), suspects, extend)

@@ -15,8 +15,9 @@ from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.classical.alpha import alpha
 from solvers.classical.gale_shapley import gale_shapley
+from solvers.encodings.givens import Hints
 from solvers.encodings.search import SOLVERS, Search, SolverName, worker_for
-from solvers.hints import hints_for, hints_of
+from solvers.hints import from_the_far_end, hints_for, hints_of
 from solvers.llp.kernels import REJECTED
 from solvers.llp.run import Run, Step
 from solvers.llp.schedules import Schedule
@@ -115,11 +116,19 @@ def _why_not(plan: Plan) -> str:
     return f"`{first}` is not known to be {kind} in every market{others}"
 
 
+def hints_on(found: Answer, deadline: Deadline) -> tuple[Hints, ...]:
+    """The engine's answer needs only its own run. A solver's needs the exact encoding."""
+    if found.algorithm == "llp":
+        return hints_of(found.run)
+    near = hints_of(found.run) or hints_for(found.spec, found.greatest, deadline)
+    return near + from_the_far_end(found.spec, found.greatest, deadline)
+
+
 def _by_solver(blank: Answer, deadline: Deadline) -> Answer:
     spec, greatest = blank.spec, blank.greatest
     solver: SolverName = "z3" if blank.algorithm == "z3" else "cpsat"
     with worker_for(solver, spec, deadline).warm() as worker, activity(f"Solving with {SOLVERS[solver]}"):
-        hints = hints_of(blank.run) or hints_for(spec, greatest, deadline)
+        hints = hints_on(blank, deadline)
         vectors = worker.call(Search.extremes, Search(spec, solver, greatest, deadline, hints))
     for vector in vectors:
         if not spec.is_solution(Marriage(spec.market, vector), greatest):

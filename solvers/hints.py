@@ -84,6 +84,11 @@ def hints_for(spec: Spec, greatest: bool, deadline: Deadline) -> tuple[Hints, ..
     return hints_of(Runner(make_plan(spec, greatest, deadline, derive=False)).run(deadline, record=True))
 
 
+def from_the_far_end(spec: Spec, greatest: bool, deadline: Deadline) -> tuple[Hints, ...]:
+    """With quotas or several places the exact encoding has no prefixes, and only bounds at both ends keep it small."""
+    return () if spec.market.is_plain else hints_for(spec.bare(), not greatest, deadline)
+
+
 def from_both_ends(spec: Spec, deadline: Deadline) -> tuple[Hints, ...]:
     """Hints that bound every regret from both sides, and so leave only the pairs that solutions may use."""
     return hints_for(spec, False, deadline) + hints_for(spec.bare(), True, deadline)

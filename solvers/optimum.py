@@ -1,21 +1,25 @@
-"""Picks the way to a solution that is best by an objective."""
+"""Picks the way to the best matching by a goal."""
 
 from __future__ import annotations
 
-import math
+from collections.abc import Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from constraints.errors import Disagreement, Undecided
+from constraints.goal import ANY, Goal
 from constraints.language import tree as t
-from constraints.language.evaluate import value
-from constraints.language.objectives import Objective, cost, reported
-from constraints.market.marriage import Marriage, Vector
+from constraints.language.known import person_of
+from constraints.language.objectives import Cost, Costs
+from constraints.market import MEN, WOMEN
+from constraints.market.marriage import Marriage
 from constraints.market.ties import Rule
-from constraints.runtime.activity import activity
+from constraints.runtime.activity import activity, teller
 from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
@@ -24,80 +28,151 @@ from solvers.hints import from_both_ends
 from solvers.lattice.rotations import Poset
 from solvers.predicates.runner import unconstrained
 
+if TYPE_CHECKING:
+    from solvers.encodings.cpsat.optimise import Watcher
+
 _DRAWS = 4
 
 
 @dataclass(frozen=True)
 class Optimum:
-    """With no solution there is no marriage and no value. A `bound` means that the search did not finish:
-    no solution does better than that, and the marriage, if any, is the best that was found."""
+    """With no candidate there is no marriage and no costs. `bounds` mean that the search did not finish: no
+    candidate's first so many costs come before them, and the marriage, if any, is the best that was found."""
 
     algorithm: str
     marriage: Marriage | None = None
-    value: int | None = None
-    bound: int | None = None
+    costs: Costs | None = None
+    bounds: Costs | None = None
     cause: str = "the time ran out"
 
 
-def optimum(spec: Spec, objective: Objective, deadline: Deadline, by_cpsat: bool = False) -> Optimum:
-    measure = cost(spec.market, objective)
-    with worker_for("cpsat", spec, deadline).warm() as worker, activity("Seeking the optimum"):
-        if spec.market.has_ties:
-            best = _by_model(spec, objective, measure, worker, deadline)
+def optimum(goal: Goal, deadline: Deadline, by_cpsat: bool = False) -> Optimum:
+    short = replace(goal, spec=_shortened(goal.spec)) if goal.relaxes_stability else goal
+    with worker_for("cpsat", short.spec, deadline).warm() as worker, activity("Seeking the optimum"):
+        if goal.relax == "stability":
+            best = _fewest_blocking(short, worker, deadline)
         else:
-            best = _by_rotations(spec, measure, objective == "egalitarian" and not by_cpsat, worker, deadline)
-    if best.marriage and not spec.is_solution(best.marriage):
+            best = _best(short, worker, deadline, by_cpsat)
+    if best.marriage and not goal.admits(best.marriage):
         raise Disagreement(f"{best.algorithm} found {best.marriage.vector}, which the evaluator says is not a solution")
-    own = None if best.marriage is None else value(measure, best.marriage)
-    bound = None if best.bound is None or best.bound == own else reported(spec.market, objective, best.bound)
-    return replace(best, value=None if own is None else reported(spec.market, objective, own), bound=bound)
+    costs = goal.costs_of(best.marriage) if best.marriage else None
+    return replace(best, costs=costs, bounds=None if best.bounds == costs else best.bounds)
 
 
-def _by_rotations(spec: Spec, measure: t.Number, is_additive: bool, worker: Worker, deadline: Deadline) -> Optimum:
-    poset, by_flow = Poset(spec.market, deadline), is_additive and not spec.requirements()
-    applied = worker.call(_best_rotations, spec, poset, None if by_flow else measure, deadline)
-    marriage = None if applied is None else Marriage(spec.market, poset.vector(applied))
-    return Optimum("max-flow" if by_flow else "cpsat", marriage)
+def _shortened(spec: Spec) -> Spec:
+    """Counts leave out the men who do not list that woman. With short lists, those are nearly all."""
+    listed = cache(lambda man: set(spec.market.men.row(man).tolist()))
+
+    def is_possible(term: t.Number) -> bool:
+        couple = term.condition if isinstance(term, t.Indicator) else None
+        return not isinstance(couple, t.Married) or t.person(couple.woman).index in listed(t.person(couple.man).index)
+
+    def shortened(clause: t.Condition) -> t.Condition:
+        if isinstance(clause, t.Compare) and isinstance(clause.left, t.Add):
+            return replace(clause, left=t.Add(tuple(filter(is_possible, clause.left.terms))))
+        return clause
+
+    statements, short = [], copy(spec)
+    for each in spec.statements:
+        clauses = tuple(map(shortened, each.clauses))
+        statements.append(replace(each, clauses=clauses, terms=sum(1 for clause in clauses for _ in t.walk(clause))))
+    short.statements = tuple(statements)
+    return short
 
 
-def _by_model(spec: Spec, objective: Objective, measure: t.Number, worker: Worker, deadline: Deadline) -> Optimum:
-    """With ties there are no rotations. The bound here is on the cost."""
-    guess, (men, women) = _first_guess(spec, measure, deadline), spec.market.sides
+def _best(goal: Goal, worker: Worker, deadline: Deadline, by_cpsat: bool = False) -> Optimum:
+    market = goal.spec.market
+    if goal.blocking != 0 or market.has_ties or not market.is_plain:
+        return _by_model(goal, worker, deadline)
+    poset = Poset(market, deadline)
+    by_flow = goal.names == ("egalitarian",) and not by_cpsat and not goal.spec.requirements()
+    applied, bounds = worker.call(_by_rotations, goal, poset, by_flow, deadline)
+    marriage = None if applied is None else Marriage(market, poset.vector(applied))
+    return Optimum("max-flow" if by_flow else "cpsat", marriage, bounds=bounds)
+
+
+def _fewest_blocking(goal: Goal, worker: Worker, deadline: Deadline) -> Optimum:
+    """Whether none will do is a far easier question."""
+    stable = _best(replace(goal, relax=None), worker, deadline, by_cpsat=True)
+    if stable.marriage or stable.bounds:
+        return replace(stable, bounds=stable.bounds and (0, *stable.bounds[: None if stable.marriage else 0]))
+    best = _by_model(goal, worker, deadline)
+    return replace(best, bounds=best.bounds and max(best.bounds, (1,)))
+
+
+def _by_model(goal: Goal, worker: Worker, deadline: Deadline) -> Optimum:
+    spec, (men, women) = goal.hard, goal.spec.market.sides
+    stable = _stable_matchings(goal, deadline)
+    guess = min(filter(goal.admits, stable), key=goal.costs_of, default=None)
     most_placed = min(np.count_nonzero(men.lengths), np.minimum(women.capacities, women.lengths).sum())
-    best = Optimum("cpsat", guess, bound=len(men) - int(most_placed) if objective == "size" else 0)
-    if guess and value(measure, guess) == best.bound:
-        return best
+    at_first = (len(men) - int(most_placed) if goal.names[0] == "size" else 0,)
+    if guess and goal.costs_of(guess) == at_first:
+        return Optimum("cpsat", guess)
     try:
-        search = Search(spec, "cpsat", False, deadline, from_both_ends(spec, deadline))
-        vector, bound = worker.call(_least_cost, search, measure, guess)
+        hints = from_both_ends(spec, deadline) if goal.blocking == 0 else ()
+        search = Search(spec, "cpsat", False, deadline, hints).allowing(goal.blocking)
+        if guess is None and stable and goal.relax == "stability":
+            vector, bounds = worker.call(_by_couples, search, [_moved_from(stable[0])], None, None)
+            if vector is None:
+                return Optimum("cpsat", bounds=bounds and at_first)
+            guess = Marriage(spec.market, vector)
+        vector, bounds = worker.call(_by_couples, search, goal.costs, guess, goal)
     except Undecided as error:
-        return replace(best, cause=str(error))
-    if bound == math.inf:
-        return Optimum("cpsat")
-    found = filter(None, [None if vector is None else Marriage(spec.market, vector), guess])
-    return Optimum(
-        "cpsat", min(found, key=partial(value, measure), default=None), bound=max(int(bound), best.bound or 0)
-    )
+        return Optimum("cpsat", guess, bounds=at_first, cause=str(error))
+    found = None if vector is None else Marriage(spec.market, vector)
+    if bounds is None:
+        return Optimum("cpsat", found)
+    best = min(filter(None, [found, guess]), key=goal.costs_of, default=None)
+    return Optimum("cpsat", best, bounds=max(bounds, at_first))
 
 
-def _first_guess(spec: Spec, measure: t.Number, deadline: Deadline) -> Marriage | None:
-    """Any way of breaking the ties gives a weakly stable matching. This is the best solution among a few."""
-    found = []
+def _stable_matchings(goal: Goal, deadline: Deadline) -> list[Marriage]:
+    """Any way of breaking the ties gives a weakly stable matching. These are a few."""
+    market, found = goal.spec.market, []
+    lotteries = (Rule("lottery", str(seed)) for seed in range(_DRAWS * market.has_ties * (goal.relax != ANY)))
     with suppress(Undecided):
-        for rule in (Rule("as-written"), *(Rule("lottery", str(seed)) for seed in range(_DRAWS))):
-            strict = rule.broken(spec.market)
-            found.append(Marriage(strict, unconstrained(strict, False, Deadline()).vector).in_market(spec.market))
+        for rule in (Rule("as-written"), *lotteries):
+            strict = rule.broken(market) if market.has_ties else market
+            found.append(Marriage(strict, unconstrained(strict, False, Deadline()).vector).in_market(market))
             deadline.check()
-    return min(filter(spec.is_solution, found), key=partial(value, measure), default=None)
+    return found
 
 
-def _least_cost(search: Search, measure: t.Number, guess: Marriage | None) -> tuple[Vector | None, float]:
-    from solvers.encodings.cpsat.optimise import minimise
+def _moved_from(marriage: Marriage) -> t.Number:
+    """The couples that are parted. A matching that parts few is a fair start for a search, as few pairs block it."""
+    market, couples = marriage.market, zip(*(column.tolist() for column in marriage.couples), strict=True)
+    kept = (t.Married(person_of(market, MEN, man), person_of(market, WOMEN, woman)) for man, woman in couples)
+    return t.Add(tuple(t.Indicator(t.Not(each)) for each in kept))
 
-    return minimise(search.problem, search.ceilings, measure, guess)
+
+# The rest runs with the worker. Each search gives what it found and, unless it finished, its bounds.
 
 
-def _best_rotations(spec: Spec, poset: Poset, measure: t.Number | None, deadline: Deadline) -> int | None:
-    from solvers.lattice.fair import best_rotations
+def _by_couples(
+    search: Search, costs: Sequence[Cost], guess: Marriage | None, goal: Goal | None
+) -> tuple[Any, Costs | None]:
+    from solvers.encodings.cpsat.encoding import Encoding
 
-    return best_rotations(spec, poset, measure, deadline)
+    found = cast(Encoding, search.whole()).best(costs, guess, _watcher(goal))
+    return found.solution, None if found.is_proved else found.bounds
+
+
+def _by_rotations(goal: Goal, poset: Poset, by_flow: bool, deadline: Deadline) -> tuple[int | None, Costs | None]:
+    from solvers.lattice.fair import best_rotations, cheapest_closed_set
+
+    if by_flow:
+        return cheapest_closed_set(poset), None
+    found = best_rotations(goal.hard, poset, cast(Sequence[t.Number], goal.costs), deadline, _watcher(goal))
+    return found.solution, None if found.is_proved else found.bounds
+
+
+def _watcher(goal: Goal | None) -> Watcher:
+    tell = teller()
+
+    def watch(best: Costs | None, bounds: Costs) -> None:
+        if goal:
+            values = ", ".join(map(str, goal.reported(best or ()))) or "none"
+            limits = ", ".join(map(str, goal.reported(bounds)))
+            tell(f"Seeking the best {', '.join(goal.names)}: found {values}; bound {limits}")
+
+    return watch

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Protocol
 
 from constraints.formats.results.placements import has_reserves
+from constraints.goal import ANY, in_words
+from constraints.language import tree as t
 from constraints.market import Market, Side
 from constraints.spec import Spec
 from solvers.mechanisms.scope import CALLED
@@ -20,22 +23,42 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def established(status: str, spec: Spec, greatest: bool, objective: int | None = None, checked: bool = False) -> str:
+class Claim(Protocol):
+    """What the sentences read of a `Result`."""
+
+    @property
+    def status(self) -> str: ...
+    @property
+    def relax(self) -> str | None: ...
+    @property
+    def optimize(self) -> tuple[str, ...] | None: ...
+    @property
+    def objectives(self) -> tuple[int, ...] | None: ...
+    @property
+    def blocking(self) -> int | None: ...
+
+
+def established(result: Claim, spec: Spec, greatest: bool, checked: bool = False) -> str:
+    status, values = result.status, result.objectives or ()
     if status == "disagreement":
         return DISAGREEMENT
     if status == "unknown":
         return (
             "Unknown: nothing is confirmed."
             if checked
-            else f"Unknown: no {'answer' if objective is None else 'optimum'} was found."
+            else f"Unknown: no {'optimum' if values else 'answer'} was found."
         )
     end, side, beyond = ("greatest", "below", "above") if greatest else ("least", "above", "below")
-    what = f"{spec.stable} matching" + f" at or {side} the start" * bool(spec.start)
-    if spec.statements:
+    kind, _, most = (result.relax or "").partition(":")
+    what = f"{spec.stable} " * (kind != "stability") + "matching" + f" at or {side} the start" * bool(spec.start)
+    if spec.statements and kind != "constraints":
         what += f" that meets the constraint{'s' * (len(spec.statements) > 1)}"
+    if most.isdigit():
+        what += f" {'and' if spec.statements else 'that'} has at most {counted(int(most), 'blocking pair')}"
     claim = {
-        "infeasible": f"there is no {what}",
-        "optimal": f"this is a best {what}, with objective {objective}",
+        "infeasible": f"there is no {what}"
+        + ", even with blocking pairs" * (kind == "stability" and not most.isdigit()),
+        "optimal": _optimal(result, what),
         end: f"this is the {end} {what}",
         f"no-{end}": f"there is no {end} {what}, since no solution lies {beyond} either of these two",
     }[status]
@@ -43,7 +66,9 @@ def established(status: str, spec: Spec, greatest: bool, objective: int | None =
     if spec.is_drawn:
         as_given = {"infeasible": "", f"no-{end}": ". Both are weakly stable as given"}
         claim += f", with the ties broken {_how(spec)}"
-        claim += as_given.get(status, ". It is weakly stable as given") * (not has_reserves(spec.market))
+        claim += as_given.get(status, ". It is weakly stable as given") * (
+            not has_reserves(spec.market) and not result.blocking
+        )
     if checked:
         return f"Confirmed{taking(spec)}: {claim}."
     return f"{claim[0].upper()}{claim[1:]}{taking(spec)}."
@@ -71,6 +96,39 @@ def granting(spec: Spec) -> str:
     return f", given {counted(struck, 'pair')} struck out and {counted(fixed, 'place')} fixed"
 
 
+def _optimal(result: Claim, what: str) -> str:
+    names, values = result.optimize or (), result.objectives or ()
+    if result.relax in ("constraints", "stability"):
+        fewest, rest = in_words(names, values[:1]), in_words(names[1:], values[1:])
+        return f"this is a {what}, with {fewest}, which is the fewest. Of those it is a best one, with {rest}"
+    if result.relax:
+        return f"this is a best {what}, with {in_words((*names, 'blocking'), (*values, result.blocking or 0))}"
+    return f"this is a best {what}, with {f'objective {values[0]}' if len(values) == 1 else in_words(names, values)}"
+
+
+def next_step(spec: Spec, relax: str | None = None, conflict: Spec | None = None) -> str:
+    """What to try when there is no solution. `conflict` is the spec cut down to the constraints that are to blame."""
+    can_block, statements = not has_reserves(spec.market), (conflict or spec).statements
+    by_constraints = f"--relax constraints finds a {spec.stable} matching that breaks the fewest"
+    if relax in ("stability", ANY):
+        return f"Next: {by_constraints}." if statements else "Next: give another start."
+    if relax not in (None, "constraints"):
+        return "Next: --relax stability finds how few blocking pairs will do."
+    if (relax or not statements) and can_block:
+        return "Next: --relax stability finds a matching with the fewest blocking pairs."
+    if relax or not statements:
+        return "Next: give another start."
+    step = f"Next: {by_constraints}"
+    step += ", and --relax stability a matching that meets them with the fewest blocking pairs" * can_block
+    if conflict and any(_is_about_a_pair(clause) for each in statements for clause in each.clauses):
+        return f"{step}. If a forbid or married here is a fact and not a wish, move it under given: (or use --given)."
+    return f"{step}."
+
+
+def _is_about_a_pair(clause: t.Condition) -> bool:
+    return isinstance(clause.part if isinstance(clause, t.Not) else clause, t.Married)
+
+
 def taking(spec: Spec, also: Sequence[str] = ()) -> str:
     """The doubtful readings on which a verdict rests, as a clause of it."""
     assumed = [*(spec.read_as.assumed if spec.read_as else ()), *also]
@@ -96,6 +154,10 @@ def summarised(summary: Summary, market: Market) -> str:
 def partners(given: str | Sequence[str] | None) -> str:
     """A man's entry in a matching, as text."""
     return given if isinstance(given, str) else " + ".join(given or ()) or "single"
+
+
+def named_pairs(market: Market, pairs: list[tuple[int, int]]) -> tuple[tuple[str, str], ...]:
+    return tuple((market.men.names[man], market.women.names[woman]) for man, woman in pairs)
 
 
 def nth(k: int) -> str:

@@ -6,9 +6,10 @@ The engine and all its checkers read the result, so this is trusted code and sta
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import fields, is_dataclass, replace
 from fractions import Fraction
 from functools import cache
-from typing import cast
+from typing import Any, TypeVar, cast
 
 from constraints import limits
 from constraints.errors import InputError
@@ -21,6 +22,8 @@ from constraints.language.source import Source
 from constraints.market import Market
 from constraints.market.traits import Traits, as_decimal
 from constraints.runtime.deadline import READING_GRACE, Deadline
+
+L = TypeVar("L", t.Aggregate, t.Quantified)
 
 _TERMS = "terms once the quantifiers are written out"
 
@@ -35,6 +38,19 @@ def conjuncts(condition: t.Condition) -> Iterator[t.Condition]:
             yield from conjuncts(part)
     else:
         yield condition
+
+
+def _with_people(part: Any, scope: Scope) -> Any:
+    """Part of a tree, with the scope's people in place of their variables."""
+    if isinstance(part, t.Variable):
+        return scope.get(part.text, part)
+    if isinstance(part, tuple):
+        return tuple(_with_people(each, scope) for each in part)
+    if not scope or not is_dataclass(part) or isinstance(part, type):
+        return part
+    inner = {name: who for name, who in scope.items() if name != getattr(part, "variable", None)}
+    within = {each.name: scope if each.name == "group" else inner for each in fields(part)}
+    return replace(part, **{name: _with_people(getattr(part, name), own) for name, own in within.items()})
 
 
 class Resolver:
@@ -150,7 +166,11 @@ class Resolver:
         for each in scopes:
             parts.append(self._condition(node.body, each))
             self._check_limits()
-        return t.And(tuple(parts)) if node.kind == "all" else t.Or(tuple(parts), None if scope else node)
+        return t.And(tuple(parts)) if node.kind == "all" else t.Or(tuple(parts), self._said(node, scope))
+
+    def _said(self, loop: L, scope: Scope) -> L | None:
+        """The loop, for showing. Within another it is worked out only where clauses are shown one by one."""
+        return None if scope and self._fold else cast(L, _with_people(loop, scope))
 
     def _rehearse(self, loop: Loop, resolve: Callable[[Scope], object], scopes: list[Scope]) -> None:
         """Refuses in good time a body whose own loops would try too many people. What it makes is thrown away."""
@@ -188,7 +208,7 @@ class Resolver:
             case t.Extreme(kind, terms):
                 return t.Extreme(kind, tuple([self._number(term, scope) for term in terms]))
             case t.Aggregate(how):
-                terms, said = tuple(self._aggregated(node, scope)), None if scope else node
+                terms, said = tuple(self._aggregated(node, scope)), self._said(node, scope)
                 if how == "sum":
                     return t.Add(terms, said)
                 if not terms:
@@ -200,6 +220,11 @@ class Resolver:
         """Several `for` clauses make one list of terms."""
         scopes = self.known.loops.scopes(node, scope)
         self._rehearse(node, lambda inner: self._terms(node, inner), scopes)
+        if isinstance(node.body, t.Indicator) and isinstance(couple := node.body.condition, t.Married):
+            self.size += 2 * len(scopes)  # The size of a school has a term for every student, so it pays to be quick.
+            self._check_limits()
+            yield from (t.Indicator(t.Married(*self.known.pair(couple.man, couple.woman, each))) for each in scopes)
+            return
         for inner in scopes:
             yield from self._terms(node, inner)
             self._check_limits()

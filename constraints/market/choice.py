@@ -35,7 +35,14 @@ class Choice:
         standings, supervisor = women.standings(hers, his), quotas.supervisor_of[hers]
         # Two by one man to one supervisor go in the order of his list.
         positions = men.positions(his, hers) if len(quotas.supervisors) else 0
-        order = np.argsort(standings * (len(women) + 1) + positions)
+        keys = standings * (len(women) + 1) + positions
+        if present is not None and women.ranks is not None:
+            # An absent one loses a tie, unless he is with that supervisor already, and would only move.
+            has = np.full(len(men), NO_SUPERVISOR)
+            has[his[present]] = supervisor[present]
+            supervisor = np.where(~present & (has[his] == supervisor), NO_SUPERVISOR, supervisor)
+            keys = 2 * standings + ~present
+        order = np.argsort(keys)
         self._his, self._hers, supervisor = his[order], hers[order].astype(np.int64), supervisor[order]
         self._present = np.ones(len(his), bool) if present is None else present[order]
         self._fates, self._blocks = np.full(len(his), KEPT), np.full(len(his), LEFT_OVER)

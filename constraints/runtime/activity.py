@@ -33,6 +33,12 @@ def activity(text: str) -> Iterator[None]:
         _LISTENER.get()(_CURRENT.get(), False)
 
 
+def teller() -> Callable[[str], None]:
+    """A way for any thread to say how the present activity is getting on."""
+    listener = _LISTENER.get()
+    return lambda text: listener(text, False)
+
+
 def announce(news: str) -> None:
     _LISTENER.get()(news, True)
     _LISTENER.get()(_CURRENT.get(), False)

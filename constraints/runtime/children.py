@@ -17,12 +17,14 @@ import tempfile
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import IO, Any, Concatenate, Generic, ParamSpec, Self, TypeVar
 
 from constraints.errors import LLPError, Undecided
 from constraints.runtime import lifeline
+from constraints.runtime.activity import listening, teller
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.memory import died_for_want_of_memory, is_for_want_of_memory, memory_is_capped
 
@@ -102,9 +104,15 @@ class Worker:
             pickle.dump((function, args, kwargs), child.stdin, pickle.HIGHEST_PROTOCOL)
             child.stdin.flush()
 
+        def reply(tell: Callable[[str], None]) -> Any:
+            assert child.stdout
+            while isinstance(message := pickle.load(child.stdout), str):
+                tell(message)
+            return message
+
         def receive() -> T:
             value: T
-            error, value = self._over_the_pipe(child, lambda: pickle.load(child.stdout))  # type: ignore[arg-type]
+            error, value = self._over_the_pipe(child, partial(reply, teller()))
             if error:
                 raise error if isinstance(error, LLPError) else self._failure(error)
             return value
@@ -199,24 +207,32 @@ def _on_kept(key: int, method: Callable[..., T], args: tuple[Any, ...], kwargs: 
 
 
 def serve(module: str, pipe: int) -> None:
-    """Answers each call with an error or a value. What a library prints goes to standard error."""
+    """Answers each call with an error or a value, perhaps after texts that say how it is getting on.
+
+    What a library prints goes to standard error.
+    """
     _SERVING.set()
     lifeline.follow_the_parent()
     replies = os.fdopen(pipe, "wb")
     import_module(module)
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(calls,), daemon=True).start()
+
+    def send(message: object) -> None:
+        replies.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+        replies.flush()
+
     while True:
         function, args, kwargs = calls.get()
         reply: tuple[LLPError | str | None, Any]
         try:
-            reply = None, function(*args, **kwargs)
+            with listening(lambda text, is_news: send(text) if text and not is_news else None):
+                reply = None, function(*args, **kwargs)
         except LLPError as error:
             reply = error, None
         except Exception as error:
             reply = _OUT_OF_MEMORY if is_for_want_of_memory(error) else f"{type(error).__name__}: {error}"[:300], None
-        pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
-        replies.flush()
+        send(reply)
 
 
 def _listen(calls: queue.SimpleQueue[Any]) -> None:

@@ -22,6 +22,11 @@ class Problem:
     deadline: Deadline
     blocking: int | None = 0
     """How many pairs may block it all the same, or None for any number. Marks are only for 0."""
+    is_limited: bool = False
+    """Whether a solver should give up after a fixed amount of work on the exact encoding."""
+
+
+TOO_MUCH_WORK = "was stopped by its limit on work, with no end in sight; with a time-out it takes that time instead"
 
 
 class Hints(NamedTuple):

@@ -20,6 +20,7 @@ import numpy as np
 from constraints import limits
 from constraints.language import tree as t
 from constraints.language.known import person_of
+from constraints.language.objectives import Cost, Costs, ways_to_better
 from constraints.market import MEN, WOMEN
 from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.children import Worker
@@ -64,6 +65,9 @@ class Encoding(Protocol):
     def find(self, question: t.Condition) -> Vector | None:
         """A solution that satisfies the question and lies within the depths, if there is one."""
 
+    def better(self, costs: Sequence[Cost], values: Costs, guess: Marriage) -> Vector | None:
+        """Where pairs may block: a solution whose costs come before the values. It must be the only question."""
+
     def each(self, most: int) -> Iterator[Vector]:
         """The solutions within the depths, or `most` of them. No question may follow."""
 
@@ -93,10 +97,9 @@ class Search:
         greatest: bool,
         deadline: Deadline,
         hints: Sequence[Hints] = (),
-        blocking: int | None = 0,
     ) -> None:
-        self._blocking, self._has_prefixes = blocking, spec.market.is_plain and blocking == 0
-        hints = hints if blocking == 0 else ()  # What marks say is true only of stable matchings.
+        self._blocking: int | None = 0
+        self._has_prefixes, self._is_limited = spec.market.is_plain, False
         self.spec, self._name, self._deadline, self._hints = spec, solver, deadline, hints
         self.greatest, self._lead = greatest, WOMEN if greatest else MEN
         self._leading = [each for each in hints if each.lead == self._lead]
@@ -113,13 +116,19 @@ class Search:
 
     @cached_property
     def problem(self) -> Problem:
-        spec = self.spec
-        return Problem(
-            spec.market, spec.notion, tuple(spec.requirements(self.greatest)), self._deadline, self._blocking
-        )
+        spec, requirements = self.spec, tuple(self.spec.requirements(self.greatest))
+        return Problem(spec.market, spec.notion, requirements, self._deadline, self._blocking, self._is_limited)
 
-    def is_solution(self, vector: Vector, question: t.Condition = ANYTHING) -> bool:
-        problem = replace(self.problem, requirements=(*self.problem.requirements, question))
+    def allowing(self, blocking: int | None, is_limited: bool = False) -> Search:
+        """A new search, whose solutions may have so many blocking pairs. Marks are only true of those with none."""
+        search = Search(self.spec, self._name, self.greatest, self._deadline, self._hints)
+        search._blocking, search._is_limited = blocking, is_limited
+        search._has_prefixes &= blocking == 0
+        return search
+
+    def is_solution(self, vector: Vector, question: t.Condition = ANYTHING, bare: bool = False) -> bool:
+        """`bare` leaves out the constraints and the start."""
+        problem = replace(self.problem, requirements=(*(() if bare else self.problem.requirements), question))
         return self._solver.is_solution(problem, vector)
 
     def is_weakly_stable_as_given(self, vector: Vector) -> bool:
@@ -137,7 +146,8 @@ class Search:
     def _settling(self, vector: Vector | None) -> tuple[Hints | None, Ints | None]:
         """Hints by which no solution is ahead of the vector or, with no vector, by which there is none at all."""
         regrets = None if vector is None else Marriage(self.spec.market, vector).his_regrets
-        return next((each for each in self._leading if not self._marked(each, regrets).has_model()), None), regrets
+        leading = self._leading if self._blocking == 0 else ()
+        return next((each for each in leading if not self._marked(each, regrets).has_model()), None), regrets
 
     def rival(self, vector: Vector | None) -> Vector | None:
         """A solution in which some man is ahead of the vector or, with no vector, any solution."""
@@ -165,7 +175,7 @@ class Search:
         """The receivers' lowest marks, where the solver shows that no solution exceeds them."""
         sides = self.spec.market.sides
         found = [side.highest for side in sides]
-        for hints in self._hints:
+        for hints in self._hints if self._blocking == 0 else ():
             side = 1 - hints.lead
             if side == WOMEN and not self._has_prefixes:
                 continue
@@ -183,7 +193,9 @@ class Search:
         """The men's highest marks when they lead, where the solver shows that no solution is below them."""
         men = self.spec.market.men
         found = men.lowest
-        for hints in (each for each in self._hints if each.lead == MEN and not self._has_prefixes):
+        for hints in (
+            each for each in self._hints if each.lead == MEN and self._blocking == 0 and not self._has_prefixes
+        ):
             guess = found.copy()
             np.maximum.at(guess, *_in_range(hints.leaders, len(guess)))
             marked = self._solver.Marked(self.problem, hints)
@@ -207,6 +219,11 @@ class Search:
         self._depths, self._built = self._deepest, None
         return self
 
+    def whole(self) -> Encoding:
+        """An encoding of all the solutions, which is the caller's to spoil."""
+        encoding, self._built = self.in_full()._encoding, None
+        return encoding
+
     def find(self, question: t.Condition = ANYTHING, likely: bool = True) -> Vector | None:
         """A solution that satisfies the question. `likely` says which answer to try for first."""
         while True:
@@ -222,9 +239,16 @@ class Search:
 
     def solutions(self, most: int) -> list[Vector]:
         """All of them, or `most` of them."""
-        found = list(self.in_full()._encoding.each(most))
-        self._built = None
-        return found
+        return list(self.whole().each(most))
+
+    def better(self, costs: Sequence[Cost], values: Costs, vector: Vector) -> Vector | None:
+        """A solution whose costs come before these values, which are the vector's."""
+        if costs[0] == "blocking" and values[0] == 0:
+            return self.allowing(0, self._is_limited).better(costs[1:], values[1:], vector)
+        if self._blocking != 0:
+            return self.whole().better(costs, values, Marriage(self.spec.market, vector))
+        found = map(self.in_full().find, ways_to_better(costs, values))
+        return next((each for each in found if each is not None), None)
 
     def improve(self, vector: Vector, likely: bool = False) -> Vector | None:
         """A solution in which some man is ahead of `vector`, and none is behind it."""

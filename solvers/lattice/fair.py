@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from operator import neg
 
 from ortools.graph.python.max_flow import SimpleMaxFlow
@@ -14,17 +15,15 @@ from constraints.market import MEN
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.encodings.cpsat.conditions import Bounded, Conditions, Literal
-from solvers.encodings.cpsat.solver import run
+from solvers.encodings.cpsat.optimise import Descent, Watcher, descend
 from solvers.lattice.rotations import Poset
 
 
-def best_rotations(spec: Spec, poset: Poset, measure: t.Number | None, deadline: Deadline) -> int | None:
-    """The rotations, as bits, of a solution with the least measure. With none, the egalitarian stable matching."""
-    return _cheapest_closed_set(poset) if measure is None else _minimise(spec, poset, measure, deadline)
+def cheapest_closed_set(poset: Poset) -> int:
+    """The rotations, as bits, of the egalitarian stable matching.
 
-
-def _cheapest_closed_set(poset: Poset) -> int:
-    """The source's side of a minimum cut, where leaving out a saving or taking in a cost cuts an arc."""
+    They are the source's side of a minimum cut, where leaving out a saving or taking in a cost cuts an arc.
+    """
     costs = [sum(after - before for side in changes for _, before, after in side) for changes in poset.changes]
     source, sink, uncuttable = len(poset), len(poset) + 1, sum(map(abs, costs)) + 1
     network = SimpleMaxFlow()
@@ -38,16 +37,18 @@ def _cheapest_closed_set(poset: Poset) -> int:
     return sum(1 << node for node in network.get_source_side_min_cut() if node != source)
 
 
-def _minimise(spec: Spec, poset: Poset, measure: t.Number, deadline: Deadline) -> int | None:
+def best_rotations(
+    spec: Spec, poset: Poset, costs: Sequence[t.Number], deadline: Deadline, watcher: Watcher
+) -> Descent:
+    """The solution is its rotations, as bits."""
     choice = _ClosedSet(poset)
     for requirement in spec.requirements():
         deadline.check()
         choice.require(requirement)
-    choice.model.minimize(choice.number(measure).expression)
-    solver = run(choice.model, deadline, linearization_level=2)
-    if solver is None:
-        return None
-    return sum(1 << rotation for rotation, chosen in enumerate(choice.applied) if solver.boolean_value(chosen))
+    found = descend(choice.model, [*map(choice.number, costs)], deadline, {"linearization_level": 2}, watcher)
+    if found.solution is None:
+        return found
+    return found._replace(solution=sum(found.solution[each.index] << i for i, each in enumerate(choice.applied)))
 
 
 class _ClosedSet(Conditions):

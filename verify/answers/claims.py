@@ -11,21 +11,21 @@ from typing import Literal
 
 import numpy as np
 
-from constraints.errors import Disagreement, InputError, NoTruthValue, Undecided, one_of
+from constraints.errors import Disagreement, InputError, NoTruthValue, Undecided
 from constraints.formats.markets.llp import write
-from constraints.language.evaluate import holds, value
-from constraints.language.objectives import Objective, cost, reported
+from constraints.goal import Goal, Objectives, in_words, posed_with_goal
+from constraints.language.evaluate import holds
 from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching, Notion, Vector
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
 from solvers import notebook
+from solvers.dispatch import hints_on
 from solvers.encodings.panel import Outcomes, Panel
 from solvers.encodings.search import SOLVERS
-from solvers.hints import hints_of
 from solvers.mechanisms.scope import CALLED, Mechanism, market_for, require_plain
 from solvers.optimum import Optimum
-from solvers.verdict import assigned, granting, partners
+from solvers.verdict import assigned, counted, granting, named_pairs, next_step, partners
 from verify.answers.claimed import MOST_TOLD, Given, as_marriage, wrong_seats
 from verify.answers.judges import by_certificate, confirm, judge_optimum
 from verify.answers.pools import WOMAN, Pools
@@ -77,6 +77,10 @@ class Judgement(NoTruthValue):
     """If it is not efficient, some men and the partners that they would all prefer, while the rest keep theirs."""
     efficiency: str | None = field(default=None, kw_only=True)
     """The same in words."""
+    objectives: tuple[int, ...] | None = field(default=None, kw_only=True)
+    """All its values, of which `objective` is the first."""
+    next_step: str | None = field(default=None, kw_only=True)
+    """If there is indeed no solution, what to try."""
 
     @property
     def right(self) -> bool:
@@ -84,7 +88,8 @@ class Judgement(NoTruthValue):
 
     def __str__(self) -> str:
         more = [f"… and {len(self.reasons) - MOST_TOLD:,} more."] if len(self.reasons) > MOST_TOLD else []
-        return "\n  ".join([self.summary, *self.reasons[:MOST_TOLD], *more])
+        told = "\n  ".join([self.summary, *self.reasons[:MOST_TOLD], *more])
+        return f"{told}\n{self.next_step}" if self.next_step else told
 
     def _repr_html_(self) -> str:
         reasons = notebook.table(["reasons"], zip(self.reasons), len(self.reasons))
@@ -98,7 +103,8 @@ def verify(
     greatest: bool = False,
     start: Start | None = None,
     ties: str | None = None,
-    optimize: Objective | None = None,
+    optimize: Objectives | None = None,
+    relax: str | None = None,
     any: bool = False,
     mechanism: Mechanism = "stable",
     timeout: float | None = None,
@@ -107,33 +113,34 @@ def verify(
 
     The claim is that it is the least solution; or the greatest; or best by an objective; or, with `any`, a solution.
     With the `mechanism` ttc or boston, it is that the mechanism gives this matching.
+    `relax` is as for `solve`.
     """
-    spec, deadline = posed(spec, start, ties), Deadline(timeout)
-    require_plain(spec, mechanism, greatest=greatest, optimize=optimize, any=any)
+    (spec, goal), deadline = posed_with_goal(spec, start, ties, optimize, relax), Deadline(timeout)
+    require_plain(spec, mechanism, greatest=greatest, optimize=optimize, relax=relax, any=any)
     if mechanism != "stable":
         return _as_assigned(spec, claim, mechanism, deadline)
-    if optimize and (greatest or any):
-        raise InputError(f"a claim is judged in one way: give either optimize or {'any' if any else 'greatest'}")
-    if optimize:
-        one_of(optimize, Objective, "objective")
+    if (goal and greatest) or (optimize and any):
+        given = f"{'optimize' if optimize else 'relax'} or {'greatest' if greatest else 'any'}"
+        raise InputError(f"a claim is judged in one way: give either {given}")
     if claim is None:
-        return _searched(spec, None, greatest, None, deadline)
+        return _searched(spec, None, greatest, goal if relax else None, deadline)
     marriage, flaws = as_marriage(spec.market, claim)
     if marriage is None or flaws:
         allowed = " that the quotas allow" * (spec.market.quotas is not None)
         return Judgement("invalid", f"This is not a matching{allowed}.", tuple(flaws))
-    trading, judgement = efficiency_of(spec, marriage, deadline), _unstable(spec, marriage)
+    trading = efficiency_of(spec, marriage, deadline)
+    judgement = _unstable(spec, marriage) if goal is None or goal.blocking == 0 else _too_unstable(goal, marriage)
     if judgement is None and (flaws := wrong_seats(marriage, claim)):
         judgement = Judgement("invalid", "This matching is stable, but the blocks give other seats.", tuple(flaws))
     if judgement is None:
-        judgement = _violates(spec, marriage, greatest)
+        judgement = _violates(goal.hard if goal else spec, marriage, greatest, not (goal and goal.relaxes_stability))
     if judgement is None and any:
-        judgement = Judgement(
-            "solution",
-            f"Right: this is a solution{_under(spec)}{granting(spec)}. Whether it is the best was not asked.",
-        )
+        what = f"a solution{_under(spec)}{granting(spec)}" + f" with --relax {relax}" * bool(relax)
+        judgement = Judgement("solution", f"Right: this is {what}. Whether it is the best was not asked.")
     if judgement is None:
-        judgement = _searched(spec, marriage, greatest, optimize, deadline)
+        judgement = _searched(spec, marriage, greatest, goal, deadline)
+    if goal and relax and judgement.status != "unstable":
+        judgement = _with_what_gave_way(judgement, goal, marriage)
     return replace(judgement, stability=_stability(spec, marriage), **trading)
 
 
@@ -145,12 +152,30 @@ def _as_assigned(spec: Spec, claim: Given | None, mechanism: Mechanism, deadline
         reasons = differences(market_for(spec, mechanism), marriage, mechanism, deadline)
     except Undecided as error:
         return Judgement("unknown", f"What {CALLED[mechanism]} gives is undecided: {error}.")
-    men, women = spec.market.sides
-    pairs = tuple((men.names[man], women.names[woman]) for man, woman in marriage.blocking_pairs())
+    pairs = named_pairs(spec.market, marriage.blocking_pairs())
     summary = assigned(spec, mechanism, len(pairs), is_so=not reasons)
     summary = summary if reasons else summary.replace("This", "Right: this", 1)
     judgement = Judgement("differs" if reasons else "assigned", summary, reasons, pairs, blocking=len(pairs))
     return replace(judgement, stability=_stability(spec, marriage), **efficiency_of(spec, marriage, deadline))
+
+
+def _too_unstable(goal: Goal, marriage: Marriage) -> Judgement | None:
+    if goal.blocking is None or (count := len(goal.blocking_pairs(marriage))) <= goal.blocking:
+        return None
+    judgement = _unstable(goal.spec, marriage)
+    summary = f"This matching has {counted(count, 'blocking pair')}, and may have at most {goal.blocking:,}."
+    return None if judgement is None else replace(judgement, summary=summary, blocking=count)
+
+
+def _with_what_gave_way(judgement: Judgement, goal: Goal, marriage: Marriage) -> Judgement:
+    pairs, violated = named_pairs(marriage.market, goal.blocking_pairs(marriage)), goal.violated(marriage)
+    reasons = (
+        *judgement.reasons,
+        *(f"It breaks {text}" for text in violated),
+        *(f"{m} and {w} block it." for m, w in pairs),
+    )
+    violated = judgement.violated + violated
+    return replace(judgement, reasons=reasons, violated=violated, blocking_pairs=pairs, blocking=len(pairs))
 
 
 def _stability(spec: Spec, marriage: Marriage) -> Notion | None:
@@ -159,12 +184,12 @@ def _stability(spec: Spec, marriage: Marriage) -> Notion | None:
 
 
 def _searched(
-    spec: Spec, marriage: Marriage | None, greatest: bool, optimize: Objective | None, deadline: Deadline
+    spec: Spec, marriage: Marriage | None, greatest: bool, goal: Goal | None, deadline: Deadline
 ) -> Judgement:
     """The verdict on a solution, or on the claim that there is none, which takes a search for a better one."""
     try:
-        if marriage and optimize:
-            return _as_optimum(spec, marriage, optimize, deadline)
+        if goal:
+            return _as_optimum(goal, marriage, deadline) if marriage else _as_impossible(goal, deadline)
         other = _counterexample(spec, marriage, greatest, deadline)
     except Undecided as error:
         known = "This is a solution, but whether it is the best" if marriage else "Whether there is a solution"
@@ -257,7 +282,7 @@ def _unstable(spec: Spec, marriage: Marriage) -> Judgement | None:
         "unstable",
         f"This matching is {kind}: {len(pairs):,} {'pair blocks' if len(pairs) == 1 else 'pairs block'} it.",
         reasons,
-        blocking_pairs=tuple((sides[0].names[man], sides[1].names[woman]) for man, woman in pairs),
+        blocking_pairs=named_pairs(spec.market, pairs),
     )
 
 
@@ -269,7 +294,7 @@ def _under(spec: Spec) -> str:
     return f" under the rule {spec.ties}" if spec.given.has_ties else ""
 
 
-def _violates(spec: Spec, marriage: Marriage, greatest: bool) -> Judgement | None:
+def _violates(spec: Spec, marriage: Marriage, greatest: bool, is_stable: bool) -> Judgement | None:
     broken = [
         (statement.text, f" (line {statement.line})" if statement.line else "")
         for statement in spec.statements
@@ -278,7 +303,8 @@ def _violates(spec: Spec, marriage: Marriage, greatest: bool) -> Judgement | Non
     broken += [(str(bound), " (the start)") for bound in spec.start_bounds(greatest) if not holds(bound, marriage)]
     if not broken:
         return None
-    summary = f"This matching is {spec.stable}, but breaks {'a constraint' if len(broken) == 1 else 'constraints'}."
+    breaks = "breaks constraints" if broken[1:] else "breaks a constraint"
+    summary = f"This matching is {spec.stable}, but {breaks}." if is_stable else f"This matching {breaks}."
     return Judgement("violates", summary, tuple(map("".join, broken)), violated=tuple(text for text, _ in broken))
 
 
@@ -292,26 +318,48 @@ def _counterexample(spec: Spec, marriage: Marriage | None, greatest: bool, deadl
     outcomes = {"certificate": by_certificate(spec, greatest, found, deadline)} if found.vectors == claim else {}
     if not outcomes or outcomes["certificate"].verdict in ("unknown", "not-applicable"):
         with Panel(spec, greatest, deadline) as panel:
-            outcomes = panel.begin(hints_of(found.run), confirm, claim)()
+            outcomes = panel.begin(hints_on(found, deadline), confirm, claim)()
     _require_confirmation(outcomes, found.algorithm)
     return None
 
 
-def _as_optimum(spec: Spec, marriage: Marriage, objective: Objective, deadline: Deadline) -> Judgement:
-    measure, best = cost(spec.market, objective), proposed_optimum(spec, objective, deadline)
-    own = reported(spec.market, objective, value(measure, marriage))
-    if best.marriage and value(measure, best.marriage) < value(measure, marriage) and spec.is_solution(best.marriage):
-        better = reported(spec.market, objective, value(measure, best.marriage))
-        summary = f"This is a solution, but not a best one: its {objective} value is {own}, and {better} is possible."
-        return Judgement("not-optimal", summary, better=best.marriage.matching, objective=own)
-    with Panel(spec, False, deadline) as panel:
-        outcomes = judge_optimum(objective, Optimum(best.algorithm, marriage, own), panel)
-    _require_confirmation({solver: outcomes[solver] for solver in SOLVERS}, best.algorithm)
-    return Judgement(
+def _as_optimum(goal: Goal, marriage: Marriage, deadline: Deadline) -> Judgement:
+    best, costs, name = proposed_optimum(goal, deadline), goal.costs_of(marriage), goal.names[0]
+    values, is_simple = goal.reported(costs), goal.relax is None and len(costs) == 1
+    own = goal.told(costs)
+    if goal.relaxes_stability and name != "blocking":
+        own = in_words((*goal.names, "blocking"), (*values, len(goal.blocking_pairs(marriage))))
+    judgement = Judgement(
         "optimal",
-        f"Right: no solution has a better {objective} value than this one's {own}{granting(spec)}.",
-        objective=own,
+        f"Right: it has {own}, and none does better{granting(goal.spec)}.",
+        objective=values[0],
+        objectives=values,
     )
+    if best.marriage and (others := goal.costs_of(best.marriage)) < costs and goal.admits(best.marriage):
+        summary = f"This is not a best one: it has {own}, and another has {goal.told(others)}."
+        if is_simple:
+            possible = f"its {name} value is {values[0]}, and {goal.reported(others)[0]} is possible"
+            summary = f"This is a solution, but not a best one: {possible}."
+        return replace(judgement, status="not-optimal", summary=summary, better=best.marriage.matching)
+    _have_confirmed(goal, Optimum(best.algorithm, marriage, costs), deadline)
+    summary = f"Right: no solution has a better {name} value than this one's {values[0]}{granting(goal.spec)}."
+    return replace(judgement, summary=summary) if is_simple else judgement
+
+
+def _as_impossible(goal: Goal, deadline: Deadline) -> Judgement:
+    best = proposed_optimum(goal, deadline)
+    if best.marriage and goal.admits(best.marriage):
+        summary = f"With --relax {goal.relax} there is a matching after all."
+        return Judgement("feasible", summary, better=best.marriage.matching)
+    _have_confirmed(goal, Optimum(best.algorithm), deadline)
+    summary = f"Right: there is no solution, even with --relax {goal.relax}{granting(goal.spec)}."
+    return Judgement("infeasible", summary, next_step=next_step(goal.spec, goal.relax))
+
+
+def _have_confirmed(goal: Goal, claimed: Optimum, deadline: Deadline) -> None:
+    with Panel(goal.hard, False, deadline) as panel:
+        outcomes = judge_optimum(goal, claimed, panel)
+    _require_confirmation({solver: outcomes[solver] for solver in SOLVERS}, claimed.algorithm)
 
 
 def _require_confirmation(outcomes: Outcomes, algorithm: str) -> None:
@@ -331,7 +379,7 @@ def _right(spec: Spec, exists: bool, greatest: bool) -> Judgement:
     bound = f" at or {'below' if greatest else 'above'} the start" if spec.start else ""
     bound += _under(spec) + granting(spec)
     if not exists:
-        return Judgement("infeasible", f"Right: there is no solution{bound}.")
+        return Judgement("infeasible", f"Right: there is no solution{bound}.", next_step=next_step(spec))
     if greatest:
         return Judgement("greatest", f"Right: this is the greatest solution{bound}.")
     return Judgement("least", f"Right: this is the least solution{bound}.")

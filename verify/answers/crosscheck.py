@@ -7,7 +7,7 @@ from functools import partial
 from typing import Literal
 
 from constraints.errors import Disagreement, InputError, Undecided
-from constraints.language.objectives import Objective
+from constraints.goal import ANY, Objectives, posed_with_goal, relaxation
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
@@ -41,34 +41,37 @@ def check(
     greatest: bool = False,
     start: Start | None = None,
     ties: str | None = None,
-    optimize: Objective | None = None,
+    optimize: Objectives | None = None,
+    relax: str | None = None,
     timeout: float | None = None,
 ) -> Checked:
     """The least (or greatest, or best) solution, cross-checked. A time-out or a dead solver gives `unknown`."""
-    spec, deadline = posed(spec, start, ties), Deadline(timeout)
-    if optimize and greatest:
-        raise InputError("an optimum has no direction: give either greatest or optimize")
+    (spec, goal), deadline = posed_with_goal(spec, start, ties, optimize, relax), Deadline(timeout)
+    if goal and greatest:
+        raise InputError(f"an optimum has no direction: give either greatest or {'relax' if relax else 'optimize'}")
     try:
-        with Panel(spec, greatest, deadline) as panel:
-            if optimize:
-                best = proposed_optimum(spec, optimize, deadline)
-                outcomes = judge_optimum(optimize, best, panel)
-                result = partial(result_of_optimum, spec, best)
+        with Panel(goal.hard if goal else spec, greatest, deadline) as panel:
+            if goal:
+                best = proposed_optimum(goal, deadline)
+                outcomes = judge_optimum(goal, best, panel)
+                result = partial(result_of_optimum, goal, best)
             else:
                 found = proposed_answer(spec, greatest, deadline)
                 outcomes = judge(found, panel)
                 result = partial(result_of, found)
     except (Undecided, Disagreement) as error:
-        return about(replace(_unanswered(error, "cpsat" if optimize else "llp"), ties=rule_of(spec)), spec, greatest)
+        nothing = _unanswered(error, "cpsat" if goal else "llp")
+        return about(replace(nothing, ties=rule_of(spec), relax=relaxation(relax)), spec, greatest)
     return about(_reported(result(overall(outcomes) == "confirmed", deadline), outcomes), spec, greatest)
 
 
 def question_of(checked: Checked, spec: Spec | Market, greatest: bool) -> tuple[Spec, bool]:
     """The spec and direction that were checked, which may have had a start or a rule that `spec` lacks."""
+    pose = partial(posed, needs_stability=checked.relax != ANY)
     if "_question" not in vars(checked):
-        return posed(spec, ties=checked.ties), greatest or checked.status.endswith("greatest")
+        return pose(spec, ties=checked.ties), greatest or checked.status.endswith("greatest")
     asked, greatest = vars(checked)["_question"]
-    if posed(asked, {}) != posed(spec, {}, asked.ties):
+    if pose(asked, {}) != pose(spec, {}, asked.ties):
         raise InputError("this is the result of checking another spec", hint="Give the spec that check was given.")
     return asked, greatest
 
@@ -80,7 +83,7 @@ def _reported(result: Result, outcomes: Outcomes) -> Checked:
         checks={name: outcome.verdict for name, outcome in outcomes.items()},
         findings={name: outcome.finding for name, outcome in outcomes.items()},
     )
-    return checked if verdict == "confirmed" else replace(checked, status=verdict)
+    return checked if verdict == "confirmed" else replace(checked, status=verdict, next_step=None)
 
 
 def _unanswered(error: Undecided | Disagreement, algorithm: str) -> Checked:

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 
 from constraints.errors import InputError, Undecided
 from constraints.formats.results.placements import rows_of
+from constraints.goal import Objectives
 from constraints.language import tree as t
 from constraints.language.known import find_person
-from constraints.language.objectives import Objective
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
-from solvers.api import Result, marriage_of, solve
+from solvers.api import IF_ANY, Result, marriage_of, solve
 from solvers.conflict import minimal_conflict
 from solvers.dispatch import Answer, answer
 from solvers.lattice.lattice import Lattice
@@ -27,7 +27,7 @@ from solvers.predicates.runner import Runner
 from solvers.trace.narration import struck_out
 from solvers.trace.placement import in_plain_words
 from solvers.trace.quota_relevance import reasons_for
-from solvers.verdict import counted, nth, partners, people, taking
+from solvers.verdict import counted, next_step, nth, partners, people, taking
 from verify.answers.appeals import Appeals
 
 _MOST_CASES = 200
@@ -53,6 +53,8 @@ class Explanation:
     steps: tuple[str, ...] = ()
     short: str | None = None
     """What the two can see for themselves in the least solution, if that is enough."""
+    next_step: str | None = field(default=None, kw_only=True, repr=False, metadata=IF_ANY)
+    """With no solution, what to try."""
 
     def rows(self) -> list[dict[str, Any]]:
         """For one man or for all, a row for each choice that was missed, as `-o` writes them."""
@@ -75,7 +77,7 @@ def explain(
     greatest: bool = False,
     start: Start | None = None,
     ties: str | None = None,
-    optimize: Objective | None = None,
+    optimize: Objectives | None = None,
     timeout: float | None = None,
 ) -> Explanation:
     """Why `man` is not with `woman` in the least solution or, with no names, why there is no solution.
@@ -108,11 +110,15 @@ def explain(
 def _no_solution(found: Answer, deadline: Deadline) -> Explanation:
     conflict = found.spec.keeping(minimal_conflict(found, deadline))
     told = why_none(conflict, found.greatest, deadline)
-    return replace(told, steps=(*told.steps, *in_plain_words(conflict, deadline)))
+    return replace(
+        told,
+        steps=(*told.steps, *in_plain_words(conflict, deadline)),
+        next_step=next_step(found.spec, conflict=conflict),
+    )
 
 
 def _choices_missed(
-    spec: Spec, man: int | None, greatest: bool, optimize: Objective | None, deadline: Deadline
+    spec: Spec, man: int | None, greatest: bool, optimize: Objectives | None, deadline: Deadline
 ) -> Explanation:
     result = solve(spec, greatest=greatest, optimize=optimize, conflict=False, timeout=deadline.remaining)
     if result.status in ("no-least", "no-greatest"):

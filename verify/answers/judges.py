@@ -7,16 +7,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from constraints.goal import Goal, in_words
 from constraints.language import tree as t
-from constraints.language.objectives import Objective, cost, reported
+from constraints.language.objectives import Costs
 from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.activity import activity
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
-from solvers.dispatch import Answer
+from solvers.dispatch import Answer, hints_on
 from solvers.encodings.panel import Confirmation, Outcomes, Panel
 from solvers.encodings.search import ANYTHING, SOLVERS, Search
-from solvers.hints import from_both_ends, hints_of
+from solvers.hints import from_both_ends
 from solvers.optimum import Optimum
 from verify.certificate.checker import replay
 from verify.certificate.issuing import argument_of
@@ -30,20 +31,24 @@ _NO_CERTIFICATE = Confirmation("not-applicable", "only the LLP engine gives cert
 
 def judge(found: Answer, panel: Panel) -> Outcomes:
     """Each check's verdict on the answer to the panel's question, reached without the others."""
-    solvers = panel.begin(hints_of(found.run), confirm, found.vectors)
+    solvers = panel.begin(hints_on(found, panel.deadline), confirm, found.vectors)
     return {"certificate": by_certificate(panel.spec, panel.greatest, found, panel.deadline), **solvers()}
 
 
-def judge_optimum(objective: Objective, best: Optimum, panel: Panel) -> Outcomes:
-    if best.bound is not None:
+def judge_optimum(goal: Goal, best: Optimum, panel: Panel) -> Outcomes:
+    """The panel has the goal's hard spec. With no time-out, a solver's work is limited if CP-SAT has a proof."""
+    if best.bounds is not None:
         return {"certificate": _NO_CERTIFICATE} | dict.fromkeys(
             SOLVERS, Confirmation("unknown", "no optimum was found")
         )
-    hints = from_both_ends(panel.spec, panel.deadline)
-    if best.marriage is None or best.value is None:
-        solvers = panel.begin(hints, confirm, ())
+    blocking = len(goal.blocking_pairs(best.marriage)) if best.marriage and goal.relaxes_stability else 0
+    is_stable = goal.blocking == 0 or (goal.relax == "stability" and best.marriage and not blocking)
+    hints = from_both_ends(panel.spec, panel.deadline) if is_stable else ()
+    is_limited = best.algorithm == "cpsat" and panel.deadline.remaining is None
+    if best.marriage is None or best.costs is None:
+        solvers = panel.begin(hints, confirm_none, goal, is_limited)
     else:
-        solvers = panel.begin(hints, confirm_optimum, objective, best.marriage.positions, best.value)
+        solvers = panel.begin(hints, confirm_optimum, goal, best.marriage.positions, best.costs, blocking, is_limited)
     return {"certificate": _NO_CERTIFICATE, **solvers()}
 
 
@@ -72,13 +77,37 @@ def confirm(search: Search, claim: Sequence[Vector]) -> Confirmation:
     return _unless(other, f"both are solutions, and nothing lies {'above' if search.greatest else 'below'} either")
 
 
-def confirm_optimum(search: Search, objective: Objective, claim: Vector, value: int) -> Confirmation:
-    """One solver's verdict on the claim that a solution has this value, and that none has a better one."""
-    measure, least = cost(search.spec.market, objective), t.Const(reported(search.spec.market, objective, value))
-    if not _is_solution(search, claim, t.Compare("==", measure, least)):
-        return Confirmation("refuted", f"the claimed matching is not a solution with the value {value}")
-    better = search.in_full().find(t.Compare("<", measure, least)) if least.value else None  # No cost is below 0.
-    return _unless(better, f"it is a solution{_as_given(search)}, and no solution has a better value than {value}")
+def confirm_none(search: Search, goal: Goal, is_limited: bool) -> Confirmation:
+    if goal.blocking == 0:
+        return confirm(search, ())
+    few = f" with at most {in_words(['blocking'], [goal.blocking])}" if goal.blocking else ""
+    return _unless(search.allowing(goal.blocking, is_limited).find(), f"no matching{few} meets the requirements")
+
+
+def confirm_optimum(
+    search: Search, goal: Goal, claim: Vector, costs: Costs, blocking: int, is_limited: bool
+) -> Confirmation:
+    """One solver's verdict on the claim that a candidate has these costs and so many blocking pairs, and that none
+    has better costs."""
+    told = f"the value {goal.reported(costs)[0]}" if len(costs) == 1 else goal.told(costs)
+    if goal.relaxes_stability and goal.relax != "stability":
+        told = in_words((*goal.names, "blocking"), (*goal.reported(costs), blocking))
+    paired = list(zip(goal.costs, costs, strict=True))
+    has_costs = t.And(tuple(t.Compare("==", each, t.Const(k)) for each, k in paired if not isinstance(each, str)))
+    if blocking:
+        is_allowed = goal.blocking is None or blocking <= goal.blocking
+        has_fewer = search.allowing(blocking - 1).is_solution(claim, bare=True)
+        is_right = is_allowed and not has_fewer and search.allowing(blocking).is_solution(claim, has_costs)
+    else:
+        is_right = _is_solution(search, claim, has_costs)
+    if not is_right or any(k != blocking for each, k in paired if isinstance(each, str)):
+        return Confirmation("refuted", f"the claimed matching is not a solution with {told}")
+    better = search.allowing(goal.blocking, is_limited).better(goal.costs, costs, claim)
+    if goal.relax is None and len(costs) == 1:
+        value = goal.reported(costs)[0]
+        return _unless(better, f"it is a solution{_as_given(search)}, and no solution has a better value than {value}")
+    what = "meets the requirements" if goal.relaxes_stability else f"is {search.spec.stable}{_as_given(search)}"
+    return _unless(better, f"it {what}, with {told}, and none {'that is allowed ' * bool(goal.blocking)}does better")
 
 
 def _is_solution(search: Search, vector: Vector, question: t.Condition = ANYTHING) -> bool:

@@ -10,7 +10,7 @@ from copy import copy
 from dataclasses import replace
 
 from constraints.errors import Disagreement, InputError
-from constraints.language.objectives import Objective
+from constraints.goal import Goal
 from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
@@ -32,9 +32,10 @@ def proposed_answer(
     return replace(found, spec=spec, greatest=greatest, vectors=vectors)
 
 
-def proposed_optimum(spec: Spec, objective: Objective, deadline: Deadline) -> Optimum:
-    best = optimum(_lent(spec), objective, deadline)
-    if (best.marriage is None) != (best.value is None):
+def proposed_optimum(goal: Goal, deadline: Deadline) -> Optimum:
+    spec = goal.spec
+    best = optimum(replace(goal, spec=_lent(spec)), deadline)
+    if (best.marriage is None) != (best.costs is None) or (best.costs and len(best.costs) != len(goal.names)):
         raise Disagreement(f"{best.algorithm} gave only one of a matching and its value")
     return replace(best, marriage=best.marriage and _in_market(spec, best.marriage.positions, best.algorithm))
 

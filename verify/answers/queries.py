@@ -9,9 +9,8 @@ from constraints.market import Market
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
-from solvers.dispatch import answer
+from solvers.dispatch import answer, hints_on
 from solvers.encodings.search import Search, SolverName, worker_for
-from solvers.hints import hints_of
 
 QueryFormat = Literal["smt2", "cpsat"]
 
@@ -35,5 +34,5 @@ def export_query(
         if vector is not None:
             regrets = Marriage(spec.market, vector).vector
             asked += f" in which some man's regret is {'above' if greatest else 'below'} his in {regrets}"
-        search = Search(spec, solver, greatest, deadline, hints_of(found.run))
+        search = Search(spec, solver, greatest, deadline, hints_on(found, deadline))
         return worker.call(Search.export, search, vector, ["llp query format 1", f"{asked}?"])

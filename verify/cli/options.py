@@ -16,6 +16,8 @@ from constraints.formats import catalogue
 from constraints.formats.catalogue import READ
 from constraints.formats.files import decode, files_read
 from constraints.formats.request import Request
+from constraints.formats.results.placements import has_reserves
+from constraints.goal import ANY, RELAXATIONS, relaxation
 from constraints.language.objectives import Objective
 from constraints.language.source import Source
 from constraints.market.names import MEN, PROJECTS, VOCABULARIES, WOMEN
@@ -61,7 +63,19 @@ def choice(flag: str, choices: str, purpose: str = "") -> Any:
 Ties = Annotated[
     str | None, Option("--ties", metavar="RULE", help=f"What ties mean: {RULES}.", autocompletion=_completing(RULES))
 ]
-Optimize = Annotated[str | None, choice("--optimize", ", ".join(get_args(Objective)), "Seek the best by an objective.")]
+Optimize = Annotated[
+    str | None,
+    choice("--optimize", ", ".join(get_args(Objective)), "Seek the best by an objective, or by several with commas."),
+]
+Relax = Annotated[
+    str | None,
+    Option(
+        "--relax",
+        metavar="WHAT",
+        help=f"Let something give way: {RELAXATIONS}.",
+        autocompletion=_completing(f"constraints, stability, {ANY}"),
+    ),
+]
 ByMechanism = Annotated[str, choice("--mechanism", ", ".join(get_args(Mechanism)), "How seats are assigned.")]
 
 
@@ -142,18 +156,21 @@ class Inputs:
     def has_tables(self) -> bool:
         return any(self.table(side)[0] is not None for side in (MEN, WOMEN))
 
-    def spec(self, start: str | None = None, *outputs: str | None) -> Spec:
+    def spec(self, start: str | None = None, *outputs: str | None, relax: str | None = None) -> Spec:
         """The spec to work on, provided that writing the `outputs` will lose none of its files."""
+        needs_stability = relaxation(relax) != ANY
         spec = self.as_given(start, *outputs)
         try:
-            return posed(spec)
+            return posed(spec, needs_stability=needs_stability)
         except InputError as error:
             read = spec.read_as
             if not (read and (read.supervisors or read.women).shape == "seats" and not read.priority):
                 raise
             word = spec.market.listers[-1].word
             hint = f"The {word} have no lists. To rank by the other table's columns, give --priority."
-            raise InputError(error.cause, error.place, f"{hint}\n  {error.hint}") from None
+            best = f"Or, if they have no say, solve or check with --relax {ANY} for the best total of choices."
+            hints = (hint, error.hint, None if has_reserves(spec.market) else best)
+            raise InputError(error.cause, error.place, "\n  ".join(filter(None, hints))) from None
 
     def as_given(self, start: str | None = None, *outputs: str | None, is_told: bool = True) -> Spec:
         if self.ties is not None:

@@ -1,7 +1,7 @@
 """A result of `solve` or `check` on the terminal, as JSON and in a file."""
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from constraints.market.marriage import Marriage, Matching
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.api import Result, marriage_of
-from solvers.verdict import partners, summarised
+from solvers.verdict import counted, partners, summarised
 from verify.answers.explanation import Explanation, conflict_of
 from verify.cli.exits import BUG, NO, UNDECIDED, YES
 from verify.cli.terminal import Column, as_dict, cited, long_table, to_json
@@ -117,12 +117,28 @@ def answer_lines(result: Result, spec: Spec, greatest: bool, deadline: Deadline)
     if marriage := marriage_of(result, spec):
         yield from couples(marriage)
         yield ""
+    if result.violated:
+        yield from (
+            f"It breaks {counted(len(result.violated), 'clause')}:",
+            *_listed(("clause",), zip(result.violated)),
+        )
+    if result.blocking_pairs:
+        titles = (spec.market.men.singular, spec.market.women.singular)
+        yield from (
+            f"It has {counted(len(result.blocking_pairs), 'blocking pair')}:",
+            *_listed(titles, result.blocking_pairs),
+        )
     if result.witnesses:
         yield from (*side_by_side(spec.market, ("one solution", "another"), result.witnesses), "")
     if explanation := conflict_of(spec, result, greatest, deadline):
         yield from (*explanation_lines(explanation, _MOST_STEPS), "")
     if result.note:
         yield result.note
+
+
+def _listed(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]:
+    yield from long_table(titles, [Column(cells) for cells in zip(*rows, strict=True)], "  ")
+    yield ""
 
 
 def summary_lines(result: Result, spec: Spec) -> list[str]:

@@ -11,13 +11,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from constraints.market import MEN, WOMEN
-from constraints.market.marriage import Vector
+from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.jit import Ints
 from solvers.encodings.cpsat import admission
 from solvers.encodings.cpsat.conditions import Bounded, Conditions, Literal
@@ -73,16 +74,20 @@ class Couples(Conditions):
             pairs.sort(key=lambda pair: pair.rank_for(key))
         self._by_people = {(pair.man, pair.woman): pair for pair in self._pairs}
         self._counts: dict[_Key, RunningCount] = {}
-        self.blocking: Any = 0
-        """At least the number of pairs that block, where that is limited."""
         if problem.blocking == 0:
             self._choose(floors.tolist(), [*admission.reserves(self.market, table[0], table[1])])
             self._ceilings(ceilings)
         else:
             self._seat()
         if problem.blocking:
-            self.blocking = cp_model.LinearExpr.sum([self._stability(pair) for pair in self._timed(self._pairs)])
-            model.add(self.blocking <= problem.blocking)
+            model.add(self.blocking.expression <= problem.blocking)
+
+    @cached_property
+    def blocking(self) -> Bounded:
+        """A number that can be as low as that of the pairs that block, and no lower."""
+        literals = [self._stability(pair) for pair in self._timed(self._pairs)]
+        self._same_couples()
+        return Bounded(cp_model.LinearExpr.sum(literals), 0, len(literals))
 
     def _choose(self, floors: list[int], blocks: _Blocks) -> None:
         """With no pair blocking, a man has each woman who would keep him, until he has no place left."""
@@ -151,6 +156,11 @@ class Couples(Conditions):
             self.model.add_bool_or([blocks, pair.chosen, *loses, *excuse])
         return blocks
 
+    def _same_couples(self) -> None:
+        """Both sides count the same couples. It follows from the rest, but only by pigeonholes."""
+        men, women = ([count.total for key, count in self._counts.items() if key[0] == side] for side in (MEN, WOMEN))
+        self.model.add(cp_model.LinearExpr.sum(men) == cp_model.LinearExpr.sum(women))
+
     def _counted(self, key: _Key) -> RunningCount:
         if key not in self._counts:
             self._counts[key] = RunningCount(self.model, self._seats[key])
@@ -173,10 +183,11 @@ class Couples(Conditions):
         return self._literal(bool(position >= people.highest[person]))
 
     def regret(self, side: int, person: int) -> Bounded:
-        """The highest, less one for each rank by which the seats are filled."""
+        """The highest, less one for each rank by which the seats are filled. Where nothing else needs the counts, a
+        lone seat's saving goes by the partner."""
         people, key = self.market.sides[side], (side, person)
         top, pairs = int(people.highest[person]), self._users.get(key, [])
-        if self._seats[key] == 1 and self._problem.blocking is None:
+        if self._seats[key] == 1 and key not in self._counts:
             savings = [(top - pair.rank_for(key), pair.chosen) for pair in pairs]
         else:
             ranks = sorted({pair.rank_for(key) for pair in pairs} if top else ())
@@ -193,6 +204,13 @@ class Couples(Conditions):
 
     def single(self, side: int, person: int) -> Literal:
         return self._literal(all_of(self.model, [negated(pair.chosen) for pair in self._users.get((side, person), ())]))
+
+    def suggest(self, marriage: Marriage) -> None:
+        couples = set(zip(*(column.tolist() for column in marriage.couples), strict=True))
+        literals = ((pair.chosen, (pair.man, pair.woman) in couples) for pair in self._pairs)
+        hints = {max(x.index, ~x.index): is_wed == (x.index >= 0) for x, is_wed in literals if not isinstance(x, bool)}
+        self.model.proto.solution_hint.vars.extend([*hints])
+        self.model.proto.solution_hint.values.extend([*map(int, hints.values())])
 
     def reader(self) -> Callable[[Any], Vector]:
         """A way from the values of the variables to the positions."""

@@ -1,35 +1,111 @@
-"""The solution with the least cost, by CP-SAT on the whole of the lists."""
+"""The solution with the least costs, by CP-SAT: the first cost, then the second among the best by that, and so on."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from constraints.language import tree as t
-from constraints.market.marriage import Marriage, Vector
-from solvers.encodings.cpsat.prefix import Prefix
-from solvers.encodings.cpsat.solver import strive
-from solvers.encodings.givens import Ceilings, Problem
+from constraints.errors import Undecided
+from constraints.language.objectives import Costs
+from constraints.runtime.deadline import Deadline
+from solvers.encodings.cpsat.conditions import Bounded
+from solvers.encodings.cpsat.solver import CORES, NEARBY, strive
+
+Watcher = Callable[[Costs | None, Costs], None]
+"""Hears the first so many costs of the best that has been found, and their bounds."""
+
+_SHARE_FOR_CORES = 0.75
+_LARGEST_WEIGHT = 1 << 20
 
 
-def minimise(
-    problem: Problem, ceilings: Ceilings, cost: t.Number, guess: Marriage | None
-) -> tuple[Vector | None, float]:
-    """The best solution found in the time, and a cost that none is below: infinity if there is none at all."""
-    prefix = Prefix(cp_model.CpModel(), problem.market, problem.notion, problem.deadline, ceilings=ceilings)
-    for requirement in problem.requirements:
-        problem.deadline.check()
-        prefix.require(requirement)
-    total = prefix.number(cost)
-    prefix.model.minimize(total.expression)
-    if guess:
-        prefix.suggest(guess.wives.tolist())
-    solver, status = strive(prefix.model, problem.deadline)
-    if status == cp_model.INFEASIBLE:
-        return None, math.inf
-    if status == cp_model.UNKNOWN:
-        return None, total.low
-    return prefix.reader()(solver.response_proto.solution), max(
-        total.low, math.ceil(solver.best_objective_bound - 1e-6)
-    )
+class Descent(NamedTuple):
+    """`solution` has the variables' values in the best that was found. No solution's costs come before the `bounds`,
+    which end at the first that is not proved. They are None if there is no solution."""
+
+    solution: Any
+    bounds: Costs | None
+    is_proved: bool = True
+
+
+def descend(
+    model: cp_model.CpModel,
+    costs: Sequence[Bounded],
+    deadline: Deadline,
+    tactics: dict[str, Any],
+    watcher: Watcher = lambda *_: None,
+) -> Descent:
+    """A time-out ends it with what is known. The model is left with the costs that were proved.
+
+    A search by cores takes two costs as one number, so that what it learns of the first serves for the second.
+    """
+    by_cores, solution, proved = tactics is CORES, None, list[int]()
+    while rest := costs[len(proved) :]:
+        together = rest[: 2 if by_cores and len(rest) > 1 and rest[1].high - rest[1].low < _LARGEST_WEIGHT else 1]
+        stage = _Stage(model, together, tuple(proved), watcher, solution)
+        try:
+            if by_cores and (remaining := deadline.remaining) is not None:  # Cores prove well, but find little.
+                for share, own in ((_SHARE_FOR_CORES, CORES), (1, NEARBY)):
+                    stage.run(Deadline(share * remaining) if share < 1 else deadline, own)
+            else:
+                stage.run(deadline, tactics)
+        except Undecided:
+            if deadline.remaining != 0:
+                raise
+        if stage.bound == math.inf:
+            return Descent(None, None)
+        solution = stage.solution
+        if stage.best != stage.bound:
+            return Descent(solution, stage.bounds, False)
+        proved = list(stage.bounds)
+        model.add(stage.total <= stage.best)
+    return Descent(solution, tuple(proved))
+
+
+class _Stage:
+    """One cost, or two as the digits of one number."""
+
+    def __init__(
+        self, model: cp_model.CpModel, costs: Sequence[Bounded], proved: Costs, watcher: Watcher, solution: Any
+    ) -> None:
+        self._model, self._costs, self._proved, self._watcher, self.solution = model, costs, proved, watcher, solution
+        self._base, self.total = 1, cp_model.LinearExpr.sum([costs[0].expression])
+        if len(costs) > 1:
+            self._base = costs[1].high - costs[1].low + 1
+            self.total = self._base * self.total + costs[1].expression - costs[1].low
+        self.best: float = math.inf
+        self.bound: float = self._base * costs[0].low
+        model.minimize(self.total)
+
+    def run(self, deadline: Deadline, tactics: dict[str, Any]) -> None:
+        if self.best == self.bound:
+            return
+        if self.solution is not None:
+            self._model.proto.clear_solution_hint()
+            self._model.proto.solution_hint.vars.extend([*range(len(self.solution))])
+            self._model.proto.solution_hint.values.extend(self.solution)
+        solver, status = strive(self._model, deadline, tactics, self._hear)
+        if status == cp_model.INFEASIBLE:
+            self.bound = math.inf
+        elif status != cp_model.UNKNOWN:
+            self._hear(value := solver.value(self.total), value if status == cp_model.OPTIMAL else -math.inf)
+            if value == self.best:
+                self.solution = list(solver.response_proto.solution)
+
+    def _hear(self, best: float, bound: float) -> None:
+        self.best = min(self.best, best)
+        if math.isfinite(bound):
+            self.bound = max(self.bound, min(self.best, math.ceil(bound - 1e-6)))
+        self._watcher(None if self.best == math.inf else self._digits(self.best), self.bounds)
+
+    def _digits(self, number: float) -> Costs:
+        first, second = divmod(round(number), self._base)
+        return *self._proved, first, *(second + each.low for each in self._costs[1:])
+
+    @property
+    def bounds(self) -> Costs:
+        """The second's means something only once the first is proved."""
+        is_first_proved = self.best < (self.bound // self._base + 1) * self._base
+        return self._digits(self.bound)[: None if is_first_proved else len(self._proved) + 1]

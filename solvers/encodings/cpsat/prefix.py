@@ -17,7 +17,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from constraints.market import MEN, WOMEN, Market
-from constraints.market.marriage import Notion, Vector
+from constraints.market.marriage import Marriage, Notion, Vector
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 from solvers.encodings.cpsat.bounds import Bounds
@@ -206,7 +206,8 @@ class Prefix(Bounds):
         load = self._load(side, person)
         return ~load if self.market.sides[side].capacities[person] == 1 else self.in_domain(load, "==")
 
-    def suggest(self, wives: list[int]) -> None:
+    def suggest(self, marriage: Marriage) -> None:
+        wives = marriage.wives.tolist()
         for pair in self._pairs:
             self.model.add_hint(pair.chosen, wives[pair.people[MEN]] == pair.people[WOMEN])
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +10,7 @@ from ortools.sat.python import cp_model
 
 from constraints.errors import Undecided
 from constraints.runtime.deadline import Deadline
+from solvers.encodings.givens import TOO_MUCH_WORK
 
 PROPAGATE = {
     "cp_model_presolve": False,
@@ -17,6 +19,22 @@ PROPAGATE = {
     "linearization_level": 0,
 }
 """Parameters for queries that propagation mostly settles, where preprocessing takes longer than the search."""
+
+CORES = {"optimize_with_core": True, "linearization_level": 0}
+"""For the fewest pairs that block, where the linear relaxation is weak."""
+
+NEARBY = {"num_workers": 2, "use_lns_only": True, "linearization_level": 0}
+"""For bettering a solution, with no hope of a proof."""
+
+FLOW = {
+    "linearization_level": 2,
+    "symmetry_level": 0,
+    "cp_model_probing_level": 0,
+    "add_lp_constraints_lazily": False,
+    "search_branching": cp_model.LP_SEARCH,
+    "root_lp_iterations": 1_000_000,
+}
+"""For matchings that need not be stable, where the linear relaxation mostly has the answer."""
 
 _PORTFOLIO_FROM = 2_000
 _WINDING_UP = 0.3
@@ -39,11 +57,19 @@ def run(model: cp_model.CpModel, deadline: Deadline, **parameters: Any) -> cp_mo
     return solver if status == cp_model.OPTIMAL else None
 
 
-def strive(model: cp_model.CpModel, deadline: Deadline) -> tuple[cp_model.CpSolver, Any]:
-    """Optimizes until the deadline, and gives the status then."""
+def strive(
+    model: cp_model.CpModel, deadline: Deadline, parameters: dict[str, Any], hear: Callable[[float, float], None]
+) -> tuple[cp_model.CpSolver, Any]:
+    """Optimizes until the deadline, and gives the status then. `hear` gets each better value, and each bound."""
+
+    class Finder(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            hear(round(self.objective_value), self.best_objective_bound)
+
     remaining = deadline.remaining
-    solver = _solver(counting(model) | ({} if remaining is None else {"max_time_in_seconds": remaining}))
-    status = deadline.extended(_WINDING_UP).run(lambda: solver.solve(model), solver.stop_search)
+    solver = _solver(parameters | ({} if remaining is None else {"max_time_in_seconds": remaining}))
+    solver.best_bound_callback = lambda bound: hear(math.inf, bound)
+    status = deadline.extended(_WINDING_UP).run(lambda: solver.solve(model, Finder()), solver.stop_search)
     if status == cp_model.MODEL_INVALID:
         _require_a_proof(solver, status, model)
     return solver, status
@@ -75,4 +101,6 @@ def _solver(parameters: dict[str, Any]) -> cp_model.CpSolver:
 
 def _require_a_proof(solver: cp_model.CpSolver, status: Any, model: cp_model.CpModel) -> None:
     if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
+        if solver.deterministic_time >= solver.parameters.max_deterministic_time:
+            raise Undecided(f"CP-SAT {TOO_MUCH_WORK}")
         raise Undecided(f"CP-SAT gave up: {solver.status_name(status)} {model.validate()[:200]}".strip())

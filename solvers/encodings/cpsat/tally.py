@@ -34,7 +34,7 @@ class RunningCount:
 
     def __init__(self, model: cp_model.CpModel, seats: int) -> None:
         self._model, self._seats = model, seats
-        self._count: Any = 0
+        self.total: Any = 0
         self._fewest = self._most = 0
         self.filled: Truth = seats == 0
         self._ranks: list[int] = []
@@ -47,7 +47,7 @@ class RunningCount:
         """One more entry. Whoever `asks` is seated if there is room, which lets bounds alone do the counting."""
         if seated is False:
             return
-        model, seats, before = self._model, self._seats, self._count
+        model, seats, before = self._model, self._seats, self.total
         self._fewest = min(seats, self._fewest + (asks is True or seated is True))
         self._most = min(seats, self._most + 1)
         is_known = self._fewest == self._most
@@ -56,7 +56,7 @@ class RunningCount:
             model.add(equation)
         if not isinstance(asks, bool) and not is_known:
             model.add_min_equality(after, [before + asks, seats])
-        self._count = after
+        self.total = after
         if is_known or self._most < seats:
             self.filled = self._fewest == seats
         elif seats == 1:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Protocol
 
 from constraints.language import tree as t
 from constraints.market import MEN, WOMEN, Market
+from solvers.encodings.smt.couples import Couples
 from solvers.encodings.smt.script import Script, join
+from solvers.encodings.smt.sums import inequalities
 
 
 class Regrets(Protocol):
@@ -29,11 +32,18 @@ def formula(node: t.Condition, regrets: Regrets) -> str:
             else:
                 positive = regrets.at_least(side, person, k if sign in (">=", "<") else k + 1)
             return positive if sign in ("==", ">=", ">") else f"(not {positive})"
+        case t.Compare("!=", left, right) if isinstance(regrets, Couples):
+            return f"(not {formula(t.Compare('==', left, right), regrets)})"
+        case t.Compare() if isinstance(regrets, Couples) and (
+            sums := inequalities(node, regrets, partial(formula, regrets=regrets))
+        ):
+            return join("and", map(regrets.at_most_0, sums))
         case t.Compare("<=" | "<" | ">=" | ">" as sign, t.Add(terms), t.Const(k)) if _are_indicators(terms):
             counted = [(1, formula(term.condition, regrets)) for term in terms if isinstance(term, t.Indicator)]
             few = regrets.script.at_most(k if sign in ("<=", ">") else k - 1, counted)
             return few if sign in ("<=", "<") else f"(not {few})"
         case t.Compare(sign, left, right):
+            regrets.script.has_integers = True
             relation = {"==": "=", "!=": "distinct"}.get(sign, sign)
             return f"({relation} {_term(left, regrets)} {_term(right, regrets)})"
         case t.Married(t.Person(_, man), t.Person(_, woman)):

@@ -71,13 +71,13 @@ class Couples:
         self._tallies: dict[tuple[int, int], Tally] = {}
         """The men's, and those of the pools, of which the first are the women's."""
         self.facts: list[Sum] = []
-        """Sums that are at most 0 in every model."""
+        """Where pairs may block: sums that are at most 0 in every matching."""
         if blocking == 0:
             self._stable(ceilings, [*admission.blocks_of(market, man, woman)])
         else:
             self._feasible()
         if blocking:
-            self.require_at_most_0(Counter(self._blocks()), -blocking)
+            script.require(script.at_most(blocking, [(1, name) for name in self.blocks]))
 
     def _stable(self, ceilings: Ints, turns: list[tuple[Ints, Ints]]) -> None:
         """Partners are those who have applied and are kept. A man applies to each woman until he is full."""
@@ -154,19 +154,31 @@ class Couples:
             for pool in each.pools:
                 members.setdefault(pool, Counter())[self._couples[each.people]] = 1
         for pool, couples in members.items():
-            self.require_at_most_0(couples, -int(self._seats[pool]))
+            self._has_seats(couples, int(self._seats[pool]))
         for man, places in enumerate(self.market.men.capacities.tolist()):
-            self.require_at_most_0(Counter(self._partners(MEN, man)), -places)
+            self._has_seats(Counter(couple for _, couple in self.partners(MEN, man)), places)
 
-    def _blocks(self) -> Iterator[str]:
-        """Whoever is full before a rank loses by someone there, and whoever is not full by it gains."""
+    def _has_seats(self, couples: Sum, seats: int) -> None:
+        couples["true"] = -min(seats, len(couples))
+        self.facts.append(couples)
+        self.script.require(self.at_most_0(couples))
+
+    @cached_property
+    def blocks(self) -> list[str]:
+        """A Boolean for each pair, which must be true if they block.
+
+        Whoever is full before a rank loses by someone there, and whoever is not full by it gains.
+        """
+        names = []
         for each in self._walk():
             ends = [(self._tally(MEN, each.people[MEN]), each.ranks[MEN])]
             ends += [(self._tally(WOMEN, pool), each.ranks[WOMEN]) for pool in each.pools]
-            nobody_loses = [no(tally.full_by(rank - 1)) for tally, rank in ends]
+            losses = [tally.full_by(rank - 1) for tally, rank in ends]
             gains = [no(tally.full_by(rank)) for tally, rank in ends]
             enough = {"super": "true", "strong": some(gains), "weak": every(gains)}[self._notion]
-            yield self._named(every([no(self._couples[each.people]), *nobody_loses, enough]), "blocks", each)
+            names.append(self._new("blocks-with", each))
+            self.script.require(some([names[-1], self._couples[each.people], *losses, no(enough)]))
+        return names
 
     def _tally(self, side: int, number: int) -> Tally:
         """A man's, or a pool's."""
@@ -200,8 +212,9 @@ class Couples:
         self.script.require(f"(= {(name := self._new(word, each))} {formula})")
         return name
 
-    def _partners(self, side: int, person: int) -> list[str]:
-        return [self._couples[each.people] for each in self._lists[side][person]]
+    def partners(self, side: int, person: int) -> list[tuple[int, str]]:
+        """The rank and the literal of each couple that the person could be in."""
+        return [(each.ranks[side], self._couples[each.people]) for each in self._lists[side][person]]
 
     def at_least(self, side: int, person: int, k: int) -> str:
         people = self.market.sides[side]
@@ -209,14 +222,17 @@ class Couples:
             return "true" if k <= people.lowest[person] else "false"
         return no(self._tally(side, person).full_by(k - 1))
 
-    def regret_as_sum(self, side: int, person: int) -> Sum:
-        """From one past the list, it falls to the rank at which the seats are filled."""
+    def regret_as_sum(self, side: int, person: int, by_couples: bool = False) -> Sum:
+        """From one past the list, it falls to the rank at which the seats are filled.
+
+        One seat's goes by the couples if that is asked for, or there is no tally. A tally serves a search better.
+        """
         people = self.market.sides[side]
         highest = int(people.highest[person])
         found = Counter({"true": highest})
-        if people.capacities[person] == 1 and (side, person) not in self._tallies:
-            for each in self._lists[side][person]:
-                found[self._couples[each.people]] -= highest - each.ranks[side]
+        if people.capacities[person] == 1 and (by_couples or (side, person) not in self._tallies):
+            for rank, couple in self.partners(side, person):
+                found[couple] -= highest - rank
         elif highest:
             tally = self._tally(side, person)
             for full, rank, until in zip(tally.fulls, tally.ranks, [*tally.ranks[1:], highest], strict=True):
@@ -231,7 +247,7 @@ class Couples:
         return self._couples.get((man, woman), "false")
 
     def has_nobody(self, woman: int) -> str:
-        return no(some(self._partners(WOMEN, woman)))
+        return no(some(couple for _, couple in self.partners(WOMEN, woman)))
 
     def at_most_0(self, total: Sum) -> str:
         limit, terms = -total["true"], []
@@ -240,11 +256,6 @@ class Couples:
                 limit -= min(weight, 0)
                 terms.append((abs(weight), formula if weight > 0 else no(formula)))
         return self.script.at_most(limit, terms)
-
-    def require_at_most_0(self, total: Sum, plus: int = 0) -> None:
-        total["true"] += plus
-        self.facts.append(total)
-        self.script.require(self.at_most_0(total))
 
     @cached_property
     def _reader(self) -> tuple[list[_Application], Callable[[], str]]:

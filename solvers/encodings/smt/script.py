@@ -9,15 +9,21 @@ import z3
 
 from constraints.errors import Undecided
 from constraints.runtime.deadline import Deadline
+from solvers.encodings.givens import TOO_MUCH_WORK
 
 _FACTS_AT_ONCE = 20_000
 _BITS_AT_ONCE = 500
+_MOST_WORK = (1 << 31) - 1
 
 
 class Script:
-    """Declarations and facts that Z3 has yet to read. A `portable` script uses none of Z3's extensions."""
+    """Declarations and facts that Z3 has yet to read. A `portable` script uses none of Z3's extensions.
 
-    def __init__(self, deadline: Deadline, portable: bool = False) -> None:
+    `work` limits all its questions together, in Z3's own units, which do not depend on the machine.
+    """
+
+    def __init__(self, deadline: Deadline, portable: bool = False, work: int | None = None) -> None:
+        self.has_integers, self._work = False, work
         self.deadline = deadline
         self.portable = portable
         self._declarations: list[str] = []
@@ -27,6 +33,13 @@ class Script:
         self._solver = z3.SimpleSolver(ctx=self._context)
         self._solver.set(ctrl_c=False, relevancy=0)
         self._switches = 0
+        self._denials: dict[str, Any] = {}
+
+    def prefer_sat(self) -> None:
+        """Before the first question. Z3's SAT solver counts far better than its SMT core, but has no integers."""
+        if not self.has_integers:
+            self._solver = z3.SolverFor("QF_FD", ctx=self._context)
+            self._solver.set(ctrl_c=False)
 
     def declare(self, name: str, sort: str = "Bool") -> str:
         self._declarations.append(f"(declare-const {name} {sort})")
@@ -71,15 +84,35 @@ class Script:
         answers = (self._solver.check(z3.Bool(name, self._context)) for name in names)
         return self._settle(lambda: next((answer for answer in answers if answer != z3.unsat), z3.unsat))
 
+    def core(self, names: Sequence[str]) -> list[str] | None:
+        """Some of these declared Booleans that are not all false in any model, or None if they all can be."""
+        denials = [self._denial(name) for name in names]
+        if self._settle(lambda: self._solver.check(denials)):
+            return None
+        return [each.arg(0).decl().name() for each in self._solver.unsat_core()]
+
+    def _denial(self, name: str) -> Any:
+        if name not in self._denials:
+            self._denials[name] = z3.Not(z3.Bool(name, self._context))
+        return self._denials[name]
+
     def has_model(self) -> bool:
         return self._settle(self._solver.check)
 
     def _settle(self, check: Callable[[], object]) -> bool:
         self._feed()
+        if self._work is not None:
+            self._solver.set(rlimit=min(max(1, self._work - self._work_done), _MOST_WORK))
         answer = self.deadline.run(check, self._context.interrupt)
+        if answer == z3.unknown and self._work is not None and self._work_done >= min(self._work, _MOST_WORK):
+            raise Undecided(f"Z3 {TOO_MUCH_WORK}")
         if answer == z3.unknown:
             raise Undecided(f"Z3 gave up: {self._solver.reason_unknown()}")
         return bool(answer == z3.sat)
+
+    @property
+    def _work_done(self) -> int:
+        return int(next((count for key, count in self._solver.statistics() if key == "rlimit count"), 0))
 
     def _feed(self) -> None:
         self._parser.from_string("\n".join(self._declarations))

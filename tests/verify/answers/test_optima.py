@@ -52,10 +52,10 @@ def test_each_solver_refutes_a_wrong_optimum(fault, monkeypatch):
     def wrong(*arguments):
         best = right(*arguments)
         if fault == "a wrong value":
-            return replace(best, value=best.value - 1)
+            return replace(best, costs=(best.costs[0] - 1,))
         least = Marriage(spec.market, check(spec).vector)
-        assert sum(map(sum, least.regrets)) > best.value
-        return replace(best, marriage=least, value=sum(map(sum, least.regrets)))
+        assert sum(map(sum, least.regrets)) > best.costs[0]
+        return replace(best, marriage=least, costs=(sum(map(sum, least.regrets)),))
 
     monkeypatch.setattr(proposed, "optimum", wrong)
     checked = check(spec, optimize="egalitarian")

@@ -104,11 +104,12 @@ def test_the_optimum_of_another_question_is_refuted(bug, monkeypatch):
     best = check(market, optimize="egalitarian")
     turned = Market({name: row[::-1] for name, row in market.men.items()}, market.women)
 
-    def wrong(spec, objective, deadline):
+    def wrong(goal, deadline):
         if bug == "no value":
-            return replace(right(spec, objective, deadline), value=None)
-        spec = {"constraint": spec.adding(f"forbid(m1, {best.matching['m1']})"), "market": Spec(turned)}.get(bug, spec)
-        return right(spec, "sex-equal" if bug == "objective" else objective, deadline)
+            return replace(right(goal, deadline), costs=None)
+        others = {"constraint": goal.spec.adding(f"forbid(m1, {best.matching['m1']})"), "market": Spec(turned)}
+        objectives = ("sex-equal",) if bug == "objective" else goal.objectives
+        return right(replace(goal, spec=others.get(bug, goal.spec), objectives=objectives), deadline)
 
     monkeypatch.setattr(proposed, "optimum", wrong)
     assert check(market, optimize="egalitarian").status == "disagreement"

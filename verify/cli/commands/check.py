@@ -1,6 +1,6 @@
 import os
 from collections.abc import Iterator
-from typing import Annotated, Any, cast
+from typing import Annotated
 
 from typer import Option
 
@@ -11,7 +11,7 @@ from solvers.encodings.panel import standing_by
 from solvers.verdict import CHECK_NAMES, established
 from verify.answers.crosscheck import check
 from verify.cli import result_views
-from verify.cli.options import Bom, Greatest, Inputs, Json, Optimize, ResultFile, Start, Timeout, reads_spec
+from verify.cli.options import Bom, Greatest, Inputs, Json, Optimize, Relax, ResultFile, Start, Timeout, reads_spec
 from verify.cli.terminal import emit, table
 
 _BYTES_TO_AN_ENTRY = 8
@@ -24,6 +24,7 @@ def command(
     greatest: Greatest = False,
     start: Start = None,
     optimize: Optimize = None,
+    relax: Relax = None,
     html: Annotated[str | None, Option(metavar="FILE", help="Write a report as one web page.")] = None,
     output: ResultFile = None,
     bom: Bom = False,
@@ -34,15 +35,16 @@ def command(
     result_views.check_ending(output, bom)
     files = filter(None, (inputs.file, inputs.table(MEN)[0], inputs.table(WOMEN)[0]))
     with standing_by(sum(map(os.path.getsize, filter(os.path.isfile, files))) // _BYTES_TO_AN_ENTRY):
-        spec, deadline = inputs.spec(start, output, html), Deadline(timeout)
-        checked = check(spec, greatest=greatest, optimize=cast(Any, optimize), timeout=timeout)
+        spec, deadline = inputs.spec(start, output, html, relax=relax), Deadline(timeout)
+        checked = check(spec, greatest=greatest, optimize=optimize, relax=relax, timeout=timeout)
 
     def lines() -> Iterator[str]:
         yield from result_views.answer_lines(checked, spec, greatest, deadline)
         yield from table([(name, checked.checks[key], checked.findings[key]) for key, name in CHECK_NAMES.items()])
         yield ""
         yield from result_views.summary_lines(checked, spec)
-        yield established(checked.status, spec, greatest, checked.objective, checked=True)
+        yield established(checked, spec, greatest, checked=True)
+        yield from filter(None, [checked.next_step])
 
     emit(as_json, result_views.as_object(checked), lines())
     if output:

@@ -58,6 +58,7 @@ def command(
     def lines() -> Iterator[str]:
         if appeals is None:
             yield from result_views.explanation_lines(told, None if chain else _MOST_STEPS)
+            yield from filter(None, [told.next_step])
             return
         if everyone and len(appeals) and not output:
             columns = appeals.columns()

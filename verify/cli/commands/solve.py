@@ -19,6 +19,7 @@ from verify.cli.options import (
     Inputs,
     Json,
     Optimize,
+    Relax,
     ResultFile,
     Seed,
     Start,
@@ -40,6 +41,7 @@ def command(
     threads: Annotated[int, Option(metavar="N", help="Has no effect.")] = 1,
     trace: Annotated[bool, Option("--trace", help="Show who is forbidden at each step, and why.")] = False,
     optimize: Optimize = None,
+    relax: Relax = None,
     mechanism: ByMechanism = "stable",
     certificate: Annotated[str | None, Option(metavar="FILE", help="Write evidence for `llp verify`.")] = None,
     output: ResultFile = None,
@@ -49,11 +51,19 @@ def command(
 ) -> int:
     """Find the least solution."""
     result_views.check_ending(output, bom)
-    if certificate and optimize:
-        raise InputError("a certificate is for the least or the greatest solution, not for --optimize")
-    spec, deadline = inputs.spec(start, output, certificate), Deadline(timeout)
+    if certificate and (optimize or relax):
+        raise InputError(
+            f"a certificate is for the least or the greatest solution, not for --{'relax' if relax else 'optimize'}"
+        )
+    spec, deadline = inputs.spec(start, output, certificate, relax=relax), Deadline(timeout)
     require_plain(spec, cast(Any, mechanism), certificate=certificate)
-    named: dict[str, Any] = {"algorithm": algorithm, "schedule": schedule, "optimize": optimize, "mechanism": mechanism}
+    named: dict[str, Any] = {
+        "algorithm": algorithm,
+        "schedule": schedule,
+        "optimize": optimize,
+        "relax": relax,
+        "mechanism": mechanism,
+    }
     result = solve(spec, greatest=greatest, seed=seed, threads=threads, trace=trace, timeout=timeout, **named)
     if certificate and result.status != "unknown":
         certify(spec, greatest=greatest, timeout=deadline.remaining).save(certificate)
@@ -69,6 +79,7 @@ def command(
         yield sentence_of(result, spec, greatest)
         if result.status != "unknown":
             yield f"Algorithm: {', '.join([result.algorithm, *work])}. Not cross-checked."
+        yield from filter(None, [result.next_step])
 
     emit(as_json, as_json and result_views.as_object(result), lines())
     return result_views.exit_code(result)

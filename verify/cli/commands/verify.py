@@ -15,7 +15,7 @@ from solvers.verdict import taking
 from verify.answers.claims import verify, verify_certificate
 from verify.certificate.format import Certificate
 from verify.cli.exits import NO, UNDECIDED, YES
-from verify.cli.options import ByMechanism, Greatest, Inputs, Json, Start, Timeout, choice, reads_spec
+from verify.cli.options import ByMechanism, Greatest, Inputs, Json, Relax, Start, Timeout, choice, reads_spec
 from verify.cli.result_views import couples
 from verify.cli.terminal import as_dict, emit, reading
 
@@ -35,6 +35,7 @@ def command(
     optimize: Annotated[
         str | None, choice("--optimize", ", ".join(get_args(Objective)), "Judge it as an optimum.")
     ] = None,
+    relax: Relax = None,
     any_solution: Annotated[bool, Option("--any", help="Ask only whether it is a solution.")] = False,
     mechanism: ByMechanism = "stable",
     timeout: Timeout = None,
@@ -43,7 +44,7 @@ def command(
     """Judge someone's answer, or replay a certificate."""
     if result_layout is not None and result is None:
         raise InputError("--result-layout goes with --result FILE")
-    spec = inputs.spec(start)
+    spec = inputs.spec(start, relax=relax)
     rule = cast(Any, mechanism)
     require_plain(spec, rule, certificate=certificate)
     assumed: tuple[str, ...] = ()
@@ -52,10 +53,17 @@ def command(
             claim, objective = read_claim(result, spec.market, inputs.encoding, result_layout), cast(Any, optimize)
         assumed = claim.assumed if isinstance(claim, Couples) else ()
         judgement = verify(
-            spec, claim, greatest=greatest, optimize=objective, any=any_solution, mechanism=rule, timeout=timeout
+            spec,
+            claim,
+            greatest=greatest,
+            optimize=objective,
+            relax=relax,
+            any=any_solution,
+            mechanism=rule,
+            timeout=timeout,
         )
     elif certificate is not None and result is None:
-        if optimize or any_solution:
+        if optimize or relax or any_solution:
             raise InputError("a certificate is about the least or the greatest solution", hint="Give --result FILE.")
         judgement = verify_certificate(spec, Certificate.load(certificate), greatest=greatest, timeout=timeout)
     else:

@@ -1,0 +1,316 @@
+"""The nearest matching is that of exhaustive search over all matchings, and none is called stable unless it is."""
+
+import random
+import re
+from collections import Counter
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from constraints import InputError, Market, Spec
+from constraints.goal import posed_with_goal
+from constraints.market.marriage import Marriage
+from constraints.runtime import children
+from constraints.runtime.activity import listening
+from constraints.runtime.deadline import Deadline
+from solvers import solve
+from solvers.encodings.search import SOLVERS, Search
+from solvers.encodings.smt import encoding as z3_encoding
+from tests import cases, quota_cases
+from tests.soak import seeds
+from verify import check, explain, generate, report, verify
+from verify.answers import proposed
+from verify.answers.judges import confirm_none, confirm_optimum
+
+KINDS = ["plain", "weak", "strong", "super", "supervisors and limits", "places and limits", "reserves"]
+LISTS = [None, "size,choices", "egalitarian", "min-regret,choices", "choices,sex-equal"]
+
+
+@cache
+def impossible(kind, seed):
+    """A case with no solution, and its spec. Each constraint is one clause, and holds in some matching."""
+    rng = random.Random(f"{kind} {seed}")
+    while True:
+        if kind in quota_cases.KINDS:
+            case, module = quota_cases.unselected(rng, kind), quota_cases
+        else:
+            number, module = rng.randrange(10**6), cases
+            case = cases.case(number, "bare", start=False) if kind == "plain" else cases.tied(number, kind, start=False)
+        if len(case.men) < 2 or not case.women or not 5 < len(case.matchings) < 250:
+            continue
+        for _ in range(12):
+            text = quota_cases._constraint(case, rng)
+            if any(case.holds(text, each) for each in case.matchings):
+                case.constraints.append((text, text))
+            if not case.solutions():
+                return case, module.spec_of(case)
+
+
+def costs(case, matching, names):
+    regrets, places = case.regrets(matching), getattr(case, "places", {})
+    his, hers = ([regrets[name] for name in side] for side in (case.men, case.women))
+    own = {m: each if isinstance(each, list) else [each] * bool(each) for m, each in matching.items()}
+    known = {
+        "violated": lambda: sum(not case.holds(text, matching) for text, _ in case.constraints),
+        "blocking": lambda: len(case.blocking(matching)),
+        "choices": lambda: sum(case.ranks[m][w] for m in own for w in (own[m] + [None] * 9)[: places.get(m, 1)]),
+        "size": lambda: -sum(map(bool, own.values())),
+        "egalitarian": lambda: sum(his) + sum(hers),
+        "sex-equal": lambda: abs(sum(his) - sum(hers)),
+        "min-regret": lambda: max(*his, *hers),
+    }
+    return tuple(known[name]() for name in names)
+
+
+def ranked(case, relax, optimize):
+    """The candidates with their costs, best first."""
+    first = {"constraints": ["violated"], "stability": ["blocking"]}.get(relax, [])
+    names, most = first + (optimize or "choices").split(","), relax.partition(":")[2]
+    candidates = case.stable
+    if relax != "constraints":
+        candidates = [each for each in case.matchings if all(case.holds(text, each) for text, _ in case.constraints)]
+        candidates = [each for each in candidates if not most.isdigit() or len(case.blocking(each)) <= int(most)]
+    return sorted(((costs(case, each, names), each) for each in candidates), key=lambda pair: pair[0])
+
+
+def relaxations(kind):
+    return ["constraints", "stability", "stability:1", "stability:any"][: 1 if kind == "reserves" else None]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_answer_is_the_best_of_all_matchings(kind):
+    seen = Counter()
+    for seed in seeds(3):
+        case, spec = impossible(kind, seed)
+        for number, relax in enumerate(relaxations(kind)):
+            optimize = LISTS[(seed + number) % len(LISTS)]
+            checked, every = check(spec, relax=relax, optimize=optimize), ranked(case, relax, optimize)
+            assert checked.status == ("optimal" if every else "infeasible"), (seed, relax, checked.findings)
+            seen[checked.status] += 1
+            if not every:
+                assert "--relax" in checked.next_step
+                continue
+            best = every[0][0]
+            assert (best, checked.matching) in every and checked.objectives == tuple(map(abs, best)), (seed, relax)
+            assert checked.objective == checked.objectives[0]
+            assert sorted(checked.blocking_pairs) == sorted(case.blocking(checked.matching))
+            assert checked.blocking == len(checked.blocking_pairs)
+            assert checked.violated == tuple(c for c, _ in case.constraints if not case.holds(c, checked.matching))
+            assert checked.blocking or checked.violated
+    assert seen["optimal"] >= 2
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_solver_alone_refutes_what_is_not_best_or_has_other_values(kind, solver):
+    refuted = 0
+    for seed in seeds(2):
+        case, spec = impossible(kind, seed)
+        for number, relax in enumerate(relaxations(kind)):
+            optimize = LISTS[(seed + number) % 3]
+            (_, goal), every = posed_with_goal(spec, None, None, optimize, relax), ranked(case, relax, optimize)
+            search = Search(goal.hard, solver, False, Deadline())
+            assert confirm_none(search, goal, False).verdict == ("refuted" if every else "confirmed")
+            worse = [each for own, each in every if own != every[0][0]]
+            claims = [(each, 0, 0) for each in worse[:1] + worse[1:][-1:]]
+            claims += [(each, *errors) for _, each in every[:1] for errors in [(-1, 0), (0, 1)][: 1 + number]]
+            for matching, cost_error, blocking_error in claims:
+                marriage = Marriage.of(goal.spec.market, matching)
+                *first, last = goal.costs_of(marriage)
+                claim = marriage.positions, (*first, last + cost_error), len(case.blocking(matching)) + blocking_error
+                assert confirm_optimum(search, goal, *claim, False).verdict == "refuted", (seed, relax, matching)
+                refuted += 1
+    assert refuted >= 2
+
+
+@pytest.mark.parametrize("kind", ["plain", "supervisors and limits"])
+def test_verify_judges_by_the_same_goal(kind):
+    seen = set()
+    for seed in seeds(2):
+        case, spec = impossible(kind, seed)
+        for relax in relaxations(kind):
+            every = ranked(case, relax, None)
+            assert verify(spec, None, relax=relax).status == ("feasible" if every else "infeasible")
+            outsider = next(each for each in case.matchings if each not in [matching for _, matching in every])
+            assert verify(spec, outsider, relax=relax).status in ("unstable", "violates")
+            for own, matching in every[:1] + every[-1:]:
+                judged = verify(spec, matching, relax=relax)
+                assert (judged.status, judged.objectives) == ("optimal" if own == every[0][0] else "not-optimal", own)
+                assert judged.blocking == len(case.blocking(matching))
+                assert not judged.blocking or not calls_it_stable(str(judged))
+                seen.add(judged.status)
+    assert seen == {"optimal", "not-optimal"}
+
+
+def calls_it_stable(text):
+    return re.search(r"(?i)\bstable\b", text)
+
+
+@pytest.mark.parametrize("kind", quota_cases.KINDS[:4])
+def test_objectives_among_the_stable_matchings_with_quotas(kind):
+    for seed in seeds(2):
+        case, optimize = quota_cases.biting(kind, seed), LISTS[2 + seed % 3]
+        checked = check(quota_cases.spec_of(case), optimize=optimize)
+        best = min(costs(case, each, optimize.split(",")) for each in case.stable)
+        assert (checked.status, checked.objectives, checked.blocking) == ("optimal", best, None)
+
+
+@pytest.mark.parametrize("kind", ["supervisors and limits", "places and limits"])
+def test_ties_need_no_rule_for_the_best_of_all_and_then_pairs_block_weakly(kind):
+    """Choosers rank nobody above another, so a pair blocks just if he gains and they would still all fit."""
+    for seed in seeds(3):
+        case = quota_cases.unselected(random.Random(seed), kind)
+        tied = {
+            name: {key: [row] * bool(row) for key, row in getattr(case, name).items()}
+            for name in ("women", "supervisors")
+        }
+        spec = quota_cases.spec_of(replace(case, **tied))
+        checked = check(spec, relax="stability:any")
+        assert checked.status == "optimal" and not calls_it_stable(report(spec, checked))
+        assert checked.objectives == min(costs(case, each, ["choices"]) for each in case.matchings)
+        for matching in random.Random(seed).sample(case.matchings, 3):
+            couples, regrets, count = case.couples(matching), case.regrets(matching), 0
+            for m, w in set(case.applications) - set(couples):
+                moved = [(m, w), *(each for each in couples if each[0] != m or case.places)]
+                count += case.ranks[m][w] < regrets[m] and len(case.kept(moved)) == len(moved)
+            assert verify(spec, matching, relax="stability:any", any=True).blocking == count
+            posed, _ = posed_with_goal(spec, None, None, None, "stability:any")
+            for search in (Search(posed, solver, False, Deadline()) for solver in SOLVERS):
+                assert search.allowing(count).is_solution(case.positions(matching))
+                assert not count or not search.allowing(count - 1).is_solution(case.positions(matching))
+
+
+def test_a_clause_is_a_conjunct_written_out_and_never_folded():
+    market = generate("uniform", 40, seed=1).market
+    result = solve(Spec(market, ["all(regret(a) <= regret(b) + 3 for a in men for b in men)"]), relax="constraints")
+    assert result.objective == len(result.violated) == sum(a > b + 3 for a in result.vector for b in result.vector) > 1
+    sizes = Spec(market, ["all(count(married(m, w) for m in men) >= 2 for w in [w1, w2])"])
+    assert solve(sizes, relax="constraints").violated == tuple(
+        f"count(married(m, w{i}) for m in men) >= 2" for i in (1, 2)
+    )
+
+
+def minimum_sizes(students, least=3):
+    spec = generate("mallows", (students, students // 5), length=4, capacity=6, dispersion=0.8)
+    return spec.adding(f"all(count(married(m, w) for m in men) >= {least} for w in women)")
+
+
+def test_no_prices_change_a_verdict(monkeypatch):
+    spec, rng = (
+        generate("master-list", "7x3", capacity=3).adding("count(married(m, w3) for m in men) >= 2"),
+        np.random.default_rng(0),
+    )
+    best = solve(spec, relax="stability:any")
+    worse = solve(spec.adding("single(m1)"), relax="stability:any")
+    assert best.objective < worse.objective
+    _, goal = posed_with_goal(spec, None, None, None, "stability:any")
+    for low, high in [(0, 1), (-9, 9), (0, 3), (0, 2**40)]:
+        monkeypatch.setattr(z3_encoding, "prices", lambda rows, _: rng.integers(low, high, (3, len(rows))).tolist())  # noqa: B023
+        for result, verdict in ((best, "confirmed"), (worse, "refuted")):
+            claim = result.vector, result.objectives, result.blocking
+            assert confirm_optimum(Search(spec, "z3", False, Deadline()), goal, *claim, False).verdict == verdict
+
+
+def test_prices_settle_what_the_limit_on_work_would_not(monkeypatch):
+    monkeypatch.setattr(z3_encoding, "WORK", 0)
+    monkeypatch.setattr(z3_encoding, "_WORK_AN_ENTRY", 1000)
+    spec = minimum_sizes(75)
+    assert check(spec, relax="stability:any").status == "optimal"
+    assert check(minimum_sizes(75, 6), relax="stability:any").status == "infeasible"
+    monkeypatch.setattr(z3_encoding, "prices", lambda *_: [])
+    checked = check(spec, relax="stability:any")
+    assert (checked.status, checked.checks["z3"], checked.checks["cpsat"]) == ("unknown", "unknown", "confirmed")
+    assert "limit on work" in checked.findings["z3"] and checked.matching
+
+
+@pytest.mark.parametrize("relax", ["constraints", "stability:1", "stability:any"])
+def test_the_optimum_of_another_relaxation_is_refuted(relax, monkeypatch):
+    spec, right = Spec(generate("uniform", 6, seed=3).market, ["regret(m1) == 6", "regret(m2) == 6"]), proposed.optimum
+    other = "stability:any" if relax != "stability:any" else "stability:2"
+    monkeypatch.setattr(proposed, "optimum", lambda goal, deadline: right(replace(goal, relax=other), deadline))
+    assert check(spec, relax=relax).status == "disagreement"
+
+
+def test_a_search_that_runs_out_of_time_gives_the_best_found_and_its_bound():
+    spec = generate("uniform", "60x15", capacity=4).adding([f"regret(m{i}) == 14" for i in (1, 2, 3)])
+    result = solve(spec, relax="stability", timeout=2)
+    assert result.status == "unknown" and "no solution does better than" in result.note
+    assert result.objective is None or 0 <= result.bound <= result.objective == result.blocking
+
+
+@pytest.mark.parametrize("apart_from", [0, children.APART_FROM])
+def test_the_best_found_and_the_bound_are_told_as_they_improve(apart_from, monkeypatch):
+    monkeypatch.setattr(children, "APART_FROM", apart_from)
+    heard = []
+    with listening(lambda text, _: heard.append(text)):
+        result = solve(generate("uniform", 8).adding("regret(m1) == 8"), relax="stability")
+    values = ", ".join(map(str, result.objectives))
+    assert f"Seeking the best blocking, choices: found {values}; bound {values}" in heard
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"relax": "stable"}, "cannot relax"),
+        ({"relax": "stability:-1"}, "cannot relax"),
+        ({"relax": "stability:"}, "cannot relax"),
+        ({"relax": 3}, "cannot relax"),
+        ({"optimize": "size,choice"}, "choice"),
+        ({"optimize": "size,"}, "objective"),
+        ({"optimize": ["size", "size"]}, "twice"),
+        ({"relax": "stability", "greatest": True}, "greatest|direction"),
+    ],
+)
+def test_bad_requests(options, cause):
+    market = generate("uniform", 2).market
+    for ask in (solve, check, lambda market, **options: verify(market, None, **options)):
+        with pytest.raises(InputError, match=cause):
+            ask(market, **options)
+
+
+def test_reserves_do_not_combine_with_relaxing_stability():
+    with pytest.raises(InputError, match="reserves") as refusal:
+        solve(impossible("reserves", 0)[1], relax="stability:any")
+    assert "count(" in refusal.value.hint
+
+
+def test_no_solution_ends_with_the_step_that_fits(llp):
+    def last(*arguments):
+        return llp(*arguments[:1], "specs/market.llp", *arguments[1:]).out.splitlines()[-1]
+
+    for command in ("solve", "check", "explain"):
+        assert re.fullmatch(
+            "Next: --relax constraints .*--relax stability .*pairs.", last(command, "-c", "single(Peter)")
+        )
+    market = Market({"a": ["x"]}, {"x": ["a"]})
+    assert (
+        "given:" in solve(Spec(market, ["forbid(a, x)"])).next_step == explain(Spec(market, ["forbid(a, x)"])).next_step
+    )
+    assert "--relax" in str(verify(Spec(market, ["forbid(a, x)"]), None))
+    assert "--relax stability" not in solve(impossible("reserves", 0)[1]).next_step
+    tied = Spec(Market({"a": ["x"], "b": ["x"]}, {"x": [["a", "b"]]}), ties="super")
+    assert solve(tied).next_step == solve(tied, relax="constraints").next_step
+    assert solve(tied, relax="stability").blocking == 1
+
+
+def test_the_commands(llp, write, tmp_path):
+    write("students.csv", "student,choice 1,choice 2\nAda,North,South\nBen,North,South\nCem,South,North\n")
+    write("schools.csv", "school,seats\nNorth,1\nSouth,2\n")
+    tables = "--students", "students.csv", "--schools", "schools.csv"
+    assert "--relax stability:any" in llp("solve", *tables).err
+    assert llp("check", *tables, "--relax", "stability:any", "--json").json["objectives"] == [4]
+
+    asked = "specs/market.llp", "-c", "single(Peter)", "--relax", "stability"
+    checked = llp("check", *asked, "-o", "near.csv", "--html", "near.html")
+    judged, solved = llp("verify", *asked, "--result", "near.csv"), llp("solve", *asked, "--json").json
+    assert (checked.code, judged.code) == (0, 0) and solved["blocking"] == solved["objective"] > 1
+    for text in (checked.out, judged.out, (tmp_path / "near.html").read_text()):
+        assert f"{solved['blocking']} blocking pairs" in text and not calls_it_stable(text)
+        assert all(
+            re.search(rf"{man}\W+(and |td\W+td class=.words..)?{woman}", text)
+            for man, woman in solved["blocking_pairs"]
+        )
+    assert llp("verify", *asked[:3], "--result", "near.csv", "--json").json["status"] == "unstable"
+    assert llp("solve", *asked, "--certificate", "proof.json").code == 2
