@@ -6,7 +6,7 @@ from tests.processes import SPECS
 
 ROOT = SPECS.parent
 ROW = re.compile(r"^\|[^|]*\| \[[^]]+\]\(\.\./(\S+\.py)\) \| (\d+) \|", re.MULTILINE)
-NOT_TRUSTED = {"__init__.py", "choosing.py", "issuing.py"}
+NOT_TRUSTED = {"__init__.py", "choosing.py", "issuing.py", "prices.py"}
 
 
 def test_the_table_has_every_file_of_the_judges_with_its_lines():
