@@ -41,8 +41,8 @@ def _biting(kind, seed):
     rng = random.Random(f"{kind} {seed}")
     while True:
         case = unselected(rng, kind)
-        least = _settled(case, greatest=False)
-        if least != _settled(case, greatest=True) and least != _settled(without_quotas(case), greatest=False):
+        least = settled(case, greatest=False)
+        if least != settled(case, greatest=True) and least != settled(without_quotas(case), greatest=False):
             return case
 
 
@@ -133,6 +133,38 @@ def unselected(rng, kind):
     return case
 
 
+def wide(rng, kind, count=30):
+    """Too large to search, with many stable matchings, limits three deep, and blocks for groups that overlap."""
+    men, women = [f"m{i + 1}" for i in range(count)], [f"w{i + 1}" for i in range(count // 5 * 2)]
+    # Each half of the men mostly keeps to a half of the women, so that the two can move apart from each other.
+    apart = {(m, w): i % 2 != j // 2 % 2 for i, m in enumerate(men) for j, w in enumerate(women)}
+    tastes, places = {pair: rng.random() for pair in apart}, "places" in kind
+    if "supervisors" in kind:  # Whoever likes one of a supervisor's two likes the other.
+        tastes |= {
+            (m, b): rng.gauss(tastes[m, a], 0.02) for m in men for a, b in zip(women[::2], women[1::2], strict=True)
+        }
+    case = QuotaCase(
+        {m: _mostly(rng, sorted(women, key=lambda w: tastes[m, w] + apart[m, w])) for m in men},
+        {w: _mostly(rng, sorted(men, key=lambda m: rng.gauss(apart[m, w] - tastes[m, w], 0.05))) for w in women},
+        {w: rng.randint(2, 3) * (1 + places) for w in women},
+        groups={name: rng.sample(men, count // 3) for name in "ab"} | {"half": men[: count // 10 * 5]},
+        attributes={m: {"town": f"t{i // 5}", "street": f"s{i // 5}{i % 2}"} for i, m in enumerate(men)},
+        places={m: rng.randint(1, 3) for m in men if places} | ({"m1": 2} if places else {}),
+    )
+    reserved = women[: {"reserves": len(women), "all": 2}.get(kind, 0)]
+    case.reserves = {w: [*_blocks(rng, case.capacities[w] - 1), "1 for half"] for w in reserved}
+    others = women[len(reserved) :]
+    if "limits" in kind or kind == "all":
+        case.limits = {
+            w: rng.sample(["3 of half", "2 of each town", "1 of each street"], rng.randint(0, 3)) for w in others
+        }
+    for i in range(0, len(others) - 1, 2) if "supervisors" in kind or kind == "all" else ():
+        case.offers[f"s{i}"], case.supervisors[f"s{i}"] = others[i : i + 2], case.women[others[i]]
+        case.capacities[f"s{i}"] = sum(case.capacities[w] for w in others[i : i + 2]) - rng.randint(1, 2)
+        case.women |= {w: [] for w in others[i : i + 2]}
+    return case
+
+
 def _mostly(rng, row):
     return [each for each in row if rng.random() < 0.93]
 
@@ -148,8 +180,8 @@ def _blocks(rng, capacity):
     return blocks
 
 
-def _settled(case, greatest):
-    """An end of the lattice by deferred acceptance. It only picks the cases, which exhaustive search then answers."""
+def settled(case, greatest):
+    """An end of the lattice by deferred acceptance, to pick cases and to answer those too large to search."""
     ends = {m: len(row) + 1 for m, row in case.men.items()}
     reach = ends if greatest else dict.fromkeys(case.men, 1)
     while True:

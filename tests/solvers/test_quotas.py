@@ -3,17 +3,19 @@
 import random
 from collections import Counter
 from dataclasses import replace
+from itertools import islice
 
 import pytest
 
 from constraints.market.marriage import Marriage
+from constraints.runtime import jit
 from constraints.runtime.deadline import Deadline
-from solvers import Lattice
+from solvers import Lattice, solve
 from solvers.llp.schedules import Schedule
 from solvers.predicates.plan import make_plan
 from solvers.predicates.runner import Runner
 from tests import soak
-from tests.quota_cases import KINDS, biting, constrained, spec_of
+from tests.quota_cases import KINDS, biting, constrained, settled, spec_of, wide
 
 
 @pytest.mark.parametrize("greatest", [False, True])
@@ -48,3 +50,26 @@ def test_the_lattice_has_just_the_solutions(kind):
             couples.remove((m, left))
             couples.add((m, joined))
         assert case.matching(couples) == max(case.stable, key=case.vector)
+
+
+def test_the_compiled_engine_on_larger_markets(monkeypatch):
+    monkeypatch.setattr(jit, "COMPILE_FROM", 0)
+    for kind in KINDS:
+        for seed in soak.seeds(6):
+            spec = spec_of(case := wide(random.Random(seed), kind))
+            for greatest in (False, True):
+                result = solve(spec, greatest=greatest, schedule=("sequential", "rounds", "stale")[seed % 3])
+                assert result.matching == case.matching(settled(case, greatest)), (kind, seed, greatest)
+                assert not case.blocking(result.matching)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_solvers_count_a_wide_lattice_as_the_rotations_do(kind):
+    lattices = (
+        (case, Lattice(spec_of(case))) for case in (wide(random.Random(seed), kind) for seed in range(40 * soak.FACTOR))
+    )
+    unchained = ((case, lattice) for case, lattice in lattices if lattice.count() > len(lattice.rotations) + 1)
+    for _ in soak.seeds(1):
+        case, lattice = next(unchained)
+        count = lattice.count(check=True)
+        assert not any(case.blocking(matching) for matching in islice(lattice, 0, None, 1 + count // 10))
