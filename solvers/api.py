@@ -256,7 +256,8 @@ def _with_marriage(result: Result, marriage: Marriage, spec: Spec) -> Result:
 
 
 def result_of_mechanism(spec: Spec, mechanism: Mechanism, marriage: Marriage) -> Result:
-    result = Result("assigned", mechanism, ties=rule_of(spec), blocking=len(marriage.blocking_pairs()))
+    pairs = named_pairs(spec.market, marriage.blocking_pairs())
+    result = Result("assigned", mechanism, ties=rule_of(spec), blocking=len(pairs), blocking_pairs=pairs)
     result = about(_with_marriage(result, marriage, spec), spec)
     vars(result)["_marriage"] = marriage
     return result

@@ -31,6 +31,7 @@ def test_where_the_three_differ_each_is_found_and_only_it_is_accepted(mechanism)
         result = solve(market, mechanism=mechanism)
         assert (result.status, result.algorithm, result.matching) == ("assigned", mechanism, expected)
         assert result.blocking == len(case.blocking(expected)) > 0
+        assert list(result.blocking_pairs) == case.blocking(expected)
         assert not improvements(case, expected)
         judgement = verify(market, result.vector, mechanism=mechanism)
         assert (judgement.status, judgement.right, judgement.efficient) == ("assigned", True, True)
@@ -167,6 +168,7 @@ def test_what_a_mechanism_would_ignore_is_refused(mechanism):
         (market, {"start": {"m1": 1}}, "no start"),
         (market, {"greatest": True}, "not go with greatest"),
         (market, {"optimize": "egalitarian"}, "not go with optimize"),
+        (market, {"relax": "stability"}, "not go with relax"),
         *((TIED, {"ties": notion}, "needs strict lists") for notion in ("super", "strong", "weak")),
         *((spec_of(biting(kind, 0)), {}, f"with.* {kind}") for kind in ("reserves", "supervisors", "limits", "places")),
     ]
