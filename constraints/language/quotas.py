@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -321,9 +321,14 @@ def _seats(amounts: Sequence[int | Fraction], capacity: int, is_cut: bool) -> li
 
 def _texts(given: str | Iterable[str], what: str) -> tuple[str, ...]:
     with suppress(TypeError):
-        parts = (part for line in ([given] if isinstance(given, str) else given) for part in _PARTS.findall(line))
-        return tuple(filter(None, map(tidy, parts)))
+        return _parts(*([given] if isinstance(given, str) else given))
     raise InputError(f"{what} must be a list of texts, not {given!r:.40}")
+
+
+@lru_cache(1024)
+def _parts(*lines: str) -> tuple[str, ...]:
+    """Thousands of schools may have the same lines."""
+    return tuple(filter(None, (tidy(part) for line in lines for part in _PARTS.findall(line))))
 
 
 def _unquoted(text: str) -> str:

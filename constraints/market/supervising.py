@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -51,10 +52,11 @@ def with_own_stars_filled(supervisors: Side, supervisor_of: Ints, men: Side) -> 
         return supervisors
     # Each man's list of supervisors, with 0 for his own star and 1 for a woman who has no supervisor.
     width = len(supervisors) + 2
-    keys = np.sort(men.owners().astype(np.int64) * width + np.append(supervisor_of + 2, 0)[men.entries])
-    owners, listed = np.divmod(keys[np.diff(keys, prepend=-1) > 0], width)
+    kind = _holding(len(men) * width)
+    keys = np.sort(men.owners().astype(kind) * width + np.append(supervisor_of + 2, 0).astype(kind)[men.entries])
+    owners, listed = np.divmod(_distinct(keys), width)
     owners, listed = owners[listed != 1], np.maximum(listed[listed != 1] - 2, EVERYONE_ELSE)
-    offsets = owners.searchsorted(np.arange(len(men) + 1))
+    offsets = owners.searchsorted(np.arange(len(men) + 1, dtype=kind))
     his = Side(men.word, men.names, supervisors.names, offsets, listed.astype(supervisors.entries.dtype))
     return with_stars_filled(his, supervisors)[1]
 
@@ -83,14 +85,24 @@ def one_sided(listers: Sequence[Side], supervisor_of: Ints) -> list[tuple[Ints, 
     """As `Market.one_sided`. A man returns a supervisor's listing if he lists any of her women."""
     men, women, supervisors = listers
     choosers = np.where(supervisor_of == NO_SUPERVISOR, np.arange(len(women)), len(women) + supervisor_of)
-    his = choosers[men.entries] * len(men) + men.owners()
-    hers = women.owners().astype(np.int64) * len(men) + women.entries
-    theirs = (len(women) + supervisors.owners().astype(np.int64)) * len(men) + supervisors.entries
+    kind = _holding((len(women) + len(supervisors)) * len(men))
+    his = choosers.astype(kind)[men.entries] * len(men) + men.owners()
+    hers = women.owners().astype(kind) * len(men) + women.entries
+    theirs = (len(women) + supervisors.owners().astype(kind)) * len(men) + supervisors.entries
     asked, answered = np.sort(his), np.sort(np.append(hers, theirs))
-    if np.array_equal(asked[np.diff(asked, prepend=-1) > 0], answered):
+    if np.array_equal(_distinct(asked), answered):
         return [(np.zeros(0, np.int64), np.zeros(0, np.int64))] * 3
     lone = ~np.isin(his, answered), ~np.isin(hers, asked), ~np.isin(theirs, asked)
     return [(side.owners()[alone], side.entries[alone]) for side, alone in zip(listers, lone, strict=True)]
+
+
+def _holding(most: int) -> type[np.signedinteger[Any]]:
+    """The narrower the keys, the faster they sort."""
+    return np.int32 if most < 2**31 else np.int64
+
+
+def _distinct(ordered: Ints) -> Ints:
+    return np.append(ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]])
 
 
 def _ranks(side: Side, person: int) -> Ints:

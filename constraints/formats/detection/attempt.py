@@ -150,6 +150,8 @@ class Attempt:
         is_one_table = his is hers and all(part and part.layout.side for part in self.parts[:SEATS])
         # A first look, for names that are not in the first column.
         for side, other in enumerate(() if is_one_table else (hers, his)):
+            if side == MEN and self.parts[SUPERVISORS]:  # It is they who name the men.
+                continue
             with held_back(), suppress(InputError):
                 first = self._frame(side, people[1 - side], known[side])
                 names.settle(first, headers.mentions_in(other.sample(), 1), people[1 - side])
