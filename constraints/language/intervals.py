@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -38,6 +38,8 @@ class Box:
     overrides: Mapping[t.Person, Range] = field(default_factory=dict)
     memory: dict[int, tuple[Range, dict[t.Person, list[t.Number]]]] | None = None
     """If the ranges only ever narrow, this may keep the bounds of each long min and max. They are then not tight."""
+    partners: Callable[[t.Person, int], Collection[int] | None] = lambda man, regret: None
+    """The positions of all a man's partners, if he has that regret and they are known."""
 
     @classmethod
     def of(cls, market: Market, ranges: Callable[[t.Person], Range], has_nobody: Callable[[t.Person], Truth]) -> Box:
@@ -89,6 +91,9 @@ def _views(man: t.Person, woman: t.Person, box: Box) -> Iterator[Truth]:
         if box.one_seat(woman):
             yield _equals(box.range_of(woman), box.rank(woman, man))
         return
+    low, high = box.range_of(man)
+    if low == high and (positions := box.partners(man, low)) is not None:
+        yield box.rank(man, woman) in positions
     for a, b in ((man, woman), (woman, man)):
         is_worst = bool(box.rank(a, b)) and _equals(box.range_of(a), box.rank(a, b))
         yield is_worst if box.one_seat(a) else is_worst or None

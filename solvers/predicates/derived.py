@@ -2,6 +2,7 @@
 
 Asked at a fixpoint that breaks the constraint, it sends each person to their lowest level among the points
 at or above the state that satisfy it. That skips no solution, and closure makes it one point, so it moves.
+A man with several places, if it is about him alone, just moves on: only another regret gives him other partners.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from constraints.language.evaluate import holds
 from constraints.market.marriage import Marriage
 from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
+from solvers.predicates.plan import only_man
 from solvers.predicates.points import Points, formula, numeral, symbol
 
 Move = tuple[t.Person | None, int]
@@ -24,6 +26,8 @@ def least_point(
 ) -> list[Move]:
     if holds(condition, state):
         return []
+    if (man := only_man(condition)) and not levels.has_one_seat(man):
+        return [(man, levels.sign(man) * state.vector[man.index] + 1)]
     now = {who: levels.sign(who) * int(state.regrets[who.side][who.index]) for who in t.people(condition)}
     moves = worker.call(_lowest_levels, _points_above(condition, levels, state, now), now, deadline)
     if not moves:

@@ -20,6 +20,7 @@ from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 
 BY_Z3 = "Z3 shows that the regret vectors satisfying it are closed under {}"
+ONE_MAN = "a condition on one man, whose regret decides his partners among the stable matchings"
 _MOST_DERIVED = 20_000
 NO_LATTICE = "weakly stable matchings form no lattice"
 
@@ -94,7 +95,11 @@ def _derive(plan: Plan, clauses: tuple[Clause, ...], worker: Worker, deadline: D
     lead, market, condition = plan.levels.lead, plan.spec.market, plan.condition(clauses)
     if sum(1 for _ in islice(t.walk(condition), _MOST_DERIVED + 1)) > _MOST_DERIVED:
         return False
-    if unruly(condition, plan.levels) or any(not plan.levels.has_one_seat(man) for man in _husbands(condition)):
+    if any(not plan.levels.has_one_seat(man) for man in _husbands(condition)):
+        if is_linear := only_man(condition) is not None:
+            plan.predicates.append(Predicate(clauses, None, ONE_MAN))
+        return is_linear
+    if unruly(condition, plan.levels):
         return False
     readings = [condition]
     if market.has_ties and names_a_couple(condition):
@@ -126,6 +131,13 @@ def _connected(spec: Spec, seeds: Iterable[int]) -> list[int]:
 
 def _husbands(condition: t.Condition) -> list[t.Person]:
     return [t.person(node.man) for node in t.walk(condition) if isinstance(node, t.Married)]
+
+
+def only_man(condition: t.Condition) -> t.Person | None:
+    """The man whose regret and partners are all that it speaks of, if there is one."""
+    own = {t.person(node.who) for node in t.walk(condition) if isinstance(node, t.Regret | t.Single)}
+    people = own.union(_husbands(condition))
+    return person if len(people) == 1 and (person := people.pop()).side == MEN else None
 
 
 def names_a_couple(condition: t.Condition) -> bool:

@@ -16,6 +16,7 @@ from solvers.predicates.plan import make_plan
 from solvers.predicates.runner import Runner
 from tests import soak
 from tests.quota_cases import KINDS, biting, constrained, settled, spec_of, wide
+from verify import check, explain
 
 
 @pytest.mark.parametrize("greatest", [False, True])
@@ -73,3 +74,23 @@ def test_the_solvers_count_a_wide_lattice_as_the_rotations_do(kind):
         case, lattice = next(unchained)
         count = lattice.count(check=True)
         assert not any(case.blocking(matching) for matching in islice(lattice, 0, None, 1 + count // 10))
+
+
+@pytest.mark.parametrize("greatest", [False, True])
+def test_a_man_with_several_places_is_kept_from_a_woman_with_limits_or_given_her(greatest):
+    seen = Counter()
+    for seed in soak.seeds(30):
+        case, rng = biting("places and limits", seed // 4), random.Random(seed)
+        pairs = [(m, w) for m, w in case.applications if case.places[m] > 1 and case.limits.get(w)]
+        telling = [a for a in pairs if len({a in case.couples(matching) for matching in case.stable}) > 1]
+        m, w = rng.choice(telling if telling and seed % 4 else pairs or case.applications)
+        text = rng.choice(["forbid({}, {})", "married({}, {})", "married({}, {}) or forbid({}, w1)"]).format(m, w, m)
+        case.constraints = [(text, text)]
+        result = check(spec := spec_of(case), greatest=greatest)
+        assert (result.status, result.algorithm) == (case.status(greatest), "llp"), (seed, result.findings)
+        assert set(result.checks.values()) == {"confirmed"}, (seed, result.findings)
+        assert result.vector is None or [result.vector] == case.extremes(greatest)
+        assert all(move.why for moment in solve(spec, greatest=greatest, trace=True).trace for move in moment.moves)
+        assert explain(spec, m, w).summary
+        seen[result.vector and [result.vector] == replace(case, constraints=[]).extremes(greatest)] += 1
+    assert len(seen) == 3

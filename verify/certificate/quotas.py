@@ -14,6 +14,7 @@ any solution reaches, and for the greatest it holds all of that. Every choice is
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -50,6 +51,7 @@ class WithQuotas(Ranges):
         self.numbers, self.offsets = numbers.data, men.offsets.data
         self.columns = self.hers.data, self.standings.data, self.refusals.data
 
+        self.box = replace(self.box, partners=self.positions)
         self.is_chooser = quotas.supervisor_of == NO_SUPERVISOR
         self.has_a_bar = self.is_chooser & ~np.isin(np.arange(len(women)), quotas.blocks.woman)
         self.is_plain = self.has_a_bar & ~np.isin(np.arange(len(women)), quotas.limits.woman)
@@ -115,6 +117,19 @@ class WithQuotas(Ranges):
             if (times := times - self.holds(man, position)) == 0:
                 return True
         return False
+
+    def positions(self, man: t.Person, regret: int) -> list[int] | None:
+        """At his bound, his partners are among those of whom `holds` is true, or for the greatest include them. So they
+        are those, if they are as many."""
+        who, length = man.index, self.lengths[MEN][man.index]
+        if regret != self.bounds[who]:
+            return None
+        count = self.seats[MEN][who]
+        if regret > length:
+            most, fewest = self.partners()
+            count = (fewest if self.greatest else most)[who] if sum(most) == sum(fewest) else -1
+        held = [position for position in range(1, min(regret, length) + 1) if self.holds(who, position)]
+        return held if len(held) == count else None
 
     @cached_property
     def applications(self) -> list[Ints]:
