@@ -5,7 +5,7 @@ Every line is read against the lists as they were written, so the order of the l
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,16 +56,30 @@ def _read(
             if sweep := _Sweep.of(fact.condition, resolver.known, traits):
                 sweeps.append((fact, sweep))
                 continue
-            for clause in conjuncts(resolver.resolved(fact.condition)):
-                if isinstance(clause, t.Married):
-                    fixed.setdefault(_pair(clause), fact)
-                elif isinstance(clause, t.Not) and isinstance(clause.part, t.Married):
-                    named.append(_pair(clause.part))
+            for couple, is_fixed in _couples(resolver.resolved(fact.condition), resolver.known):
+                if is_fixed:
+                    fixed.setdefault(_pair(couple), fact)
+                else:
+                    named.append(_pair(couple))
             _caution_of(resolver.known)
         except InputError as error:
             faults.add(error.placed(fact.place))
     faults.raise_any()
     return fixed, named, sweeps
+
+
+def _couples(resolved: t.Condition, known: Knowledge) -> Iterator[tuple[t.Married, bool]]:
+    """Each couple, and whether it is fixed. The resolver leaves a premise that looks nothing up."""
+    for clause in conjuncts(resolved):
+        match clause:
+            case t.Married():
+                yield clause, True
+            case t.Not(t.Married() as couple):
+                yield couple, False
+            case t.Implies(premise, conclusion):
+                yield from _couples(conclusion, known) if known.reader(premise)({}) else ()
+            case _:
+                raise TypeError(clause)
 
 
 def with_givens(written: Market, traits: Traits, facts: Sequence[Fact]) -> Market:

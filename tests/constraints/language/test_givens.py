@@ -183,3 +183,16 @@ def test_a_place_that_can_be_fixed_is_in_every_stable_matching(kind):
 def test_refusals(given, more, cause):
     with pytest.raises(InputError, match=cause):
         posed(school(*given, **more))
+
+
+@pytest.mark.parametrize(
+    ("line", "meant"),
+    [
+        ("1 < 2 implies forbid(Al, Di)", ["forbid(Al, Di)"]),
+        ("2 < 1 implies forbid(Al, Di)", []),
+        ("all(1 < 2 implies (2 < 3 implies married(m, Em)) for m in men)", ["married(Al, Em)"]),
+    ],
+)
+def test_a_premise_of_plain_numbers_is_heeded(line, meant):
+    market = Market({"Al": ["Di", "Em"]}, {"Di": ["Al"], "Em": ["Al"]})
+    assert Spec(market, given=line).market == Spec(market, given=meant).market
