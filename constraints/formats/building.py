@@ -184,6 +184,8 @@ def _counted(people: Side, pairs: Numbers, what: str, usual: Ints | int, faults:
     counts, check = np.full(len(people), usual, np.int64), check_places if what == "places" else check_capacity
     stars = [pair for pair in pairs if what == "places" and pair[0].text == STAR and STAR not in people][:1]
     for _, cell in stars:
+        if (counts > 1).any():
+            caution(f"{cell.locate()}: these places replace others that the market gives")
         if _attempt(faults, cell, check, f"the {people.word}", count := whole_number(cell, "the places for all")):
             counts[:] = count
     for person, (count, cell) in _numbers([pair for pair in pairs if pair not in stars], people, what, faults).items():

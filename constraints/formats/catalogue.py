@@ -13,12 +13,12 @@ from pathlib import Path
 from constraints.cautions import caution, caution_of_one_sided, heeded
 from constraints.errors import InputError, Place, suggestion
 from constraints.formats.building import spec_of
-from constraints.formats.draft import Cell, Draft, Line, overlaid, whole_number
+from constraints.formats.draft import Cell, Draft, Line, whole_number
 from constraints.formats.files import File, clean, decoded, is_workbook, read_bytes
 from constraints.formats.markets import json, llp, numbered
 from constraints.formats.markets.settings import beside, with_settings
 from constraints.formats.request import Given, Request
-from constraints.market import MEN, WOMEN
+from constraints.market import WOMEN
 from constraints.market.listings import STAR
 from constraints.market.names import SIDE_OF_WORD, as_name
 from constraints.spec import Constraint, Spec
@@ -144,9 +144,6 @@ def _spec(drafted: Callable[[], Draft], request: Request, strict: bool) -> Spec:
         draft = _as_requested(drafted(), request)
         if request.needs_tables and draft.read_as is None:
             raise InputError("a layout or a priority is for tables, and this market is not in any")
-        if request.supervisors is not None and draft.read_as is None:
-            hint = "In a spec or in JSON, give them under supervisors and offers."
-            raise InputError("--supervisors is for tables, and this market is not in any", hint=hint)
         draft.given += request.facts
         spec = spec_of(draft, request.has_rule)
         if strict and not spec.has_unranked_last:
@@ -181,6 +178,16 @@ def _as_requested(draft: Draft, request: Request) -> Draft:
             raise InputError(f"expected text, such as '2 for siblings' or '2 of siblings', not {texts!r:.40}", place)
         return Cell(as_name(name), lambda: place), [Cell(str(text), lambda: place) for text in own]
 
+    def for_all(lines: list[Line], star: Line) -> list[Line]:
+        said = [cell.text for cell in star[1]]
+        if any(name.text == STAR and [cell.text for cell in cells] != said for name, cells in lines):
+            caution(f"{star[0].locate()}: this replaces what the market gives for *")
+        return [each for each in lines if each[0].text != STAR]
+
+    if request.supervisors is not None and draft.read_as is None:
+        hint = "In a spec or in JSON, give them under supervisors and offers."
+        place = request.stated_at.get("supervisors")
+        raise InputError("--supervisors is for tables, and this market is not in any", place, hint)
     if isinstance(request.reserves, Mapping):
         draft.blocks = [line(name, texts, "reserves") for name, texts in request.reserves.items()]
     elif request.reserves is not None and draft.blocks is None:
@@ -188,15 +195,17 @@ def _as_requested(draft: Draft, request: Request) -> Draft:
 
         tables.give_reserves(draft, request)
     if request.reserve is not None:
-        draft.reserves = overlaid(draft.reserves, [line(STAR, request.reserve, "reserve")])
-        draft.blocks = draft.blocks and [each for each in draft.blocks if each[0].text != STAR]
+        star = line(STAR, request.reserve, "reserve")
+        draft.reserves = [*for_all(draft.reserves, star), star]
+        draft.blocks = draft.blocks and for_all(draft.blocks, star)
     if request.limit is not None:
-        draft.limits = overlaid(draft.limits, [line(STAR, request.limit, "limit")])
+        star = line(STAR, request.limit, "limit")
+        draft.limits = [*for_all(draft.limits, star), star]
     if request.places is not None:
-        star, (count,) = line(STAR, str(request.places), "places")
-        if any(name.text != STAR for name, _ in draft.places) or (draft.people[MEN].lists.capacities > 1).any():
+        everyone, (count,) = line(STAR, str(request.places), "places")
+        if any(name.text != STAR or own.text.strip() != count.text for name, own in draft.places):
             caution(f"{count.locate()}: these places replace others that the market gives")
-        draft.places = [(star, count)]
+        draft.places = [(everyone, count)]
     draft.unranked_last = request.unranked_side or draft.unranked_last
     return draft
 
@@ -252,6 +261,8 @@ def _text(text: str, file: str, request: Request, parents: tuple[Path, ...], pag
     if found == "llp" and not _SIDES.search(text) and llp.INCLUDES.search(text):
         asked, (request, text) = request, with_settings(request, text, file)
         draft = _as_requested(llp.read(text, file, include), request)
+        if request.needs_tables and not asked.needs_tables and draft.read_as is None:
+            caution(f"{file}: the layout or priority plays no part, since this market is not in tables")
         return _with_seats(draft, asked, again=True) if request.has_seats else draft
     if found == "llp":
         if file.lower().endswith((".yml", ".yaml")) and request.format is None and re.search(r": +\[|\n *- ", text):

@@ -253,6 +253,8 @@ class Attempt:
         is_supervised = supervisor_of != NO_SUPERVISOR
         if women and women.deputy:
             self._look_over_supervisors(women.deputy, men, people[MEN], supervisor_of)
+            if not reading.draft.loads and not self.scheme.has_seats:
+                quotas.doubt_loads(women)
         is_seatless = not (reading.draft.capacities or self.scheme.has_seats)
         needs_seats = is_seatless and len(lists[MEN]) > len(lists[WOMEN])
         for side, (table, other) in enumerate(((men, women), (women, men))):

@@ -30,6 +30,7 @@ _STAFF = (
     r"|betreuer(?:in)?|encadrante?|relatore|orientador|begeleider"
 )
 SUPERVISOR = rf"(?:project |main |first )?(?:{_STAFF})s?(?: ?(?:name|id|code|no|number))?"
+SUPERVISORS_CAPACITY = rf"(?=.*\b(?:{_STAFF})).*\b(?:{_SEATS}|max|maximum|limit|\w*load)\b.*"
 PROJECT = r"projects?(?: ?(?:name|title|id|code|no|number))?"
 MINIMUM = r".*\bmin(?:imum)?\b.*"
 CHOICE = (

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from constraints.cautions import caution
 from constraints.errors import InputError, Place
 from constraints.formats.markets import llp
 from constraints.formats.numbers import is_number
@@ -38,9 +39,11 @@ def with_settings(request: Request, text: str, file: str) -> tuple[Request, str]
             section, may_stand = begun, may_stand if begun in ("groups", "attributes") else begun in llp.OF_CONDITIONS
         elif may_stand and (found := _LINE.match(line)):
             key = _SLOTS[found[1].lower()] if found[1] else re.sub("[- ]", "_", found[2].lower())
-            if key in _LATER and section not in llp.OF_CONDITIONS:
-                continue
             value, place = found[3].strip(), Place(file, number + 1, found.start(3) + 1, line)
+            if key in _LATER and section not in llp.OF_CONDITIONS:
+                if key == "places" and section == "groups" and value.isdecimal():
+                    caution(f"{place}: read as a group. If it is the setting, put it above the sections")
+                continue
             if key in seen:
                 raise InputError(f"duplicate entry: {line.partition(':')[0].strip()} is given twice", place)
             seen.add(key)

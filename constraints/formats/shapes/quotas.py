@@ -57,11 +57,12 @@ def offers_in(women: Roll, supervisors: Directory) -> list[Line]:
 
 
 def tell_of_gaps(women: Roll, supervisors: Roll, draft: Draft, has_priority: bool) -> None:
-    """A cell such as #N/A may be a lookup that failed, and a blank one may mean the supervisor above it."""
+    """A cell such as #N/A may be a lookup that failed, a blank one may mean the supervisor above it, and a capacity
+    of none may be 0."""
     is_lost = (draft.people[WOMEN].lists.lengths == 0) & (not has_priority)
     gaps = (
         (women, women.table.roles["supervisor"], "no supervisor", lambda i, text: not text and is_lost[i]),
-        (supervisors, supervisors.table.capacity, "no limit", lambda i, text: False),
+        (supervisors, supervisors.table.capacity, "no limit", lambda i, text: text.lower() in ("none", "nil")),
     )
     for roll, column, meaning, is_doubtful in gaps:
         cells = enumerate(roll.cells(column) if column is not None else ())

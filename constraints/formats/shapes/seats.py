@@ -33,11 +33,17 @@ def stated_in(roll: Roll) -> list[tuple[Cell, Cell]]:
 def override(draft: Draft, roll: Roll) -> None:
     """Takes the capacities in a table of their own."""
     women, given = draft.people[WOMEN].lists.directory, stated_in(roll)
-    if draft.supervisors and not all(women.candidates(name.text) for name, _ in given):
+    if draft.supervisors and not _are_of_women(given, women, draft.supervisors.lists.directory):
         given, loads = draft.parted(given)
         draft.loads = _replaced(draft.loads, loads, draft.supervisors.lists.directory, roll.table.file)
     draft.capacities = _replaced(draft.capacities, given, women, roll.table.file)
     tell_of_gaps(draft, roll.table.file)
+
+
+def _are_of_women(given: Numbers, women: Directory, supervisors: Directory) -> bool:
+    """Whether the table could be the women's and not the supervisors', though some may share a name."""
+    hers, theirs = (all(people.candidates(name.text) for name, _ in given) for people in (women, supervisors))
+    return hers and not theirs
 
 
 def _replaced(before: Numbers, given: Numbers, people: Directory, file: str) -> Numbers:

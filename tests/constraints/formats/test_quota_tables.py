@@ -202,7 +202,8 @@ def test_options_serve_all_who_have_no_line(reserved, write):
     written = reserved(reserve=["1 for poor", "open"], reserves_layout="who=group").market.quotas.written
     assert written.reserves == {**{name: tuple(own) for name, own in BLOCKS.items()}, "*": ("1 for poor", "open")}
     text = "# llp format 3\nmen:\n a: X, Y\nwomen:\n X: a\n Y: a\ngroups:\n g: a\nlimits:\n *: 1 of g\n Y:\n"
-    assert loads(text, limit="0 of g", places=2) == loads(text.replace("1 of", "0 of") + "places:\n a: 2")
+    with pytest.warns(UserWarning, match="--limit: this replaces"):
+        assert loads(text, limit="0 of g", places=2) == loads(text.replace("1 of", "0 of") + "places:\n a: 2")
     text = text.partition("limits")[0]
     assert loads(text, reserves=write("r.csv", "X,g,1\n")) == loads(text + "reserves:\n X: 1 for g")
     with pytest.raises(InputError, match=r"--reserve: .*unknown group h"):
@@ -300,3 +301,50 @@ def test_a_worked_example_is_confirmed_and_its_quotas_matter(llp, tmp_path, exam
     assert set(checked["checks"].values()) == {"confirmed"}
     assert {name: (before[name], checked["matching"][name]) for name in moved} == moved
     assert "Confirmed" in (tmp_path / command[-1]).read_text()
+
+
+def test_a_table_of_capacities_that_could_be_the_supervisors_is_refused(read, write):
+    tables = "student,first,second\nAda,1,2\nBen,2,3\n", "project,capacity,supervisor\n1,2,1\n2,2,1\n3,2,2\n"
+    theirs = write("c.csv", "supervisor,first,second\n1,Ada,Ben\n2,Ben,\n")
+    with pytest.raises(InputError, match="1 is among both"):
+        read(*tables, supervisors=theirs, capacities=write("d.csv", "id,capacity\n1,2\n2,2\n"))
+    hers = write("d.csv", "id,capacity\n1,2\n2,2\n3,2\n")
+    assert read(*tables, supervisors=theirs, capacities=hers).market.capacities == {"1": 2, "2": 2, "3": 2}
+
+
+def test_a_capacity_that_a_supervisor_may_have_is_not_lost_in_silence(supervised):
+    with pytest.raises(InputError, match="read as having no limit: Kim"):
+        supervised(SUPERVISORS.replace("Kim,1", "Kim,None"))
+    hers = "project,seats,supervisor,supervisor capacity\nKiln,2,Lee,3\nLoom,2,Lee,3\nMill,2,Kim,1\n"
+    with pytest.raises(InputError, match="to have no capacities, though the column supervisor capacity is not read"):
+        supervised("supervisor\nLee\nKim\n", hers)
+    assert supervised(hers=hers).market == department()
+
+
+def test_seats_that_are_titled_as_a_limit_are_in_doubt(reserved):
+    table = "school,group,max seats\nKiln,poor,1\n"
+    with pytest.raises(InputError, match="taking the seats as set aside"):
+        reserved(table, strict=True)
+    assert reserved(table, reserves_layout="capacity=max seats", strict=True).market.quotas.kinds == ("reserves",)
+
+
+@pytest.mark.parametrize(
+    ("lines", "said"),
+    [
+        ("market: m.llp\nsupervisors: c.csv", ":2:14: --supervisors is for tables"),
+        ("market: m.llp\npriority: gpa", "the layout or priority plays no part"),
+        ("market: m.llp\nreserves-layout: who=x", "the layout or priority plays no part"),
+        ("market: m.llp\nreserve: 1 for g\nreserves:\n  *: 1 only for g", ":2:10: this replaces what the market gives"),
+        ("market: m.llp\nreserves: r.csv\nreserve: 1 only for g", ":3:10: this replaces what the market gives"),
+        ("market: m.llp\nlimit: 1 of g\nlimits:\n  *: 0 of g", ":2:8: this replaces what the market gives"),
+        ("market: m.llp\nplaces: 2\nplaces:\n  *: 3", ":2:9: these places replace others"),
+        ("market: a.csv, b.csv\nstudents-layout: places=n\nplaces:\n  *: 2", ":4:6: these places replace others"),
+        ("market: m.llp\ngroups:\n  h: 1\nplaces: 2", ":4:9: read as a group"),
+    ],
+)
+def test_no_line_of_a_spec_is_dropped_in_silence(write, lines, said):
+    write("m.llp", "groups:\n  g: 1\nmen:\n  1: Kiln\n  2: Kiln\nwomen:\n  Kiln: 1, 2\n")
+    write("a.csv", "student,n,choice 1\nAda,3,Kiln\nBen,1,Loom\n"), write("b.csv", SCHOOLS)
+    write("c.csv", SUPERVISORS), write("r.csv", "school,group,seats\n*,g,1\n")
+    with pytest.raises(InputError, match=said):
+        load(write("s.llp", lines + "\n"), strict=True)

@@ -8,7 +8,7 @@ from constraints.cautions import short, some
 from constraints.errors import InputError
 from constraints.formats.detection import titles as t
 from constraints.formats.detection.framing import headers, names, rows
-from constraints.formats.detection.guess import Guess, Known, Refusal, ambiguous
+from constraints.formats.detection.guess import NO_LOADS, Guess, Known, Refusal, ambiguous
 from constraints.formats.numbers import typed_number
 from constraints.formats.shapes.quotas import ANSWERS
 from constraints.formats.shapes.scheme import RESERVES, Part
@@ -18,6 +18,7 @@ from constraints.market.names import Directory
 _ONLY = r"only|hard|exclusive|strict"
 _WHO = r"who|(?:reserved )?for|.*(?:group|category|block|reserve|eligib).*"
 _SHARE = r".*(?:%|percent|share|pct).*"
+_A_LIMIT = r".*\b(?:max|maximum|limit|at most|ceiling)\b.*"
 _FRACTION = re.compile(r"0[.,]\d+$")
 _REMARK = r"notes?|comments?|remarks?|description|reason"
 
@@ -57,6 +58,13 @@ def settle_supervisor(women: Guess, supervisors: Directory) -> None:
             raise InputError(cause, women.body.place(row, column))
 
 
+def doubt_loads(women: Guess) -> None:
+    """Where the supervisors' table has no capacities, a column of the women's may hold them."""
+    for i in (i for i in women.free if t.says(women.titles[i], t.SUPERVISORS_CAPACITY) and women.holds_numbers(i)):
+        though, advice = f"the column {women.shown(i)} is not read", "Their capacities go in their own table."
+        women.assume(NO_LOADS, though, women.place(i), (), women.offer("ignore", i), advice)
+
+
 def table_of_blocks(part: Part, known: Known) -> Guess:
     """`known` says whether a text is a woman's name."""
     table = headers.framed(part, RESERVES, Directory([], ""), lambda text: text == STAR or known(text))
@@ -94,6 +102,10 @@ def table_of_blocks(part: Part, known: Known) -> Guess:
             cause = f"this is ambiguous: under {table.shown(column)}, {text} could be seats or a share"
             ways = [table.offer("capacity", column, "If they are seats")]
             raise Refusal(cause, table.body.find(text, [column]), ways, f"For a share, write {text}%.")
+        if t.says(table.titles[column], _A_LIMIT):
+            though, advice = f"it is titled {table.shown(column)}", "A cap on a group is given by --limit."
+            confirming = table.offer("capacity", column)
+            table.assume("taking the seats as set aside", though, table.place(column), (), confirming, advice)
         if "1" in table.values(column) and (text := next(filter(_FRACTION.match, table.values(column)), None)):
             though, place = f"a spreadsheet that has {text} for a share has 1 for 100%", table.body.find("1", [column])
             table.assume("taking 1 as one seat", though, place, (), table.offer("capacity", column))
