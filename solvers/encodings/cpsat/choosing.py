@@ -123,8 +123,9 @@ class Picker:
     def _keeps(self, to: Families, refusal: Ints) -> tuple[Ints, Ints]:
         """The rows that a chooser would keep, and when to use that. With one place, it is at the mark that it shows."""
         to.applying(refusal)
-        settled, index, is_one = to.outlook()[0], self.behind, self._receivers.capacities[to.whom] == 1
-        needed = index.time[np.where(is_one, index.ceiling(to.whom, to.place), refusal)]
+        settled, index, shown = to.outlook()[0], self.behind, self.behind.ceiling(to.whom, to.place)
+        is_one = (self._receivers.capacities[to.whom] == 1) & index.inner[shown]
+        needed = index.time[np.where(is_one, shown, refusal)]
         rows = (settled < needed).nonzero()[0]
         to.settling(rows, settled[rows])
         return rows, np.where(is_one, needed - 1, settled)[rows]

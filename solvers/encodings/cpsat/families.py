@@ -158,7 +158,7 @@ class Families:
         _numbers("limited", (marks, scale), (rows, self.who))
         _insist("limited", scale.owner[marks] == self.whom[rows], intake.regret[rows] <= scale.bound[marks])
         heard = intake.heard(self.decider[rows], intake.times[rows])
-        self._bulk.clauses(intake.times[rows], ~heard, scale.within[marks])
+        self._bulk.clauses(intake.times[rows] + 1, ~heard, scale.within[marks])
 
     def order(self, side: int, tight: Ints, loose: Ints) -> None:
         """A regret within one bound is within any larger one."""

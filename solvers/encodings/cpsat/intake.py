@@ -86,7 +86,7 @@ class Intake:
         decider, time, literals = self._news
         clause = np.searchsorted(codes, decider * LATE + time)
         covered, later = np.append(whose, -1)[clause] == decider, (np.diff(whose, prepend=-1) == 0).nonzero()[0]
-        self._bulk.clauses(when, heard, (clause[covered], ~literals[covered]), (later, ~heard[later - 1]))
+        self._bulk.clauses(when + 1, heard, (clause[covered], ~literals[covered]), (later, ~heard[later - 1]))
         result: Ints = heard[answers]
         return result
 

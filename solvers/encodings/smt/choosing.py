@@ -104,12 +104,12 @@ class Chooser:
         families.bounded(bars, pairs, filled[pairs])
 
     def _offers(self, families: Families, own: Ints) -> None:
-        """A man with one place needs only the offer that brings him to each mark, and only just before it does."""
+        """A man with one place uses an offer just before the mark to which it brings him."""
         families.moved(gone := own[self._bar[own] != _NONE], self._bar[gone])
         times, man = families.due()[0][own], self._pairs.receiver[own]
         mark = self.bars.lowest_from(man, self._pairs.standing[own] + 1)
-        has_one = self._receivers.capacities[man] == 1
-        useful = np.where(has_one, (mark != _NONE) & (times < self.bars.times[mark]), times < self._lost_at[own])
+        has_one = (self._receivers.capacities[man] == 1) & (mark != _NONE)
+        useful = times < np.where(has_one, self.bars.times[mark], self._lost_at[own])
         families.decided(own[useful], times[useful])
         self._arrived_at[own[useful]] = np.where(has_one, self.bars.times[mark] - 1, times)[useful]
 

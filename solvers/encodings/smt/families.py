@@ -151,7 +151,7 @@ class Families:
         _require("bounded", self._bars.people[bars] == self.pairs.receiver[pairs], self._heard.filled[pairs] <= times)
         _require("bounded", self.pairs.standing[pairs] < self._bars.ranks[bars])
         known = self._heard.known(self._heard.choosers[pairs], times)
-        self._script.imply(Implications.each(known, -self._bar[bars], times))
+        self._script.imply(Implications.each(known, -self._bar[bars], times + 1))
 
     def order(self, side: int, higher: Ints, lower: Ints) -> None:
         """A regret that reaches one mark has reached those below it. Receivers' regrets are shown to fall, so for

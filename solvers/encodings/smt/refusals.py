@@ -66,7 +66,7 @@ class News:
         owners, literals = stages >> 32, self._script.variables(len(stages))
         stage = stages.searchsorted(self.choosers << 32 | self._heard)
         is_told, heirs = np.append(owners, -2)[stage] == self.choosers, (owners[1:] == owners[:-1]).nonzero()[0] + 1
-        clauses = Implications(literals, stages % (1 << 32), self._literals[is_told], stage[is_told])
+        clauses = Implications(literals, stages % (1 << 32) + 1, self._literals[is_told], stage[is_told])
         self._script.imply(clauses.given(literals[heirs - 1], heirs))
         found: Ints = literals[which]
         return found
