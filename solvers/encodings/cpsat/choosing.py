@@ -185,6 +185,7 @@ class Picker:
         exhausted, is_whole = (self.depths == self._leaders.highest) & (seats > 0), to.deciders >= 0
         if self._lead == MEN:  # A constraint may fill a woman who chooses for herself.
             is_whole &= ~is_full | (np.bincount(to.deciders + 1)[to.deciders + 1] > 1)
+            is_whole &= np.isin(to.deciders, to.decider)
             is_full &= ~is_whole
         else:
             exhausted &= ~is_whole

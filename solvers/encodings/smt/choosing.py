@@ -177,6 +177,8 @@ class Chooser:
         past = self.steps.lowest_from(np.arange(len(leaders)), leaders.highest)
         choosers, hers = families.choosers, full if self._lead == MEN else past
         is_counted = (choosers >= len(choosers)) | ((choosers >= 0) & ((hers == _NONE) | (self._lead != MEN)))
+        if self._lead == MEN:  # One whom nobody has reached would count for nothing, and may be wanted.
+            is_counted &= np.isin(choosers, choosers[self._pairs.receiver])
         hers[is_counted] = _NONE
         wanted = lonely[(full[lonely] == _NONE) & ~np.isin(lonely, whose) & ~is_counted[lonely]]
         kept = np.bincount(self._pairs.leader[~self._can_part], minlength=len(leaders))
