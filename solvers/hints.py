@@ -29,6 +29,9 @@ def hints_of(run: Run | None) -> tuple[Hints, ...]:
     if run is None:
         return ()
     whole = Hints(run.levels.lead, *run.history(), run.out_of_seats)
+    if (quotas := run.levels.market.quotas) and whole.lead == MEN and not run.used:
+        # Only a constraint has any use for the regret of a woman with limits.
+        return (whole._replace(receivers=whole.receivers[:, ~np.isin(whole.receivers[0], quotas.limits.woman)]),)
     if (end := run.first_crowding()) is None:
         return (_shortened(whole, run) or whole,)
     leaders, receivers = (marks[:, marks[2] < end] for marks in (whole.leaders, whole.receivers))

@@ -20,7 +20,6 @@ from constraints.market import MEN, WOMEN, Side
 from constraints.runtime.jit import Ints
 from solvers.encodings.smt.dimacs import TRUE, Implications, Numbered
 from solvers.encodings.smt.refusals import NEVER, News, choosers_of
-from solvers.encodings.smt.script import join
 from solvers.encodings.smt.thresholds import Thresholds
 
 Flags = np.typing.NDArray[np.bool_]
@@ -221,9 +220,7 @@ class Families:
         filled, (visited, visits) = self._bars.people[full], np.unique_counts(self.pairs.receiver[arrivals])
         _require("seats", _are_distinct(filled, visited, wanted), visits <= receivers.capacities[visited])
         seats = np.minimum(receivers.capacities[filled], len(leaders) + 1)  # Less is safe, and fits Z3's weights.
-        terms = [*zip(seats.tolist(), map(name, (-self._bar[full]).tolist()), strict=True)]
-        terms += [(1, name(each)) for each in self._arrived[arrivals].tolist()]
-        terms += [(1, f"(not {self._terms.has_nobody(woman)})") for woman in wanted.tolist()]
+        terms = [(1, f"(not {self._terms.has_nobody(woman)})") for woman in wanted.tolist()]
 
         _require("seats", _are_among(exhausted, self._step), _are_among(by_list, leaders))
         spent = self._steps.people[exhausted]
@@ -231,16 +228,24 @@ class Families:
         _require("seats", self._depths[by_list] >= leaders.last_ranks[by_list])
         listed = np.isin(self.pairs.leader, by_list)
         most = leaders.capacities.sum() - leaders.capacities[by_list].sum() + listed.sum()
-        terms += [(1, name(each)) for each in [*self._step[exhausted].tolist(), *self._apart[listed].tolist()]]
+        literals = np.concatenate(
+            [-self._bar[full], self._arrived[arrivals], self._step[exhausted], self._apart[listed]]
+        )
+        weights = np.append(seats, np.ones(len(literals) - len(seats), np.int64))
 
         _require("seats", _are_among(counted, range(NEVER)))
         theirs = np.isin(self.choosers, counted).nonzero()[0]
-        _require(
-            "seats", _are_distinct(theirs, *((filled, visited, wanted) if self._lead == MEN else (spent, by_list)))
-        )
+        other_women = (filled, visited, wanted) if self._lead == MEN else (spent, by_list)
+        _require("seats", _are_distinct(theirs, *other_women))
         kept, known = self._heard.count(counted) if len(counted) else (0, counted)
         most += -kept if self._lead == MEN else kept - leaders.capacities[theirs].sum()
-        self._script.require(join("or", [*map(name, (-known).tolist()), self._script.at_most(int(most), terms)]))
+        if self._terms.market.has_ties:
+            terms += zip(weights.tolist(), map(name, literals.tolist()), strict=True)
+        else:  # It is enough to say it of the case that they are all true, which spares naming each one.
+            most, known = most - weights[literals != -TRUE].sum(), np.append(known, literals[literals != -TRUE])
+        given = self._script.variables(1)
+        self._script.imply(Implications(given, np.array([NEVER]), known, np.zeros_like(known)))
+        self._script.require(f"(=> {name(given[0])} {self._script.at_most(int(most), terms)})")
 
     def someone(self, side: int, below: bool, regrets: Ints, chosen: Ints) -> None:
         """Not a fact, but the question: that someone on `side` is below their entry in `regrets`, or else above it.

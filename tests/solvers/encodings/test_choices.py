@@ -192,9 +192,9 @@ def test_only_the_families_keep_a_woman_with_a_quota_from_holding_as_others_do(m
     picker = module("cpsat", "choosing").Picker
     plant_in_method(monkeypatch, picker, "offer", " | (to.decider >= 0)", "")
     monkeypatch.setattr(picker, "_seats", lambda *_: None)
-    assert all(islice(admitted("cpsat"), either(30, None)))
+    assert all(admitted("cpsat"))
     plant_in_method(monkeypatch, module("cpsat", "families").Families, "waiting", "self.decider < 0", "True")
-    assert not all(islice(admitted("cpsat"), either(30, None)))
+    assert not all(admitted("cpsat"))
 
 
 @pytest.mark.parametrize("package", SOLVERS)

@@ -93,7 +93,7 @@ TOO_STRONG = {
         ("order", "= literals[higher], literals[lower]", "= literals[lower], literals[higher]"),
         ("skip", "given(self._apart[between], of)", "given(between[:0], of[:0])"),
         ("seats", "int(most)", "int(most) - 1"),
-        ("seats", "*map(name, (-known).tolist()), ", ""),
+        ("seats", "(=> {name(given[0])}", "(=> true"),
         ("taken", "(not {self._terms.has_nobody(woman)})", "{self._terms.has_nobody(woman)}"),
         ("parted", "(distinct ", "(= "),
     ],

@@ -61,7 +61,9 @@ def district(kind, seats):
         offers=offers,
     )
     reserves = {"*": "30% for poor, open, 20% only for town = v, 30% for town = w"} if kind == "reserves" else {}
-    return Spec(market, attributes=traits, reserves=reserves, limits={} if reserves else {"*": f"{seats // 4} of each town"})
+    return Spec(
+        market, attributes=traits, reserves=reserves, limits={} if reserves else {"*": f"{seats // 4} of each town"}
+    )
 
 
 @pytest.mark.parametrize("greatest", [False, True])
