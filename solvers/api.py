@@ -26,6 +26,7 @@ from solvers.summary import Summary, summary_of
 from solvers.trace import narration
 from solvers.trace.placement import in_plain_words
 from solvers.verdict import (
+    REGRET,
     assigned,
     established,
     named_pairs,
@@ -118,6 +119,7 @@ def in_notebook(result: Result, checks: str = "") -> str | None:
         notebook.paragraph(result.note),
         checks or notebook.paragraph(f"Algorithm: {result.algorithm}. Not cross-checked."),
         notebook.table(titles, rows, len(rows)),
+        notebook.paragraph(REGRET if rows else None),
         notebook.table(["constraints in conflict"], zip(conflict), len(conflict)),
         notebook.table([spec.market.men.singular, "one solution", "another"], differing, len(differing)),
         notebook.table(["clauses broken"], zip(result.violated or ()), len(result.violated or ())),

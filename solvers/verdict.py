@@ -15,8 +15,17 @@ from solvers.summary import Summary
 
 CHECK_NAMES = {"z3": "Z3", "cpsat": "CP-SAT", "certificate": "certificate"}
 DISAGREEMENT = "The checks disagree, which is a bug in the toolkit. Do not use this answer, and please report the spec."
+REGRET = "A regret is the partner's rank in one's own list: 1 is a first choice, and one past the last is no partner."
 
 _MOST_CHOICES = 10
+_OBJECTIVES = {
+    "size": "the number of {men} who are placed",
+    "choices": "the sum of the ranks that the {men} give their partners",
+    "egalitarian": "the sum of everyone's regret",
+    "min-regret": "the largest regret of anyone",
+    "sex-equal": "the gap between the total regret of the {men} and that of the {women}",
+    "balanced": "the total regret of the {men} or that of the {women}, whichever is larger",
+}
 
 
 def counted(count: int, noun: str) -> str:
@@ -69,9 +78,32 @@ def established(result: Claim, spec: Spec, greatest: bool, checked: bool = False
         claim += as_given.get(status, ". It is weakly stable as given") * (
             not has_reserves(spec.market) and not result.blocking
         )
+    gloss = objectives_meant(spec, result.optimize or ()) if status == "optimal" else meaning(spec, status)
     if checked:
-        return f"Confirmed{taking(spec)}: {claim}."
-    return f"{claim[0].upper()}{claim[1:]}{taking(spec)}."
+        return f"Confirmed{taking(spec)}: {claim}.{gloss}"
+    return f"{claim[0].upper()}{claim[1:]}{taking(spec)}.{gloss}"
+
+
+def meaning(spec: Spec, status: str) -> str:
+    """A sentence to follow a verdict that says least or greatest, after a space. Any other verdict needs none."""
+    (men, women), quotas = spec.market.sides, spec.market.quotas
+    differ = ", and here they differ on which that is" * status.startswith("no-")
+    if status.endswith("least"):
+        return f" Least means best for the {men.word}{differ}."
+    if not status.endswith("greatest"):
+        return ""
+    if spec.notion == "weak":  # The two sides' interests are then not opposed.
+        return f" Greatest means worst for the {men.word}{differ}."
+    choosers = "supervisors" if quotas and "supervisors" in quotas.kinds else women.word
+    choosers += " under their quotas" * bool(quotas and choosers == women.word)
+    return f" Greatest means best for the {choosers} and worst for the {men.word}{differ}."
+
+
+def objectives_meant(spec: Spec, names: Sequence[str]) -> str:
+    """Likewise, for a verdict on an optimum."""
+    men, women = spec.market.sides
+    told = [f"{name} is {_OBJECTIVES[name]}" for name in names if name in _OBJECTIVES]
+    return f" The objective {'; '.join(told)}.".format(men=men.word, women=women.word) if told else ""
 
 
 def assigned(spec: Spec, mechanism: str, blocking: int, is_so: bool = True) -> str:

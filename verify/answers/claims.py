@@ -25,7 +25,17 @@ from solvers.encodings.panel import Outcomes, Panel
 from solvers.encodings.search import SOLVERS
 from solvers.mechanisms.scope import CALLED, Mechanism, market_for, require_plain
 from solvers.optimum import Optimum
-from solvers.verdict import assigned, counted, granting, named_pairs, next_step, partners
+from solvers.verdict import (
+    REGRET,
+    assigned,
+    counted,
+    granting,
+    meaning,
+    named_pairs,
+    next_step,
+    objectives_meant,
+    partners,
+)
 from verify.answers.claimed import MOST_TOLD, Given, as_marriage, wrong_seats
 from verify.answers.judges import by_certificate, confirm, judge_optimum
 from verify.answers.pools import WOMAN, Pools
@@ -93,7 +103,8 @@ class Judgement(NoTruthValue):
 
     def _repr_html_(self) -> str:
         reasons = notebook.table(["reasons"], zip(self.reasons), len(self.reasons))
-        return notebook.shown(self.summary, reasons, notebook.paragraph(self.efficiency))
+        legend = notebook.paragraph(REGRET if self.status in ("not-least", "not-greatest") else None)
+        return notebook.shown(self.summary, reasons, legend, notebook.paragraph(self.efficiency))
 
 
 def verify(
@@ -189,7 +200,10 @@ def _searched(
     """The verdict on a solution, or on the claim that there is none, which takes a search for a better one."""
     try:
         if goal:
-            return _as_optimum(goal, marriage, deadline) if marriage else _as_impossible(goal, deadline)
+            if marriage is None:
+                return _as_impossible(goal, deadline)
+            judgement = _as_optimum(goal, marriage, deadline)
+            return replace(judgement, summary=judgement.summary + objectives_meant(spec, goal.names))
         other = _counterexample(spec, marriage, greatest, deadline)
     except Undecided as error:
         known = "This is a solution, but whether it is the best" if marriage else "Whether there is a solution"
@@ -198,7 +212,7 @@ def _searched(
         return _right(spec, marriage is not None, greatest)
     if marriage is None:
         return Judgement("feasible", "There is a solution after all.", better=other.matching)
-    return _not_best(marriage, other, greatest)
+    return _not_best(spec, marriage, other, greatest)
 
 
 def verify_certificate(
@@ -380,17 +394,17 @@ def _right(spec: Spec, exists: bool, greatest: bool) -> Judgement:
     bound += _under(spec) + granting(spec)
     if not exists:
         return Judgement("infeasible", f"Right: there is no solution{bound}.", next_step=next_step(spec))
-    if greatest:
-        return Judgement("greatest", f"Right: this is the greatest solution{bound}.")
-    return Judgement("least", f"Right: this is the least solution{bound}.")
+    end: Finding = "greatest" if greatest else "least"
+    return Judgement(end, f"Right: this is the {end} solution{bound}.{meaning(spec, end)}")
 
 
-def _not_best(marriage: Marriage, other: Marriage, greatest: bool) -> Judgement:
+def _not_best(spec: Spec, marriage: Marriage, other: Marriage, greatest: bool) -> Judgement:
     now, then, names = marriage.matching, other.matching, marriage.market.men.names
     reasons = tuple(
         f"{names[m]} has {partners(now[names[m]])} (regret {marriage.vector[m]}), and could have "
         f"{partners(then[names[m]])} (regret {other.vector[m]})."
         for m in _gainers(marriage, other, greatest)
     )
-    summary = f"This is a solution, but not the {'greatest' if greatest else 'least'}."
+    end = "greatest" if greatest else "least"
+    summary = f"This is a solution, but not the {end}.{meaning(spec, end)}"
     return Judgement("not-greatest" if greatest else "not-least", summary, reasons, better=then)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -27,7 +28,7 @@ from solvers.predicates.runner import Runner
 from solvers.trace.narration import struck_out
 from solvers.trace.placement import in_plain_words
 from solvers.trace.quota_relevance import reasons_for
-from solvers.verdict import counted, next_step, nth, partners, people, taking
+from solvers.verdict import counted, meaning, next_step, nth, partners, people, taking
 from verify.answers.appeals import Appeals
 
 _MOST_CASES = 200
@@ -102,6 +103,8 @@ def explain(
         if pair is None:
             return Explanation("feasible", "There is a solution. Name two people to ask why they are apart.")
         told = _why_apart(found, *pair, deadline)
+        if any(re.search(r"\bleast (solution|one)\b", each) for each in (told.summary, *told.steps)):
+            told = replace(told, summary=told.summary + meaning(spec, "least"))
         return replace(told, short=_in_short(found, *pair)) if told.status == "apart" else told
     except Undecided as error:
         return Explanation("unknown", f"Undecided: {error}.")
@@ -123,7 +126,7 @@ def _choices_missed(
     result = solve(spec, greatest=greatest, optimize=optimize, conflict=False, timeout=deadline.remaining)
     if result.status in ("no-least", "no-greatest"):
         summary = f"There is no {result.status[3:]} solution, so there is no one answer to give reasons for."
-        return Explanation(result.status, f"{summary} Choose one with --optimize.")
+        return Explanation(result.status, f"{summary} Choose one with --optimize.{meaning(spec, result.status)}")
     if result.status == "unknown":
         return Explanation("unknown", result.note or "Undecided.")
     if (marriage := marriage_of(result, spec)) is None:
@@ -142,6 +145,7 @@ def _choices_missed(
         summary = f"{where} {men.names[man]} {'has ' + ' and '.join(got) if got else 'is not placed'}."
         steps = (f"{nth(k)} choice: {appeals.sentence(row)}" for row, k in enumerate(appeals.choices.tolist()))
         told = Explanation("placed" if got else "unplaced", summary, steps=tuple(steps))
+    told = replace(told, summary=told.summary + meaning(spec, result.status))
     vars(told)["_appeals"] = appeals  # Not a field, since most callers never need each row as an object.
     return told
 

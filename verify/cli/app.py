@@ -25,7 +25,10 @@ def run(arguments: list[str]) -> None:
     option = typer.Option("--version", callback=show_version, is_eager=True, help="Show the version and exit.")
 
     def root(version: Annotated[bool, option] = False) -> None:
-        """Find the least constrained stable marriage, and have Z3 and CP-SAT confirm it.
+        """Find a stable matching under your own rules, and have Z3 and CP-SAT confirm it.
+
+        A solution is a stable matching that meets your constraints. The least is the one best for the side that
+        applies: the students, residents or men. To begin, try llp check --students FILE --schools FILE.
 
         Exit codes: 0 found or holds, 1 a definite no, 2 bad input, 3 undecided, 4 a bug in the toolkit.
         """

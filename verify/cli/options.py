@@ -31,10 +31,11 @@ _WORDS = ("men", "residents", "students"), ("women", "hospitals", "schools", "pr
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Timeout = Annotated[float | None, Option("--timeout", metavar="SECONDS", help="Give up, as unknown, after this.")]
-Greatest = Annotated[bool, Option("--greatest", help="Seek the greatest solution, which the women like best.")]
+Greatest = Annotated[bool, Option("--greatest", help="Seek the greatest solution: the best for the schools, or women.")]
 Seed = Annotated[int, Option("--seed", metavar="N", help="The same seed gives the same run.")]
 Start = Annotated[
-    str | None, Option("--start", metavar="3,1,2", help="Search from these positions; or from some, as Paul=2.")
+    str | None,
+    Option("--start", metavar="3,1,2", help="Search from these positions in the lists; or from some, as Paul=2."),
 ]
 ResultFile = Annotated[
     str | None, Option("-o", "--output", metavar="FILE", help="Write the result: .json, .xlsx, or else CSV.")
@@ -72,7 +73,7 @@ Relax = Annotated[
     Option(
         "--relax",
         metavar="WHAT",
-        help=f"Let something give way: {RELAXATIONS}.",
+        help=f"Find the nearest matching, by letting this give way: {RELAXATIONS}.",
         autocompletion=_completing(f"constraints, stability, {ANY}"),
     ),
 ]
@@ -95,12 +96,18 @@ def _layout(side: int, purpose: str) -> Any:
 class Inputs:
     """Its fields are the options of every command that reads a spec."""
 
-    file: Annotated[str | None, Argument(metavar="SPEC", help="A spec or a market; - is standard input.")] = None
+    file: Annotated[
+        str | None, Argument(metavar="SPEC", help="A file with both sides' lists; - is standard input.")
+    ] = None
     extra: Annotated[
         list[str] | None, Option("-c", "--constraint", metavar="EXPR", help="Add a constraint. Repeatable.")
     ] = None
-    men: Annotated[str | None, _table("--men", "The proposers' table, in place of SPEC.")] = None
-    women: Annotated[str | None, _table("--women", "The receivers' table.")] = None
+    men: Annotated[str | None, _table("--men", "A table of those who apply, and their choices, in place of SPEC.")] = (
+        None
+    )
+    women: Annotated[str | None, _table("--women", "A table of those applied to, with their seats, lists or both.")] = (
+        None
+    )
     students: Annotated[str | None, _table("--students", "As --men, and the output says students.")] = None
     schools: Annotated[str | None, _table("--schools", "As --women.")] = None
     residents: Annotated[str | None, _table("--residents", "As --men, and the output says residents.")] = None
@@ -116,28 +123,34 @@ class Inputs:
     ] = None
     priority: Annotated[
         str | None,
-        Option("--priority", metavar="COLUMNS", help='Receivers with no list rank by, say, "gpa desc, age".'),
+        Option("--priority", metavar="COLUMNS", help='How schools with no list rank, as in "gpa desc, age".'),
     ] = None
-    supervisors: Annotated[str | None, _table("--supervisors", "Their capacities, lists or both.")] = None
+    supervisors: Annotated[str | None, _table("--supervisors", "A table of their capacities, lists or both.")] = None
     supervisors_layout: Annotated[
         str | None, Option("--supervisors-layout", metavar="TEXT", help='How to read it, as in "capacity=Load".')
     ] = None
-    reserves: Annotated[str | None, _table("--reserves", "A row for each block: school, group, seats, only.")] = None
+    reserves: Annotated[str | None, _table("--reserves", "A table of reserved seats: school, group, seats, only.")] = (
+        None
+    )
     reserves_layout: Annotated[
         str | None, Option("--reserves-layout", metavar="TEXT", help='How to read it, as in "who=Category".')
     ] = None
     reserve: Annotated[
-        list[str] | None, Option("--reserve", metavar="TEXT", help='At each school, say, "25% for low_income".')
+        list[str] | None, Option("--reserve", metavar="TEXT", help='Keep seats at each school: "25% for low_income".')
     ] = None
     limit: Annotated[
-        list[str] | None, Option("--limit", metavar="TEXT", help='At each school, say, "2 of each district".')
+        list[str] | None, Option("--limit", metavar="TEXT", help='Cap a group at each school: "2 of each district".')
     ] = None
-    places: Annotated[str | None, Option("--places", metavar="N", help="How many partners each proposer takes.")] = None
+    places: Annotated[str | None, Option("--places", metavar="N", help="How many places each applicant takes.")] = None
     given: Annotated[
-        list[str] | None, Option("--given", metavar="EXPR", help="Strike pairs out, or fix places. Repeatable.")
+        list[str] | None,
+        Option("--given", metavar="EXPR", help='A fact, as "forbid(Al, East)" or "married(Bo, West)". Repeatable.'),
     ] = None
     unranked_last: Annotated[
-        str | None, Option("--unranked-last", metavar="SIDE", help="End its lists with a tie of all whom they lack.")
+        str | None,
+        Option(
+            "--unranked-last", metavar="SIDE", help="That side accepts whomever it did not rank, tied in last place."
+        ),
     ] = None
     strict: Annotated[bool, Option("--strict", help="Make each warning about the input an error.")] = False
     format: Annotated[str | None, choice("--format", ", ".join(READ), "Overrides detection.")] = None

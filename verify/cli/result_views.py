@@ -17,7 +17,7 @@ from constraints.market.marriage import Marriage, Matching
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.api import Result, marriage_of
-from solvers.verdict import counted, partners, summarised
+from solvers.verdict import REGRET, counted, partners, summarised
 from verify.answers.explanation import Explanation, conflict_of
 from verify.cli.exits import BUG, NO, UNDECIDED, YES
 from verify.cli.terminal import Column, as_dict, cited, long_table, to_json
@@ -142,7 +142,10 @@ def _listed(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[st
 
 
 def summary_lines(result: Result, spec: Spec) -> list[str]:
-    return [summarised(result.summary, spec.market)] if result.summary else []
+    if result.summary:
+        several = " With several places, the worst counts." * spec.market.has_places
+        return [REGRET + several, summarised(result.summary, spec.market)]
+    return [f"Regrets are in brackets. {REGRET}"] if result.witnesses else []
 
 
 def explanation_lines(explanation: Explanation, most: int | None = None) -> Iterator[str]:

@@ -27,7 +27,7 @@ from constraints.spec import Spec
 from solvers.dispatch import answer
 from solvers.lattice.rotations import Poset
 from solvers.summary import Summary
-from solvers.verdict import CHECK_NAMES, established, nth, partners, struck_and_fixed, summarised
+from solvers.verdict import CHECK_NAMES, REGRET, established, nth, partners, struck_and_fixed, summarised
 from verify.answers.crosscheck import Checked, question_of
 from verify.answers.explanation import conflict_of
 from verify.answers.pools import BLOCK, LIMIT, SPARE, SUPERVISOR, WOMAN, Pools
@@ -83,6 +83,7 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
         read=list(map(bare, how_read(read, market))) if read else [],
         warnings=Table(Column("Warnings", list(map(bare, read.warnings if read else ())))),
         check_names=CHECK_NAMES,
+        regret=REGRET,
         title="Matching report" if may_block else "Stable matching report",
         violated=Table(Column("clause", checked.violated or ())),
         blocking=Table(*(Column(side.singular, [pair[i] for pair in pairs]) for i, side in enumerate(market.sides))),

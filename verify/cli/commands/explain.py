@@ -21,7 +21,7 @@ def command(
     inputs: Inputs,
     names: Annotated[
         list[str] | None,
-        Argument(metavar="[MAN [WOMAN]]", help="Why did he get no better choice? Or why are these two apart?"),
+        Argument(metavar="[NAME [CHOICE]]", help="Why did this applicant do no better? Or not get this choice?"),
     ] = None,
     everyone: Annotated[bool, Option("--all", help="Give a row for each choice that anyone missed.")] = False,
     chain: Annotated[bool, Option("--chain", help="Give the whole chain of reasons, however long.")] = False,

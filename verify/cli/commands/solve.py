@@ -49,7 +49,7 @@ def command(
     timeout: Timeout = None,
     as_json: Json = False,
 ) -> int:
-    """Find the least solution."""
+    """Find the least solution: the best for those who apply."""
     result_views.check_ending(output, bom)
     if certificate and (optimize or relax):
         raise InputError(

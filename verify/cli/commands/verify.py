@@ -11,7 +11,7 @@ from constraints.formats.results.couples import Couples
 from constraints.language.objectives import Objective
 from constraints.market.marriage import Marriage
 from solvers.mechanisms.scope import require_plain
-from solvers.verdict import taking
+from solvers.verdict import REGRET, taking
 from verify.answers.claims import verify, verify_certificate
 from verify.certificate.format import Certificate
 from verify.cli.exits import NO, UNDECIDED, YES
@@ -24,7 +24,7 @@ from verify.cli.terminal import as_dict, emit, reading
 def command(
     inputs: Inputs,
     result: Annotated[
-        str | None, Option(metavar="FILE", help="A matching as JSON, CSV or `man: woman` lines, or a vector.")
+        str | None, Option(metavar="FILE", help="The matching to judge: a table, JSON, `Ada: North` lines or a vector.")
     ] = None,
     result_layout: Annotated[
         str | None, Option(metavar="TEXT", help='How to read its table, as in "name=Pupil; choice=Offer".')
@@ -36,7 +36,9 @@ def command(
         str | None, choice("--optimize", ", ".join(get_args(Objective)), "Judge it as an optimum.")
     ] = None,
     relax: Relax = None,
-    any_solution: Annotated[bool, Option("--any", help="Ask only whether it is a solution.")] = False,
+    any_solution: Annotated[
+        bool, Option("--any", help="Ask only whether it is a solution, and not whether it is the best.")
+    ] = False,
     mechanism: ByMechanism = "stable",
     timeout: Timeout = None,
     as_json: Json = False,
@@ -69,7 +71,8 @@ def command(
     else:
         raise InputError("give either --result FILE or --certificate FILE")
     if clause := taking(spec, assumed):
-        judgement = replace(judgement, summary=f"{judgement.summary.removesuffix('.')}{clause}.")
+        verdict, stop, rest = judgement.summary.removesuffix(".").partition(". ")
+        judgement = replace(judgement, summary=f"{verdict}{clause}{stop}{rest}.")
 
     def lines() -> Iterator[str]:
         yield str(judgement)
@@ -77,7 +80,7 @@ def command(
             yield f"In the market as given, the strongest stability that it has is {judgement.stability}."
         yield from filter(None, [judgement.efficiency])
         if judgement.better is not None:
-            yield from ("", "That solution:", *couples(Marriage.of(spec.market, judgement.better)))
+            yield from ("", "That solution:", *couples(Marriage.of(spec.market, judgement.better)), "", REGRET)
 
     emit(as_json, as_dict(judgement) | reading(spec, assumed), lines())
     return YES if judgement.right else UNDECIDED if judgement.status == "unknown" else NO
