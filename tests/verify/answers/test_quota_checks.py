@@ -13,6 +13,7 @@ from solvers import solve
 from solvers.encodings.search import SOLVERS, Search
 from solvers.hints import hints_of
 from solvers.llp import engine
+from solvers.predicates.plan import ONE_MAN
 from tests.hints import TEMPERS, hints
 from tests.quota_cases import KINDS, biting, constrained, spec_of
 from tests.soak import seeds
@@ -28,13 +29,14 @@ def marks_alone(monkeypatch):
 
 @pytest.mark.parametrize("greatest", [False, True])
 def test_the_engines_marks_settle_small_specs(greatest, monkeypatch):
+    """But for `single`, and for conditions on which partners a man with several places has, which they cannot follow."""
     seen, real = Counter(), Search.find
     for seed in seeds(63):
         case = constrained(biting(KINDS[seed % 7], seed // 21), Random(seed), greatest=greatest)
         case = replace(case, constraints=[each for each in case.constraints if "single" not in each[0]])
         monkeypatch.setattr(Search, "find", real)
         found = proposed_answer(spec := spec_of(case), greatest, Deadline())
-        if found.algorithm == "llp":
+        if found.algorithm == "llp" and all(each.basis != ONE_MAN for each in found.runner.plan.predicates):
             ends = [each for each in case.solutions(greatest) if case.vector(each) in case.extremes(greatest)]
             assert found.vectors == tuple(map(case.positions, ends)), seed
             monkeypatch.setattr(Search, "find", lambda *_, **__: pytest.fail("the marks did not settle it"))
