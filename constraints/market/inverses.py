@@ -35,14 +35,15 @@ def is_invertible(side: Side, size: int, keep: bool) -> bool:
 
 
 def _inverted(side: Side, size: int, keep: bool) -> Ints | None:
-    """None if some list is faulty. Unless the table is to be kept, one row serves a thread's lists in turn."""
+    """None if some list is faulty. Unless the table is to be kept, one row serves a thread's lists in turn, and only
+    marks who is there. Whole words are the quickest to store."""
     entries, width, cuts = side.entries, len(side.others), (0, len(side) // 2, len(side))
     # A loop with one store for each entry is half as fast again if it loads four entries at a time.
     fours = np.zeros(0, np.int64)
     if entries.dtype.str == "<i2" and entries.ctypes.data % 8 == 0 and len(entries) >= LONG_FROM:
         fours = entries[: len(entries) // 4 * 4].view(np.int64)
     cells = width * (len(side) if keep else 1)
-    table = np.zeros(cells + _STRAYS * bool(len(fours)), entries.dtype)
+    table = np.zeros(cells + _STRAYS * bool(len(fours)), entries.dtype if keep else np.int32)
     tables, invert = (table, table if keep else table.copy()), _invert.sized(size, size // 5)
     lists = side.offsets, entries, fours, width, width * keep
     are_valid = both(lambda half: invert(*lists, cuts[half], cuts[half + 1], tables[half]), size)
@@ -53,24 +54,27 @@ def _inverted(side: Side, size: int, keep: bool) -> Ints | None:
 def _invert(
     offsets: Ints, entries: Ints, fours: Ints, width: int, stride: int, first: int, last: int, table: Ints
 ) -> bool:
-    """Stops at the first list whose row lacks one of its positions, as their total shows."""
+    """Stops at the first list that fills fewer cells of its row than it has entries."""
     for person in range(first, last):
         start, end = offsets[person], offsets[person + 1]
         row, words = table[person * stride :], fours[(start + 3) // 4 : end // 4]
         head = done = min(-start % 4, end - start)
-        for i in range(len(words)):
+        for i in range(len(words) if stride else 0):
             word = words[i]
             row[word & 0xFFFF], row[word >> 16 & 0xFFFF] = done + 1, done + 2
             row[word >> 32 & 0xFFFF], row[word >> 48 & 0xFFFF] = done + 3, done + 4
             done += 4
+        for i in range(0 if stride else len(words)):
+            word = words[i]
+            row[word & 0xFFFF] = row[word >> 16 & 0xFFFF] = row[word >> 32 & 0xFFFF] = row[word >> 48 & 0xFFFF] = 1
         for i in range(end - start - 4 * len(words)):
             k = i if i < head else i + 4 * len(words)
             if 0 <= entries[start + k] < width:
                 row[entries[start + k]] = k + 1
-        total = 0
+        filled = 0
         for k in range(width):
-            total += row[k]
-        if 2 * total != (end - start) * (end - start + 1):
+            filled += row[k] != 0
+        if filled & 0xFFFFFFFF != end - start:  # The mask lets the compiler count in narrow lanes.
             return False
         for k in range(0 if stride else width):
             row[k] = 0

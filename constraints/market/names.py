@@ -48,7 +48,9 @@ def as_name(name: object) -> str:
 def numbered_names(side: int, count: int) -> tuple[str, ...]:
     limits.require(count, limits.PEOPLE, "people on one side")
     letter = "mw"[side]
-    return tuple([f"{letter}{i}" for i in range(1, count + 1)])
+    # To join two texts is quicker than to spell a number.
+    tens = [letter, *[f"{letter}{i}" for i in range(1, count // 10 + 1)]]
+    return tuple([start + digit for start in tens for digit in "0123456789"][1 : count + 1])
 
 
 def look_up(index: Mapping[str, int], names: Sequence[str]) -> Sequence[int]:
