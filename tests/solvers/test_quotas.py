@@ -57,6 +57,7 @@ def test_the_compiled_engine_on_larger_markets(monkeypatch):
     monkeypatch.setattr(jit, "COMPILE_FROM", 0)
     for kind in KINDS:
         for seed in soak.seeds(6):
+            monkeypatch.setattr("solvers.llp.pools._SPARE_POOLS", (1 << 20) * (1 if seed % 2 else -1))
             spec = spec_of(case := wide(random.Random(seed), kind))
             for greatest in (False, True):
                 result = solve(spec, greatest=greatest, schedule=("sequential", "rounds", "stale")[seed % 3])

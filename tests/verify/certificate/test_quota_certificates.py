@@ -117,9 +117,9 @@ def test_larger_runs_replay_under_constraints_on_anyone(kind, greatest):
 BUGS = {
     "a block has a seat too few": ("reserves", "blocks.seats\n", "np.maximum(blocks.seats - 1, 0)\n"),
     "hard seats go to anyone": ("reserves", "blocks.seats * blocks.only", "0"),
-    "a block takes anyone": ("reserves", "applicants[at]) >= 0", "applicants[at]) >= -1"),
-    "a limit is one too high": ("limits", "[by_size] >> 32]", "[by_size] >> 32] + 1"),
-    "the values share one limit": ("limits", "| codes[codes >= 0]", "| 0"),
+    "a block takes anyone": ("reserves", "limits.who, blocks.who,", "limits.who, 0 * blocks.who + OPEN,"),
+    "a limit is one too high": ("limits", "= limits.seats[", "= (limits.seats + 1)["),
+    "the values share one limit": ("limits", "= own.codes[i]", "= 0"),
     "a supervisor takes one more": ("supervisors", "supervisors.capacities", "supervisors.capacities + 1"),
     "a man has one place less": (
         "places and limits",
