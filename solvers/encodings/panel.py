@@ -51,6 +51,8 @@ class Panel(ExitStack):
     def __init__(self, spec: Spec, greatest: bool, deadline: Deadline) -> None:
         super().__init__()
         self.spec, self.greatest, self.deadline = spec, greatest, deadline
+        self.first: SolverName = "z3"
+        """On a small spec they take turns, and this one goes first."""
         self._workers: dict[SolverName, Worker] = {}
         for solver in SOLVERS:
             worker = _STANDING_BY.get({}).pop(solver, None) or worker_for(solver, spec, deadline)
@@ -80,10 +82,10 @@ class Panel(ExitStack):
                 outcomes[solver] = Confirmation("unknown", str(error))
 
         def finish() -> Outcomes:
-            for solver, wait in waits.items():
+            for solver in sorted(waits, key=lambda each: each != self.first):
                 try:
                     with activity(f"Checking with {SOLVERS[solver]}"):
-                        outcomes[solver] = wait()
+                        outcomes[solver] = waits[solver]()
                 except Undecided as error:
                     outcomes[solver] = Confirmation("unknown", str(error))
             return {solver: outcomes[solver] for solver in SOLVERS}

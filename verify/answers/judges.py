@@ -44,6 +44,7 @@ def judge_optimum(goal: Goal, best: Optimum, panel: Panel) -> Outcomes:
     blocking = len(goal.blocking_pairs(best.marriage)) if best.marriage and goal.relaxes_stability else 0
     is_stable = goal.blocking == 0 or (goal.relax == "stability" and best.marriage and not blocking)
     hints = from_both_ends(panel.spec, panel.deadline) if is_stable else ()
+    panel.first = "cpsat"  # It is far the likelier to finish.
     is_limited = best.algorithm == "cpsat" and panel.deadline.remaining is None
     if best.marriage is None or best.costs is None:
         solvers = panel.begin(hints, confirm_none, goal, is_limited)

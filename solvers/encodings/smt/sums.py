@@ -88,6 +88,10 @@ def consequences(node: t.Condition, couples: Couples, formula: Translation) -> I
             missing = Counter({"true": 1})
             for part in node.parts if isinstance(node, t.Or) else (node,):
                 missing.subtract(_truth(part, couples, formula))
+                for inner in part.parts if isinstance(part, t.And) else ():  # A conjunction needs each of its parts.
+                    link = Counter({formula(part): 1})
+                    link.subtract(_truth(inner, couples, formula))
+                    yield link
             yield missing
 
 
