@@ -10,7 +10,7 @@ from importlib.metadata import version
 
 from tests.benchmarks.measuring import BENCHMARKS
 
-for module in ("waiting", "quotas", "checking", "solving", "scaling"):
+for module in ("waiting", "quotas", "checking", "solving", "scaling", "relaxing"):
     import_module(f"tests.benchmarks.{module}")
 
 if sys.argv[1:2] == ["--here"]:

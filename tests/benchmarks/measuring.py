@@ -83,7 +83,7 @@ class Ran:
     """The most resident memory that the process and all its children were seen to hold at once."""
 
 
-def python(*arguments, **settings):
+def python(*arguments, codes=(0, 1), **settings):
     """A call that runs Python as a whole process, with its standard output in a pipe."""
 
     def run():
@@ -99,7 +99,7 @@ def python(*arguments, **settings):
             threading.Thread(target=watch, daemon=True).start()
             out, err = process.communicate()
             ended.set()
-        assert process.returncode in (0, 1) and b"Traceback" not in err, (command, out[-1000:], err)
+        assert process.returncode in codes and b"Traceback" not in err, (command, out[-1000:], err)
         return Ran(out, max(peaks) / 1e6)
 
     return run

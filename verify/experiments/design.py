@@ -17,6 +17,7 @@ from constraints.cautions import held_back
 from constraints.errors import Faults, InputError, Place, one_of, suggestion
 from constraints.formats.catalogue import load
 from constraints.formats.files import File, check_version, read_text
+from constraints.goal import relaxation
 from constraints.market.market import check_places
 from constraints.market.ties import Rule
 from constraints.spec import Spec
@@ -55,6 +56,7 @@ AXES = {
     "tie_densities": "tie_density",
     "ties": "ties",
     "mechanisms": "mechanism",
+    "relaxations": "relax",
     **_QUOTA_AXES,
 }
 """Each key that spans the grid, and its column in the results."""
@@ -65,6 +67,7 @@ FURTHER: dict[str, Any] = {
     "ties": [None],
     "tied": "both",
     "mechanisms": ["stable"],
+    "relaxations": [""],
     **{key: [QUOTA_FACTORS[column]] for key, column in _QUOTA_AXES.items()},
 }
 """Keys that are among the settings only if the file gives them, with their values otherwise."""
@@ -235,6 +238,7 @@ _READERS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "ties": (_each(_rule), None),
     "tied": (_among(Literal["both", "men", "women"], "side"), None),
     "mechanisms": (_each(_among(Mechanism, "mechanism")), None),
+    "relaxations": (_each(lambda text: text if text == "" else relaxation(text)), None),
     "reserves": (_each(_line("reserve")), None),
     "limits": (_each(_line("limit")), None),
     "group_shares": (_each(_number(1)), None),
@@ -305,7 +309,7 @@ def read_design(file: File) -> Design:
         raise error.placed(locate("measures")) from None
     taken = [*FACTORS, *AXES.values(), "seed", "outcome", "error", *chain.from_iterable(COLUMNS.values())]
     # A user's measure may be older than these columns, so they are taken only where they are used.
-    unused = {AXES[key] for key in (*_QUOTA_AXES, "mechanisms") if key not in table}
+    unused = {AXES[key] for key in (*_QUOTA_AXES, "mechanisms", "relaxations") if key not in table}
     unused |= {"couples", "blocking"} - set(measures)
     taken = [column for column in taken if column not in unused]
     for own in (each for each in measures if isinstance(each, OwnMeasure)):

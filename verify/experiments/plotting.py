@@ -27,7 +27,9 @@ _SETTINGS: Any = {"svg.hashsalt": "llp", "svg.fonttype": "none", "axes.spines.to
 
 def plot(title: str, design: Plot, summary: Sequence[Row]) -> str:
     points = [row for row in summary if row["measure"] in design.y and row["n"]]
-    points = [row | {name: f"no {name}" for name in ("reserve", "limit") if row.get(name) == ""} for row in points]
+    points = [
+        row | {name: f"no {name}" for name in ("reserve", "limit", "relax") if row.get(name) == ""} for row in points
+    ]
     tied = {"women", design.x, *(["extra_women"] if design.x == "women" else [])}
     if design.x == "women" and len({row.get("extra_women") for row in points}) == 1:
         tied.add("men")

@@ -14,19 +14,20 @@ from typing import Any, Literal
 import numpy as np
 
 from constraints.errors import InputError, Undecided
+from constraints.goal import ANY, posed_with_goal
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import COMPILE_FROM, eagerly
 from constraints.spec import Spec, posed
-from solvers.api import Result, result_of, result_of_mechanism
+from solvers.api import Result, result_of, result_of_mechanism, result_of_optimum
 from solvers.dispatch import Algorithm, answer
 from solvers.encodings.panel import Panel, overall
 from solvers.lattice.lattice import Lattice
 from solvers.llp.schedules import Schedule, ScheduleName
 from solvers.mechanisms.assignment import assign
 from solvers.mechanisms.scope import Mechanism, market_for, require_plain
-from verify.answers.judges import judge
-from verify.answers.proposed import proposed_answer
+from verify.answers.judges import judge, judge_optimum
+from verify.answers.proposed import proposed_answer, proposed_optimum
 from verify.answers.rerun import differences
 from verify.experiments.own_measure import OwnMeasure
 from verify.instances.families import Family
@@ -75,6 +76,7 @@ FURTHER_FACTORS: dict[str, object] = {
     "tie_density": 0.0,
     "ties": None,
     "mechanism": "stable",
+    "relax": "",
     **QUOTA_FACTORS,
 }
 """These are columns only in an experiment that uses them. Elsewhere they have these values."""
@@ -104,6 +106,7 @@ class Trial:
     algorithm: Algorithm
     schedule: ScheduleName
     mechanism: Mechanism
+    relax: str
     seed: int
     satisfiable: bool
     forms: tuple[str, ...]
@@ -137,7 +140,8 @@ def run_trial(trial: Trial) -> Row:
     """A failure or a time-out is a row like any other, with whatever was measured before it."""
     measured: Row = {}
     try:
-        for values in (_of_solving if trial.mechanism == "stable" else _of_assigning)(trial, posed(_spec(trial))):
+        measuring = _of_assigning if trial.mechanism != "stable" else _of_relaxing if trial.relax else _of_solving
+        for values in measuring(trial, posed(_spec(trial), needs_stability=trial.relax != ANY)):
             measured |= values
     except Undecided as error:
         return trial.row("timeout", str(error), **measured)
@@ -183,7 +187,7 @@ def _of_solving(trial: Trial, spec: Spec) -> Iterator[Row]:
 
 
 def _of_assigning(trial: Trial, spec: Spec) -> Iterator[Row]:
-    require_plain(spec, trial.mechanism)
+    require_plain(spec, trial.mechanism, relax=trial.relax)
     deadline, began = Deadline(trial.timeout), time.perf_counter()
     marriage = assign(spec, trial.mechanism, deadline)
     yield {"seconds": round(time.perf_counter() - began, 6), "feasible": 1}
@@ -192,6 +196,22 @@ def _of_assigning(trial: Trial, spec: Spec) -> Iterator[Row]:
         is_right = not differences(market_for(spec, trial.mechanism), marriage, trial.mechanism, deadline)
         yield {"check": "confirmed" if is_right else "disagreement", "confirmed": int(is_right)}
     yield from _own(trial, spec, lambda: result_of_mechanism(spec, trial.mechanism, marriage))
+
+
+def _of_relaxing(trial: Trial, spec: Spec) -> Iterator[Row]:
+    spec, goal = posed_with_goal(spec, None, None, None, trial.relax)
+    assert goal
+    deadline, began = Deadline(trial.timeout), time.perf_counter()
+    best = proposed_optimum(goal, deadline)
+    if best.bounds is not None:
+        raise Undecided(best.cause)
+    yield {"seconds": round(time.perf_counter() - began, 6), "feasible": int(best.marriage is not None)}
+    yield from _of_outcome(trial, spec, best.marriage, deadline)
+    if "check" in trial.measures:
+        with Panel(goal.hard, False, deadline) as panel:
+            verdict = overall(judge_optimum(goal, best, panel))
+        yield {"check": verdict, "confirmed": int(verdict == "confirmed")}
+    yield from _own(trial, spec, lambda: result_of_optimum(goal, best, False, deadline))
 
 
 def _of_outcome(trial: Trial, spec: Spec, marriage: Marriage | None, deadline: Deadline) -> Iterator[Row]:

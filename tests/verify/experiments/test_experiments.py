@@ -216,6 +216,13 @@ def bundled(name, measure, *keys, few=2):
     return {tuple(row[key] for key in keys): float(row["mean"]) for row in found}
 
 
+def test_stability_costs_first_choices_and_few_blocking_pairs_buy_constraints(elsewhere):
+    means = bundled("relaxing", "", "measure", "relax", "constraints", few=1)
+    assert means["first_choice", "stability", "0"] < means["first_choice", "stability:any", "0"]
+    assert 0 == means["blocking", "stability", "0"] < means["blocking", "stability", "8"]
+    assert means["blocking", "stability", "8"] < means["blocking", "stability:any", "8"]
+
+
 def test_regrets_follow_the_logarithm(elsewhere):
     means = bundled("regret", "regret", "men", "measure", few=4)
     assert means["1000", "men_regret"] == pytest.approx(math.log(1000), rel=0.25)
