@@ -62,7 +62,8 @@ def test_the_links_lead_somewhere():
         assert target.exists(), f"{page.name}: {link}"
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], f"{page.name}: {link}"
+            anchors = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+            assert anchor in anchors, f"{page.name}: {link}"
     assert {page.parent / link for page, link in links if page == PAGES[0]} >= set(PAGES[1:])
 
 
