@@ -1,7 +1,7 @@
 """What is asked: markets, constraints, specs and the files that hold them."""
 
 from constraints.errors import Disagreement, InputError, InputWarning, LLPError, Undecided
-from constraints.formats.catalogue import load, load_tables, loads
+from constraints.formats.catalogue import load, load_people, load_tables, loads
 from constraints.formats.writing import dumps, save
 from constraints.language.expressions import (
     Term,
@@ -43,6 +43,7 @@ __all__ = [
     "evaluate",
     "forbid",
     "load",
+    "load_people",
     "load_tables",
     "loads",
     "man",

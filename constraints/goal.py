@@ -114,6 +114,9 @@ def posed_with_goal(
     if not optimize and relax is None:
         return spec, None
     goal = Goal(spec, _objectives(optimize or "choices"), relax)
+    spec.market.require_sides(
+        **{f"the objective {name}": name in goal.objectives for name in ("sex-equal", "balanced")}
+    )
     if goal.relaxes_stability and spec.market.quotas and "reserves" in spec.market.quotas.kinds:
         raise InputError(
             "reserves say who is admitted first, so they cannot be kept when stability is relaxed",

@@ -85,6 +85,7 @@ class Spec:
     ) -> None:
         if not isinstance(market, Market):
             raise InputError(f"expected a Market, not {type(market).__name__}")
+        market.require_sides(a_reserve=reserves, a_limit=limits)
         written = market.quotas.written if market.quotas else Written()
         self.traits = traits_of(market, groups or {}, attributes or {}) if groups or attributes else Traits()
         self.traits = self.traits.over(written).over((market.givens and market.givens.traits) or Traits())
@@ -254,6 +255,7 @@ class Spec:
         men = self.market.men
         if start is None:
             return {}
+        self.market.require_sides(a_start=len(start))
         if not isinstance(start, Mapping):
             if len(start) != len(men):
                 raise InputError(f"the start has {len(start)} positions, but there are {len(men)} {men.word}")
@@ -331,6 +333,8 @@ def posed(
     spec = (spec if start is None else spec.starting({})).under(ties).starting(start)
     if not spec.market.has_ties:
         return spec
+    if spec.market.is_roommates and (spec.rule is None or spec.rule.notion):
+        raise needs_a_rule(spec.market, spec.first_tie)
     if not needs_stability and spec.ties in (None, "weak"):
         return spec.under("weak")
     if spec.rule is None:

@@ -185,6 +185,7 @@ def solve(
     one_of(schedule, ScheduleName, "schedule")
     searching = {"algorithm": algorithm != "llp", "schedule": schedule != "sequential", "forbidden": forbidden}
     require_plain(spec, mechanism, greatest=greatest, trace=trace, optimize=optimize, relax=relax, **searching)
+    spec.market.require_sides(a_trace=trace, the_greatest_solution=greatest, a_schedule=schedule != "sequential")
     _refuse(
         (seed < 0, "a seed is at least 0"),
         (not 1 <= threads <= 1024, "the number of threads is from 1 to 1024"),
@@ -203,7 +204,8 @@ def solve(
             return about(result_of_optimum(goal, best, conflict, deadline), spec)
         found = answer(spec, greatest, deadline, algorithm, Schedule(schedule, seed), trace, forbidden)
     except Undecided as error:
-        ran = mechanism if mechanism != "stable" else "cpsat" if goal else algorithm
+        own = "irving" if algorithm == "llp" and spec.market.is_roommates else algorithm
+        ran = mechanism if mechanism != "stable" else "cpsat" if goal else own
         return about(
             Result("unknown", ran, note=f"Undecided: {error}.", ties=rule_of(spec), relax=relaxation(relax)), spec
         )

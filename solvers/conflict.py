@@ -1,7 +1,7 @@
 """Narrows constraints that have no solution to a minimal set: drop any one, and the rest of the set has one.
 
 The start is part of the question, so the set is empty when the start alone rules out every stable matching,
-or when ties leave the market with none.
+or when ties or roommates leave the market with none.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from constraints.errors import Disagreement
 from constraints.runtime.activity import activity, announce
 from constraints.runtime.children import Worker
 from constraints.runtime.deadline import Deadline
-from solvers.dispatch import Answer
+from solvers.dispatch import Answer, answer
 from solvers.encodings.search import Search, worker_for
 from solvers.hints import from_the_far_end, hints_of
 from solvers.llp.run import Run
@@ -61,6 +61,8 @@ def _afresh(infeasible: Answer, suspects: list[int], worker: Worker, deadline: D
 
     def extend(kept: list[int], more: list[int]) -> list[int] | None:
         part = infeasible.spec.keeping(sorted(kept + more))
+        if part.market.is_roommates:
+            return kept + more if answer(part, False, deadline).vectors else None
         plan = make_plan(part, infeasible.greatest, deadline)
         linear = None if part.notion == "weak" else Runner(plan).run(deadline, record=bool(plan.refusals))
         if linear and not (plan.refusals and linear.feasible):

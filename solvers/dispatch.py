@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Literal
 
 from constraints.errors import Disagreement, InputError
+from constraints.language.evaluate import holds
 from constraints.market import MEN
 from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.activity import activity
@@ -18,6 +19,7 @@ from solvers.classical.gale_shapley import gale_shapley
 from solvers.encodings.givens import Hints
 from solvers.encodings.search import SOLVERS, Search, SolverName, worker_for
 from solvers.hints import from_the_far_end, hints_for, hints_of
+from solvers.irving import has_ring, positions_in, stable_partition
 from solvers.llp.kernels import REJECTED
 from solvers.llp.run import Run, Step
 from solvers.llp.schedules import Schedule
@@ -27,7 +29,16 @@ from solvers.predicates.runner import Runner
 
 Algorithm = Literal["llp", "gale-shapley", "alpha", "z3", "cpsat"]
 Status = Literal[
-    "least", "greatest", "optimal", "infeasible", "no-least", "no-greatest", "unknown", "disagreement", "assigned"
+    "least",
+    "greatest",
+    "optimal",
+    "infeasible",
+    "no-least",
+    "no-greatest",
+    "unknown",
+    "disagreement",
+    "assigned",
+    "solution",
 ]
 
 
@@ -48,9 +59,13 @@ class Answer:
     """The engine's run. If a solver gave the answer, it is a run on the linear constraints alone."""
     own_steps: list[Step] = field(default_factory=list)
     advances: int | None = None
+    partition: Vector | None = None
+    """Of roommates, a stable partition with an odd ring, if that is why there is no solution."""
 
     @property
     def status(self) -> Status:
+        if self.vectors and self.spec.market.is_roommates:
+            return "solution"
         if len(self.vectors) == 1:
             return "greatest" if self.greatest else "least"
         return "infeasible" if not self.vectors else "no-greatest" if self.greatest else "no-least"
@@ -73,11 +88,30 @@ def answer(
     forbidden: Forbidden | None = None,
 ) -> Answer:
     """Raises Undecided if the time runs out."""
+    if spec.market.is_roommates:
+        asked = {
+            algorithm: algorithm in ("gale-shapley", "alpha"),
+            "a schedule": schedule and schedule.name != "sequential",
+        }
+        spec.market.require_sides(the_greatest_solution=greatest, a_forbidden_predicate=forbidden, **asked)
+        if algorithm == "llp":
+            return _of_roommates(spec, deadline)
     if algorithm in ("gale-shapley", "alpha"):
         return _classical(spec, greatest, deadline, algorithm, record)
     if algorithm in ("z3", "cpsat"):
         return _by_solver(Answer(spec, greatest, algorithm, ()), deadline)
     return run_plan(make_plan(spec, greatest, deadline), deadline, schedule, record, forbidden)
+
+
+def _of_roommates(spec: Spec, deadline: Deadline) -> Answer:
+    deadline.check()
+    if has_ring(pointed := stable_partition(spec.market.men)):
+        return Answer(spec, False, "irving", (), partition=tuple(pointed.tolist()))
+    found = Answer(spec, False, "irving", (positions_in(spec.market.men, pointed),))
+    if all(holds(each, found.marriages[0]) for each in spec.requirements()):
+        return found
+    note = "Solved by Z3, since the matching that Irving's algorithm finds breaks a constraint."
+    return _by_solver(Answer(spec, False, "z3", (), note), deadline)
 
 
 def run_plan(
@@ -118,6 +152,8 @@ def _why_not(plan: Plan) -> str:
 
 def hints_on(found: Answer, deadline: Deadline) -> tuple[Hints, ...]:
     """The engine's answer needs only its own run. A solver's needs the exact encoding."""
+    if found.algorithm == "irving" and found.vectors:
+        return ()
     if found.algorithm == "llp":
         return hints_of(found.run)
     near = hints_of(found.run) or hints_for(found.spec, found.greatest, deadline)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from constraints.market import MEN
+from constraints.market import MEN, Side
+from constraints.market.market import assemble
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
@@ -81,9 +82,18 @@ def _turns(earlier: Ints, later: Ints, count: int, most: int) -> Ints | None:
 
 
 def hints_for(spec: Spec, greatest: bool, deadline: Deadline) -> tuple[Hints, ...]:
-    """Those of a run on the constraints that have rules. The engine has nothing to say of weak stability."""
-    if spec.notion == "weak":
+    """Those of a run on the constraints that have rules. The engine has nothing to say of weak stability.
+
+    Roommates get those of their lists as two sides, which is the first phase of Irving's algorithm.
+    """
+    if spec.notion == "weak" or (greatest and spec.market.is_roommates):
         return ()
+    if spec.market.is_roommates:
+        own = spec.market.men
+        men, women = (
+            Side(word, own.names, own.names, own.offsets, own.entries, cut=own.cut) for word in ("men", "women")
+        )
+        spec = Spec(assemble(men, women))
     return hints_of(Runner(make_plan(spec, greatest, deadline, derive=False)).run(deadline, record=True))
 
 

@@ -25,6 +25,7 @@ from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.encodings.search import Search, worker_for
 from solvers.hints import from_both_ends
+from solvers.irving import positions_in, stable_partition
 from solvers.lattice.rotations import Poset
 from solvers.predicates.runner import unconstrained
 
@@ -82,7 +83,7 @@ def _shortened(spec: Spec) -> Spec:
 
 def _best(goal: Goal, worker: Worker, deadline: Deadline, by_cpsat: bool = False) -> Optimum:
     market = goal.spec.market
-    if goal.blocking != 0 or market.has_ties or not market.is_plain:
+    if goal.blocking != 0 or market.has_ties or not market.is_plain or market.is_roommates:
         return _by_model(goal, worker, deadline)
     poset = Poset(market, deadline)
     by_flow = goal.names == ("egalitarian",) and not by_cpsat and not goal.spec.requirements()
@@ -127,8 +128,10 @@ def _by_model(goal: Goal, worker: Worker, deadline: Deadline) -> Optimum:
 
 
 def _stable_matchings(goal: Goal, deadline: Deadline) -> list[Marriage]:
-    """Any way of breaking the ties gives a weakly stable matching. These are a few."""
+    """Any way of breaking the ties gives a weakly stable matching. These are a few. Roommates may only come near."""
     market, found = goal.spec.market, []
+    if market.is_roommates:
+        return [Marriage(market, positions_in(market.men, stable_partition(market.men)))]
     lotteries = (Rule("lottery", str(seed)) for seed in range(_DRAWS * market.has_ties * (goal.relax != ANY)))
     with suppress(Undecided):
         for rule in (Rule("as-written"), *lotteries):

@@ -27,4 +27,5 @@ def summary_of(marriage: Marriage, given: Market) -> Summary:
     counts = tuple(np.bincount(marriage.choices)[1:].tolist())
     placed = int(np.count_nonzero(np.bincount(marriage.couples[0])))
     free_seats = int(given.women.capacities.sum()) - sum(counts)
+    free_seats *= not given.is_roommates
     return Summary(placed, len(given.men) - placed, sum(counts[:1]), free_seats, counts)

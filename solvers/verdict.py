@@ -68,6 +68,7 @@ def established(result: Claim, spec: Spec, greatest: bool, checked: bool = False
         "infeasible": f"there is no {what}"
         + ", even with blocking pairs" * (kind == "stability" and not most.isdigit()),
         "optimal": _optimal(result, what),
+        "solution": f"this is a {what}",
         end: f"this is the {end} {what}",
         f"no-{end}": f"there is no {end} {what}, since no solution lies {beyond} either of these two",
     }[status]
@@ -117,6 +118,10 @@ def struck_and_fixed(market: Market) -> tuple[int, int] | tuple[None, None]:
     """How many pairs were struck out and places fixed, if anything was given."""
     if market.struck is None and market.givens is None:
         return None, None
+    if market.is_roommates:  # Each pair is there both ways round, unless only one of the two lists the other.
+        pairs = (market.struck, market.givens and market.givens.fixed)
+        struck, fixed = (len(set(map(frozenset, zip(*each or (), strict=True)))) for each in pairs)
+        return struck, fixed
     return len(market.struck[0]) if market.struck else 0, len(market.givens.fixed[0]) if market.givens else 0
 
 
@@ -125,7 +130,8 @@ def granting(spec: Spec) -> str:
     struck, fixed = struck_and_fixed(spec.market)
     if struck is None or fixed is None:
         return ""
-    return f", given {counted(struck, 'pair')} struck out and {counted(fixed, 'place')} fixed"
+    noun = "pair" if spec.market.is_roommates else "place"
+    return f", given {counted(struck, 'pair')} struck out and {counted(fixed, noun)} fixed"
 
 
 def _optimal(result: Claim, what: str) -> str:
@@ -180,6 +186,8 @@ def summarised(summary: Summary, market: Market) -> str:
     if market.has_places:
         placed += f", in {sum(summary.by_choice):,} of their {int(market.men.capacities.sum()):,} places"
     placed += f": {', '.join(told)}" * bool(told)
+    if market.is_roommates:
+        return f"{placed}. {summary.unplaced:,} alone."
     return f"{placed}. {summary.unplaced:,} unplaced, {counted(summary.free_seats, 'free seat')}."
 
 

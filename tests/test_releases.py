@@ -96,6 +96,20 @@ def test_stored_quotas(file, partners, llp):
     assert list(llp("solve", STORED / "3/quotas" / file, "--json", "--strict").json["matching"].values()) == partners
 
 
+@pytest.mark.parametrize(
+    ("spec", "option", "file", "status"),
+    [
+        ("house.llp", "--result", "result.csv", "solution"),
+        ("house.json", "--result", "result.json", "solution"),
+        ("house.json", "--certificate", "solution.json", "solution"),
+        ("scheme.llp", "--certificate", "ring.json", "infeasible"),
+    ],
+)
+def test_stored_roommates(spec, option, file, status, llp):
+    folder = STORED / "3/roommates"
+    assert llp("verify", folder / spec, option, folder / file, "--json", "--strict").json["status"] == status
+
+
 def python_surface():
     """A line for each public name, field and parameter. A parameter that has a position shows it."""
     for module in ("constraints", "solvers", "verify", "verify.strategies"):

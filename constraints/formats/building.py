@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,8 @@ from constraints.formats.numbers import typed_number
 from constraints.language.quotas import with_quotas
 from constraints.market import MEN, WOMEN, Market, Side
 from constraints.market.listings import STAR, by_priority, with_stars_filled, with_unranked_last
-from constraints.market.market import assemble, check_capacity, check_places, supervised
-from constraints.market.names import Directory
+from constraints.market.market import assemble, check_capacity, check_places, lists_self, self_listers, supervised
+from constraints.market.names import PEOPLE, Directory
 from constraints.market.quotas import NO_SUPERVISOR, OPEN
 from constraints.market.supervising import offer, seats_offered, with_own_stars_filled
 from constraints.market.traits import Column, Gathering, Traits
@@ -83,6 +83,10 @@ def _market(draft: Draft) -> Market:
         """It is done before the stars are filled, which stand for those who list someone, and again for those after."""
         return with_unranked_last(side, np.full(len(side), people)) if of in sides_called(draft.unranked_last) else side
 
+    if draft.people[MEN].lists.word == PEOPLE:
+        _check_roommates(draft)
+    elif draft.unranked_last and draft.unranked_last.text.strip().lower() == PEOPLE:
+        raise InputError("unknown side people", draft.unranked_last.locate(), "Write a word for a side, or both.")
     (his, hers), theirs, supervisor_of = draft.people, draft.supervisors, supervisors_of(draft)
     listless = hers.listless[supervisor_of[hers.listless] == NO_SUPERVISOR]
     men = _counted(his.lists, draft.places, "places", his.lists.capacities, draft.faults)
@@ -104,6 +108,26 @@ def _market(draft: Draft) -> Market:
             place = his.locate(int(men.offsets.searchsorted(men.entries.argmin(), "right")) - 1)
         raise error.placed(place) from None
     return assemble(whole(market.men, MEN), whole(ranked(market.women, listless), WOMEN), market.quotas)
+
+
+def _check_roommates(draft: Draft) -> None:
+    people, faults = draft.people[MEN], draft.faults
+    refused: dict[str, Sequence[tuple[Cell, object]] | None] = {
+        "capacities": draft.capacities,
+        "places": draft.places,
+        "offers": draft.offers,
+        "reserves": draft.reserves or draft.blocks,
+        "limits": draft.limits,
+    }
+    places = {what: lines[0][0].locate() for what, lines in refused.items() if lines}
+    places |= {"supervisors": draft.supervisors.locate(0)} if draft.supervisors else {}
+    for what, place in places.items():
+        faults.add(InputError(f"{what} need a market with two sides", place, "Roommates share in pairs."))
+    if len(sides_called(draft.unranked_last)) == 1 and (word := draft.unranked_last):
+        faults.add(InputError(f"unknown side {word.text.strip()}", word.locate(), "For roommates, write people."))
+    for person in self_listers(people.lists)[: Faults.CAP + 1]:
+        faults.add(lists_self(people.lists.names[person]).placed(people.locate(person)))
+    faults.raise_any()
 
 
 def supervisors_of(draft: Draft) -> Ints:

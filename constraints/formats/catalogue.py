@@ -20,10 +20,25 @@ from constraints.formats.markets.settings import beside, with_settings
 from constraints.formats.request import Given, Request
 from constraints.market import WOMEN
 from constraints.market.listings import STAR
-from constraints.market.names import SIDE_OF_WORD, as_name
+from constraints.market.names import PEOPLE, SIDE_OF_WORD, as_name
+from constraints.reading import SideRead
 from constraints.spec import Constraint, Spec
 
-READ = ("llp", "json", "glasgow", "hospitals", "csv", "tsv", "xlsx", "lists", "grid", "pairs", "rows", "projects")
+READ = (
+    "llp",
+    "json",
+    "glasgow",
+    "hospitals",
+    "csv",
+    "tsv",
+    "xlsx",
+    "lists",
+    "grid",
+    "pairs",
+    "rows",
+    "projects",
+    "roommates",
+)
 _SIDES = re.compile(rf"(?im)^[ \t]*(?:{'|'.join(SIDE_OF_WORD)})[ \t]*:[ \t]*(?:#|$)")
 
 
@@ -114,6 +129,21 @@ def load_tables(
     return read_sides(men, women, request, strict)
 
 
+def load_people(
+    people: Given,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    people_layout: str | None = None,
+    given: Constraint | Sequence[Constraint] = (),
+    unranked_last: str | None = None,
+    strict: bool = False,
+) -> Spec:
+    """The roommates in one table, whose rows list each other. The rest is as for `load_tables`."""
+    request = Request(format, encoding, (people_layout, *[None] * 4), given=given, unranked_last=unranked_last)
+    return read_sides(people, None, replace(request, words=(PEOPLE, PEOPLE)), strict)
+
+
 def read(file: File, request: Request, strict: bool) -> Spec:
     return _spec(lambda: _file(file, request, ()), request, strict)
 
@@ -150,7 +180,9 @@ def _spec(drafted: Callable[[], Draft], request: Request, strict: bool) -> Spec:
             caution_of_one_sided(spec.market)
         read = draft.read_as
         del draft  # What it holds of the file is then not searched for cycles.
-    if read:
+    if read and spec.market.is_roommates:
+        spec.read_as = replace(read, women=SideRead(None, read.men.shape, read.men.people), warnings=tuple(cautions))
+    elif read:
         women = replace(read.women, seats=int(spec.market.women.capacities.sum()))
         spec.read_as = replace(read, women=women, warnings=tuple(cautions))
     return spec
@@ -213,6 +245,8 @@ def _as_requested(draft: Draft, request: Request) -> Draft:
 def _sides(men: Given, women: Given | None, request: Request) -> Draft:
     from constraints.formats import tables
 
+    if request.is_of_people and request.format == "roommates" and isinstance(men, str | os.PathLike):
+        return _file(men, request, ())
     return _with_seats(tables.read_sides(men, women, request), request)
 
 
@@ -248,7 +282,7 @@ def _text(text: str, file: str, request: Request, parents: tuple[Path, ...], pag
         if len(names) == names[0].count(",") == 1 and not os.path.isfile(folder / names[0]):
             names = [part.strip() for part in names[0].split(",")]
         (path, *second), chain = (beside(folder, name, place) for name in names), (*parents, Path(file).resolve())
-        if second or re.match(r"(?i)whole\b", inner.layouts[0] or ""):
+        if second or inner.is_of_people or re.match(r"(?i)whole\b", inner.layouts[0] or ""):
             return _sides(path, next(iter(second), None), inner)
         if path.resolve() in chain or len(chain) > 20:
             raise InputError("the market: lines go round in a circle", place)
@@ -271,7 +305,7 @@ def _text(text: str, file: str, request: Request, parents: tuple[Path, ...], pag
         draft = llp.read(text, file, include)
     elif found == "json":
         draft = json.read(text, file)
-    elif found in ("numbered", "glasgow", "hospitals", "rows", "projects"):
+    elif found in ("numbered", "glasgow", "hospitals", "rows", "projects", "roommates"):
         draft = numbered.read(text, file, None if found == "numbered" else found)
     else:
         return _table(text, file, request, page)
@@ -290,4 +324,5 @@ def _detect(text: str, file: str, is_a_side: bool) -> str:
         return "csv"
     # A file that is in no format gets the errors of the one that its name suggests.
     is_a_spec = ":" in text and (llp.HEADERS.search(text) or llp.INCLUDES.search(text))
+    is_a_spec = is_a_spec or (not is_a_side and llp.PEOPLE_HEADER.search(text))
     return "llp" if is_a_spec or file.endswith(".llp") else "csv"

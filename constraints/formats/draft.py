@@ -20,7 +20,7 @@ from constraints.language.givens import as_written
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN, Side
 from constraints.market.listings import EVERYONE_ELSE
-from constraints.market.names import PROJECTS, SIDE_OF_ANY_WORD, SIDE_OF_WORD, SINGULAR, check_name
+from constraints.market.names import PEOPLE, PROJECTS, SIDE_OF_ANY_WORD, SIDE_OF_WORD, SINGULAR, check_name
 from constraints.market.supervising import is_supervisor
 from constraints.market.traits import Column
 from constraints.reading import ReadAs
@@ -161,11 +161,18 @@ def sides_called(word: Cell | None) -> tuple[int, ...]:
     if word is None:
         return ()
     sides = {each: (side,) for own, side in SIDE_OF_ANY_WORD.items() for each in (own, SINGULAR[own])}
-    found = (sides | {"supervisors": (WOMEN,), "both": (MEN, WOMEN)}).get(word.text.strip().lower())
+    found = (sides | {"supervisors": (WOMEN,), "both": (MEN, WOMEN), PEOPLE: (MEN, WOMEN)}).get(
+        word.text.strip().lower()
+    )
     if found is None:
         hint = "Write a word for a side, such as students or schools, or both."
         raise InputError(f"unknown side {word.text.strip()[:40]}", word.locate(), hint)
     return found
+
+
+def mixes_sides(place: Place | None) -> InputError:
+    hint = "people: is for roommates, who are one pool. A market has either that or two sides."
+    return InputError("this has both people and a side", place, hint)
 
 
 def overlaid(old: Sequence[tuple[Cell, T]], new: Sequence[tuple[Cell, T]]) -> list[tuple[Cell, T]]:
@@ -179,7 +186,12 @@ def version_for(spec: Spec) -> int:
     nodes = [node for condition in spec.constraints for node in t.walk(condition)]
     groups = {node.group for node in nodes if isinstance(node, t.Aggregate | t.Quantified | t.Member)}
     sides = {group.lower() for group in groups if isinstance(group, str) and spec.traits.side_called(group) == WOMEN}
-    if not spec.market.is_plain or as_written(spec.market)[1] or PROJECTS in (spec.market.women.word, *sides):
+    if (
+        not spec.market.is_plain
+        or spec.market.is_roommates
+        or as_written(spec.market)[1]
+        or PROJECTS in (spec.market.women.word, *sides)
+    ):
         return 3
     return 2 if spec.ties or spec.market.has_ties or any(map(_is_new, nodes)) else 1
 

@@ -11,7 +11,7 @@ from constraints.formats.draft import Cell
 from constraints.formats.files import File
 from constraints.formats.numbers import is_number
 from constraints.language.source import Source
-from constraints.market.names import VOCABULARIES
+from constraints.market.names import PEOPLE, VOCABULARIES
 from constraints.spec import Constraint
 
 
@@ -54,6 +54,11 @@ class Request:
     """Whether the spec that names the tables has capacities of its own."""
     stated_at: Mapping[int | str, Place] = field(default_factory=dict)
     """Where a spec states each setting, and each layout by its number."""
+
+    @property
+    def is_of_people(self) -> bool:
+        """Whether the first table has roommates, who list each other."""
+        return self.words is not None and self.words[0] == PEOPLE
 
     @property
     def needs_tables(self) -> bool:

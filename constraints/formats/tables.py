@@ -30,8 +30,12 @@ from constraints.reading import ReadAs
 
 
 def read_sides(men: Given, women: Given | None, request: Request) -> Draft:
-    if request.format in ("llp", "json", "glasgow", "hospitals", "rows", "pairs", "projects"):
+    if request.format in ("llp", "json", "glasgow", "hospitals", "rows", "pairs", "projects", "roommates"):
         raise InputError(f"the {request.format} format holds both sides in one file")
+    asked = [women, request.layouts[WOMEN], request.capacities, request.priority, request.supervisors, request.reserves]
+    if request.is_of_people and any(each is not None for each in asked):
+        hint = "Roommates are one table, with no second side, capacities, priority, supervisors or reserves."
+        raise InputError("this has both people and what needs two sides", hint=hint)
     return _read(_opened([men, women], request), False, request)
 
 

@@ -60,6 +60,8 @@ def _written(spec: Spec, format: str) -> str | bytes:
     catalogue.known(format, WRITTEN)
     if format in ("llp", "json"):
         return llp.write(spec) if format == "llp" else json.write(spec)
+    if market.is_roommates:
+        raise InputError(f"the {format} format is for two sides", hint="Write roommates as llp or json.")
     if not market.is_plain or market.struck is not None:
         kinds = [*(market.quotas.kinds if market.quotas else ()), *["several places"] * market.has_places]
         kinds += ["pairs that are struck out"] * (market.struck is not None)

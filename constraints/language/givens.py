@@ -21,6 +21,7 @@ from constraints.language.source import Source
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.fixing import unkept, with_heads
 from constraints.market.market import Givens
+from constraints.market.names import PEOPLE
 from constraints.market.traits import Traits
 from constraints.runtime.jit import Ints
 
@@ -57,6 +58,8 @@ def _read(
                 sweeps.append((fact, sweep))
                 continue
             for couple, is_fixed in _couples(resolver.resolved(fact.condition), resolver.known):
+                if is_fixed and written.is_roommates and len({*_pair(couple)}) == 1:
+                    raise InputError(f"a pair is two people, and this is {t.person(couple.man).name} twice")
                 if is_fixed:
                     fixed.setdefault(_pair(couple), fact)
                 else:
@@ -85,6 +88,8 @@ def _couples(resolved: t.Condition, known: Knowledge) -> Iterator[tuple[t.Marrie
 def with_givens(written: Market, traits: Traits, facts: Sequence[Fact]) -> Market:
     """The market as the facts leave it. One error lists the faults of every line."""
     faults, (fixed, named, sweeps) = Faults(), _read(written, traits, facts)
+    if written.is_roommates:
+        fixed = {way: fact for pair, fact in fixed.items() for way in (pair, pair[::-1])}
     market = with_heads(written, *_columns([*fixed])) if fixed else written
     men, struck = market.men, np.zeros(len(market.men.entries), bool)
     his, hers = _columns(named)
@@ -99,6 +104,9 @@ def with_givens(written: Market, traits: Traits, facts: Sequence[Fact]) -> Marke
             faults.add(error.placed(fact.place))
     faults.raise_any()
 
+    if written.is_roommates:
+        positions = men.positions(hers[struck], his[struck])
+        struck[(men.offsets[hers[struck]] + positions - 1)[positions > 0]] = True
     market = market.striking(his[struck], hers[struck])
     market.givens = Givens(_columns([*fixed]), tuple(fixed.values()), written, tuple(facts), traits)
     if fixed:
@@ -190,10 +198,11 @@ class _Sweep:
             case _:
                 return None
         members: list[Ints | None] = []
-        for side, loop in enumerate(map(groups.get, (man, woman))):
+        for side, loop in zip(_sides(known.market), map(groups.get, (man, woman)), strict=True):
             if loop is None or any(isinstance(who, t.Variable) for who in loop.group):
                 return None
             is_all = isinstance(loop.group, str) and traits.side_called(loop.group) == side
+            is_all &= (str(loop.group).lower() == PEOPLE) == known.market.is_roommates
             people = () if is_all else known.people(loop.group, {}, loop.at)
             if any(person.side != side for person in people):
                 return None
@@ -206,8 +215,13 @@ class _Sweep:
         for people, members in zip(pair, self.members, strict=True):
             taken = taken if members is None else taken[np.isin(people[taken], members)]
         rows = {name: people[taken] for name, people in zip(self.variables, pair, strict=True)}
-        sides = dict(zip(self.variables, (MEN, WOMEN), strict=True))
+        sides = dict(zip(self.variables, _sides(self.known.market), strict=True))
         return taken[Filter(self.known, sides).keeps(t.And(self.filters), rows)]
+
+
+def _sides(market: Market) -> tuple[int, int]:
+    """Those of the two who are named in a pair."""
+    return MEN, MEN if market.is_roommates else WOMEN
 
 
 def _caution_of(known: Knowledge) -> None:

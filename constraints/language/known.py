@@ -21,7 +21,7 @@ from constraints.language.loops import Loop, Loops, Reader, Scope, has_loop, wri
 from constraints.language.printer import show
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN, Market
-from constraints.market.names import tidy
+from constraints.market.names import PEOPLE, tidy
 from constraints.market.traits import Column, Traits, Value, as_decimal, member_named
 
 _NUMBERS = (int, Fraction)
@@ -60,6 +60,8 @@ class Knowledge:
         except InputError as error:
             raise error.placed(self.place(getattr(who, "at", None))) from None
         if side is not None and found.side != side:
+            if self.market.is_roommates:  # They are all on the first side, but for the second of a couple.
+                return person_of(self.market, side, found.index)
             his, hers = (each.singular for each in self.market.sides)
             hint = f"A pair is written with the {his} first and the {hers} second."
             cause = f"{found.name} is not among the {self.market.sides[side].word}"
@@ -72,9 +74,20 @@ class Knowledge:
                 self.market.require_man_first(man.text, woman.text)
             except InputError as error:
                 raise error.placed(self.place(man.at)) from None
-        return self.who(man, scope, MEN), self.who(woman, scope, WOMEN)
+        first, second = self.who(man, scope, MEN), self.who(woman, scope, WOMEN)
+        if (
+            self.market.is_roommates
+            and isinstance(man, t.Name)
+            and isinstance(woman, t.Name)
+            and first.index == second.index
+        ):
+            raise InputError(f"a pair is two people, and this is {first.name} twice", self.place(woman.at))
+        return first, second
 
     def _look_up(self, who: t.Name | t.Person, side: int | None) -> t.Person:
+        if self.market.is_roommates:
+            self.market.require_sides(naming_a_side=isinstance(who, t.Name) and who.side is not None)
+            return find_person(self.market, who.name if isinstance(who, t.Person) else who.text)
         if isinstance(who, t.Person) or who.side is not None:
             return find_person(self.market, who.name if isinstance(who, t.Person) else who.text, who.side)
         expected = side is not None and self.market.sides[side].directory.candidates(who.text)
@@ -90,6 +103,11 @@ class Knowledge:
 
     def _everyone_in(self, group: str) -> list[t.Person]:
         if (side := self._traits.side_called(group)) is not None:
+            if (group.lower() == PEOPLE) != self.market.is_roommates:
+                words = ", ".join(dict.fromkeys(self.market.words))
+                raise InputError(
+                    f"unknown group {group}", hint=f"Write {words}, a list of names, or a name from groups:."
+                )
             shared = self.market.shared_names
             return [t.Person(side, i, name, name in shared) for i, name in enumerate(self.market.sides[side].names)]
         return [person_of(self.market, *member) for member in self._traits.groups[self._traits.group_name(group)]]
@@ -180,7 +198,9 @@ class Knowledge:
         try:
             titles = [self._traits.title(side, node.title) for side in (MEN, WOMEN)]
             if not any(titles):
-                raise self._traits.no_such_attribute(node.title, (MEN, WOMEN), " and ".join(self.market.words))
+                raise self._traits.no_such_attribute(
+                    node.title, (MEN, WOMEN), " and ".join(dict.fromkeys(self.market.words))
+                )
             columns = [title and self._traits.columns[side][title].typed for side, title in enumerate(titles)]
         except InputError as error:
             raise error.placed(self.place(node.at)) from None
@@ -322,7 +342,7 @@ class Knowledge:
 
     def _rank(self, owner: t.Person, other: t.Who, scope: Scope) -> int:
         listed = self.who(other, scope, None if isinstance(other, t.Variable) else self._side_for(other, owner))
-        if listed.side == owner.side:
+        if listed.side == owner.side and not self.market.is_roommates:
             cause = f"rank takes someone from each side, but {owner.name} and {listed.name} are on one"
             raise InputError(cause, self.place(getattr(other, "at", None)))
         return self._ranks.of(owner, listed.index)

@@ -3,6 +3,7 @@
 With M and W the sums of the men's and the women's regrets: egalitarian is M + W, sex-equal is |M - W|,
 balanced is max(M, W), and min-regret is the largest regret of anyone. The cost of size is the number of single men.
 That of choices is the sum of the partners' ranks over all the men's places, with one past the list for an empty one.
+Roommates count once each, so for them egalitarian is M.
 """
 
 from __future__ import annotations
@@ -27,7 +28,7 @@ Costs = tuple[int, ...]
 
 def cost(market: Market, objective: Objective) -> t.Number:
     one_of(objective, Objective, "objective")
-    if objective == "choices":
+    if objective == "choices" or (objective == "egalitarian" and market.is_roommates):
         return t.Add(tuple(term for man in range(len(market.men)) for term in _choices(market, man)))
     his, hers = ([t.Regret(person_of(market, s, i)) for i in range(len(market.sides[s]))] for s in (MEN, WOMEN))
     men, women = t.Add(tuple(his)), t.Add(tuple(hers))

@@ -12,7 +12,7 @@ import numpy as np
 
 from constraints import limits
 from constraints.errors import InputError
-from constraints.market.names import look_up
+from constraints.market.names import PEOPLE, look_up
 from constraints.market.side import Side, entry_type, places_in, sorted_within
 from constraints.runtime.deadline import READING_GRACE, Deadline
 from constraints.runtime.jit import Ints
@@ -118,6 +118,8 @@ def _refuse_two_stars(men: Side, women: Side, his: Ints, hers: Ints) -> None:
     has_star = np.isin(np.arange(len(men)), his)
     for woman in hers.tolist():
         unsettled = has_star.copy()
+        if men.word == PEOPLE:
+            unsettled[woman] = False
         unsettled[women.row(woman)[women.row(woman) >= 0]] = False
         unsettled[np.searchsorted(men.offsets, (men.entries == woman).nonzero()[0], "right") - 1] = False
         if unsettled.any():
@@ -153,14 +155,17 @@ def _filled(side: Side, other: Side, starred: Ints) -> Side:
 def with_unranked_last(side: Side, people: np.typing.NDArray[np.bool_]) -> Side:
     """These people's lists, each ending with a tie of everyone whom it lacks. One that holds EVERYONE_ELSE waits."""
     owners, width = side.owners(), len(side.others)
-    people = people & (side.lengths < width)
+    longest = width - (side.word == PEOPLE)
+    people = people & (side.lengths < longest)
     people[owners[side.entries < 0]] = False
     if not people.any():
         return side
-    added = np.where(people, width - side.lengths, 0)
+    added = np.where(people, longest - side.lengths, 0)
     limits.require(len(side.entries) + int(added.sum()), limits.ENTRIES, "list entries, with the unranked last")
     lacks, theirs = np.ones((int(people.sum()), width), bool), people[owners]
     lacks[(people.cumsum() - 1)[owners[theirs]], side.entries[theirs]] = False
+    if side.word == PEOPLE:
+        lacks[np.arange(len(lacks)), people.nonzero()[0]] = False
     is_added = np.repeat(np.tile([False, True], len(side)), np.column_stack([side.lengths, added]).reshape(-1))
     entries, ranks = (np.empty(len(is_added), side.entries.dtype) for _ in range(2))
     entries[~is_added] = side.entries

@@ -2,6 +2,8 @@
 
 A market is immutable and valid: names are distinct within a side, and no list names a stranger or names
 anyone twice. Lists are kept as the user wrote them, one-sided entries included, since regrets count them.
+
+Roommates are kept as two sides with the same lists. A matching of theirs has each couple both ways round.
 """
 
 from __future__ import annotations
@@ -32,6 +34,7 @@ from constraints.market.listings import (
 )
 from constraints.market.names import (
     MEN,
+    PEOPLE,
     SIDE_OF_ANY_WORD,
     VOCABULARIES,
     WOMEN,
@@ -142,6 +145,27 @@ class Market:
         market._check_lists()
         return market
 
+    @classmethod
+    def of_people(cls, people: Mapping[Any, Sequence[Any]]) -> Market:
+        """Roommates: one pool of people, each with a list of the others, best first."""
+        names = _names(people, PEOPLE)
+        side = _gathered(people, Lists(PEOPLE, names, names), PEOPLE).side()
+        for person in self_listers(side):
+            raise lists_self(names[person])
+        market = assemble(*with_stars_filled(side, side))
+        market._check_lists()
+        return market
+
+    @property
+    def is_roommates(self) -> bool:
+        return self.men.word == PEOPLE
+
+    def require_sides(self, **asked: object) -> None:
+        """Refuses roommates the first of these that is asked for. Underscores in its name are spaces."""
+        for what in (what for what, value in asked.items() if value and self.is_roommates):
+            hint = "Roommates are one pool, so their stable matchings form no lattice, and there may be none."
+            raise InputError(f"{what.replace('_', ' ')} needs a market with two sides", hint=hint)
+
     def _check_lists(self) -> None:
         size = len(self.men.entries) + len(self.women.entries)
         for side in self.listers:
@@ -189,7 +213,7 @@ class Market:
     def listers(self) -> tuple[Side, ...]:
         """The lists as they are written: the men's, the women's own, and any supervisors'."""
         if self.quotas is None or not self.quotas.supervisors:
-            return self.sides
+            return self.sides[: 1 if self.is_roommates else 2]
         return self.men, own_lists(self.women, self.quotas.supervisor_of), self.quotas.supervisors
 
     @property
@@ -219,7 +243,7 @@ class Market:
     def shared_names(self) -> frozenset[str]:
         """The names that are used on both sides."""
         fewer, more = sorted((side.names for side in self.sides), key=len)
-        return frozenset(fewer).intersection(more)
+        return frozenset(() if self.is_roommates else fewer).intersection(more)
 
     @property
     def has_ties(self) -> bool:
@@ -245,24 +269,29 @@ class Market:
             return self.whole.one_sided()
         if self.quotas and self.quotas.supervisors:
             return one_sided(self.listers, self.quotas.supervisor_of)
-        if len(men.entries) == len(women.entries) < len(men) * len(women) and _are_mutual(men, women):
-            return [(np.zeros(0, np.int64), np.zeros(0, np.int64))] * 2
+        if len(men.entries) == len(women.entries) < len(men) * (len(women) - self.is_roommates) and _are_mutual(
+            men, women
+        ):
+            return [(np.zeros(0, np.int64), np.zeros(0, np.int64))] * len(self.listers)
         found = []
-        for side, other in (self.sides, self.sides[::-1]):
-            complete = len(other.entries) == len(side) * len(other)
+        for side, other in zip(self.listers, (women, men), strict=False):
+            complete = len(other.entries) == len(side) * (len(other) - self.is_roommates)
             owners, _, listed = side.prefixes(side.lengths * (not complete))
             alone = other.positions(listed, owners) == 0
             found.append((owners[alone], listed[alone]))
         return found
 
     def __eq__(self, other: object) -> bool:
-        is_alike = isinstance(other, Market) and self.quotas == other.quotas
+        is_alike = isinstance(other, Market) and (self.quotas, self.is_roommates) == (other.quotas, other.is_roommates)
         return is_alike and all(map(Side.is_same, self.sides, cast(Market, other).sides))
 
     def __hash__(self) -> int:
         return hash((self.men.names, self.women.names))
 
     def __repr__(self) -> str:
+        if self.is_roommates:
+            is_short = self.struck is None and len(self.men) + len(self.men.entries) <= 100
+            return f"Market.of_people({dict(self.men)})" if is_short else f"<Market of {len(self.men)} people>"
         if self.quotas or self.struck is not None or sum(len(side) + len(side.entries) for side in self.sides) > 200:
             kinds = f", with {' and '.join(self.quotas.kinds)}" if self.quotas else ""
             return f"<Market of {len(self.men)} {self.men.word} and {len(self.women)} {self.women.word}{kinds}>"
@@ -280,7 +309,7 @@ def assemble(men: Side, women: Side, quotas: Quotas | None = None) -> Market:
 
 def relisted(market: Market, listers: Iterable[Side]) -> Market:
     """The market with these in place of its `listers`, whose entries they have in another order or other ties."""
-    (men, women, *others), quotas = listers, market.quotas
+    (men, women, *others), quotas = [*listers] * (1 + market.is_roommates), market.quotas
     if quotas and others:
         quotas = replace(quotas, supervisors=others[0])
         women = with_lists_of(quotas.supervisors, quotas.supervisor_of, women).with_cut(market.women.cut)
@@ -297,6 +326,16 @@ def supervised(men: Side, women: Side, supervisors: Side, supervisor_of: Ints) -
     supervisors = with_own_stars_filled(supervisors, supervisor_of, men)
     sides = with_stars_filled(men, with_lists_of(supervisors, supervisor_of, women))
     return assemble(*sides, Quotas(supervisors, supervisor_of))
+
+
+def self_listers(people: Side) -> list[int]:
+    owners = people.owners()
+    return list(owners[owners == people.entries].tolist())
+
+
+def lists_self(name: str) -> InputError:
+    hint = "Nobody is their own roommate. Whoever would rather be alone than with the rest leaves them out."
+    return InputError(f"{name} lists themselves", hint=hint)
 
 
 def _are_mutual(men: Side, women: Side) -> bool:

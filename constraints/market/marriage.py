@@ -69,8 +69,12 @@ class Marriage:
 
     @classmethod
     def of(cls, market: Market, matching: Named) -> Marriage:
-        """The marriage that pairs people by name. A man who is left out is single."""
-        return cls.of_couples(market, *_couples(market, matching))
+        """The marriage that pairs people by name. Whoever is left out is single; one way round does for roommates."""
+        his, hers = _couples(market, matching)
+        if market.is_roommates:
+            is_unsaid = ~np.isin(hers, [market.men.directory.find(name) for name in matching])
+            his, hers = np.append(his, hers[is_unsaid]), np.append(hers, his[is_unsaid])
+        return cls.of_couples(market, his, hers)
 
     @classmethod
     def of_couples(cls, market: Market, his: Ints, hers: Ints) -> Marriage:
@@ -180,6 +184,12 @@ class Marriage:
             else f"{men.names[his[i]]} and {women.names[hers[i]]} are a pair that is struck out"
             for i in unlisted
         ]
+        if self.market.is_roommates:
+            is_unreturned, partners_of = self.wives[hers] != his, self.partners
+            return found + [
+                f"{men.names[a]} is given {men.names[b]}, who is given {partners_of[b] or 'nobody'}"
+                for a, b in zip(his[is_unreturned], hers[is_unreturned], strict=True)
+            ]
         for w in (self.loads > women.capacities).nonzero()[0]:
             partners = ", ".join(men.names[m] for m in his[hers == w])
             found.append(f"{women.names[w]} has capacity {women.capacities[w]} but is given {partners}")
@@ -193,7 +203,7 @@ class Marriage:
     def blocking_pairs(self, notion: Notion = "super") -> list[tuple[int, int]]:
         """By number, every acceptable pair who are not partners, and of whom enough gain while neither loses.
 
-        With quotas, he must gain, and the chooser would keep him given what she has.
+        With quotas, he must gain, and the chooser would keep him given what she has. Roommates are there once.
         """
         market, (husbands, wives) = self.market, self.couples
         his, rank, hers = market.men.ranked(self.his_regrets)
@@ -212,6 +222,8 @@ class Marriage:
             present = np.arange(len(wives) + len(his)) < len(wives)
             choice = Choice(market, np.append(husbands, his), np.append(wives, hers), present)
             blocks = choice.kept[~present] & (rank < self.his_regrets[his])
+        if market.is_roommates:
+            blocks &= his < hers
         return list(zip(his[blocks].tolist(), hers[blocks].tolist(), strict=True))
 
     def is_stable(self, notion: Notion = "super") -> bool:

@@ -23,6 +23,8 @@ SIDE_OF_WORD = {word: side for words in VOCABULARIES for side, word in enumerate
 PROJECTS = "projects"
 """A further word for the women. It is not reserved: a group or a column may be called so, and mean something else."""
 SIDE_OF_ANY_WORD = SIDE_OF_WORD | {PROJECTS: WOMEN}
+PEOPLE = "people"
+"""Roommates. It is not reserved either."""
 SINGULAR = {word: word[:-1] for word in SIDE_OF_ANY_WORD} | {"men": "man", "women": "woman"}
 
 

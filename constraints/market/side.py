@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from constraints.market.names import SINGULAR, Directory
+from constraints.market.names import PEOPLE, SINGULAR, Directory
 from constraints.runtime.jit import Ints
 
 T = TypeVar("T")
@@ -84,7 +84,7 @@ class Side(Mapping[str, tuple[Any, ...]]):
 
     @property
     def singular(self) -> str:
-        return SINGULAR.get(self.word, self.word[:-1])
+        return "person" if self.word == PEOPLE else SINGULAR.get(self.word, self.word[:-1])
 
     @cached_property
     def index(self) -> dict[str, int]:

@@ -113,6 +113,9 @@ def needs_a_rule(market: Market, place: Place | None) -> InputError:
     owner = side.names[int((side.last_ranks < side.lengths).argmax())]
     tie = next(entry for entry in side[owner] if not isinstance(entry, str))
     shown = ", ".join([*tie[:4], *["…"] * (len(tie) > 4)])
+    if market.is_roommates:
+        hint = f"Roommates need strict lists. Break the ties with --ties RULE or a line ties: RULE, by {_DRAWS}."
+        return InputError(f"the list of {owner} has a tie: ({shown})", place, hint)
     rules = RULES if market.is_plain else _DRAWS
     hint = f"Say what ties mean, with --ties RULE or a line ties: RULE. The rules are {rules}."
     return InputError(f"the list of {owner} has a tie: ({shown})", place, hint)

@@ -19,7 +19,17 @@ import numpy as np
 from constraints import dates
 from constraints.errors import InputError, suggestion
 from constraints.market.market import Market
-from constraints.market.names import MEN, PROJECTS, SIDE_OF_ANY_WORD, SIDE_OF_WORD, SINGULAR, WOMEN, check_name, tidy
+from constraints.market.names import (
+    MEN,
+    PEOPLE,
+    PROJECTS,
+    SIDE_OF_ANY_WORD,
+    SIDE_OF_WORD,
+    SINGULAR,
+    WOMEN,
+    check_name,
+    tidy,
+)
 from constraints.market.quotas import Written
 
 Value = int | Fraction | str | None
@@ -82,14 +92,15 @@ class Traits:
 
     def side_called(self, name: str) -> int | None:
         """The side that a loop over `name` takes, unless it takes a group."""
-        return WOMEN if name.lower() == PROJECTS and not _matching(name, self.groups) else SIDE_OF_WORD.get(name)
+        side = {PROJECTS: WOMEN, PEOPLE: MEN}.get(name.lower())
+        return SIDE_OF_WORD.get(name) if side is None or _matching(name, self.groups) else side
 
     def group_name(self, name: str) -> str:
         found = _matching(name, self.groups)
         if len(found) != 1:
             hint = (
                 suggestion(name, [*self.groups, *SIDE_OF_WORD])
-                or "Write men, women, a list such as [Peter, Paul], or a name from groups:."
+                or "Write a side's word, a list such as [Peter, Paul], or a name from groups:."
             )
             raise InputError(f"unknown group {name}", hint=hint)
         return found[0]
@@ -153,13 +164,13 @@ def _matching(name: str, known: Iterable[str]) -> list[str]:
 def spelling(market: Market, member: Member) -> str:
     side, person = member
     name = market.sides[side].names[person]
-    return f'{("man", "woman")[side]}("{name}")' if name in market.sides[1 - side] else name
+    return f'{("man", "woman")[side]}("{name}")' if name in market.shared_names else name
 
 
 def member_named(market: Market, name: str, side: int | None = None) -> Member:
     """The one person whom `name` can mean, on `side` if that is given."""
-    if side is not None:
-        return side, market.sides[side].directory.find(name)
+    if side is not None or market.is_roommates:
+        return side or MEN, market.sides[side or MEN].directory.find(name)
     sides = [s for s in (MEN, WOMEN) if name in market.sides[s]]
     sides = sides or [s for s in (MEN, WOMEN) if market.sides[s].directory.candidates(name)]
     if len(sides) == 2:
@@ -182,7 +193,7 @@ class Gathering:
 
     def group(self, name: str) -> None:
         check_name(name)
-        if name.lower() in SIDE_OF_WORD:
+        if name.lower() in SIDE_OF_WORD or (name.lower() == PEOPLE and self._market.is_roommates):
             raise InputError(f"a group cannot be called {name}, which is a whole side")
         if name in self._groups:
             raise InputError(f"duplicate entry: the group {name} is given twice")

@@ -5,6 +5,7 @@ whose every model is a solution. So hints and depths decide the time taken, and 
 
 Marks come first. What they leave open goes to a prefix of the lists, which is widened as need be. With quotas,
 several places or blocking pairs there are no prefixes: the lists go in whole, between the bounds that marks prove.
+So it is with roommates. Their solutions are stable as two sides too, so what marks prove of those holds of them.
 """
 
 from __future__ import annotations
@@ -99,10 +100,10 @@ class Search:
         hints: Sequence[Hints] = (),
     ) -> None:
         self._blocking: int | None = 0
-        self._has_prefixes, self._is_limited = spec.market.is_plain, False
+        self._has_prefixes, self._is_limited = spec.market.is_plain and not spec.market.is_roommates, False
         self.spec, self._name, self._deadline, self._hints = spec, solver, deadline, hints
         self.greatest, self._lead = greatest, WOMEN if greatest else MEN
-        self._leading = [each for each in hints if each.lead == self._lead]
+        self._leading = [each for each in hints if each.lead == self._lead and not spec.market.is_roommates]
         leaders = spec.market.sides[self._lead]
         self._depths = np.full(len(leaders), 0 if self._leading else _FIRST_DEPTH)
         for each in self._leading:
@@ -129,6 +130,10 @@ class Search:
     def is_solution(self, vector: Vector, question: t.Condition = ANYTHING, bare: bool = False) -> bool:
         """`bare` leaves out the constraints and the start."""
         problem = replace(self.problem, requirements=(*(() if bare else self.problem.requirements), question))
+        if (market := problem.market).is_roommates:  # As two sides that agree, where each pair blocks twice.
+            twins = ([t.Regret(person_of(market, side, i)) for side in (MEN, WOMEN)] for i in range(len(market.men)))
+            requirements = (*problem.requirements, *(t.Compare("==", *each) for each in twins))
+            problem = replace(problem, requirements=requirements, blocking=problem.blocking and 2 * problem.blocking)
         return self._solver.is_solution(problem, vector)
 
     def is_weakly_stable_as_given(self, vector: Vector) -> bool:
@@ -177,7 +182,7 @@ class Search:
         found = [side.highest for side in sides]
         for hints in self._hints if self._blocking == 0 else ():
             side = 1 - hints.lead
-            if side == WOMEN and not self._has_prefixes:
+            if side == WOMEN and not self.spec.market.is_plain:
                 continue
             guess = found[side].copy()
             np.minimum.at(guess, *_in_range(hints.receivers, len(guess)))
@@ -186,7 +191,7 @@ class Search:
             marked.ask(side, False, guess)
             if not marked.has_model():
                 found[side] = guess
-        return found[MEN], found[WOMEN]
+        return found[WOMEN if self.spec.market.is_roommates else MEN], found[WOMEN]
 
     @cached_property
     def floors(self) -> Ints:
@@ -194,7 +199,7 @@ class Search:
         men = self.spec.market.men
         found = men.lowest
         for hints in (
-            each for each in self._hints if each.lead == MEN and self._blocking == 0 and not self._has_prefixes
+            each for each in self._hints if each.lead == MEN and self._blocking == 0 and not self.spec.market.is_plain
         ):
             guess = found.copy()
             np.maximum.at(guess, *_in_range(hints.leaders, len(guess)))
@@ -256,9 +261,11 @@ class Search:
         return self.find(t.And((*none_behind, self._ahead_of(vector))), likely)
 
     def extremes(self) -> list[Vector]:
-        """No solution; or the least; or two minimal ones, neither at or below the other."""
+        """No solution; or the least; or two minimal ones, neither at or below the other. For roommates, any one."""
         found: list[Vector] = []
         vector = self.find()
+        if self.spec.market.is_roommates:
+            return [] if vector is None else [vector]
         while vector is not None:
             while (better := self.improve(vector)) is not None:
                 vector = better

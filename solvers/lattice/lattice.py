@@ -38,15 +38,17 @@ class Lattice:
     """The solutions of a spec. Iterating streams them as matchings, the least first if there is one.
 
     Counting is #P-hard. Any method raises Undecided once `timeout` seconds have passed since construction.
-    With ties there are no rotations, and CP-SAT lists the solutions first. Several may then share a vector.
+    With ties or roommates there are no rotations, and CP-SAT lists the solutions first. With ties, several may
+    share a vector.
     """
 
     def __init__(self, spec: Spec | Market, *, ties: str | None = None, timeout: float | None = None) -> None:
         self.spec = posed(spec, ties=ties)
-        self._deadline = Deadline(timeout)
+        self._deadline, self._is_listed = Deadline(timeout), self.spec.market.has_ties or self.spec.market.is_roommates
 
     @cached_property
     def _poset(self) -> Poset:
+        self.spec.market.require_sides(a_list_of_rotations=True)
         if self.spec.market.has_ties:
             raise InputError(
                 "a market with ties has no rotations", hint="Break the ties, with a lottery or as written."
@@ -68,8 +70,7 @@ class Lattice:
 
     def count(self, *, check: bool = False) -> int:
         """The exact number of solutions. With `check`, it raises Undecided unless both solvers count the same."""
-        is_tied = self.spec.market.has_ties
-        count = len(self._listed) if is_tied else count_solutions(self.spec, self._poset, self._deadline)
+        count = len(self._listed) if self._is_listed else count_solutions(self.spec, self._poset, self._deadline)
         if check and (verdict := overall(outcomes := recount(self.spec, count, self._deadline))) != "confirmed":
             findings = "; ".join(f"{SOLVERS[solver]}: {outcomes[solver].finding}" for solver in SOLVERS)
             raise (Undecided if verdict == "unknown" else Disagreement)(f"the count is not confirmed ({findings})")
@@ -77,7 +78,7 @@ class Lattice:
 
     def vectors(self) -> Ints:
         """A matrix with each solution's proposal vector as a row."""
-        if self.spec.market.has_ties:
+        if self._is_listed:
             return np.array([each.vector for each in self._listed], np.int32).reshape(-1, len(self.spec.market.men))
         blocks = vector_blocks(self.spec, self._poset, self._deadline)
         men = self.spec.market.men
@@ -106,7 +107,7 @@ class Lattice:
         )
 
     def __iter__(self) -> Iterator[Matching]:
-        if self.spec.market.has_ties:
+        if self._is_listed:
             yield from (each.matching for each in self._listed)
             return
         men = self.spec.market.men

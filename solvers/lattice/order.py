@@ -53,6 +53,7 @@ def _marriages(
     market: Market, first: Given, second: Given, ties: str | None, blended: bool
 ) -> tuple[Marriage, Marriage]:
     spec = posed(market, ties=ties)
+    spec.market.require_sides(**{"a meet or a join" if blended else "the order of a lattice": True})
     if blended and spec.notion == "weak":
         raise InputError(f"there is no meet or join, since {NO_LATTICE}")
     a, b = (Marriage.of(spec.market, each) for each in (first, second))

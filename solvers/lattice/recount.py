@@ -23,7 +23,7 @@ def listed_by_solver(spec: Spec, deadline: Deadline, most: int = MOST_LISTED) ->
         search = Search(spec, "cpsat", False, deadline, from_both_ends(spec, deadline))
         vectors = worker.call(Search.solutions, search, most + 1)
     if len(vectors) > most:
-        raise Undecided(f"there are more than {most:,} solutions, and with ties they must be listed one by one")
+        raise Undecided(f"there are more than {most:,} solutions, and with no rotations they must be listed one by one")
     marriages = (Marriage(spec.market, vector) for vector in vectors)
     return sorted(marriages, key=lambda each: (sum(each.vector), each.vector, each.positions))
 

@@ -54,6 +54,7 @@ class Chain:
 
 class Poset:
     def __init__(self, market: Market, deadline: Deadline) -> None:
+        market.require_sides(a_lattice=True)
         self.market = market
         run, greatest = unconstrained(market, False, deadline), unconstrained(market, True, deadline).vector
         self.least = Marriage(market, run.vector)

@@ -29,6 +29,7 @@ def require_plain(spec: Spec, mechanism: Mechanism, **options: object) -> None:
     if mechanism == "stable":
         return
     market, name = spec.market, CALLED[mechanism]
+    market.require_sides(**{name: True})
     if spec.statements:
         first = spec.statements[0]
         hint = "To rule a pair out or to fix one, put forbid or married under given:, or use --given."

@@ -58,6 +58,7 @@ class Plan:
 
 def make_plan(spec: Spec, greatest: bool, deadline: Deadline, derive: bool = True) -> Plan:
     """Unless `derive`, what has no rules is refused."""
+    spec.market.require_sides(a_forbidden_predicate=True)
     plan = Plan(spec, Levels(spec.market, WOMEN if greatest else MEN, spec.notion))
     if spec.notion == "weak":
         return replace(plan, refusals=dict.fromkeys(range(len(spec.statements)), NO_LATTICE))

@@ -10,7 +10,7 @@ from importlib.metadata import version
 
 from tests.benchmarks.measuring import BENCHMARKS
 
-for module in ("waiting", "quotas", "checking", "solving", "scaling", "relaxing"):
+for module in ("waiting", "quotas", "checking", "solving", "scaling", "relaxing", "roommates"):
     import_module(f"tests.benchmarks.{module}")
 
 if sys.argv[1:2] == ["--here"]:

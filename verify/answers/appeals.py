@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from constraints.formats.results.placements import Coded
+from constraints.formats.results.placements import Coded, singulars
 from constraints.market.marriage import Marriage
 from constraints.market.quotas import NO_SUPERVISOR
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec
 from solvers.trace.narration import struck_out
-from solvers.verdict import counted
+from solvers.verdict import counted, nth
 from verify.answers.pools import LIMIT, SUPERVISOR, Pools
 
 REASONS = ("given", "unlisted", "limit", "full", "supervisor", "reserved")
@@ -49,10 +49,10 @@ class Appeals:
         return len(self.his)
 
     def columns(self) -> dict[str, Coded]:
-        men, women = self._spec.market.sides
+        (men, women), (his, hers) = self._spec.market.sides, singulars(self._spec.market)
         return {
-            men.singular: Coded(men.names, self.his),
-            women.singular: Coded(women.names, self.hers),
+            his: Coded(men.names, self.his),
+            hers: Coded(women.names, self.hers),
             "choice": Coded.of_ranks(self.choices),
             "rank": Coded.of_ranks(self.ranks),
             "reason": Coded(REASONS, self.reasons),
@@ -88,6 +88,8 @@ class Appeals:
         if not (cutoff := int(self.cutoffs[row])):
             return f"{state}. {none}." if none else f"{state}."
         rank, drawn = int(self.ranks[row]), self._drawn(row, int(pools.lasts[pool]))
+        if market.is_roommates:
+            return f"{woman} has their {nth(cutoff)} choice, and ranks {man} {nth(rank)}{drawn}."
         if market.women.word == "women" and seats == 1 and market.quotas is None:
             return f"{woman} has a partner whom she ranks {cutoff:,}, and ranks {man} {rank:,}{drawn}."
         return f"{state}. {last} number {cutoff:,}, and {supervisor or 'it'} ranks {man} number {rank:,}{drawn}."

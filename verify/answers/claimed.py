@@ -21,7 +21,7 @@ from verify.answers.pools import LIMIT, SUPERVISOR, Pools
 Given = Named | Sequence[int] | Couples
 MOST_TOLD = 20
 
-_KINDS = "a claim is a mapping from men to women, a vector of regrets, or None"
+_KINDS = "a claim is a mapping from names to partners, a vector of regrets, or None"
 
 
 def as_marriage(market: Market, claim: Given) -> tuple[Marriage | None, list[str]]:
@@ -118,6 +118,9 @@ def _of_couples(market: Market, claim: Couples) -> tuple[Sequence[int], list[str
             flaws.append(f"{error.cause}. {error.hint or ''}".strip())
             if len(flaws) > MOST_TOLD:
                 break
+    if market.is_roommates:  # A couple need be given only one way round.
+        for man, other in [(man, int(men.row(man)[k - 1])) for man, k in found]:
+            found += [(other, k) for k in [other not in mentions and men.position(other, man)] if k]
     places = men.capacities.tolist()
     for man, count in mentions.items():
         if count > places[man]:

@@ -42,7 +42,7 @@ from verify.answers.pools import WOMAN, Pools
 from verify.answers.proposed import proposed_answer, proposed_optimum
 from verify.answers.rerun import differences
 from verify.answers.trades import efficiency_of
-from verify.certificate.checker import replay
+from verify.certificate.checker import replay, replay_roommates
 from verify.certificate.format import Certificate, fingerprint
 
 Finding = Literal[
@@ -128,6 +128,7 @@ def verify(
     """
     (spec, goal), deadline = posed_with_goal(spec, start, ties, optimize, relax), Deadline(timeout)
     require_plain(spec, mechanism, greatest=greatest, optimize=optimize, relax=relax, any=any)
+    spec.market.require_sides(the_greatest_solution=greatest)
     if mechanism != "stable":
         return _as_assigned(spec, claim, mechanism, deadline)
     if (goal and greatest) or (optimize and any):
@@ -145,6 +146,8 @@ def verify(
         judgement = Judgement("invalid", "This matching is stable, but the blocks give other seats.", tuple(flaws))
     if judgement is None:
         judgement = _violates(goal.hard if goal else spec, marriage, greatest, not (goal and goal.relaxes_stability))
+    if judgement is None and spec.market.is_roommates and goal is None:
+        judgement = _right(spec, True, greatest)
     if judgement is None and any:
         what = f"a solution{_under(spec)}{granting(spec)}" + f" with --relax {relax}" * bool(relax)
         judgement = Judgement("solution", f"Right: this is {what}. Whether it is the best was not asked.")
@@ -226,7 +229,8 @@ def verify_certificate(
 ) -> Judgement:
     """Replays a certificate. If that fails the status is `invalid`, which says nothing of its claim."""
     spec, deadline = posed(spec, start, ties), Deadline(timeout)
-    if certificate.greatest != greatest:
+    spec.market.require_sides(the_greatest_solution=greatest)
+    if certificate.greatest != greatest and not spec.market.is_roommates:
         about, asked = ("greatest", "least") if certificate.greatest else ("least", "greatest")
         hint = "Give --greatest just if it was made with --greatest."
         raise InputError(f"this certificate is about the {about} solution, not the {asked}", hint=hint)
@@ -237,7 +241,13 @@ def verify_certificate(
         numbered = spec if certificate.folded else spec.written_out()
     except InputError as error:
         return Judgement("invalid", f"This certificate is not valid: the start fails: {error}.")
-    replayed = replay(numbered, greatest, certificate.vector, certificate.argument(spec.market), deadline)
+    if spec.market.is_roommates:
+        people, pointed = spec.market.men, dict(certificate.partition or ())
+        replayed = replay_roommates(
+            spec, certificate.vector, [people.index.get(pointed.get(a, ""), -1) for a in people]
+        )
+    else:
+        replayed = replay(numbered, greatest, certificate.vector, certificate.argument(spec.market), deadline)
     if replayed.verdict == "confirmed":
         right = _right(spec, certificate.vector is not None, greatest)
         marriage = None if certificate.vector is None else Marriage(spec.market, certificate.vector)
@@ -255,6 +265,7 @@ def assert_least(
     """For test suites: fails, saying why, unless this is the least solution (or None, and there is none)."""
     __tracebackhide__ = True
     spec = posed(spec, start, ties)
+    spec.market.require_sides(this_assertion=True)
     judgement = verify(spec, matching)
     if not judgement.right:
         shown = f"\n\n{write(spec)}" if len(spec.market.men.entries) <= 400 else ""
@@ -394,6 +405,8 @@ def _right(spec: Spec, exists: bool, greatest: bool) -> Judgement:
     bound += _under(spec) + granting(spec)
     if not exists:
         return Judgement("infeasible", f"Right: there is no solution{bound}.", next_step=next_step(spec))
+    if spec.market.is_roommates:
+        return Judgement("solution", f"Right: this is a solution{bound}.")
     end: Finding = "greatest" if greatest else "least"
     return Judgement(end, f"Right: this is the {end} solution{bound}.{meaning(spec, end)}")
 

@@ -47,6 +47,7 @@ def check(
 ) -> Checked:
     """The least (or greatest, or best) solution, cross-checked. A time-out or a dead solver gives `unknown`."""
     (spec, goal), deadline = posed_with_goal(spec, start, ties, optimize, relax), Deadline(timeout)
+    spec.market.require_sides(the_greatest_solution=greatest)
     if goal and greatest:
         raise InputError(f"an optimum has no direction: give either greatest or {'relax' if relax else 'optimize'}")
     try:
@@ -60,7 +61,7 @@ def check(
                 outcomes = judge(found, panel)
                 result = partial(result_of, found)
     except (Undecided, Disagreement) as error:
-        nothing = _unanswered(error, "cpsat" if goal else "llp")
+        nothing = _unanswered(error, "cpsat" if goal else "irving" if spec.market.is_roommates else "llp")
         return about(replace(nothing, ties=rule_of(spec), relax=relaxation(relax)), spec, greatest)
     return about(_reported(result(overall(outcomes) == "confirmed", deadline), outcomes), spec, greatest)
 

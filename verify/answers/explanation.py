@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -30,6 +30,7 @@ from solvers.trace.placement import in_plain_words
 from solvers.trace.quota_relevance import reasons_for
 from solvers.verdict import counted, meaning, next_step, nth, partners, people, taking
 from verify.answers.appeals import Appeals
+from verify.answers.ring import ring_in_words
 
 _MOST_CASES = 200
 
@@ -87,6 +88,7 @@ def explain(
     the answer that `solve` gives, which `greatest` and `optimize` may change.
     """
     spec, deadline = posed(spec, start, ties), Deadline(timeout)
+    spec.market.require_sides(the_greatest_solution=greatest)
     if all and (man is not None or woman is not None):
         raise InputError("give a name or --all, but not both")
     if man is None and woman is not None:
@@ -135,7 +137,7 @@ def _choices_missed(
         except Undecided as error:
             return Explanation("infeasible", f"There is no solution. No minimal conflict was found: {error}.")
     men, appeals = spec.market.men, Appeals.of(spec, marriage, man)
-    where = f"In {'this optimum' if optimize else f'the {result.status} solution'}{taking(spec)},"
+    where = f"In {'this optimum' if optimize else _the_answer(result.status)}{taking(spec)},"
     if man is None:
         who = people(int(np.count_nonzero(np.bincount(appeals.his))), men)
         told = Explanation("feasible", f"{where} {who} missed {counted(len(appeals), 'choice')} in all.")
@@ -150,6 +152,10 @@ def _choices_missed(
     return told
 
 
+def _the_answer(status: str) -> str:
+    return "the solution found" if status == "solution" else f"the {status} solution"
+
+
 def _man(market: Market, name: str) -> int:
     men, women = market.sides
     if market.is_turned(name, None) or (not men.directory.candidates(name) and women.directory.candidates(name)):
@@ -159,6 +165,8 @@ def _man(market: Market, name: str) -> int:
 
 
 def _pair(market: Market, first: str, second: str) -> tuple[t.Person, t.Person]:
+    if market.is_roommates and market.men.directory.find(first) == market.men.directory.find(second):
+        raise InputError(f"a pair is two people, and this is {first} twice")
     is_a_woman = not market.men.directory.candidates(first) and market.women.directory.candidates(first)
     if is_a_woman or market.is_turned(first, second):
         first, second = second, first
@@ -194,11 +202,21 @@ def _steps(chain: Callable[[], list[str]]) -> tuple[str, ...]:
 
 
 def _chain(conflict: Spec, greatest: bool, deadline: Deadline) -> list[str]:
+    if conflict.market.is_roommates:
+        return (
+            _by_cases(conflict, range(len(conflict.statements))[-1:], False, deadline)
+            if conflict.statements
+            else ring_in_words(conflict)
+        )
     plan = make_plan(conflict, greatest, deadline)
     refused, run = plan.refusals, None if conflict.notion == "weak" else Runner(plan).run(deadline, record=True)
     if run and not run.feasible:
         return reasons_for(plan, run, deadline).dead_end()
-    # With no forbidden predicate there is no chain of advances, but there are cases.
+    return _by_cases(conflict, refused, greatest, deadline)
+
+
+def _by_cases(conflict: Spec, refused: Collection[int], greatest: bool, deadline: Deadline) -> list[str]:
+    """With no forbidden predicate there is no chain of advances, but there are cases."""
     rest = conflict.keeping(i for i in range(len(conflict.statements)) if i not in refused)
     rest = rest.adding(rest.start_bounds(greatest)).starting({})
     if not refused:
@@ -222,14 +240,15 @@ def _chain(conflict: Spec, greatest: bool, deadline: Deadline) -> list[str]:
 
 
 def _solutions(spec: Spec, deadline: Deadline) -> Iterable[Marriage]:
-    if spec.market.has_ties:
+    if spec.market.has_ties or spec.market.is_roommates:
         return listed_by_solver(spec, deadline, _MOST_CASES)
     return (Marriage.of(spec.market, each) for each in Lattice(spec, timeout=deadline.remaining))
 
 
 def _state(who: t.Person, marriage: Marriage) -> str:
     """With ties or several places, a regret does not say who the partners are."""
-    is_open = who.side == MEN and (marriage.market.has_ties or marriage.market.has_places)
+    market = marriage.market
+    is_open = market.is_roommates or (who.side == MEN and (market.has_ties or market.has_places))
     named = f" ({partners(marriage.matching[who.name])})" if is_open else ""
     return f"regret({who.name}) = {marriage.regrets[who.side][who.index]}{named}"
 
@@ -257,7 +276,7 @@ def _why_apart(found: Answer, man: t.Person, woman: t.Person, deadline: Deadline
     if not women.position(woman.index, man.index):
         return Explanation("apart", never, steps=(f"{woman.name} does not list {man.name}.",))
     if len(found.vectors) == 1 and woman.index in wives:
-        return Explanation("together", f"{names} are together in the least solution.")
+        return Explanation("together", f"{names} are together in {_the_answer(found.status)}.")
     if has_one_place and position < spec.start.get(man.name, 1):
         return Explanation("apart", never, steps=(f"{man.name} starts past {woman.name}.",))
     if (runner := found.runner) and (run := found.run) and position < regret:
@@ -265,7 +284,9 @@ def _why_apart(found: Answer, man: t.Person, woman: t.Person, deadline: Deadline
         return Explanation("apart", never, steps=steps)
     wed = spec.adding([t.Married(man, woman)])
     together = answer(wed, False, deadline)
-    if len(found.vectors) == 1 and regret < position:
+    if spec.market.is_roommates and together.vectors:
+        return Explanation("apart", f"{names} are apart in the solution found, and together in another.")
+    if len(found.vectors) == 1 and regret < position and not spec.market.is_roommates:
         wife = women.names[wives[-1]]
         step = f"{man.name} ranks {wife} {regret} and {woman.name} {position}, and the least solution gives him {wife}."
         step += " His other places go to better choices still." * (len(wives) > 1)

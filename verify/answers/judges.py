@@ -19,13 +19,14 @@ from solvers.encodings.panel import Confirmation, Outcomes, Panel
 from solvers.encodings.search import ANYTHING, SOLVERS, Search
 from solvers.hints import from_both_ends
 from solvers.optimum import Optimum
-from verify.certificate.checker import replay
+from verify.certificate.checker import replay, replay_roommates
 from verify.certificate.issuing import argument_of
 
 CHECKS = (*SOLVERS, "certificate")
 
 _NOT_A_SOLUTION = Confirmation("refuted", "the claimed matching is not a solution")
 _NONE_FOR_STRONG = Confirmation("not-applicable", "there are no certificates for strong stability")
+_NONE_WITHOUT_A_RING = Confirmation("not-applicable", "only an odd ring certifies that there is no solution")
 _NO_CERTIFICATE = Confirmation("not-applicable", "only the LLP engine gives certificates")
 
 
@@ -54,6 +55,11 @@ def judge_optimum(goal: Goal, best: Optimum, panel: Panel) -> Outcomes:
 
 
 def by_certificate(spec: Spec, greatest: bool, found: Answer, deadline: Deadline) -> Confirmation:
+    if spec.market.is_roommates:
+        if not found.vectors and found.partition is None:
+            return _NONE_WITHOUT_A_RING
+        replayed = replay_roommates(spec, next(iter(found.vectors), None), found.partition)
+        return Confirmation(replayed.verdict, replayed.finding)
     if spec.notion == "strong" and found.runner:
         return _NONE_FOR_STRONG
     with activity("Replaying the certificate"):
@@ -69,6 +75,8 @@ def confirm(search: Search, claim: Sequence[Vector]) -> Confirmation:
         return _NOT_A_SOLUTION
     if not claim:
         return _unless(search.rival(None), f"no {search.spec.stable} matching meets the requirements")
+    if search.spec.market.is_roommates:
+        return Confirmation("confirmed", f"it is a solution{_as_given(search)}")
     if len(claim) == 1:
         anyone = f"any {search.spec.market.men.singular} a {'higher' if search.greatest else 'lower'} regret"
         return _unless(search.rival(claim[0]), f"it is a solution{_as_given(search)}, and no solution gives {anyone}")

@@ -31,6 +31,7 @@ def export_query(
     with worker_for(solver, spec, deadline).warm() as worker:
         found = answer(spec, greatest, deadline, record=True)
         vector, asked = next(iter(found.vectors), None), "Is there a solution"
+        vector = None if spec.market.is_roommates else vector
         if vector is not None:
             regrets = Marriage(spec.market, vector).vector
             asked += f" in which some man's regret is {'above' if greatest else 'below'} his in {regrets}"

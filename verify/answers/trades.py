@@ -31,7 +31,7 @@ Successors = Callable[[int], Iterable[int]]
 def efficiency_of(spec: Spec, marriage: Marriage, deadline: Deadline) -> dict[str, Any]:
     """The fields of a judgement that tell of it. After a draw, men gain by their lists as drawn."""
     market, (men, women) = spec.market, spec.market.sides
-    if market.has_ties or market.has_places:
+    if market.has_ties or market.has_places or market.is_roommates:
         return {}
     what = f"efficient for the {men.word}" + ", by their lists as drawn" * (spec.given.men.ranks is not None)
     try:

@@ -17,7 +17,7 @@ from constraints.market.quotas import Quotas
 from constraints.spec import Spec
 
 VERSION = 3
-"""Version 2 numbers clauses with large quantifiers folded, and version 3 is also for quotas and several places.
+"""Version 2 numbers clauses with large quantifiers folded, and version 3 is also for quotas, places and roommates.
 A certificate is written in the first version that can hold it."""
 
 _KIND = "llp-certificate"
@@ -62,6 +62,8 @@ class Certificate:
     folded: bool = False
     has_quotas: bool = False
     """Or several places. `vector` then has a position for each place."""
+    partition: tuple[tuple[str, str], ...] | None = None
+    """Only for roommates, who have no steps. If there is no solution, each of them and the one whom they point to."""
 
     def argument(self, market: Market) -> Argument:
         """A stranger gets the number -1."""
@@ -80,9 +82,13 @@ class Certificate:
             "direction": "greatest" if self.greatest else "least",
             "vector": self.vector,
         }
+        key, rows = "steps", list(map(_as_list, self.steps))
+        if self.partition is not None:
+            key, rows, head["format_version"] = "partition", list(map(list, self.partition)), 3
+            del head["direction"]
         fields = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
-        steps = ",".join(f"\n    {json.dumps(_as_list(step), ensure_ascii=False)}" for step in self.steps)
-        return f'{{\n{fields}  "steps": [{steps}\n  ]\n}}\n'
+        body = ",".join(f"\n    {json.dumps(row, ensure_ascii=False)}" for row in rows)
+        return f'{{\n{fields}  "{key}": [{body}\n  ]\n}}\n'
 
     @classmethod
     def load(cls, file: File) -> Certificate:
@@ -100,16 +106,20 @@ class Certificate:
             "vector": lambda data: data is None or _are_integers(data),
             "steps": lambda data: isinstance(data, list),
         }
+        if "partition" in fields:
+            shapes = {"spec": shapes["spec"], "vector": shapes["vector"], "partition": _are_pairs}
         for key, fits in shapes.items():
             if key not in fields or not fits(fields[key].data):
                 place = fields[key].locate() if key in fields else Place(file)
                 raise InputError(f"the certificate's {key} is missing or malformed", place)
         if unknown := fields.keys() - {*shapes, "format", "format_version"}:
             raise InputError(f"unknown key {min(unknown)}", fields[min(unknown)].locate())
-        vector = fields["vector"].data
+        claim = None if (vector := fields["vector"].data) is None else tuple(vector)
+        if "partition" in fields:
+            return cls(fields["spec"].data, False, claim, (), partition=tuple(map(tuple, fields["partition"].data)))
         steps = tuple(map(_as_step, fields["steps"].items("the steps")))
         greatest = fields["direction"].data == "greatest"
-        claim, version = None if vector is None else tuple(vector), fields["format_version"].data
+        version = fields["format_version"].data
         return cls(fields["spec"].data, greatest, claim, steps, version > 1, version > 2)
 
 
@@ -134,6 +144,8 @@ def fingerprint(spec: Spec) -> str:
         more = [men.capacities, supervisors.capacities, quotas.supervisor_of, *quotas.blocks, *quotas.limits, *members]
         described.append({"supervisors": supervisors.names, "sizes": list(map(len, more))})
         arrays += more  # A supervisor's list is there already, as that of each of her women.
+    if spec.market.is_roommates:
+        described.append("roommates")
     if men.struck is not None:
         described.append("struck")
         arrays.append(men.struck.nonzero()[0])
@@ -166,6 +178,10 @@ def _as_clauses(data: Any, step: Value) -> Clauses:
     if not isinstance(data, list) or not all(_are_integers(pair) and len(pair) == 2 for pair in data):
         raise InputError("this step's clauses are malformed", step.locate())
     return tuple((constraint, conjunct) for constraint, conjunct in data)
+
+
+def _are_pairs(data: Any) -> bool:
+    return type(data) is list and all(type(pair) is list and list(map(type, pair)) == [str, str] for pair in data)
 
 
 def _are_integers(data: Any) -> bool:

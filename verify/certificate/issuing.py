@@ -29,6 +29,13 @@ def certify(
             f"there is no certificate for {spec.stable} matchings", hint="llp check has both solvers confirm them."
         )
     found = answer(spec, greatest, Deadline(timeout), record=True)
+    if spec.market.is_roommates:
+        if not found.vectors and found.partition is None:
+            hint = "Only the constraints rule out a solution. llp check has both solvers confirm that."
+            raise InputError("there is no certificate for this spec", hint=hint)
+        people = spec.market.men.names
+        pairs = tuple((people[person], people[other]) for person, other in enumerate(found.partition or ()))
+        return Certificate(fingerprint(spec), False, next(iter(found.vectors), None), (), partition=pairs)
     if (argument := argument_of(found)) is None:
         raise InputError("there is no certificate for this spec", hint=found.note)
     names = [side.names for side in spec.market.sides]

@@ -8,7 +8,7 @@ _GROUPS = {
     "Input": "file extra names family program function men women students schools residents hospitals men_layout "
     "projects supervisors supervisors_layout reserves reserves_layout reserve limit places given unranked_last "
     "women_layout capacities capacities_layout priority strict format encoding ties spec result size length capacity "
-    "dispersion constraints forms satisfiable tie_density unequal incomplete",
+    "dispersion constraints forms satisfiable tie_density unequal incomplete people roommates",
     "Output": "output html as_json trace listing picture to chain bom help",
 }
 _OTHERWISE = "Search"

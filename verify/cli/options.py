@@ -14,20 +14,21 @@ from constraints.cautions import caution_of_one_sided, heeded
 from constraints.errors import InputError
 from constraints.formats import catalogue
 from constraints.formats.catalogue import READ
+from constraints.formats.draft import mixes_sides
 from constraints.formats.files import decode, files_read
 from constraints.formats.request import Request
 from constraints.formats.results.placements import has_reserves
 from constraints.goal import ANY, RELAXATIONS, relaxation
 from constraints.language.objectives import Objective
 from constraints.language.source import Source
-from constraints.market.names import MEN, PROJECTS, VOCABULARIES, WOMEN
+from constraints.market.names import MEN, PEOPLE, PROJECTS, VOCABULARIES, WOMEN
 from constraints.market.ties import RULES, Rule
 from constraints.spec import Spec, posed
 from solvers.mechanisms.scope import Mechanism
 from verify.cli.streams import abbreviate, standard_input
 from verify.reports.reading import how_read
 
-_WORDS = ("men", "residents", "students"), ("women", "hospitals", "schools", "projects")
+_WORDS = ("men", "residents", "students", PEOPLE), ("women", "hospitals", "schools", "projects")
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Timeout = Annotated[float | None, Option("--timeout", metavar="SECONDS", help="Give up, as unknown, after this.")]
@@ -113,6 +114,7 @@ class Inputs:
     residents: Annotated[str | None, _table("--residents", "As --men, and the output says residents.")] = None
     hospitals: Annotated[str | None, _table("--hospitals", "As --women.")] = None
     projects: Annotated[str | None, _table("--projects", "As --women, and the output says projects.")] = None
+    people: Annotated[str | None, _table("--people", "Roommates' table, in place of SPEC.")] = None
     men_layout: Annotated[str | None, _layout(MEN, 'How to read it, as in "name=Pupil; keep=last".')] = None
     women_layout: Annotated[str | None, _layout(WOMEN, 'How to read it, as in "scores; capacity=Slots".')] = None
     capacities: Annotated[
@@ -160,6 +162,8 @@ class Inputs:
     def table(self, side: int) -> tuple[str | None, str | None]:
         """A side's file, and its word if the option's name has one of the user's own."""
         given = [(file, word) for word in _WORDS[side] if (file := getattr(self, word)) is not None]
+        if self.people is not None and any(getattr(self, word) for word in (*_WORDS[MEN][:-1], *_WORDS[WOMEN])):
+            raise mixes_sides(None)
         if len(given) > 1:
             raise InputError(f"--{given[0][1]} and --{given[1][1]} are the same side: give one")
         file, word = given[0] if given else (None, None)
@@ -203,7 +207,10 @@ class Inputs:
     @property
     def request(self) -> Request:
         (_, his), (_, hers) = self.table(MEN), self.table(WOMEN)
-        usual = next((each for each in (*VOCABULARIES, ("students", PROJECTS)) if his in each or hers in each), None)
+        usual = next(
+            (each for each in (*VOCABULARIES, ("students", PROJECTS), (PEOPLE, PEOPLE)) if his in each or hers in each),
+            None,
+        )
         words = usual and (his or usual[MEN], hers or usual[WOMEN])
         layouts = (
             self.men_layout,

@@ -10,7 +10,7 @@ import numpy as np
 
 from constraints.errors import InputError, InputWarning
 from constraints.formats.files import marked, write_file
-from constraints.formats.results.placements import VERSION, Coded, columns_of, table_of
+from constraints.formats.results.placements import VERSION, Coded, columns_of, singulars, table_of
 from constraints.formats.writing import written_columns, written_table
 from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching
@@ -23,7 +23,15 @@ from verify.cli.exits import BUG, NO, UNDECIDED, YES
 from verify.cli.terminal import Column, as_dict, cited, long_table, to_json
 
 _MOST_STEPS = 30
-_CODES = {"least": YES, "greatest": YES, "optimal": YES, "assigned": YES, "unknown": UNDECIDED, "disagreement": BUG}
+_CODES = {
+    "least": YES,
+    "greatest": YES,
+    "optimal": YES,
+    "assigned": YES,
+    "solution": YES,
+    "unknown": UNDECIDED,
+    "disagreement": BUG,
+}
 
 
 def exit_code(result: Result) -> int:
@@ -74,14 +82,15 @@ def couples(marriage: Marriage) -> Iterator[str]:
     men, women = marriage.market.sides
     has_seats = bool((women.capacities != 1).any()) or not marriage.market.is_plain
     his, hers, regrets, standings, *further = columns_of(marriage).values()
-    shown = {men.singular: his, "regret": regrets, women.singular: hers}
+    first, second = singulars(marriage.market)
+    shown = {first: his, "regret": regrets, second: hers}
     if marriage.market.has_places:
         shown = {men.singular: his, "choice": further.pop(0), women.singular: hers}
     titles = (*shown, f"rank by {women.singular}" if has_seats else "regret", *["seat"] * len(further))
     columns = [column_of(each, "(single)" * (each is hers)) for each in (*shown.values(), standings, *further)]
     yield from long_table(titles, columns)
     free = women.capacities - marriage.loads
-    if len(unfilled := free.nonzero()[0]):
+    if len(unfilled := free.nonzero()[0]) and not marriage.market.is_roommates:
         named = [women.names[w] + f" ({free[w]})" * has_seats for w in unfilled[:10]]
         more = f" and {len(unfilled) - 10:,} more" if len(unfilled) > 10 else ""
         yield f"{'Free seats' if has_seats else f'Single {women.word}'}: {', '.join(named)}{more}"
@@ -123,7 +132,7 @@ def answer_lines(result: Result, spec: Spec, greatest: bool, deadline: Deadline)
             *_listed(("clause",), zip(result.violated)),
         )
     if result.blocking_pairs:
-        titles = (spec.market.men.singular, spec.market.women.singular)
+        titles = singulars(spec.market)
         yield from (
             f"It has {counted(len(result.blocking_pairs), 'blocking pair')}:",
             *_listed(titles, result.blocking_pairs),

@@ -100,6 +100,7 @@ def linearity(
         raise InputError(f"lattice-linearity has no meaning under this rule, since {NO_LATTICE}", hint=_OTHER_RULES)
     if not isinstance(subject, Spec):
         return _report(_Anywhere(subject, notion == "strong"), deadline)
+    subject.market.require_sides(linearity=True)
     with worker_for("z3", subject, deadline) as worker:
         return _report(_InMarket(subject, worker), deadline)
 

@@ -77,6 +77,8 @@ def check_forbidden(
     list unless the lists are complete, there is a seat for every man, and there are no quotas or struck pairs.
     `exhaust` is the most small markets to try. Small and generated markets have no quotas.
     """
+    if market:
+        market.require_sides(a_forbidden_predicate=True)
     if market and market.has_ties:
         raise InputError("a forbidden predicate is about strict lists")
     if market and market.has_places:

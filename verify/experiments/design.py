@@ -66,6 +66,7 @@ FURTHER: dict[str, Any] = {
     "tie_densities": [0.0],
     "ties": [None],
     "tied": "both",
+    "roommates": False,
     "mechanisms": ["stable"],
     "relaxations": [""],
     **{key: [QUOTA_FACTORS[column]] for key, column in _QUOTA_AXES.items()},
@@ -76,6 +77,9 @@ _GENERATING = (
     *("families", "sizes", "extra_women", "lengths", "capacities", "dispersions", "tie_densities", "tied"),
     *_QUOTA_AXES,
 )
+
+_OF_SIDES = ("extra_women", "capacities", "algorithms", "schedules", "tied", "mechanisms", *_QUOTA_AXES)
+"""The keys that roommates do not take."""
 
 Reference = Literal["n", "ln n", "n / ln n", "n ln n", "n^2"]
 
@@ -103,7 +107,10 @@ class Design:
     def factors(self) -> tuple[str, ...]:
         further = [AXES[key] for key in FURTHER if key in self.settings and key in AXES]
         unused = {AXES.get(key) for key in _GENERATING} - {"men"} if self.specs else set()
-        return tuple(name for name in (*FACTORS, *further) if name not in unused)
+        are_roommates = self.settings.get("roommates")
+        unused |= {"women", *map(AXES.get, _OF_SIDES)} if are_roommates else set()
+        names = (name for name in (*FACTORS, *further) if name not in unused)
+        return tuple("people" if name == "men" and are_roommates else name for name in names)
 
     def trials(self) -> list[Trial]:
         s = FURTHER | self.settings
@@ -112,6 +119,7 @@ class Design:
             "forms": tuple(s["forms"]),
             "timeout": s["timeout"],
             "tied": s["tied"],
+            "roommates": s["roommates"],
         }
         shared |= {"measures": self.measures, "factors": self.factors}
         keys, trials = [key for key in AXES if key != "schedules"], []
@@ -237,6 +245,7 @@ _READERS: dict[str, tuple[Callable[[Any], Any], Any]] = {
     "tie_densities": (_each(_number(1)), None),
     "ties": (_each(_rule), None),
     "tied": (_among(Literal["both", "men", "women"], "side"), None),
+    "roommates": (_of_type(bool, "true or false"), None),
     "mechanisms": (_each(_among(Mechanism, "mechanism")), None),
     "relaxations": (_each(lambda text: text if text == "" else relaxation(text)), None),
     "reserves": (_each(_line("reserve")), None),
@@ -292,6 +301,12 @@ def read_design(file: File) -> Design:
     for key, needs in (("group_shares", ("reserves", "limits")), ("supervisor_capacities", ("supervisors",))):
         if key in table and not table.keys() & needs:
             faults.add(InputError(f"{key} needs {' or '.join(needs)}", locate(key)))
+    if are_roommates := settings["roommates"]:
+        settings["measures"] = settings["measures"] if "measures" in table else ["feasible", "time"]
+        asked = {key: key for key in _OF_SIDES if key in table}
+        asked |= {name: "measures" for name in ("regrets", "advances", "rounds") if name in settings["measures"]}
+        for name, key in asked.items():
+            faults.add(InputError(f"{name} needs a market with two sides", locate(key)))
     faults.raise_any()
     settings, folder = (
         {key: value for key, value in settings.items() if key in table or key not in FURTHER},
@@ -311,7 +326,7 @@ def read_design(file: File) -> Design:
     # A user's measure may be older than these columns, so they are taken only where they are used.
     unused = {AXES[key] for key in (*_QUOTA_AXES, "mechanisms", "relaxations") if key not in table}
     unused |= {"couples", "blocking"} - set(measures)
-    taken = [column for column in taken if column not in unused]
+    taken = [column for column in taken if column not in unused] + ["people"] * bool(are_roommates)
     for own in (each for each in measures if isinstance(each, OwnMeasure)):
         if own.name in taken:
             raise InputError(f"there is a column {own.name} already", locate("measures"), "Rename the function.")
@@ -324,8 +339,12 @@ def read_design(file: File) -> Design:
         raise error.placed(Place(str(file))) from None
     measured = tuple(column for measure in measures for column in columns_of(measure) if column != "check")
     x = next((AXES[key] for key in ("sizes", *AXES) if len(settings.get(key, ())) > 1), "men")
+    axes = [*(AXES[key] for key in AXES if key in settings), "women"]
+    if are_roommates:
+        others = {"men", "women", *map(AXES.get, _OF_SIDES)}
+        x, axes = "people" if x == "men" else x, ["people", *(name for name in axes if name not in others)]
     plot_readers = {
-        "x": (_among(Literal[(*(AXES[key] for key in AXES if key in settings), "women")], "axis"), x),
+        "x": (_among(Literal[tuple(axes)], "axis"), x),
         "y": (_each(_among(Literal[measured], "measured column")), measured[:1]),
         "log": (_among(Literal["", "x", "y", "xy"], "choice of logarithmic axes"), ""),
         "references": (_each(_among(Reference, "reference curve")), []),

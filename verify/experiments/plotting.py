@@ -34,8 +34,8 @@ def plot(title: str, design: Plot, summary: Sequence[Row]) -> str:
     if design.x == "women" and len({row.get("extra_women") for row in points}) == 1:
         tied.add("men")
     if design.x == "market":
-        tied.add("men")
-    factors = (name for name in (*FACTORS, *FURTHER_FACTORS) if name not in tied)
+        tied |= {"men", "people"}
+    factors = (name for name in (*FACTORS, "people", *FURTHER_FACTORS) if name not in tied)
     varying = [name for name in factors if len({row.get(name) for row in points}) > 1]
     series: dict[tuple[str, str], list[Row]] = {}
     for row in points:

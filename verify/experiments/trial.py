@@ -22,6 +22,7 @@ from constraints.spec import Spec, posed
 from solvers.api import Result, result_of, result_of_mechanism, result_of_optimum
 from solvers.dispatch import Algorithm, answer
 from solvers.encodings.panel import Panel, overall
+from solvers.irving import stable_partition
 from solvers.lattice.lattice import Lattice
 from solvers.llp.schedules import Schedule, ScheduleName
 from solvers.mechanisms.assignment import assign
@@ -125,6 +126,11 @@ class Trial:
     spec: Spec | InputError | None
     """What the file named by `market` holds, or why it cannot be read."""
     factors: tuple[str, ...]
+    roommates: bool = False
+
+    @property
+    def people(self) -> int:
+        return self.men
 
     def row(self, outcome: str, error: str | None = None, **measured: Any) -> Row:
         columns = (column for measure in self.measures for column in columns_of(measure))
@@ -155,11 +161,13 @@ def _spec(trial: Trial) -> Spec:
     ties = f"{trial.ties}:{trial.seed}" if trial.ties in ("lottery", "lotteries") else trial.ties
     if isinstance(trial.spec, InputError):
         raise InputError(str(trial.spec).partition("\n")[0])
+    if trial.spec is not None and trial.spec.market.is_roommates != trial.roommates:
+        raise InputError("an experiment takes roommates just if it says roommates = true")
     if trial.spec is not None:
         return with_constraints(
             trial.spec.under(ties), trial.constraints, Random(trial.seed), trial.forms, trial.satisfiable
         )
-    options = ("seed", "length", "capacity", "dispersion", "constraints", "forms", "satisfiable")
+    options = ("seed", "length", "capacity", "dispersion", "constraints", "forms", "satisfiable", "roommates")
     his, hers = (trial.tie_density * (trial.tied in ("both", side)) for side in ("men", "women"))
     given = {name: getattr(trial, name) for name in (*options, *QUOTA_FACTORS)}
     given["supervisor_capacity"] = trial.supervisor_capacity if trial.supervisors else None
@@ -168,7 +176,10 @@ def _spec(trial: Trial) -> Spec:
 
 def _of_solving(trial: Trial, spec: Spec) -> Iterator[Row]:
     schedule, checking = Schedule(trial.schedule, trial.seed), "check" in trial.measures
-    if "time" in trial.measures:
+    if "time" in trial.measures and trial.roommates:
+        with eagerly():
+            stable_partition(spec.market.men)
+    elif "time" in trial.measures:
         is_large = 4 * len(spec.market.men.entries) >= COMPILE_FROM
         _warm_up(trial.algorithm, trial.schedule, is_large, "1 of a" if spec.market.quotas else "")
     deadline, began = Deadline(trial.timeout), time.perf_counter()
@@ -232,7 +243,8 @@ def _counts(marriage: Marriage) -> Row:
     """A man with several places is placed if he has any partner, and has his first choice if she is among them."""
     men, (his, _) = marriage.market.men, marriage.couples
     is_first = men.ranks_at(his, np.array(marriage.positions, np.int64)[marriage.wives >= 0]) == 1
-    return {"placed": len(np.unique(his)), "first_choice": len(np.unique(his[is_first])), "couples": len(his)}
+    couples = len(his) // (1 + marriage.market.is_roommates)
+    return {"placed": len(np.unique(his)), "first_choice": len(np.unique(his[is_first])), "couples": couples}
 
 
 @cache

@@ -20,7 +20,8 @@ Taste = Callable[[int, int, Ints, int], Ints]
 
 @dataclass(frozen=True)
 class Recipe:
-    sizes: tuple[int, int]
+    sizes: tuple[int, ...]
+    """Of the two sides, or of the one pool of roommates."""
     dispersion: float
     random: np.random.Generator
 
@@ -60,7 +61,7 @@ def _by_key(key: Callable[[int, int, Ints], Ints]) -> Taste:
 
 def _euclidean(recipe: Recipe) -> Taste:
     points = [recipe.random.random((size, 2)) for size in recipe.sizes]
-    return _by_key(lambda side, person, others: ((points[1 - side][others] - points[side][person]) ** 2).sum(axis=1))
+    return _by_key(lambda side, person, others: ((points[side - 1][others] - points[side][person]) ** 2).sum(axis=1))
 
 
 def _irving_leather(recipe: Recipe) -> Taste:

@@ -14,9 +14,10 @@ from constraints.errors import InputError, one_of
 from constraints.market import MEN, WOMEN, Market, Side
 from constraints.market.listings import ranks_from
 from constraints.market.market import assemble, check_capacity, check_places, relisted, supervised
-from constraints.market.names import VOCABULARIES, numbered_names
+from constraints.market.names import PEOPLE, VOCABULARIES, numbered_names
 from constraints.market.side import entry_type
 from constraints.market.supervising import seats_offered
+from constraints.market.ties import Rule
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec
 from verify.instances.families import TASTES, Family, Recipe, Taste
@@ -46,6 +47,7 @@ def generate(
     supervisors: int = 0,
     supervisor_capacity: int | None = None,
     places: int = 1,
+    roommates: bool = False,
 ) -> Spec:
     """`size` is n, (men, women) or "5x7". With a `length`, men list that many and women list those who list them.
 
@@ -57,6 +59,8 @@ def generate(
     name is made up, of the `group_share` of the men, and an attribute has the values 1 to 4. The women are dealt in
     turn to so many `supervisors`. Unless it is given, the capacity of each is three quarters of the seats offered, or
     an equal share of the men if that is less. Each man has so many `places`.
+
+    `roommates` are one pool. With a `length`, each picks that many, and lists those who pick them too.
     """
     one_of(family, Family, "family")
     sizes = sizes_of(size)
@@ -80,8 +84,15 @@ def generate(
     length = sizes[WOMEN] if length is None else min(length, sizes[WOMEN])
     limits.require(sizes[MEN] * length, limits.ENTRIES, "list entries")
     limits.require(constraints, limits.EXPANSION // 10, "constraints")
-    taste = TASTES[family](Recipe(sizes, dispersion, np.random.default_rng(seed)))
-    market, rng = _market(taste, sizes, length, capacity, places), Random(seed)
+    taste, rng = TASTES[family](Recipe(sizes[: 2 - roommates], dispersion, np.random.default_rng(seed))), Random(seed)
+    market = _roommates(taste, sizes[MEN], length) if roommates else _market(taste, sizes, length, capacity, places)
+    market.require_sides(
+        a_second_size=sizes[MEN] != sizes[WOMEN],
+        a_capacity=capacity != 1,
+        a_number_of_places=places != 1,
+        a_quota=reserve or limit or supervisors,
+        a_rule_that_keeps_ties=ties and Rule.parse(ties).notion,
+    )
     if supervisors:
         market = _supervised(market, taste, supervisors, supervisor_capacity)
     if reserve or limit:
@@ -154,6 +165,19 @@ def _market(taste: Taste, sizes: tuple[int, int], length: int, capacity: int, pl
         suitors = np.split(np.argsort(his.entries, kind="stable") // max(1, length), ends[:-1])
     rows = (taste(WOMEN, woman, own, len(own)) for woman, own in enumerate(suitors))
     return assemble(his, side_of(WOMEN, rows, capacity))
+
+
+def _roommates(taste: Taste, count: int, length: int) -> Market:
+    everyone, keep = np.arange(count), min(length, count - 1)
+    rows = [taste(MEN, person, np.delete(everyone, person), keep) for person in range(count)]
+    if keep < count - 1:
+        pickers, picked = np.repeat(everyone, keep), np.concatenate(rows)
+        owners, listed = np.divmod(np.union1d(pickers * count + picked, picked * count + pickers), count)
+        parts = enumerate(np.split(listed, owners.searchsorted(everyone[1:])))
+        rows = [taste(MEN, person, own, len(own)) for person, own in parts]
+    names, offsets = tuple(f"p{i + 1}" for i in range(count)), np.cumsum([0, *map(len, rows)])
+    people = Side(PEOPLE, names, names, offsets, np.concatenate(rows).astype(entry_type(count)))
+    return assemble(people, people)
 
 
 def _supervised(market: Market, taste: Taste, count: int, capacity: int | None) -> Market:

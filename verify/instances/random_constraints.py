@@ -49,6 +49,8 @@ def _above_a_random_start(spec: Spec, rng: Random) -> Marriage:
 def random_solution(problem: Spec, rng: Random) -> Marriage | None:
     """Some stable matching, in the sense of the spec's rule for ties."""
     spec = posed(problem.bare())
+    if spec.market.is_roommates:
+        return next(iter(answer(spec, False, Deadline()).marriages), None)
     if not spec.market.has_ties:
         return random_stable(spec.market, rng)
     if spec.notion == "weak":
@@ -68,6 +70,8 @@ def random_constraints(
     require_forms(forms)
     if count and not (market.men and market.women):
         raise InputError("constraints need someone on each side")
+    if count and market.is_roommates and len(market.men) < 2:
+        raise InputError("constraints need two people")
     found = []
     for _ in range(count):
         candidates = (_candidate(market, rng, rng.choice(forms), planted) for _ in range(_TRIES))
@@ -81,14 +85,15 @@ def random_constraints(
 def _candidate(market: Market, rng: Random, form: str, planted: Marriage | None) -> t.Condition:
     men, women = market.sides
     i, j = rng.sample(range(len(men)), 2) if len(men) > 1 else (0, 0)
-    a, b = (man(men.names[each]) if men.names[each] in women else men.names[each] for each in (i, j))
+    a, b = (man(men.names[each]) if men.names[each] in market.shared_names else men.names[each] for each in (i, j))
     # Near the planted regret, or anywhere in his list.
     reach = planted.vector[i] if planted else rng.randint(1, int(men.highest[i]))
     other = planted.vector[j] if planted else rng.randint(1, int(men.highest[j]))
     place = planted.positions[i] if planted and not market.has_places else reach
     row = men.row(i)[: place if form == "married" or not planted else max(1, place - 1)].tolist()
     z = rng.randrange(len(women)) if not row else row[-1] if form == "married" or not planted else rng.choice(row)
-    her = woman(women.names[z]) if women.names[z] in men else women.names[z]
+    z = j if market.is_roommates and z == i else z
+    her = woman(women.names[z]) if women.names[z] in market.shared_names else women.names[z]
     match form:
         case "ordering":
             return regret(a) <= regret(b)

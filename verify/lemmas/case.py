@@ -25,6 +25,7 @@ class Instance:
 
     def __init__(self, spec: Spec, deadline: Deadline | None = None) -> None:
         self.spec = posed(spec)
+        self.spec.market.require_sides(a_lemma=True)
         self.market = self.spec.market
         self._deadline = deadline or Deadline()
         self._given: dict[str, Marriage] = {}

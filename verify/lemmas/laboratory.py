@@ -119,7 +119,8 @@ def run_lemmas(
         raise InputError("a spec is the one market to try, so there are no small cases to exhaust")
     if ties is not None and spec is None:
         raise InputError("a rule for ties goes with a spec", hint="Each lemma has its own rule, or none.")
-    spec = None if spec is None else posed(spec, ties=ties)
+    if spec is not None:
+        (spec := posed(spec, ties=ties)).market.require_sides(a_lemma=True)
     chosen = [_find(each) for each in ([lemmas] if isinstance(lemmas, str | Lemma) else lemmas)]
     chosen = chosen or _suited(prove, size, spec)
     supply = Supply(spec, examples, seed, exhaust, deadline)

@@ -20,6 +20,7 @@ from constraints.market.ties import Rule
 from constraints.spec import Spec
 from solvers.api import solve
 from verify.answers.claims import verify
+from verify.instances import roommates as pools
 from verify.instances.exhaustion import Exhaustion
 from verify.instances.kinds import asked
 from verify.instances.random_constraints import CLASSIC_FORMS
@@ -49,7 +50,7 @@ class Audit(NoTruthValue):
     counterexample: str | None = None
     """A spec file."""
     expected: Matching | None = None
-    """The least solution, or None if there is none."""
+    """The least solution (for roommates, any one), or None if there is none."""
     actual: str | None = None
     """What the program printed."""
     exhausted: str | None = None
@@ -76,6 +77,7 @@ def audit(
     supervisors: bool = False,
     limits: bool = False,
     places: bool = False,
+    roommates: bool = False,
 ) -> Audit:
     """Audits a command, given as a list of words, or a function. `timeout` is for each run.
 
@@ -83,6 +85,7 @@ def audit(
     as keywords if it has parameters `men` and `women`; it returns the matching, or None for no solution.
     With `ties`, lists have inner lists and the market has that rule. Under `weak`, any solution is right.
     With kinds of quota, the markets have some of them, and capacities and unequal sides too.
+    With `roommates` they have `people`, in odd numbers too if `unequal`, and any solution is right.
 
     Small cases come first: at most `exhaust` of them, besides the `examples`. By default a function gets some
     thousands. A command is slow to start, so for that they are at most a third of the `examples`.
@@ -102,12 +105,17 @@ def audit(
         None if ties is None else str(Rule.parse(ties)),
         asked(reserves, supervisors, limits, places, ties),
     )
+    empty = Market.of_people({}) if roommates else Market({}, {})
+    is_tied = ties and Rule.parse(ties).notion
+    empty.require_sides(a_start=start, a_capacity=capacities, a_quota=features.quotas, a_rule_that_keeps_ties=is_tied)
     if callable(subject):
-        check_signature(subject, _question(Spec(Market({}, {})), features))
+        check_signature(subject, _question(Spec(empty), features))
     shares = exhaust is None and not callable(subject)
-    small = Exhaustion(features, "costly", max(0, examples) // 3 if shares else exhaust, max_size)
+    most = max(0, examples) // 3 if shares else exhaust
+    small = pools.Small(features, most, max_size) if roommates else Exhaustion(features, "costly", most, max_size)
     total = examples if shares else examples + small.total
-    specs, meter = chain(small, sample(features, total - small.total, seed, max_size)), Meter(progress, total)
+    drawn = (pools.sample if roommates else sample)(features, total - small.total, seed, max_size)
+    specs, meter = chain(small, drawn), Meter(progress, total)
     runner = Function(subject, timeout) if callable(subject) else Program(subject, timeout)
     failures: list[tuple[Spec, Audit]] = []
 
@@ -123,7 +131,7 @@ def audit(
     with closing(runner):
         for tried, spec in enumerate(specs, 1):
             if fails(spec):
-                shrink(spec, fails, features.freedom)
+                (pools.shrink if roommates else shrink)(spec, fails, features.freedom)
                 spec, failure = failures[-1]
                 found = solve(spec, conflict=False)
                 expected = found.witnesses[0] if found.witnesses else found.matching

@@ -30,7 +30,8 @@ def draw(
 ) -> Picture:
     """The Hasse diagram or, past 64 stable matchings, the rotation poset. Raises Undecided if the time runs out."""
     one_of(format, PictureFormat, "picture format")
-    diagram = diagram_of(posed(spec, ties=ties), Deadline(timeout))
+    (spec := posed(spec, ties=ties)).market.require_sides(a_drawing=True)
+    diagram = diagram_of(spec, Deadline(timeout))
     return Picture(diagram.kind, " ".join(diagram.caption), (to_svg if format == "svg" else _to_dot)(diagram))
 
 

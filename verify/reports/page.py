@@ -18,7 +18,7 @@ from jinja2 import Environment, StrictUndefined
 
 from constraints.cautions import one_sided_listings
 from constraints.errors import InputError, Undecided
-from constraints.formats.results.placements import columns_of
+from constraints.formats.results.placements import columns_of, singulars
 from constraints.market import MEN, WOMEN, Market, Side
 from constraints.market.marriage import Marriage
 from constraints.reading import ReadAs, SideRead
@@ -58,7 +58,7 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
     market = spec.market
     marriages = [Marriage.of(market, each) for each in checked.witnesses or [checked.matching] if each is not None]
     single = marriages[0] if len(marriages) == 1 else None
-    is_costed = (spec.statements or spec.start) and checked.objective is None
+    is_costed = (spec.statements or spec.start) and checked.objective is None and not market.is_roommates
     count, one_sided = (0, []) if spec.has_unranked_last else one_sided_listings(market, _MOST_LISTINGS)
     read, bare, explanation = (
         spec.read_as,
@@ -86,7 +86,7 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
         regret=REGRET,
         title="Matching report" if may_block else "Stable matching report",
         violated=Table(Column("clause", checked.violated or ())),
-        blocking=Table(*(Column(side.singular, [pair[i] for pair in pairs]) for i, side in enumerate(market.sides))),
+        blocking=Table(*(Column(word, [pair[i] for pair in pairs]) for i, word in enumerate(singulars(market)))),
         explanation=explanation,
         steps=Table(Column("step", range(1, len(steps) + 1), "number"), Column("reason", steps)),
         constraints=Table(Column("constraint", unadorned)) if len(unadorned) > _MOST_AT_A_GLANCE else None,
@@ -98,12 +98,12 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
         more_one_sided=count - len(one_sided),
         histograms=_histograms(single, checked.summary) if single and checked.summary else [],
         matchings=[_couples(marriage) for marriage in marriages],
-        intakes=_intakes(single) if single else {},
+        intakes=_intakes(single) if single and not market.is_roommates else {},
         effect=_effect(spec, single, greatest, deadline) if single and market.quotas and not checked.relax else None,
         greatest=greatest,
         draw=_draw(spec, single),
         cost=_cost(spec, single, greatest, deadline) if single and is_costed else None,
-        lattice=None if may_block else _lattice(spec, greatest, deadline),
+        lattice=None if may_block or market.is_roommates else _lattice(spec, greatest, deadline),
         fingerprint=fingerprint(spec),
         versions={name: version(name) for name in ("llp-toolkit", "z3-solver", "ortools")},
         script=script,
@@ -130,8 +130,9 @@ def _given(spec: Spec) -> list[Table]:
     """The lines that were given, and the places that they fix."""
     if (givens := spec.given.givens) is None:
         return []
-    fixed = zip(spec.market.sides, givens.fixed, strict=True)
-    places = Table(*(Column(side.singular, [side.names[i] for i in people.tolist()]) for side, people in fixed))
+    is_shown = (givens.fixed[MEN] < givens.fixed[WOMEN]) | (not spec.market.is_roommates)
+    fixed = zip(singulars(spec.market), spec.market.sides, givens.fixed, strict=True)
+    places = Table(*(Column(word, [side.names[i] for i in own[is_shown].tolist()]) for word, side, own in fixed))
     return [Table(Column("line", [fact.text for fact in givens.facts])), places]
 
 
@@ -148,7 +149,7 @@ def _draw(spec: Spec, marriage: Marriage | None) -> list[Table]:
         for woman in offered:
             choosers[woman] = supervisor
     for side, (people, others) in enumerate((spec.given.sides, spec.given.sides[::-1])):
-        if others.ranks is None:
+        if others.ranks is None or (side == WOMEN and spec.market.is_roommates):
             continue
         if rule.kind == "lottery":
             names, owners = list(people.names), [""] * len(people)
@@ -184,7 +185,7 @@ def _histograms(marriage: Marriage, summary: Summary) -> list[tuple[Side, list[_
     return [
         (men, _bars(summary.by_choice, "unplaced", summary.unplaced)),
         (women, _bars(hers, label, int(unfilled.sum()))),
-    ]
+    ][: len(marriage.market.listers)]
 
 
 def _bars(counts: Sequence[int], label: str, rest: int) -> list[_Bar]:

@@ -58,6 +58,8 @@ def how_read(read_as: ReadAs, market: Market, is_brief: bool = False) -> list[st
 
 def tables_of(read_as: ReadAs, market: Market) -> list[tuple[SideRead, Side]]:
     """Each table, with the people who are its rows."""
+    if market.is_roommates:
+        return [(read_as.men, market.men)]
     reads = read_as.men, read_as.women, read_as.capacities, read_as.supervisors, read_as.reserves
     sides = *market.sides, market.women, market.quotas.supervisors if market.quotas else market.women, market.women
     return [(read, side) for read, side in zip(reads, sides, strict=True) if read]

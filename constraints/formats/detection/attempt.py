@@ -75,7 +75,7 @@ class Attempt:
         if parts[SUPERVISORS] and not parts[WOMEN]:
             raise InputError("--supervisors needs a table of the projects, with a column that names their supervisors")
         self.parts = parts
-        men, women = self._framed()
+        men, women = (self._framed_alone(), None) if self.request.is_of_people else self._framed()
         words = self.request.words or self._words(men, women)
         has_seats = self.request.gives_seats
         people = self._shaped(men, women, words, has_seats)
@@ -173,6 +173,24 @@ class Attempt:
             self.guesses[SEATS] = seats.table_of(part, lambda text: bool(directory.candidates(text)))
         return men, women
 
+    def _framed_alone(self) -> Guess:
+        """Roommates' table, which is its own other side."""
+        part = self.parts[MEN]
+        assert part is not None
+        sheet = part.source.sheet(part.layout, MEN)
+        mentioned, people = headers.mentions_in(sheet.sample(), 1), sheet.spelled(sheet.leading)
+        firsts = [name for name in dict.fromkeys(people) if name.casefold() in mentioned and not t.says(name, t.CHOICE)]
+        known = known_from(lambda: headers.mentions_in(sheet, 1))
+        with held_back(), suppress(InputError):  # A first look, for names that are not in the first column.
+            names.settle_among_own(first := self._frame(MEN, firsts, known))
+            firsts = list(first.people)
+        names.settle_among_own(table := self._frame(MEN, firsts, known))
+        table.is_of_roommates = True
+        names.refuse_titles_as_names(table, known_from(table.mentions))
+        names.refuse_if_unnamed(table, table)
+        rows.leave_out_strays(table, Directory(table.people, ""), known_from(table.mentions))
+        return table
+
     def _words(self, *tables: Guess | None) -> list[str]:
         """The user's words for the sides. One side's word suggests the other's."""
         labels, hers = [""] * 2, tables[WOMEN]
@@ -198,7 +216,10 @@ class Attempt:
         """Gives each table its shape and each column its part. The result is each side's people."""
         people = [
             Directory(men.people, words[MEN]),
-            Directory(women.people if women else listed.women_of(men), words[WOMEN]),
+            Directory(
+                women.people if women else men.people if self.request.is_of_people else listed.women_of(men),
+                words[WOMEN],
+            ),
         ]
         tables = [men, *filter(None, [self.guesses[WOMEN], self.guesses[SUPERVISORS]])]
         for table in tables:
@@ -247,6 +268,16 @@ class Attempt:
             folded(self.request.wording),
         )
         lists, has_lists = [each.starred(each.listless) for each in reading.draft.people], not reading.are_listless
+        if self.request.is_of_people:
+            known = known_from(men.mentions)
+            outcomes.warn_of_people(men, reading.rolls[MEN], lists[MEN], known, True)
+            outcomes.doubt_lone_ties(men, lists[MEN])
+            rows.doubt_first_row(men, people[MEN], known)
+            unread.doubt_columns(men, None, people[MEN], rules, True)
+            unread.doubt_rows(men, people[MEN], known, 0)
+            if (source := self.sources[MEN]) and source.book:
+                unread.doubt_sheets(men, source.book, self._unread(source), [lists[MEN].names] * 2, True, False)
+            return
         supervisor_of = (
             supervisors_of(reading.draft) if women and women.deputy else np.full(len(lists[WOMEN]), NO_SUPERVISOR)
         )

@@ -11,16 +11,16 @@ from itertools import chain, groupby
 from typing import Any
 
 from constraints.errors import InputError, Place, suggestion
-from constraints.formats.draft import Cell, Draft, version_for
+from constraints.formats.draft import Cell, Draft, mixes_sides, version_for
 from constraints.formats.files import check_version
 from constraints.formats.json_values import Pairs, Value
 from constraints.formats.markets import written_quotas
-from constraints.formats.markets.rows import Rough, numbered, rough_of_lists, supervisors_in
+from constraints.formats.markets.rows import Rough, numbered, roommates_in, rough_of_lists, supervisors_in
 from constraints.language.givens import as_written
 from constraints.language.source import Source
 from constraints.market import MEN, WOMEN
 from constraints.market.listings import STAR
-from constraints.market.names import SIDE_OF_ANY_WORD, VOCABULARIES, Directory
+from constraints.market.names import PEOPLE, SIDE_OF_ANY_WORD, VOCABULARIES, Directory
 from constraints.spec import Spec
 
 VERSION = 3
@@ -33,6 +33,7 @@ _KEYS = (
     *_LINES,
     *_NUMBERS,
     *_CONDITIONS,
+    PEOPLE,
     "supervisors",
     "ties",
     "unranked_last",
@@ -75,7 +76,7 @@ class _Rows:
 def read(text: str, file: str) -> Draft:
     draft, words, rows = Draft(), list(VOCABULARIES[0]), {}
     seen: set[int | str] = set()
-    capacities, supervisors = list[tuple[Cell, Cell]](), None
+    capacities, supervisors, pool = list[tuple[Cell, Cell]](), None, None
     for key, value in Value.parse(text, file).members("a market"):
         word = key.text.strip().lower().replace("unranked-", "unranked_")
         section = SIDE_OF_ANY_WORD.get(word, word)
@@ -92,6 +93,8 @@ def read(text: str, file: str) -> Draft:
             continue
         elif word in ("ties", "unranked_last"):
             setattr(draft, word, value.cell())
+        elif word == PEOPLE:
+            pool = key, _Rows(value, word, draft)
         elif word == "supervisors":
             supervisors = _Rows(value, word, draft)
         elif word in _LINES:
@@ -107,10 +110,14 @@ def read(text: str, file: str) -> Draft:
         else:
             pairs = [(name, number.cell()) for name, number in value.members(word)]
             (capacities if word == "capacities" else getattr(draft, word)).extend(pairs)
-    if not {MEN, WOMEN} <= seen:
-        draft.faults.add(InputError('a JSON market has the keys "men" and "women"', Place(file)))
+    if pool and rows:
+        raise mixes_sides(pool[0].locate())
+    if not (pool or {MEN, WOMEN} <= seen):
+        draft.faults.add(InputError('a JSON market has the keys "men" and "women", or "people"', Place(file)))
         draft.faults.raise_any()
-    draft.people = numbered((rows[MEN], rows[WOMEN]), words, draft.faults)
+    draft.people = (
+        roommates_in(pool[1], draft.faults) if pool else numbered((rows[MEN], rows[WOMEN]), words, draft.faults)
+    )
     draft.supervisors = supervisors_in(supervisors, draft) if supervisors else None
     for own, more in zip((draft.capacities, draft.loads), draft.parted(capacities), strict=True):
         own += more
@@ -126,7 +133,7 @@ def _line(row: Value, section: str) -> list[Cell]:
 
 def _list_among_fields(draft: Draft, word: str, name: Cell, person: Value) -> Value:
     """The list of someone who is given as an object, whose other field may be the capacity."""
-    fields, lists, side = person.fields(name.text), [], SIDE_OF_ANY_WORD.get(word)
+    fields, lists, side = person.fields(name.text), [], MEN if word == PEOPLE else SIDE_OF_ANY_WORD.get(word)
     is_a_map = all(value.data is None or _number(value.data) is not None for value in fields.values())
     if fields and is_a_map and not any(key.lower() in (*_LIST_KEYS, *_SEAT_KEYS) for key in fields):
         return _in_order(name, "", person)
@@ -172,6 +179,7 @@ def _in_order(owner: Cell, key: str, marks: Value) -> Value:
 def as_object(spec: Spec, words: tuple[str, str] = ("men", "women")) -> dict[str, Any]:
     """The spec as plain data. Keys other than the sides' are there only if it has anything for them."""
     market, facts = as_written(spec.market)
+    words = market.words if market.is_roommates else words
     lists = (
         {name: [e if isinstance(e, str) else list(e) for e in row] for name, row in side.items()}
         for side in market.listers

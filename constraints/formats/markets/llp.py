@@ -14,31 +14,33 @@ from constraints.cautions import caution, held_back
 from constraints.errors import InputError, Place, suggestion
 from constraints.formats import written_list
 from constraints.formats.building import spec_of
-from constraints.formats.draft import Cell, Draft, overlaid, version_for
+from constraints.formats.draft import Cell, Draft, mixes_sides, overlaid, version_for
 from constraints.formats.files import check_version
 from constraints.formats.markets import written_quotas, written_traits
-from constraints.formats.markets.rows import Rough, numbered, rough_of_texts, supervisors_in
+from constraints.formats.markets.rows import Rough, numbered, roommates_in, rough_of_texts, supervisors_in
 from constraints.language.givens import as_written
 from constraints.language.printer import show_name
 from constraints.language.source import Source, bracket_balance
 from constraints.language.spelling import QUOTED, quote, unquote
 from constraints.market import MEN, WOMEN
 from constraints.market.listings import STAR
-from constraints.market.names import PROJECTS, SIDE_OF_ANY_WORD, SIDE_OF_WORD, VOCABULARIES, Directory, tidy
+from constraints.market.names import PEOPLE, PROJECTS, SIDE_OF_ANY_WORD, SIDE_OF_WORD, VOCABULARIES, Directory, tidy
 from constraints.market.ties import Rule
 from constraints.spec import Spec
 
 VERSION = 3
-"""Version 2 adds ties, groups and attributes, and 3 whole layouts and quotas. The lowest that will do is written."""
+"""Version 2 adds ties, groups and attributes; 3, layouts, quotas and roommates. The lowest that will do is written."""
 
 _SECTIONS = (*SIDE_OF_WORD, "capacities", "start", "constraints")
 _TRAITS = ("groups", "attributes")
 _RULES = ("reserves", "limits")
 OF_CONDITIONS = ("given", "constraints")
-_SINCE = dict.fromkeys(_TRAITS, 2) | dict.fromkeys((PROJECTS, "places", "supervisors", "offers", *_RULES, "given"), 3)
+_SINCE = dict.fromkeys(_TRAITS, 2) | dict.fromkeys(
+    (PROJECTS, PEOPLE, "places", "supervisors", "offers", *_RULES, "given"), 3
+)
 """The version that brought each later section. Before it, the word could be a name."""
 _SUPERVISORS = 2
-_ROWS_OF_WORD = SIDE_OF_ANY_WORD | {"supervisors": _SUPERVISORS}
+_ROWS_OF_WORD = SIDE_OF_ANY_WORD | {PEOPLE: MEN, "supervisors": _SUPERVISORS}
 _LATER_HEADER = re.compile(rf"\s*({'|'.join(_SINCE)})\s*:\s*(?:#.*)?$", re.IGNORECASE | re.ASCII)
 _UNCOMMENTED = re.compile(r"""\s*((?:"[^"]*"|(?<!\w)'[^']*'(?!\w)|[^#])*)""")
 _HEADER = re.compile(rf"\s*({'|'.join(_SECTIONS)})\s*:\s*(?:#.*)?$", re.IGNORECASE | re.ASCII)
@@ -54,6 +56,7 @@ _LL_PROGRAM = re.compile(
 )
 _A_SPEC = "A spec has the sections men: and women:, with lines such as Peter: Ann, Bea, and then constraints:."
 HEADERS = re.compile(rf"(?im)^[ \t]*(?:{'|'.join(_SECTIONS)})[ \t]*:[ \t]*(?:#|$)")
+PEOPLE_HEADER = re.compile(r"(?im)^[ \t]*people[ \t]*:[ \t]*(?:#|$)")
 INCLUDES = re.compile(r"(?im)^[ \t]*market[ \t]*:")
 
 _PLAIN_ENTRY = re.compile(r'[ \t]*(?:([^\s:#"\'“„‘](?:[^\n:#]*[^\s:#])?)|"([^"\\\n]*)"):')
@@ -187,6 +190,12 @@ def _read(text: str, file: str, include: Include, version: int, passed: list[_Pa
         elif word:
             section, version = _ROWS_OF_WORD.get(word, word), since if since == 3 else version
             if isinstance(section, int):
+                if (
+                    section != _SUPERVISORS
+                    and {MEN, WOMEN} & seen.keys()
+                    and (word == PEOPLE) != (words[MEN] == PEOPLE)
+                ):
+                    raise mixes_sides(place.at(first + 1))
                 words[section] = word
                 if section in seen:
                     cause = f"duplicate entry: this side's section began on line {seen[section].line}"
@@ -214,14 +223,17 @@ def _read(text: str, file: str, include: Include, version: int, passed: list[_Pa
         else:
             _note(draft, _stray(line, place.at(first + 1), section), fatal=section is None)
     for each in doubtful:
-        _settle(draft, rows, *each)
+        _settle(draft, [rows[MEN]] * 2 if words[MEN] == PEOPLE else rows, *each)
     if included:
         return _completed(draft, included, rows[_SUPERVISORS], seen, file)
-    for side in (side for side in (MEN, WOMEN) if side not in seen):
+    are_roommates = words[MEN] == PEOPLE
+    for side in (side for side in (MEN, WOMEN) if side not in seen and not are_roommates):
         missing, hint = VOCABULARIES[0][side], "A spec has the sections men: and women:, or a line market: FILE."
         near = (own.locate(i) for own in rows for i, name in enumerate(own.names) if suggestion(name, [missing]))
         _note(draft, InputError(f"there is no {missing}: section", next(near, Place(file)), hint), fatal=True)
-    draft.people = numbered(rows[:_SUPERVISORS], words[:_SUPERVISORS], draft.faults)
+    draft.people = (
+        roommates_in(rows[MEN], draft.faults) if are_roommates else numbered(rows[:2], words[:2], draft.faults)
+    )
     draft.supervisors = supervisors_in(rows[_SUPERVISORS], draft)
     draft.capacities, draft.loads = draft.parted(draft.capacities)
     return draft

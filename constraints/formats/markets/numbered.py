@@ -2,7 +2,7 @@
 
 In the hospitals form a capacity follows each receiver's number. Nothing need mark it, so an unmarked file
 is read both ways, and refused if both make sense. In the form `rows` the lines have no ids. The form `projects` has
-students, projects and lecturers.
+students, projects and lecturers, and `roommates` has one pool of people, with no ids.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from constraints.cautions import caution, held_back
 from constraints.errors import InputError, Place
 from constraints.formats.building import spec_of
 from constraints.formats.draft import Cell, Draft, Numbers
-from constraints.formats.markets.rows import Rough, numbered, rough_of_texts, supervisors_in
+from constraints.formats.markets.rows import Rough, numbered, roommates_in, rough_of_texts, supervisors_in
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.names import PROJECTS, VOCABULARIES, Directory
 
@@ -85,12 +85,14 @@ class _Rows:
 
 
 def read(text: str, file: str, form: str | None = None) -> Draft:
-    """`form` is glasgow, hospitals, rows or projects; None leaves it to the file."""
+    """`form` is glasgow, hospitals, rows, projects or roommates; None leaves it to the file."""
     places = [
         Place(file, i, None, line) for i, line in enumerate(text.split("\n"), 1) if line.strip()[:1] not in ("", "#")
     ]
     if form == PROJECTS:
         return _of_projects(places, file)
+    if form == "roommates":
+        return _of_roommates(places, text, file)
     counts, used = _header(places, file)
     if form == "rows":
         return _of_rows(places, used, counts)
@@ -132,6 +134,25 @@ def _of_projects(places: list[Place], file: str) -> Draft:
         sides[line.side].append(line)
     draft.people = numbered([_Rows(own, 1) for own in sides[:2]], ("students", PROJECTS), draft.faults)
     draft.supervisors = supervisors_in(_Rows(sides[2], 1), draft)
+    return draft
+
+
+def _of_roommates(places: list[Place], text: str, file: str) -> Draft:
+    """An empty list is a lone -, or a blank line if the people are too few without those."""
+    if not places or not re.fullmatch(rf"\s*{_NUMBER}\s*", places[0].text or ""):
+        raise InputError("this format starts with the number of people", places[0] if places else Place(file))
+    if len(places) <= (count := _integer((places[0].text or "").strip())):
+        last, lines = places[-1].line or 0, enumerate(text.removesuffix("\n").split("\n"), 1)
+        whole = [
+            Place(file, i, None, line) for i, line in lines if i >= (places[0].line or 0) and line.strip()[:1] != "#"
+        ]
+        places = whole[: count + 1] if len(whole) > count and (whole[count].line or 0) >= last else places
+    rows = [
+        _Line(MEN, i, own := place.text or "", len(own) if own.strip() == "-" else 0, place, "pp")
+        for i, place in enumerate(_promised(places, 1, [count]), 1)
+    ]
+    draft = Draft()
+    draft.people = roommates_in(_Rows(rows, 1), draft.faults)
     return draft
 
 

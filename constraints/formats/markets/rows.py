@@ -21,7 +21,7 @@ from constraints.formats.cutting import LARGE, by_kernel, pieces
 from constraints.formats.draft import Cell, Draft, People, checked_names
 from constraints.market import MEN, WOMEN, Side
 from constraints.market.listings import EVERYONE_ELSE, STAR, ranks_from
-from constraints.market.names import Directory, tidy
+from constraints.market.names import PEOPLE, Directory, tidy
 from constraints.market.side import entry_type
 from constraints.runtime.deadline import READING_GRACE, Deadline
 from constraints.runtime.jit import Ints
@@ -55,6 +55,12 @@ class Rows(Protocol):
 def numbered(sides: Sequence[Rows], words: Sequence[str], faults: Faults) -> list[People]:
     named = [_named(rows, word, faults) for rows, word in zip(sides, words, strict=True)]
     return [_people(sides[side], *named[side], named[1 - side][1], faults) for side in (MEN, WOMEN)]
+
+
+def roommates_in(rows: Rows, faults: Faults) -> list[People]:
+    """The same people for both sides."""
+    kept, names = _named(rows, PEOPLE, faults)
+    return [_people(rows, kept, names, names, faults)] * 2
 
 
 def supervisors_in(rows: Rows, draft: Draft) -> People | None:

@@ -13,9 +13,9 @@ from constraints.errors import InputError, Place
 from constraints.formats.markets import llp
 from constraints.formats.numbers import is_number
 from constraints.formats.request import FURTHER, Request
-from constraints.market.names import SIDE_OF_ANY_WORD, VOCABULARIES
+from constraints.market.names import PEOPLE, SIDE_OF_ANY_WORD, VOCABULARIES
 
-_SLOTS = SIDE_OF_ANY_WORD | {word: slot for slot, word in enumerate(FURTHER, 2)}
+_SLOTS = SIDE_OF_ANY_WORD | {PEOPLE: 0} | {word: slot for slot, word in enumerate(FURTHER, 2)}
 _LATER = ("supervisors", "reserves", "reserve", "limit", "places", "unranked_last")
 """Settings that could once be the names of groups."""
 _WORDS = "|".join(("capacities", "priority", "format", *_LATER)).replace("_", "[-_ ]")
@@ -55,7 +55,9 @@ def with_settings(request: Request, text: str, file: str) -> tuple[Request, str]
                 continue
             if layouts[key] is None and (key < 2 or getattr(request, FURTHER[key - 2]) is None):
                 layouts[key], places[key] = value, place
-            if key < 2 and re.match(r"(?i)whole\b", value):  # No title is looked at, so the line names the side.
+            if found[1].lower() == PEOPLE:
+                settings["words"] = PEOPLE, PEOPLE
+            elif key < 2 and re.match(r"(?i)whole\b", value):  # No title is looked at, so the line names the side.
                 words[key] = found[1].lower()
                 words[1] = words[1] if 1 in seen else next(each[1] for each in VOCABULARIES if words[0] in each)
                 settings["words"] = tuple(words)

@@ -83,9 +83,8 @@ def read_claim(file: File, market: Market, encoding: str | None = None, layout: 
         words = [pair[1], pair[2]] if (pair := _PAIR.fullmatch(line)) else line.split()
         if len(words) != 2:
             hint = _offer(["separator=space", "separator=|"], stated, of_table)
-            raise InputError(
-                "syntax error: expected a man, a colon and his partner", Place(name, number, 1, line), hint
-            )
+            wanted = "a person, a colon and a roommate" if market.is_roommates else "a man, a colon and his partner"
+            raise InputError(f"syntax error: expected {wanted}", Place(name, number, 1, line), hint)
         owner, partner = (unquote(word) if re.fullmatch(QUOTED, word) else word for word in words)
         rows += [(owner, each.strip()) for each in ([partner] if names.is_someone(partner) else partner.split(","))]
     return names.couples(rows)
@@ -191,5 +190,6 @@ def _from_plain_json(value: Value, market: Market) -> Claim:
         return tuple(int(item.data) for item in items)
     for item in items:
         if not isinstance(item.data, list) or len(item.data) != 2:
-            raise InputError("expected a pair such as [man, woman], or a list of positions", item.locate())
+            pair = "person, roommate" if market.is_roommates else "man, woman"
+            raise InputError(f"expected a pair such as [{pair}], or a list of positions", item.locate())
     return Names(market).couples([(_name(a), _name(b)) for a, b in (item.items("a pair") for item in items)])

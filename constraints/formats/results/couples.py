@@ -44,11 +44,15 @@ class Names:
     def __init__(self, market: Market) -> None:
         self.market = market
         self.person, self.within = cache(self._person), cache(self._within)
-        self.are_numbered = cache(lambda side: any(re.fullmatch(r"[mw]?\d+", name) for name in market.sides[side]))
+        self.are_numbered = cache(
+            lambda side: any(
+                re.fullmatch(r"[mwp]?\d+" if market.is_roommates else r"[mw]?\d+", name) for name in market.sides[side]
+            )
+        )
 
     def _person(self, side: int, name: str) -> str | None:
         """The name to look up. People who were numbered may be given by number alone."""
-        spellings = [name, f"{'mw'[side]}{name}"] if name.isdigit() else [name]
+        spellings = [name, f"{'p' if self.market.is_roommates else 'mw'[side]}{name}"] if name.isdigit() else [name]
         return next((each for each in spellings if self.market.sides[side].directory.candidates(each)), None)
 
     def number(self, side: int, name: str) -> int:

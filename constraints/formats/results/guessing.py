@@ -87,6 +87,14 @@ class Guess:
 
     def _side_in(self, title: str) -> int | None:
         """A project is a side only in a market that calls it so."""
+        if self.names.market.is_roommates:
+            return (
+                MEN
+                if t.says(title, "person|people|name|student")
+                else WOMEN
+                if t.says(title, "room ?mate|partner")
+                else None
+            )
         is_own = self.names.market.women.word == "projects"
         return t.side_in(re.sub("(?i)project", "School", title) if is_own else title)
 
@@ -185,7 +193,11 @@ class Guess:
         ]
         if not sides:
             return None
-        side = sides[0] if len(sides) == 1 else self._side_in(heads[margin] if margin < len(heads) else "")
+        side = (
+            sides[0]
+            if len(sides) == 1 or names.market.is_roommates
+            else self._side_in(heads[margin] if margin < len(heads) else "")
+        )
         if side is None:
             hint = "Write {} or {} in the corner, for the rows.".format(*(each.singular for each in names.market.sides))
             cause = "this is ambiguous: the rows of this grid could be either side"
@@ -406,6 +418,8 @@ class Guess:
 
     def _oriented(self, plan: Plan) -> Plan:
         """Where both sides are numbered and the titles are unknown, either column could be the men."""
+        if self.names.market.is_roommates:
+            return replace(plan, side=MEN)
         turned = replace(plan, side=1 - plan.side)
         if self.top is None or self.name is not None or self._fit(plan) < 1 or self._claim(plan) != self._claim(turned):
             return plan

@@ -42,8 +42,13 @@ def has_reserves(market: Market) -> bool:
     return market.quotas is not None and "reserves" in market.quotas.kinds
 
 
+def singulars(market: Market) -> tuple[str, str]:
+    """What the two of a couple are called."""
+    return market.men.singular, "roommate" if market.is_roommates else market.women.singular
+
+
 def _titles(market: Market) -> list[str]:
-    his, hers = (side.singular for side in market.sides)
+    his, hers = singulars(market)
     more = ["choice"] * market.has_places + ["seats"] * has_reserves(market)
     return [his, hers, f"{his} regret", f"rank by {hers}", *more]
 

@@ -9,6 +9,7 @@ import numpy as np
 from constraints.cautions import short
 from constraints.errors import InputError
 from constraints.formats.coding import firsts
+from constraints.formats.layout import unquoted
 from constraints.formats.numbers import Number, typed_numbers
 from constraints.formats.shapes.table import Table
 from constraints.formats.wording import is_nothing, ordinal
@@ -33,11 +34,23 @@ class Marks(NamedTuple):
         return self._replace(levels=np.where(np.isin(self.levels, levels), -1, self.levels)) if levels else self
 
 
+def _diagonal(table: Table) -> Ints:
+    """For each row of roommates, the place of its own column, or -1. That cell is not read, whatever fills it."""
+    if table.layout.no_names:
+        return np.arange(len(table.body.rows))
+    heads = map(unquoted, table.layout.people) if table.layout.people else (table.titles[i] for i in table.choices)
+    places = {head.casefold(): place for place, head in enumerate(heads)}
+    return np.array([places.get(name.casefold(), -1) for name in table.owners], np.int64)
+
+
 def marks_of(table: Table) -> Marks:
     body, columns = table.body, table.measures or table.choices
     rows, places, codes = body.block(table.choices)
     if table.measures:
         codes = body.at(rows, np.array(columns)[places]) if columns[1:] else body.codes(columns[0])[rows]
+    elif table.is_of_roommates:
+        kept = _diagonal(table)[rows] != places
+        rows, places, codes = rows[kept], places[kept], codes[kept]
     present = [code for code in codes[firsts(codes)].tolist() if not is_nothing(body.texts[code])]
     texts = [body.texts[code] for code in present]
     worded = {text: rank for text in texts if not text.replace(".", "").isdecimal() and (rank := ordinal(text))}

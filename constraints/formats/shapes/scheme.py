@@ -11,7 +11,7 @@ import numpy as np
 from constraints.cautions import caution, short
 from constraints.errors import InputError, Place
 from constraints.formats.coding import firsts, looked_up
-from constraints.formats.draft import Draft, People
+from constraints.formats.draft import Cell, Draft, People
 from constraints.formats.layout import Layout, spelled
 from constraints.formats.shapes import attributes, listed, priority, quotas, seats
 from constraints.formats.shapes.listings import listings_of, side_of
@@ -19,7 +19,7 @@ from constraints.formats.shapes.people import Roll, roll_of
 from constraints.formats.shapes.table import Table
 from constraints.formats.sheets.sources import Source
 from constraints.market import MEN, WOMEN
-from constraints.market.names import Directory, tidy
+from constraints.market.names import PEOPLE, Directory, tidy
 from constraints.market.traits import Column, folded
 from constraints.runtime.jit import Ints
 
@@ -78,6 +78,8 @@ def read(scheme: Scheme) -> Reading:
     )
     assert his is not None
     men = roll_of(his, scheme.words[MEN])
+    if men.word == PEOPLE:
+        return _of_roommates(men, draft)
     women = roll_of(hers or theirs or listed.table_of_women(his), scheme.words[WOMEN])
     own = [roll_of(theirs, women.word)] if hers and theirs else []
     if own and women.table.layout.shape == "long" and all(map(own[0].directory.candidates, women.names)):
@@ -120,6 +122,19 @@ def read(scheme: Scheme) -> Reading:
         caution(f"{roll.table.file}: there are no {roll.word}")
     draft.columns = _further(men, draft), _further(women, draft)
     return Reading(draft, [men, women, *own], are_listless, further)
+
+
+def _of_roommates(people: Roll, draft: Draft) -> Reading:
+    people.table.is_of_roommates = True
+    listings = listings_of(people, people, draft.faults)
+    draft.faults.raise_any()
+    draft.people = [People(side_of(people, people, listings), people.locate)] * 2
+    draft.columns, draft.capacities = (_further(people, draft), {}), seats.stated_in(people)
+    draft.places = [
+        (Cell(people.names[i], partial(people.locate, i)),) * 2
+        for i in np.flatnonzero(quotas.places_in(people) > 1).tolist()
+    ]
+    return Reading(draft, [people, people], False, {})
 
 
 def column_of(table: Table, criterion: priority.Criterion) -> int:

@@ -46,6 +46,7 @@ class Table:
     """The columns that only a priority or a constraint may read."""
     left_out: dict[int, str] = field(default_factory=dict)
     """The rows that are not read, by number, each with the reason."""
+    is_of_roommates: bool = False
 
     @classmethod
     def of(cls, sheet: Sheet, layout: Layout, side: int = 0, sheets: Iterable[str] = ()) -> Self:

@@ -18,7 +18,7 @@ from constraints.formats.sheets.sheet import Sheet, sheet_of
 from constraints.formats.wording import is_nothing, label
 from constraints.language.printer import show_name
 from constraints.language.spelling import QUOTED, unquote
-from constraints.market.names import SIDE_OF_ANY_WORD, SIDE_OF_WORD
+from constraints.market.names import PEOPLE, SIDE_OF_ANY_WORD, SIDE_OF_WORD
 
 Where = Callable[[tuple[int, ...]], Place]
 """The place of an item, by its number at each level of a document."""
@@ -40,7 +40,7 @@ def of_lines(text: str, file: str) -> Sheet:
         if not (found := LINE.match(line)):
             raise InputError("syntax error: expected a name, a colon and a list", Place(file, number, 1, line))
         name, listed = unquote(found[1]) if re.fullmatch(QUOTED, found[1]) else found[1], found[2]
-        if len(rows) > 1 or listed.strip() or name.lower() not in SIDE_OF_WORD:
+        if len(rows) > 1 or listed.strip() or name.lower() not in (*SIDE_OF_WORD, PEOPLE):
             rows.append([name, listed if '"' in listed else listed.partition("#")[0]])
             numbers.append(number)
 
@@ -68,7 +68,11 @@ def of_data(data: Any, file: str, where: Where) -> Sheet:
     """People by name, each with a list, a number or some fields; or else a list of records, or of rows."""
     outer: tuple[int, ...] = ()
     members = _members(data)
-    if members and len(members) == 1 and label(str(members[0][0])) in (*SIDE_OF_ANY_WORD, "capacities", "supervisors"):
+    if (
+        members
+        and len(members) == 1
+        and label(str(members[0][0])) in (*SIDE_OF_ANY_WORD, PEOPLE, "capacities", "supervisors")
+    ):
         inner = members[0][1]
         if _members(inner) or (_is_list(inner) and len(inner) and _members(inner[0])):
             data, members, outer = inner, _members(inner), (0,)

@@ -18,6 +18,7 @@ from solvers.encodings.cpsat.fixed import is_solution
 from solvers.encodings.cpsat.marks import Marked
 from solvers.encodings.cpsat.optimise import Descent, Watcher, descend
 from solvers.encodings.cpsat.prefix import Prefix
+from solvers.encodings.cpsat.roommates import Roommates
 from solvers.encodings.cpsat.solver import CORES, FLOW, PROPAGATE, counting, run, visit
 from solvers.encodings.givens import Ceilings, Problem
 
@@ -36,10 +37,10 @@ class Encoding:
         self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings, floors: Ints | None = None
     ) -> None:
         self._deadline, market, model = problem.deadline, problem.market, cp_model.CpModel()
-        if market.is_plain and problem.blocking == 0:
-            self._prefix: Prefix | Couples = Prefix(
-                model, market, problem.notion, problem.deadline, lead, depths, ceilings
-            )
+        if market.is_roommates:
+            self._prefix: Prefix | Couples | Roommates = Roommates(model, problem, ceilings[MEN])
+        elif market.is_plain and problem.blocking == 0:
+            self._prefix = Prefix(model, market, problem.notion, problem.deadline, lead, depths, ceilings)
         else:
             self._prefix = Couples(model, problem, (market.men.lowest if floors is None else floors, ceilings[MEN]))
         self._tactics = PROPAGATE if problem.notion == "super" else counting(model)

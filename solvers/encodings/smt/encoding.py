@@ -19,6 +19,7 @@ from solvers.encodings.smt.couples import Couples
 from solvers.encodings.smt.fixed import is_solution
 from solvers.encodings.smt.marks import Marked
 from solvers.encodings.smt.prefix import Prefix
+from solvers.encodings.smt.roommates import Roommates
 from solvers.encodings.smt.script import Script
 from solvers.encodings.smt.sums import consequences, is_light, priced
 from solvers.encodings.smt.tally import every
@@ -44,8 +45,10 @@ class Encoding:
 
     def _build(self, script: Script) -> Prefix | Couples:
         market, notion, blocking = self._problem.market, self._problem.notion, self._problem.blocking
-        if market.is_plain and blocking == 0:
-            prefix: Prefix | Couples = Prefix(script, market, notion, *self._shape)
+        if market.is_roommates:
+            prefix: Prefix | Couples = Roommates(script, market, blocking, self._bounds[1])
+        elif market.is_plain and blocking == 0:
+            prefix = Prefix(script, market, notion, *self._shape)
         else:
             prefix = Couples(script, market, notion, blocking, self._bounds)
         script.require_all(formula(requirement, prefix) for requirement in self._problem.requirements)

@@ -23,6 +23,8 @@ EXAMPLES = {
     "judges.llp": ("least", [1, 1]),
     "school/lottery.llp": ("least", [3, 2, 1, 1, 1, 1]),
     "school/siblings.llp": ("least", [1, 1, 2, 2]),
+    "roommates/house.llp": ("solution", [2, 1, 2, 1, 3]),
+    "roommates/ring.llp": ("infeasible", None),
     "rounds.llp": ("least", [1] * 6),
     "school/admissions.llp": ("least", [2, 1, 2, 1, 1, 2, 1, 1]),
     "district/admissions.llp": ("least", [1, 1, 1, 1, 2, 1, 2, 2, 1, 3, 1, 1, 1, 3, 1, 1]),
@@ -35,7 +37,7 @@ def test_every_bundled_spec_is_confirmed(llp):
     assert {str(file.relative_to(SPECS)) for file in SPECS.rglob("*.llp")} == set(EXAMPLES)
     for name, (status, vector) in EXAMPLES.items():
         ran = llp("check", f"specs/{name}", "--json")
-        assert (ran.code, ran.json["status"], ran.json["vector"]) == (int(status != "least"), status, vector)
+        assert (ran.code, ran.json["status"], ran.json["vector"]) == (int(vector is None), status, vector)
         assert ran.json["checks"]["z3"] == ran.json["checks"]["cpsat"] == "confirmed"
 
 

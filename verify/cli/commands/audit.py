@@ -27,6 +27,7 @@ def command(
     supervisors: Annotated[bool, Option("--supervisors", help="Give supervisors and their offers.")] = False,
     limits: Annotated[bool, Option("--limits", help="Give groups and attributes, and limits on them.")] = False,
     places: Annotated[bool, Option("--places", help="Give some men several places.")] = False,
+    roommates: Annotated[bool, Option("--roommates", help="Give one pool of people; --unequal, odd numbers.")] = False,
     forms: Forms = "ordering,equality,forbid",
     ties: Ties = None,
     examples: Examples = 200,
@@ -60,6 +61,7 @@ def command(
             supervisors=supervisors,
             limits=limits,
             places=places,
+            roommates=roommates,
             forms=words(forms),
             ties=ties,
             examples=examples,
@@ -69,13 +71,13 @@ def command(
             progress=tell,
             exhaust=exhaust,
         )
-    emit(as_json, found, _lines(found, max_size))
+    emit(as_json, found, _lines(found, f"{max_size} people" if roommates else f"{max_size} a side"))
     return YES if found.status == "passed" else NO
 
 
-def _lines(found: "Audit", max_size: int) -> Iterator[str]:
+def _lines(found: "Audit", largest: str) -> Iterator[str]:
     if found.status == "passed":
-        markets = f"{counted(found.tried, 'generated market')} of up to {max_size} a side"
+        markets = f"{counted(found.tried, 'generated market')} of up to {largest}"
         yield f"Passed: right on {markets} (seed {found.seed}). That is not a proof."
         yield from textwrap.wrap(f"Exhausted: {found.exhausted}.", 110) if found.exhausted else ()
         return

@@ -30,6 +30,7 @@ def command(
         int | None, Option(metavar="N", help="By default, three quarters of the seats offered, or fewer.")
     ] = None,
     places: Annotated[int, Option(metavar="N", help="Each man's places.")] = 1,
+    roommates: Annotated[bool, Option("--roommates", help="Make one pool of people, who list each other.")] = False,
     output: Output = None,
     as_json: Json = False,
 ) -> int:
@@ -53,6 +54,7 @@ def command(
         supervisors=supervisors,
         supervisor_capacity=supervisor_capacity,
         places=places,
+        roommates=roommates,
     )
     if output:
         save(spec, output)

@@ -42,7 +42,8 @@ def command(
     if check:
         found |= _checked(dict.fromkeys(SOLVERS, Confirmation("unknown", "there was no count to check")))
     try:
-        found["rotations"] = None if spec.market.has_ties else len(lattice.rotations)
+        is_listed = spec.market.has_ties or spec.market.is_roommates
+        found["rotations"] = None if is_listed else len(lattice.rotations)
         if picture:
             drawn = draw(spec, _FORMATS[Path(picture).suffix.lower()], timeout=deadline.remaining)
             write_file(picture, drawn.text)
@@ -53,7 +54,7 @@ def command(
         sys.set_int_max_str_digits(0)
         market = f"The market has {counted(found['rotations'] or 0, 'rotation')}."
         listed = f"CP-SAT listed the {spec.stable} matchings."
-        lines.append(f"{counted(found['count'], 'solution')}. {listed if spec.market.has_ties else market}")
+        lines.append(f"{counted(found['count'], 'solution')}. {listed if is_listed else market}")
         if check:
             outcomes = recount(spec, found["count"], deadline)
             found |= _checked(outcomes)

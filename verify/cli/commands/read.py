@@ -2,6 +2,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 from typer import Option
 
 from constraints.cautions import held_back, short, some
@@ -13,7 +14,7 @@ from constraints.market import Market, Side
 from constraints.market.quotas import OPEN
 from constraints.reading import SideRead
 from constraints.spec import Spec
-from solvers.verdict import counted, people
+from solvers.verdict import counted, people, struck_and_fixed
 from verify.cli.exits import YES
 from verify.cli.options import Inputs, Json, reads_spec
 from verify.cli.terminal import emit, table
@@ -115,10 +116,13 @@ def _first_lists(market: Market, side: Side) -> Iterator[str]:
 
 def _givens(market: Market) -> Iterator[str]:
     fixed = market.givens.fixed if market.givens else None
-    for pairs, verb, noun in ((market.struck, "strikes out", "pair"), (fixed, "fixes", "place")):
-        if pairs and (count := len(pairs[0])):
-            first = zip(*(column[:_FIRST].tolist() for column in pairs), strict=True)
-            named = [f"{short(market.men.names[m])} at {short(market.women.names[w])}" for m, w in first]
+    noun, link = ("pair", "with") if market.is_roommates else ("place", "at")
+    told = (market.struck, "strikes out", "pair"), (fixed, "fixes", noun)
+    for (pairs, verb, noun), count in zip(told, struck_and_fixed(market), strict=True):
+        if pairs and count:
+            own = np.unique(np.sort(pairs, axis=0), axis=1) if market.is_roommates else pairs
+            first = zip(*(column[:_FIRST].tolist() for column in own), strict=True)
+            named = [f"{short(market.men.names[m])} {link} {short(market.women.names[w])}" for m, w in first]
             yield f"What is given {verb} {counted(count, noun)}: {'; '.join(named + ['…'] * (count > _FIRST))}"
 
 

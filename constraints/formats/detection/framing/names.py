@@ -10,7 +10,7 @@ import numpy as np
 
 from constraints.cautions import short
 from constraints.formats.detection import titles as t
-from constraints.formats.detection.guess import Guess, Known, ambiguous, in_words, names_any
+from constraints.formats.detection.guess import Guess, Known, ambiguous, in_words, mentions, names_any
 from constraints.formats.layout import spelled
 from constraints.formats.numbers import is_number, typed_whole
 from constraints.formats.wording import is_nothing, label
@@ -113,6 +113,14 @@ def settle(table: Guess, mentioned: set[str], others: Collection[str] = ()) -> N
             told = (table.offer("name", i, f"If {short(table.body.rows[0][i])} is a name") for i in candidates[:4])
             raise ambiguous("several columns could hold the names", table.place(candidates[0]), told)
         table.name_by(candidates[0])
+
+
+def settle_among_own(table: Guess) -> None:
+    """Where the rows list each other, the names are what the choices speak of."""
+    choices = [
+        i for i in range(len(table.titles)) if t.says(table.titles[i], t.CHOICE) or t.is_in_series(table.titles, i)
+    ]
+    settle(table, mentions(table.body.sample(), choices, ()) if choices else table.mentions(sampled=True))
 
 
 def _is_a_choice(title: str) -> bool:
