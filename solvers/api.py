@@ -223,7 +223,8 @@ def solve(
 
 
 _OPTIMIZES_ALONE = (
-    "optimizing or relaxing is not a traversal: it takes no direction, schedule, trace or forbidden predicate"
+    "optimizing or relaxing is not a traversal: it takes no direction (--greatest), schedule, trace or forbidden "
+    "predicate"
 )
 
 

@@ -140,7 +140,8 @@ class _Book:
                 try:
                     known[asked] = rules(*asked)
                 except InputError as error:
-                    cause = f"in the {section} of {name}: {error.cause}"
+                    whose = f"of {name}" if woman in own else "that are for all (*)"
+                    cause = f"in the {section} {whose}: {error.cause}"
                     self.faults.add(InputError(cause, self._locate(section, name), error.hint))
                     own[woman if woman in own else None] = name, ()
                     continue

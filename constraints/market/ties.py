@@ -118,4 +118,5 @@ def needs_a_rule(market: Market, place: Place | None) -> InputError:
         return InputError(f"the list of {owner} has a tie: ({shown})", place, hint)
     rules = RULES if market.is_plain else _DRAWS
     hint = f"Say what ties mean, with --ties RULE or a line ties: RULE. The rules are {rules}."
+    hint += " For a fair draw, give a seed of your own, as in --ties lottery:2027."
     return InputError(f"the list of {owner} has a tie: ({shown})", place, hint)

@@ -103,7 +103,8 @@ def explain(
         if not found.vectors:
             return _no_solution(found, deadline)
         if pair is None:
-            return Explanation("feasible", "There is a solution. Name two people to ask why they are apart.")
+            summary = "There is a solution. Name two people to ask why they are apart."
+            return Explanation("feasible", f"{summary} For the choices that were missed, name one, or give --all.")
         told = _why_apart(found, *pair, deadline)
         if any(re.search(r"\bleast (solution|one)\b", each) for each in (told.summary, *told.steps)):
             told = replace(told, summary=told.summary + meaning(spec, "least"))

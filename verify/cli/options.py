@@ -231,7 +231,10 @@ class Inputs:
         if self.file is None and men is not None:
             return catalogue.read_sides(men, women, request, self.strict)
         if self.file is None or self.has_tables:
-            raise InputError("give a SPEC, or else --men FILE and --women FILE")
+            raise InputError(
+                "give a SPEC, or else --men FILE and --women FILE",
+                hint="A SPEC is one file that has both sides. For two tables, give --students FILE --schools FILE.",
+            )
         if self.file == "-":
             with heeded(self.strict):
                 text = decode(standard_input(), "<stdin>", self.encoding)

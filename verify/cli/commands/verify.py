@@ -69,7 +69,9 @@ def command(
             raise InputError("a certificate is about the least or the greatest solution", hint="Give --result FILE.")
         judgement = verify_certificate(spec, Certificate.load(certificate), greatest=greatest, timeout=timeout)
     else:
-        raise InputError("give either --result FILE or --certificate FILE")
+        raise InputError(
+            "give either --result FILE or --certificate FILE", hint="To find a matching and confirm it, use llp check."
+        )
     if clause := taking(spec, assumed):
         verdict, stop, rest = judgement.summary.removesuffix(".").partition(". ")
         judgement = replace(judgement, summary=f"{verdict}{clause}{stop}{rest}.")
