@@ -29,7 +29,7 @@ def marks_alone(monkeypatch):
 
 @pytest.mark.parametrize("greatest", [False, True])
 def test_the_engines_marks_settle_small_specs(greatest, monkeypatch):
-    """But for `single`, and for conditions on which partners a man with several places has, which they cannot follow."""
+    """But for `single`, and for conditions on which partners a man with several places has."""
     seen, real = Counter(), Search.find
     for seed in seeds(63):
         case = constrained(biting(KINDS[seed % 7], seed // 21), Random(seed), greatest=greatest)
