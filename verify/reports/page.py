@@ -84,6 +84,7 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
         warnings=Table(Column("Warnings", list(map(bare, read.warnings if read else ())))),
         check_names=CHECK_NAMES,
         regret=REGRET,
+        may_block=may_block,
         title="Matching report" if may_block else "Stable matching report",
         violated=Table(Column("clause", checked.violated or ())),
         blocking=Table(*(Column(word, [pair[i] for pair in pairs]) for i, word in enumerate(singulars(market)))),
