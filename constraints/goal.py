@@ -13,8 +13,9 @@ from functools import cached_property
 from constraints.errors import InputError, clipped, one_of
 from constraints.language import tree as t
 from constraints.language.evaluate import holds, value
+from constraints.language.known import person_of
 from constraints.language.objectives import Cost, Objective, cost, reported
-from constraints.market import Market
+from constraints.market import MEN, WOMEN, Market
 from constraints.market.marriage import Marriage
 from constraints.spec import Spec, Start, posed
 
@@ -35,7 +36,16 @@ class Goal:
 
     @cached_property
     def hard(self) -> Spec:
-        """The spec with the constraints that must hold. A start always must."""
+        """The spec with the constraints that must hold. A start always must.
+
+        A place that is given heads both lists, which is enough only in a stable matching.
+        """
+        market, givens = self.spec.market, self.spec.given.givens
+        if self.relaxes_stability and givens:
+            couples = zip(*(column.tolist() for column in givens.fixed), strict=True)
+            return self.spec.adding(
+                t.Married(person_of(market, MEN, m), person_of(market, WOMEN, w)) for m, w in couples
+            )
         return self.spec.keeping(()) if self.relax == "constraints" else self.spec
 
     @property

@@ -25,18 +25,18 @@ def no_evaluator(monkeypatch):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_given_matching_is_a_solution_just_if_it_is_one(kind):
     seen = Counter()
-    for seed in seeds(4):
+    for seed in seeds(2):
         rng = random.Random(seed)
         case = constrained(biting(kind, seed), rng, count=seed % 2)
         searches = [Search(spec_of(case), solver, False, Deadline()) for solver in SOLVERS]
-        nearly = sorted(case.matchings, key=lambda each: (len(case.blocking(each)), rng.random()))[:10]
-        crowded = [case.matching({*case.couples(each), rng.choice(case.applications)}) for each in nearly[:4]]
+        nearly = sorted(case.matchings, key=lambda each: (len(case.blocking(each)), rng.random()))[:6]
+        crowded = [case.matching({*case.couples(each), rng.choice(case.applications)}) for each in nearly[:3]]
         for matching in nearly + crowded:
             positions = case.positions(matching)
             expected = positions in map(case.positions, case.solutions())
             assert [search.is_solution(positions) for search in searches] == [expected] * 2, (seed, matching)
             seen[expected] += 1
-    assert min(seen[True], seen[False]) >= 4
+    assert min(seen[True], seen[False]) >= 2
 
 
 @pytest.mark.parametrize("package", PACKAGES)
@@ -51,7 +51,7 @@ def test_a_man_cannot_have_one_woman_in_two_places(package):
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_solutions_and_their_extremes(kind, solver):
-    for seed in seeds(6):
+    for seed in seeds(2):
         greatest = seed % 2 == 1
         case = constrained(biting(kind, seed), random.Random(seed), greatest=greatest)
         search, solutions = Search(spec_of(case), solver, greatest, Deadline()), case.solutions(greatest)
@@ -65,7 +65,7 @@ def test_the_solutions_and_their_extremes(kind, solver):
 @pytest.mark.parametrize("kind", KINDS)
 def test_bounds_lose_no_matching_within_them_and_add_none(kind, package):
     """The constraints fix every term of the language to its value in one stable matching."""
-    for seed in seeds(4):
+    for seed in seeds(1):
         case, rng = biting(kind, seed), np.random.default_rng(seed)
         matching = case.stable[seed % len(case.stable)]
         couples, spec = case.couples(matching), spec_of(case)

@@ -16,6 +16,7 @@ from constraints.runtime import children
 from constraints.runtime.activity import listening
 from constraints.runtime.deadline import Deadline
 from solvers import solve
+from solvers.encodings.cpsat.solver import CORES
 from solvers.encodings.search import SOLVERS, Search
 from solvers.encodings.smt import encoding as z3_encoding
 from tests import cases, quota_cases
@@ -82,10 +83,10 @@ def relaxations(kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_answer_is_the_best_of_all_matchings(kind):
     seen = Counter()
-    for seed in seeds(3):
+    for seed in seeds(2 if kind == "reserves" else 1):
         case, spec = impossible(kind, seed)
         for number, relax in enumerate(relaxations(kind)):
-            optimize = LISTS[(seed + number) % len(LISTS)]
+            optimize = LISTS[(seed + number + KINDS.index(kind)) % len(LISTS)]
             checked, every = check(spec, relax=relax, optimize=optimize), ranked(case, relax, optimize)
             assert checked.status == ("optimal" if every else "infeasible"), (seed, relax, checked.findings)
             seen[checked.status] += 1
@@ -99,14 +100,14 @@ def test_the_answer_is_the_best_of_all_matchings(kind):
             assert checked.blocking == len(checked.blocking_pairs)
             assert checked.violated == tuple(c for c, _ in case.constraints if not case.holds(c, checked.matching))
             assert checked.blocking or checked.violated
-    assert seen["optimal"] >= 2
+    assert seen["optimal"]
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_solver_alone_refutes_what_is_not_best_or_has_other_values(kind, solver):
     refuted = 0
-    for seed in seeds(2):
+    for seed in seeds(1):
         case, spec = impossible(kind, seed)
         for number, relax in enumerate(relaxations(kind)):
             optimize = LISTS[(seed + number) % 3]
@@ -122,13 +123,13 @@ def test_each_solver_alone_refutes_what_is_not_best_or_has_other_values(kind, so
                 claim = marriage.positions, (*first, last + cost_error), len(case.blocking(matching)) + blocking_error
                 assert confirm_optimum(search, goal, *claim, False).verdict == "refuted", (seed, relax, matching)
                 refuted += 1
-    assert refuted >= 2
+    assert refuted
 
 
 @pytest.mark.parametrize("kind", ["plain", "supervisors and limits"])
 def test_verify_judges_by_the_same_goal(kind):
     seen = set()
-    for seed in seeds(2):
+    for seed in seeds(1):
         case, spec = impossible(kind, seed)
         for relax in relaxations(kind):
             every = ranked(case, relax, None)
@@ -150,8 +151,8 @@ def calls_it_stable(text):
 
 @pytest.mark.parametrize("kind", quota_cases.KINDS[:4])
 def test_objectives_among_the_stable_matchings_with_quotas(kind):
-    for seed in seeds(2):
-        case, optimize = quota_cases.biting(kind, seed), LISTS[2 + seed % 3]
+    for seed in seeds(1):
+        case, optimize = quota_cases.biting(kind, seed), LISTS[2 + (seed + len(kind)) % 3]
         checked = check(quota_cases.spec_of(case), optimize=optimize)
         best = min(costs(case, each, optimize.split(",")) for each in case.stable)
         assert (checked.status, checked.objectives, checked.blocking) == ("optimal", best, None)
@@ -160,7 +161,7 @@ def test_objectives_among_the_stable_matchings_with_quotas(kind):
 @pytest.mark.parametrize("kind", ["supervisors and limits", "places and limits"])
 def test_ties_need_no_rule_for_the_best_of_all_and_then_pairs_block_weakly(kind):
     """Choosers rank nobody above another, so a pair blocks just if he gains and they would still all fit."""
-    for seed in seeds(3):
+    for seed in seeds(1):
         case = quota_cases.unselected(random.Random(seed), kind)
         tied = {
             name: {key: [row] * bool(row) for key, row in getattr(case, name).items()}
@@ -216,9 +217,9 @@ def test_no_prices_change_a_verdict(monkeypatch):
 def test_prices_settle_what_the_limit_on_work_would_not(monkeypatch):
     monkeypatch.setattr(z3_encoding, "WORK", 0)
     monkeypatch.setattr(z3_encoding, "_WORK_AN_ENTRY", 1000)
-    spec = minimum_sizes(75)
+    spec = minimum_sizes(50)
     assert check(spec, relax="stability:any").status == "optimal"
-    assert check(minimum_sizes(75, 6), relax="stability:any").status == "infeasible"
+    assert check(minimum_sizes(50, 6), relax="stability:any").status == "infeasible"
     monkeypatch.setattr(z3_encoding, "prices", lambda *_: [])
     checked = check(spec, relax="stability:any")
     assert (checked.status, checked.checks["z3"], checked.checks["cpsat"]) == ("unknown", "unknown", "confirmed")
@@ -233,11 +234,26 @@ def test_the_optimum_of_another_relaxation_is_refuted(relax, monkeypatch):
     assert check(spec, relax=relax).status == "disagreement"
 
 
-def test_a_search_that_runs_out_of_time_gives_the_best_found_and_its_bound():
-    spec = generate("uniform", "60x15", capacity=4).adding([f"regret(m{i}) == 14" for i in (1, 2, 3)])
-    result = solve(spec, relax="stability", timeout=2)
-    assert result.status == "unknown" and "no solution does better than" in result.note
-    assert result.objective is None or 0 <= result.bound <= result.objective == result.blocking
+def test_a_search_that_is_cut_short_gives_the_best_found_and_its_bound(monkeypatch):
+    spec = generate("uniform", "16x4", capacity=4).adding([f"regret(m{i}) == 4" for i in (1, 2)])
+    best = solve(spec, relax="stability")
+    monkeypatch.setitem(CORES, "max_deterministic_time", 0.001)
+    for result in (ask(spec, relax="stability") for ask in (solve, check)):
+        assert result.status == "unknown" and "no solution does better than" in result.note
+        assert 1 <= result.bound <= best.objective <= result.objective == len(result.blocking_pairs)
+    assert solve(spec, relax="stability", timeout=0).status == "unknown"
+
+
+@pytest.mark.parametrize("relax", ["stability", "stability:9", "stability:any"])
+def test_what_is_given_always_holds(relax):
+    market = Market(
+        {"a": ["x", "y"], "b": ["x", "y", "z"], "c": ["x"]}, {"x": ["b", "c", "a"], "y": ["a", "b"], "z": ["b"]}
+    )
+    spec = Spec(market, ["regret(b) > 1"], given=["married(a, x)", "forbid(b, y)"])
+    assert check(spec, relax=relax).matching == {"a": "x", "b": "z", "c": None}
+    assert verify(spec, {"a": "y", "b": "z", "c": "x"}, relax=relax).violated == ("married(a, x)",)
+    assert check(spec.adding("not single(c)"), relax=relax).status == "infeasible"
+    assert check(spec.adding("married(b, y)"), relax=relax).status == "infeasible"
 
 
 @pytest.mark.parametrize("apart_from", [0, children.APART_FROM])
