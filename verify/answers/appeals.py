@@ -13,13 +13,16 @@ from solvers.trace.narration import struck_out
 from solvers.verdict import counted, nth
 from verify.answers.pools import LIMIT, SUPERVISOR, Pools
 
-REASONS = ("given", "unlisted", "limit", "full", "supervisor", "reserved")
+REASONS = ("given", "unlisted", "limit", "full", "supervisor", "reserved", "blocking")
 
 
 class Appeals:
-    """Row i is about man `his[i]` and woman `hers[i]`, who are not partners in the stable matching."""
+    """Row i is about man `his[i]` and woman `hers[i]`, who are not partners. The matching is stable unless it
+    `may_block`."""
 
-    def __init__(self, spec: Spec, marriage: Marriage, his: Ints, choices: Ints, hers: Ints) -> None:
+    def __init__(
+        self, spec: Spec, marriage: Marriage, his: Ints, choices: Ints, hers: Ints, may_block: bool = False
+    ) -> None:
         self._spec, self._pools = spec, (pools := Pools(marriage))
         self.his, self.choices, self.hers = his, choices, hers
         men, women = spec.market.sides
@@ -32,9 +35,12 @@ class Appeals:
         """By number in REASONS."""
         self.cutoffs = pools.cutoffs[self._deciding] * (self.reasons >= REASONS.index("limit"))
         """0 if there is none."""
+        if may_block:
+            blocks = np.isin(his * len(women) + hers, [m * len(women) + w for m, w in marriage.blocking_pairs(spec.notion)])
+            self.reasons[blocks], self.cutoffs[blocks] = REASONS.index("blocking"), 0
 
     @classmethod
-    def of(cls, spec: Spec, marriage: Marriage, man: int | None = None) -> Appeals:
+    def of(cls, spec: Spec, marriage: Marriage, man: int | None = None, may_block: bool = False) -> Appeals:
         """Those of one man, or of everyone."""
         men, width = spec.market.men, len(spec.market.women)
         depths = (marriage.his_regrets - 1) * (1 if man is None else np.arange(len(men)) == man)
@@ -43,7 +49,7 @@ class Appeals:
             husbands, wives = marriage.couples
             are_apart = ~np.isin(his * width + hers, husbands * width + wives)
             his, choices, hers = his[are_apart], choices[are_apart], hers[are_apart]
-        return cls(spec, marriage, his, choices, hers)
+        return cls(spec, marriage, his, choices, hers, may_block)
 
     def __len__(self) -> int:
         return len(self.his)
@@ -70,6 +76,8 @@ class Appeals:
             return struck_out(man, woman)
         if reason == "unlisted":
             return f"{f'{supervisor}, who offers {woman},' if supervisor else woman} does not list {man}."
+        if reason == "blocking":
+            return f"{woman} would have {man}, so they are a blocking pair. They are apart because stability is relaxed."
         if pools.is_reserved[number]:
             state = f"{woman} is full" if reason == "full" else f"The free seats at {woman} are only for others"
             last, none = (

@@ -11,13 +11,13 @@ import numpy as np
 
 from constraints.errors import InputError, Undecided
 from constraints.formats.results.placements import rows_of
-from constraints.goal import Objectives
+from constraints.goal import Objectives, posed_with_goal
 from constraints.language import tree as t
 from constraints.language.known import find_person
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
-from constraints.spec import Spec, Start, posed
+from constraints.spec import Spec, Start
 from solvers.api import IF_ANY, Result, marriage_of, solve
 from solvers.conflict import minimal_conflict
 from solvers.dispatch import Answer, answer
@@ -28,7 +28,7 @@ from solvers.predicates.runner import Runner
 from solvers.trace.narration import struck_out
 from solvers.trace.placement import in_plain_words
 from solvers.trace.quota_relevance import reasons_for
-from solvers.verdict import counted, meaning, next_step, nth, partners, people, taking
+from solvers.verdict import counted, established, meaning, next_step, nth, partners, people, taking
 from verify.answers.appeals import Appeals
 from verify.answers.ring import ring_in_words
 
@@ -80,23 +80,27 @@ def explain(
     start: Start | None = None,
     ties: str | None = None,
     optimize: Objectives | None = None,
+    relax: str | None = None,
     timeout: float | None = None,
 ) -> Explanation:
     """Why `man` is not with `woman` in the least solution or, with no names, why there is no solution.
 
     For `man` alone, or for `all`, it gives the reason for each choice that he ranks above what he got. That is in
-    the answer that `solve` gives, which `greatest` and `optimize` may change.
+    the answer that `solve` gives, which `greatest`, `optimize` and `relax` may change.
     """
-    spec, deadline = posed(spec, start, ties), Deadline(timeout)
+    (spec, goal), deadline = posed_with_goal(spec, start, ties, optimize, relax), Deadline(timeout)
     spec.market.require_sides(the_greatest_solution=greatest)
     if all and (man is not None or woman is not None):
         raise InputError("give a name or --all, but not both")
     if man is None and woman is not None:
         raise InputError(f"name one of the {spec.market.men.word} too")
     if all or (man is not None and woman is None):
-        return _choices_missed(spec, None if man is None else _man(spec.market, man), greatest, optimize, deadline)
-    if greatest or optimize:
-        raise InputError(f"--{'greatest' if greatest else 'optimize'} goes with one name, or with --all")
+        who = None if man is None else _man(spec.market, man)
+        result = solve(spec, greatest=greatest, optimize=optimize, relax=relax, conflict=False, timeout=timeout)
+        return _choices_missed(spec, result, who, greatest, deadline)
+    if greatest or goal:
+        option = "greatest" if greatest else "optimize" if optimize else "relax"
+        raise InputError(f"--{option} goes with one name, or with --all")
     pair = _pair(spec.market, man, woman) if man is not None and woman is not None else None
     try:
         found = answer(spec, False, deadline, record=True)
@@ -123,22 +127,23 @@ def _no_solution(found: Answer, deadline: Deadline) -> Explanation:
     )
 
 
-def _choices_missed(
-    spec: Spec, man: int | None, greatest: bool, optimize: Objectives | None, deadline: Deadline
-) -> Explanation:
-    result = solve(spec, greatest=greatest, optimize=optimize, conflict=False, timeout=deadline.remaining)
+def _choices_missed(spec: Spec, result: Result, man: int | None, greatest: bool, deadline: Deadline) -> Explanation:
     if result.status in ("no-least", "no-greatest"):
         summary = f"There is no {result.status[3:]} solution, so there is no one answer to give reasons for."
         return Explanation(result.status, f"{summary} Choose one with --optimize.{meaning(spec, result.status)}")
     if result.status == "unknown":
         return Explanation("unknown", result.note or "Undecided.")
     if (marriage := marriage_of(result, spec)) is None:
+        if result.relax:
+            return Explanation("infeasible", established(result, spec, greatest), next_step=result.next_step)
         try:
             return _no_solution(Answer(spec, greatest, result.algorithm, ()), deadline)
         except Undecided as error:
             return Explanation("infeasible", f"There is no solution. No minimal conflict was found: {error}.")
-    men, appeals = spec.market.men, Appeals.of(spec, marriage, man)
-    where = f"In {'this optimum' if optimize else _the_answer(result.status)}{taking(spec)},"
+    men, appeals = spec.market.men, Appeals.of(spec, marriage, man, bool(result.blocking))
+    where = "In this optimum" if result.optimize else f"In {_the_answer(result.status)}"
+    where += f", which has {counted(result.blocking, 'blocking pair')}" if result.blocking else ""
+    where += f"{taking(spec)},"
     if man is None:
         who = people(int(np.count_nonzero(np.bincount(appeals.his))), men)
         told = Explanation("feasible", f"{where} {who} missed {counted(len(appeals), 'choice')} in all.")

@@ -185,7 +185,7 @@ class Inputs:
                 raise
             word = spec.market.listers[-1].word
             hint = f"The {word} have no lists. To rank by the other table's columns, give --priority."
-            best = f"Or, if they have no say, solve or check with --relax {ANY} for the best total of choices."
+            best = f"Or, if they have no say, give --relax {ANY} for the best total of choices."
             hints = (hint, error.hint, None if has_reserves(spec.market) else best)
             raise InputError(error.cause, error.place, "\n  ".join(filter(None, hints))) from None
 

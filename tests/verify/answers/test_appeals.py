@@ -74,6 +74,37 @@ def test_every_row_with_quotas():
     assert min(reasons[each] for each in ("given", "unlisted", "limit", "full", "supervisor", "reserved")) >= 5
 
 
+def test_every_row_when_stability_is_relaxed():
+    reasons = Counter()
+    for kind in ("supervisors", "limits", "places"):
+        for seed in range(5 * FACTOR):
+            case = unselected(random.Random(f"{kind} {seed}"), kind)
+            spec = spec_of(case).adding("single(m1)")
+            result = solve(spec, relax="stability")
+            rows = explain(spec, all=True, relax="stability").rows()
+            assert {(row["man"], row["woman"]) for row in rows if row["reason"] == "blocking"} == {
+                *result.blocking_pairs
+            }
+            for row in rows:
+                if row["reason"] != "blocking":
+                    assert row["reason"] == refusal(case, case.couples(result.matching), row["man"], row["woman"])[0]
+                assert row["cutoff"] is None or row["cutoff"] < row["rank"]
+            reasons.update(row["reason"] for row in rows)
+    assert min(reasons["blocking"], reasons["full"]) >= 5
+
+
+def test_the_next_step_works_on_explain_too(llp):
+    asked = ("explain", "specs/ordering.llp", "-c", "married(Peter, Cleo)")
+    assert "--relax stability" in llp(*asked, "--all").out
+    told = llp(*asked, "Paul", "--relax", "stability").out
+    assert "blocking pair" in told.splitlines()[0] and "Cleo would have Paul, so they are a blocking pair" in told
+    assert "--relax goes with one name" in llp(*asked, "--relax", "stability").err
+    refused = llp(*asked, "--all", "-c", "married(Paul, Cleo)", "--relax", "stability")
+    assert refused.code == 1 and "even with blocking pairs" in refused.out
+    tied = Market({"Al": ["Art", "Law"], "Bo": ["Art"]}, {"Art": [["Al", "Bo"]], "Law": ["Al"]})
+    assert [row["reason"] for row in explain(tied, all=True, relax="stability:any", optimize="size").rows()] == ["full"]
+
+
 def test_every_row_under_constraints():
     statuses = Counter()
     for seed in range(28 * FACTOR):

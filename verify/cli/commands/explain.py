@@ -10,7 +10,7 @@ from constraints.formats.files import write_file
 from verify.answers.explanation import appeals_in, explain
 from verify.cli import result_views
 from verify.cli.exits import NO, UNDECIDED, YES
-from verify.cli.options import Bom, Greatest, Inputs, Json, Optimize, ResultFile, Start, Timeout, reads_spec
+from verify.cli.options import Bom, Greatest, Inputs, Json, Optimize, Relax, ResultFile, Start, Timeout, reads_spec
 from verify.cli.terminal import as_dict, emit, long_table, reading, to_json
 
 _MOST_STEPS = 12
@@ -28,6 +28,7 @@ def command(
     greatest: Greatest = False,
     start: Start = None,
     optimize: Optimize = None,
+    relax: Relax = None,
     output: ResultFile = None,
     bom: Bom = False,
     timeout: Timeout = None,
@@ -42,8 +43,8 @@ def command(
     if output and not everyone and len(names) != 1:
         raise InputError("-o writes the reasons for one person, or for --all")
     result_views.check_ending(output, bom)
-    spec = inputs.spec(start, output)
-    told = explain(spec, *names, all=everyone, greatest=greatest, optimize=cast(Any, optimize), timeout=timeout)
+    spec = inputs.spec(start, output, relax=relax)
+    told = explain(spec, *names, all=everyone, greatest=greatest, optimize=cast(Any, optimize), relax=relax, timeout=timeout)
     appeals = appeals_in(told)
 
     def as_object() -> dict[str, Any]:
