@@ -56,12 +56,12 @@ def offers_in(women: Roll, supervisors: Directory) -> list[Line]:
     return [(Cell(name, at), [Cell(women.names[i], at)]) for i, text, at in cells for name in named(text)]
 
 
-def tell_of_gaps(women: Roll, supervisors: Roll, draft: Draft, has_priority: bool) -> None:
+def tell_of_gaps(women: Roll, supervisors: Roll, draft: Draft) -> None:
     """A cell such as #N/A may be a lookup that failed, a blank one may mean the supervisor above it, and a capacity
     of none may be 0."""
-    is_lost = (draft.people[WOMEN].lists.lengths == 0) & (not has_priority)
+    is_listless = draft.people[WOMEN].lists.lengths == 0
     gaps = (
-        (women, women.table.roles["supervisor"], "no supervisor", lambda i, text: not text and is_lost[i]),
+        (women, women.table.roles["supervisor"], "no supervisor", lambda i, text: not text and is_listless[i]),
         (supervisors, supervisors.table.capacity, "no limit", lambda i, text: text.lower() in ("none", "nil")),
     )
     for roll, column, meaning, is_doubtful in gaps:

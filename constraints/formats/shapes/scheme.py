@@ -104,7 +104,7 @@ def read(scheme: Scheme) -> Reading:
         People(side_of(women, men, rankings), women.locate, take_all=are_listless or bool(scheme.criteria)),
     ]
     if supervisors:
-        quotas.tell_of_gaps(women, supervisors, draft, bool(scheme.criteria))
+        quotas.tell_of_gaps(women, supervisors, draft)
     if scheme.criteria:
         places = priority.combined([places_by(men, criterion) for criterion in scheme.criteria])
         has_takers = len(draft.people[WOMEN].listless) > len(draft.offers) * bool(supervisors)
