@@ -130,7 +130,8 @@ def posed_with_goal(
     if goal.relaxes_stability and spec.market.quotas and "reserves" in spec.market.quotas.kinds:
         raise InputError(
             "reserves say who is admitted first, so they cannot be kept when stability is relaxed",
-            hint="State each as a count, such as count(married(s, North) for s in low_income) >= 2.",
+            hint="Take them out, and state each as a count: count(married(s, North) for s in low_income) >= 2 for a "
+            'group, or count(married(s, North) for s in students if s.low_income == "yes") >= 2 for a column.',
         )
     return spec, goal
 

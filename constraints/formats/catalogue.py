@@ -235,6 +235,9 @@ def _as_requested(draft: Draft, request: Request) -> Draft:
         draft.limits = [*for_all(draft.limits, star), star]
     if request.places is not None:
         everyone, (count,) = line(STAR, str(request.places), "places")
+        if not any(map(str.isdecimal, count.text)) or isinstance(request.places, Mapping):
+            hint = "If they differ, name their column with the layout word places=TITLE, or give places: in a spec."
+            raise InputError(f"the places for all are one whole number, not {count.text!r:.40}", count.locate(), hint)
         if any(name.text != STAR or own.text.strip() != count.text for name, own in draft.places):
             caution(f"{count.locate()}: these places replace others that the market gives")
         draft.places = [(everyone, count)]

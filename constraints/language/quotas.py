@@ -35,6 +35,8 @@ _PARTS = re.compile(r"""(?:"[^"]*"|(?<!\w)'[^']*'(?!\w)|[^,])+""")
 _BLOCK = re.compile(r"(\d{1,18}|\d{1,3}(?:\.\d{1,9})? ?%) (only )?for (.+)", re.IGNORECASE)
 _LIMIT = re.compile(r"(\d{1,18}) of (each )?(.+)", re.IGNORECASE)
 _EQUALS = re.compile(r"""("[^"]*"|'[^']*'|[^=]*?) ?==? ?(.+)""")
+_CONDITION = re.compile(r"[<>≤≥≠]|!=|^not ")
+_OWN_LINE = "Rules for one name go on a line of its own under {}: in a spec, which llp read -o FILE writes for tables."
 _ANSWERS: dict[Value, int] = {"yes": 0, "y": 0, "true": 0, 1: 0, "1": 0}
 _ANSWERS |= dict.fromkeys(["no", "n", "false", 0, "0", None], -1)
 
@@ -167,7 +169,7 @@ class _Book:
             return _Block(OPEN, 0, False)
         if not (found := _BLOCK.fullmatch(text)):
             hint = "Write 2 for WHO, 25% for WHO, 2 only for WHO, or open. A cap, as in 2 of WHO, is a limit."
-            raise InputError(f"cannot read the block {short(text)!r}", hint=hint)
+            raise InputError(f"cannot read the block {short(text)!r}", hint=_misplaced(text, "reserves") or hint)
         if _unquoted(found[3]).lower() == "open":
             raise InputError("open is not a group", hint="Write open alone, where the unreserved seats are filled.")
         amount = Fraction(found[1].rstrip(" %")) / 100 if found[1].endswith("%") else int(found[1])
@@ -180,7 +182,7 @@ class _Book:
                 hint = (
                     "Write 2 of WHO, or 2 of each ATTRIBUTE. Seats that are set aside, as in 2 for WHO, are reserves."
                 )
-                raise InputError(f"cannot read the limit {short(text)!r}", hint=hint)
+                raise InputError(f"cannot read the limit {short(text)!r}", hint=_misplaced(text, "limits") or hint)
             sizes.require(int(found[1]), sizes.CAPACITY, "seats in a limit")
             rows.append((self._number(found[3], bool(found[2])), int(found[1])))
         return rows
@@ -222,8 +224,12 @@ class _Book:
             return np.array(sorted(person for _, person in members), np.int64)
         if traits.title(MEN, name):
             return self._by_answer(name)
-        if found := _EQUALS.fullmatch(text):
+        found = _EQUALS.fullmatch(text)
+        if found and (traits.title(MEN, _unquoted(found[1])) or not _CONDITION.search(text)):
             return self._by_value(_unquoted(found[1]), _unquoted(found[2]))
+        if _CONDITION.search(text):
+            hint = "Add a column of yes and no that says who they are, and name that."
+            raise InputError(f"a quota is for a group or for one value, and not for a test such as {name}", hint=hint)
         others = "Name a group from groups:, a column of yes and no, or a value as in district = North."
         raise InputError(
             f"unknown group {name}", hint=suggestion(name, [*traits.groups, *traits.columns[MEN]]) or others
@@ -262,7 +268,7 @@ class _Book:
         ):
             for woman in clashing[:1].tolist():
                 name = women.names[woman]
-                hint = f"Together they can leave no stable matching. An empty line for {name} opts out of *."
+                hint = f"Together they can leave no stable matching. In a spec, an empty line for {name} opts out of *."
                 raise InputError(f"{name} has both reserves and {what}", self.place("reserves", woman), hint)
         if len(reserved) and self._market.has_places:
             name = men.names[int(men.capacities.argmax())]
@@ -318,6 +324,13 @@ def _seats(amounts: Sequence[int | Fraction], capacity: int, is_cut: bool) -> li
     for i in reversed(range(len(seats)) if is_cut else shares):
         seats[i] -= min(seats[i], max(0, sum(seats) - capacity))
     return seats
+
+
+def _misplaced(text: str, section: str) -> str | None:
+    """Advice for a file or a whole line that was given in place of a rule."""
+    if re.search(r"(?i)\.(?:csv|tsv|xlsx?|ods)$", text):
+        return "A table of blocks is given as --reserves FILE." if section == "reserves" else _OWN_LINE.format(section)
+    return _OWN_LINE.format(section) if re.match(r"[^:]+: ?\d", text) else None
 
 
 def _texts(given: str | Iterable[str], what: str) -> tuple[str, ...]:

@@ -98,6 +98,9 @@ class Traits:
     def group_name(self, name: str) -> str:
         found = _matching(name, self.groups)
         if len(found) != 1:
+            for title in filter(None, (self.title(side, name) for side in (MEN, WOMEN))):
+                hint = f'To loop over those with one value, filter their side: if s.{name} == "yes".'
+                raise InputError(f"unknown group {name}: {title} is an attribute", hint=hint)
             hint = (
                 suggestion(name, [*self.groups, *SIDE_OF_WORD])
                 or "Write a side's word, a list such as [Peter, Paul], or a name from groups:."
@@ -180,6 +183,9 @@ def member_named(market: Market, name: str, side: int | None = None) -> Member:
         return member_named(market, name, sides[0])
     if sided := _SIDED.fullmatch(name):
         return member_named(market, sided["name"], _SIDE_OF_SINGULAR[sided["word"]])
+    if market.quotas and market.quotas.supervisors.directory.candidates(name):
+        hint = f"Name one of the {market.women.word} that {name} offers, or loop over a list of them."
+        raise InputError(f"{name} is a supervisor, who cannot be named here", hint=hint)
     raise InputError(f"unknown name: {name}", hint=suggestion(name, [*market.men, *market.women]))
 
 

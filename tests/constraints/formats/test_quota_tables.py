@@ -348,3 +348,35 @@ def test_no_line_of_a_spec_is_dropped_in_silence(write, lines, said):
     write("c.csv", SUPERVISORS), write("r.csv", "school,group,seats\n*,g,1\n")
     with pytest.raises(InputError, match=said):
         load(write("s.llp", lines + "\n"), strict=True)
+
+
+def test_a_blank_supervisor_is_told_of_under_a_priority_too(supervised):
+    """A merged cell becomes a blank in CSV, and the supervisor's capacity would be passed in silence."""
+    options = {"theirs": "supervisor,capacity\nLee,3\nKim,1\n", "priority": "gpa desc"}
+    with pytest.raises(InputError, match="read as having no supervisor: Loom"):
+        supervised(hers=PROJECTS.replace("Loom,2,Lee", "Loom,2,"), **options)
+    assert solve(supervised(hers=PROJECTS.replace("Loom,2,Lee", "Loom,2,-"), **options)).matching["Ben"] == "Loom"
+
+
+@pytest.mark.parametrize(
+    ("options", "advice"),
+    [
+        ({"table": "school,poor,rich\nKiln,1,2\nLoom,1,1\n"}, "Give each block a row"),
+        ({"table": "school,group,share\nKiln,poor,0.25\nLoom,poor,1\n"}, "write 1% or 100%"),
+        *(({"reserve": f"1 for {who}"}, "Add a column") for who in ("gpa < 3.5", "gpa >= 3", "town != X", "not poor")),
+        ({"reserve": "blocks.csv"}, "--reserves FILE"),
+        ({"reserve": "Mill: 1 for poor"}, "under reserves: in a spec"),
+        ({"limit": "Mill: 1 of poor"}, "under limits: in a spec"),
+        ({"places": "wanted"}, "places=TITLE"),
+        ({"places": {"Ada": 2}}, "places: in a spec"),
+        ({"given": "all(forbid(s, Mill) for s in poor)"}, 'if s.poor == "yes"'),
+    ],
+)
+def test_a_slip_gets_the_advice_that_fits(reserved, options, advice):
+    with pytest.raises(InputError, match=advice):
+        reserved(**options)
+
+
+def test_a_supervisor_in_a_constraint_is_not_called_unknown(supervised):
+    with pytest.raises(InputError, match="Lee is a supervisor"):
+        supervised().adding("not single(Lee)")

@@ -96,12 +96,15 @@ def table_of_blocks(part: Part, known: Known) -> Guess:
         numeric = [
             i for i in table.free if table.number(i) and table.holds_numbers(i) and i not in titled(t.RANK, t.ID)
         ]
+        if numeric[1:] and "who" not in table.roles and all(map(table.holds_numbers, filter(table.values, table.free))):
+            hint = "Give each block a row, and not a column: a name, a group or open, and the seats."
+            raise InputError("no column holds whom each block is for", table.place(), hint)
         table.capacity = column = one("capacity", numeric or titled(t.CAPACITY), "the seats")
         bare = (text for text in table.values(column) if "%" not in text and (typed_number(text) or 0) >= 1)
         if t.says(table.titles[column], _SHARE) and (text := next(bare, None)):
             cause = f"this is ambiguous: under {table.shown(column)}, {text} could be seats or a share"
             ways = [table.offer("capacity", column, "If they are seats")]
-            raise Refusal(cause, table.body.find(text, [column]), ways, f"For a share, write {text}%.")
+            raise Refusal(cause, table.body.find(text, [column]), ways, f"For a share, write {text}%{' or 100%' * (text == '1')}.")
         if t.says(table.titles[column], _A_LIMIT):
             though, advice = f"it is titled {table.shown(column)}", "A cap on a group is given by --limit."
             confirming = table.offer("capacity", column)
