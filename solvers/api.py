@@ -115,7 +115,7 @@ def in_notebook(result: Result, checks: str = "") -> str | None:
     ]
     return notebook.shown(
         sentence_of(result, spec, greatest, checked=bool(checks)),
-        notebook.paragraph(summarised(result.summary, spec.market) if result.summary else None),
+        notebook.paragraph(summarised(result.summary, spec) if result.summary else None),
         notebook.paragraph(result.note),
         checks or notebook.paragraph(f"Algorithm: {result.algorithm}. Not cross-checked."),
         notebook.table(titles, rows, len(rows)),

@@ -177,7 +177,8 @@ def _how(spec: Spec) -> str:
     return "as-written" if spec.ties == "as-written" else f"by {spec.ties}"
 
 
-def summarised(summary: Summary, market: Market) -> str:
+def summarised(summary: Summary, spec: Spec) -> str:
+    market = spec.market
     counts = [(n, nth(k)) for k, n in enumerate(summary.by_choice[:_MOST_CHOICES], 1) if n]
     told = [f"{n:,} at their {k}" + " choice" * (i == 0) for i, (n, k) in enumerate(counts)]
     if lower := sum(summary.by_choice[_MOST_CHOICES:]):
@@ -186,9 +187,9 @@ def summarised(summary: Summary, market: Market) -> str:
     if market.has_places:
         placed += f", in {sum(summary.by_choice):,} of their {int(market.men.capacities.sum()):,} places"
     placed += f": {', '.join(told)}" * bool(told)
-    if market.is_roommates:
-        return f"{placed}. {summary.unplaced:,} alone."
-    return f"{placed}. {summary.unplaced:,} unplaced, {counted(summary.free_seats, 'free seat')}."
+    rest = "alone" if market.is_roommates else f"unplaced, {counted(summary.free_seats, 'free seat')}"
+    added = " In a list that unranked-last completed, all who were left out count as the next choice."
+    return f"{placed}. {summary.unplaced:,} {rest}.{added * spec.has_unranked_last}"
 
 
 def partners(given: str | Sequence[str] | None) -> str:

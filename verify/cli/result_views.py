@@ -153,7 +153,7 @@ def _listed(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[st
 def summary_lines(result: Result, spec: Spec) -> list[str]:
     if result.summary:
         several = " With several places, the worst counts." * spec.market.has_places
-        return [REGRET + several, summarised(result.summary, spec.market)]
+        return [REGRET + several, summarised(result.summary, spec)]
     return [f"Regrets are in brackets. {REGRET}"] if result.witnesses else []
 
 

@@ -78,7 +78,7 @@ def report(spec: Spec | Market, checked: Checked, *, greatest: bool = False, tim
         women=market.women,
         checked=checked,
         sentence=bare(established(checked, spec, greatest, checked=True)),
-        summary=summarised(checked.summary, market) if checked.summary else None,
+        summary=summarised(checked.summary, spec) if checked.summary else None,
         is_long=max(*map(len, market.sides), len(spec.statements), len(steps)) > _MOST_AT_A_GLANCE,
         read=list(map(bare, how_read(read, market))) if read else [],
         warnings=Table(Column("Warnings", list(map(bare, read.warnings if read else ())))),

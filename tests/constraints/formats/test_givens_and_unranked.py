@@ -101,3 +101,9 @@ def test_read_shows_them_and_a_scheme_keeps_them(llp, write):
     assert "strikes out 1 pair: Cy at X\nWhat is given fixes 1 place: Al at Z\n" in ran.out
     assert "not read" not in ran.out
     assert llp("export", "scheme.llp", "--to", "llp").out == llp("export", *options, "--to", "llp").out != ""
+
+
+def test_the_count_of_choices_says_that_it_has_the_unranked(llp, write):
+    asked = ("solve", write("clubs.llp", "men:\n Al:\nwomen:\n Art: Al\n"), "--ties", "as-written")
+    assert "1 at their 1st choice. 0 unplaced, 0 free seats. In a list" in llp(*asked, "--unranked-last", "men").out
+    assert "unranked" not in llp(*asked).out
