@@ -36,7 +36,9 @@ class Appeals:
         self.cutoffs = pools.cutoffs[self._deciding] * (self.reasons >= REASONS.index("limit"))
         """0 if there is none."""
         if may_block:
-            blocks = np.isin(his * len(women) + hers, [m * len(women) + w for m, w in marriage.blocking_pairs(spec.notion)])
+            blocks = np.isin(
+                his * len(women) + hers, [m * len(women) + w for m, w in marriage.blocking_pairs(spec.notion)]
+            )
             self.reasons[blocks], self.cutoffs[blocks] = REASONS.index("blocking"), 0
 
     @classmethod
@@ -77,7 +79,9 @@ class Appeals:
         if reason == "unlisted":
             return f"{f'{supervisor}, who offers {woman},' if supervisor else woman} does not list {man}."
         if reason == "blocking":
-            return f"{woman} would have {man}, so they are a blocking pair. They are apart because stability is relaxed."
+            return (
+                f"{woman} would have {man}, so they are a blocking pair. They are apart because stability is relaxed."
+            )
         if pools.is_reserved[number]:
             state = f"{woman} is full" if reason == "full" else f"The free seats at {woman} are only for others"
             last, none = (

@@ -44,7 +44,9 @@ def command(
         raise InputError("-o writes the reasons for one person, or for --all")
     result_views.check_ending(output, bom)
     spec = inputs.spec(start, output, relax=relax)
-    told = explain(spec, *names, all=everyone, greatest=greatest, optimize=cast(Any, optimize), relax=relax, timeout=timeout)
+    told = explain(
+        spec, *names, all=everyone, greatest=greatest, optimize=cast(Any, optimize), relax=relax, timeout=timeout
+    )
     appeals = appeals_in(told)
 
     def as_object() -> dict[str, Any]:

@@ -104,7 +104,9 @@ def table_of_blocks(part: Part, known: Known) -> Guess:
         if t.says(table.titles[column], _SHARE) and (text := next(bare, None)):
             cause = f"this is ambiguous: under {table.shown(column)}, {text} could be seats or a share"
             ways = [table.offer("capacity", column, "If they are seats")]
-            raise Refusal(cause, table.body.find(text, [column]), ways, f"For a share, write {text}%{' or 100%' * (text == '1')}.")
+            raise Refusal(
+                cause, table.body.find(text, [column]), ways, f"For a share, write {text}%{' or 100%' * (text == '1')}."
+            )
         if t.says(table.titles[column], _A_LIMIT):
             though, advice = f"it is titled {table.shown(column)}", "A cap on a group is given by --limit."
             confirming = table.offer("capacity", column)
