@@ -58,7 +58,7 @@ from constraints.runtime.threads import both
 
 
 class Givens(NamedTuple):
-    """How a market came from what is given. The lists say all that it means, so nothing that solves needs this."""
+    """How a market came from what is given. The lists say all that it means for a stable matching."""
 
     fixed: tuple[Ints, Ints]
     """The men and the women of the places fixed."""

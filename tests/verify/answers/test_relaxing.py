@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from constraints import InputError, Market, Spec
+from constraints import InputError, Market, Spec, loads
 from constraints.goal import posed_with_goal
 from constraints.market.marriage import Marriage
 from constraints.runtime import children
@@ -143,6 +143,29 @@ def test_verify_judges_by_the_same_goal(kind):
                 assert not judged.blocking or not calls_it_stable(str(judged))
                 seen.add(judged.status)
     assert seen == {"optimal", "not-optimal"}
+
+
+@pytest.mark.parametrize("ties", [None, "weak", "lottery:1"])
+@pytest.mark.parametrize("relax", ["stability", "stability:2", "stability:any"])
+def test_a_fixed_place_holds_when_stability_gives_way(relax, ties):
+    """West needs a student, and the cheapest to send is Ada, whose place is fixed."""
+    men = {"Ada": ["North", "West"], "Ben": ["North", "South", "West"]}
+    women = {"North": [["Ada", "Ben"]] if ties else ["Ada", "Ben"], "South": ["Ben"], "West": ["Ada", "Ben"]}
+    spec = Spec(Market(men, women, {"North": 2}), ["not single(West)"], ties=ties)
+    moved = check(spec, relax=relax).matching
+    assert moved == {"Ada": "West", "Ben": "North"}
+    fixed = spec.giving("married(Ada, North)")
+    checked = check(fixed, relax=relax)
+    assert (checked.status, checked.matching) == ("optimal", {"Ada": "North", "Ben": "West"})
+    assert verify(fixed, checked.matching, relax=relax).status == "optimal"
+    assert verify(fixed, moved, relax=relax).violated == ("married(Ada, North)",)
+    assert check(fixed.adding("married(Ada, West)"), relax=relax).status == "infeasible"
+
+
+def test_a_fixed_pair_of_roommates_holds_too():
+    spec = loads("people:\n a: b, c\n b: a, d\n c: a\n d: b\n", given="married(a, b)")
+    checked = check(spec, relax="stability:any", optimize="size")
+    assert (checked.status, checked.matching) == ("optimal", {"a": "b", "b": "a", "c": None, "d": None})
 
 
 def calls_it_stable(text):
