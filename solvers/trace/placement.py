@@ -33,7 +33,17 @@ def in_plain_words(conflict: Spec, deadline: Deadline) -> list[str]:
     if conflict.market.is_roommates:
         return []
     counts = any(isinstance(node, t.Indicator) for condition in conflict.constraints for node in t.walk(condition))
-    return list(filter(None, [_fixed_placement(conflict, deadline), _A_QUOTA * counts]))
+    return list(filter(None, [_unlisted(conflict) or _fixed_placement(conflict, deadline), _A_QUOTA * counts]))
+
+
+def _unlisted(conflict: Spec) -> str | None:
+    """Plain words, if a constraint asks for a couple of whom one does not list the other."""
+    for clause in (each for each in conflict.requirements() if isinstance(each, t.Married)):
+        couple = t.person(clause.man), t.person(clause.woman)
+        for one, other in (couple, couple[::-1]):
+            if not conflict.market.sides[one.side].whole.position(one.index, other.index):
+                return f"{one.name} does not list {other.name}, and no constraint can change that."
+    return None
 
 
 def _fixed_placement(conflict: Spec, deadline: Deadline) -> str | None:

@@ -315,6 +315,14 @@ def test_reserves_do_not_combine_with_relaxing_stability():
     assert "count(" in refusal.value.hint
 
 
+@pytest.mark.parametrize(("man", "woman", "told"), [("a", "y", "a does not list y"), ("b", "x", "x does not list b")])
+def test_a_couple_who_are_not_listed_are_told_so_and_can_be_given(man, woman, told):
+    market, couple = Market({"a": ["x"], "b": ["x", "y"]}, {"x": ["a"], "y": ["a", "b"]}), f"married({man}, {woman})"
+    result = solve(Spec(market, [couple]))
+    assert result.note.startswith(told) and "--given" in result.next_step
+    assert solve(Spec(market, given=couple)).matching[man] == woman
+
+
 def test_no_solution_ends_with_the_step_that_fits(llp):
     def last(*arguments):
         return llp(*arguments[:1], "specs/market.llp", *arguments[1:]).out.splitlines()[-1]
