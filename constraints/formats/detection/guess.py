@@ -138,6 +138,10 @@ class Guess(Table):
     ) -> None:
         self.doubts.append(Doubt(taking, though, place, otherwise, confirming, advice))
 
+    def not_read(self, columns: Sequence[int]) -> str:
+        titles = some([*map(self.shown, columns)])
+        return f"the columns {titles} are not read" if columns[1:] else f"the column {titles} is not read"
+
     def spans(self, columns: Sequence[int], by_title: bool = False) -> str:
         """Columns as a layout has them. `by_title` they stay the same when others are put among them."""
 

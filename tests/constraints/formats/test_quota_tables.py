@@ -380,3 +380,8 @@ def test_a_slip_gets_the_advice_that_fits(reserved, options, advice):
 def test_a_supervisor_in_a_constraint_is_not_called_unknown(supervised):
     with pytest.raises(InputError, match="Lee is a supervisor"):
         supervised().adding("not single(Lee)")
+
+
+def test_several_unread_columns_are_told_of_in_the_plural(supervised):
+    with pytest.raises(InputError, match="the columns office, students are not read"):
+        supervised("supervisor,office,students\nLee,12,3\nKim,14,1\n", priority="gpa desc")

@@ -122,7 +122,7 @@ def table_of_blocks(part: Part, known: Known) -> Guess:
         ways = [table.offer("only", i, "If yes keeps the seats from all others"), table.offer("ignore", i, "If not")]
         raise ambiguous(f"the column {table.shown(i)} has yes and no, but is not titled only", table.place(i), ways)
     if rest := [i for i in table.free if table.number(i) and table.values(i) and i not in titled(_REMARK)]:
-        though = f"the column {some([*map(table.shown, rest)])} is not read, and may bear on the blocks"
+        though = f"{table.not_read(rest)}, and may bear on the blocks"
         confirming, advice = table.offer(f"ignore={table.spans(rest)}"), "The rows give their order."
         table.assume("taking each block from its group and seats", though, table.place(rest[0]), (), confirming, advice)
     return table

@@ -133,7 +133,7 @@ def of_supervisors(table: Guess) -> None:
         taking = f"taking {table.shown(counts[0])} as the capacity"
         table.assume(taking, "it is not titled so", table.place(counts[0]), [unread], ways[0])
     else:
-        though = f"the column {some([table.shown(i) for i in counts])} is not read"
+        though = table.not_read(counts)
         table.assume(NO_LOADS, though, table.place(counts[0]), ways, unread)
 
 
@@ -179,7 +179,6 @@ def settle_unknown_title(table: Guess, men: int, has_lists: bool) -> None:
         if table.header and not table.is_keyed:
             table.assume(f"taking {table.shown(column)} as the capacity", "it is not titled so", place, [unread], seats)
     else:
-        columns = some([table.shown(i) for i in likely])
-        though = f"the column {columns} is not read, and {men:,} people then have {women:,} seats"
+        though = f"{table.not_read(likely)}, and {men:,} people then have {women:,} seats"
         ways = [table.offer("capacity", i) for i in likely[:3]], table.offer(f"ignore={table.spans(sorted(likely))}")
         table.assume(ONE_SEAT_EACH, though, place, *ways)
