@@ -32,6 +32,8 @@ _QUIETLY = 1.0
 
 def minimal_conflict(infeasible: Answer, deadline: Deadline) -> list[int]:
     """The constraints' numbers, in order."""
+    if infeasible.partition:
+        return []
     runner, run = infeasible.runner, infeasible.run
     suspects = list(range(len(infeasible.spec.statements)))
     with (

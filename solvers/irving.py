@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from constraints.market import Side
+from constraints.market.inverses import inverse_of
 from constraints.market.marriage import Vector
 from constraints.runtime.jit import Ints, Kernel, inlined
 
@@ -32,8 +33,10 @@ def stable_partition(people: Side) -> Ints:
     There is a stable matching just if there is no ring, and the partners are then one.
     """
     count, size, starts = len(people), len(people.entries), people.offsets[:-1]
-    positions = people.positions(people.entries, people.owners())
-    back = np.where(positions > 0, starts[people.entries] + positions - 1, size)
+    others, owners = people.entries.astype(np.int64), people.owners()
+    is_inverted = people.inverse is not None and people.cut is None
+    positions = inverse_of(people, size)[others * count + owners] if is_inverted else people.positions(others, owners)
+    back = np.where(positions > 0, (starts - 1)[others] + positions, size)
     table = _Table(people.entries, back, starts.copy(), starts.copy(), people.offsets[1:] - 1)
     _propose.sized(2 * size, size // 2)(table, np.full(count, -1))
     _rotate.sized(2 * size, size // 2)(table, np.zeros(count + 1, np.int64), np.full(count, -1))

@@ -47,9 +47,10 @@ def as_name(name: object) -> str:
     return str(text)
 
 
-def numbered_names(side: int, count: int) -> tuple[str, ...]:
+def numbered_names(side: int | None, count: int) -> tuple[str, ...]:
+    """Roommates have no side."""
     limits.require(count, limits.PEOPLE, "people on one side")
-    letter = "mw"[side]
+    letter = "p" if side is None else "mw"[side]
     # To join two texts is quicker than to spell a number.
     tens = [letter, *[f"{letter}{i}" for i in range(1, count // 10 + 1)]]
     return tuple([start + digit for start in tens for digit in "0123456789"][1 : count + 1])

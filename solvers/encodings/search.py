@@ -64,7 +64,8 @@ class Encoding(Protocol):
         """False only if no solution satisfies the question. True may be spurious."""
 
     def find(self, question: t.Condition) -> Vector | None:
-        """A solution that satisfies the question and lies within the depths, if there is one."""
+        """A solution that satisfies the question and lies within the depths, if there is one. For roommates it must
+        be the only question."""
 
     def better(self, costs: Sequence[Cost], values: Costs, guess: Marriage) -> Vector | None:
         """Where pairs may block: a solution whose costs come before the values. It must be the only question."""
@@ -231,6 +232,8 @@ class Search:
 
     def find(self, question: t.Condition = ANYTHING, likely: bool = True) -> Vector | None:
         """A solution that satisfies the question. `likely` says which answer to try for first."""
+        if self.spec.market.is_roommates:
+            return self.whole().find(question)
         while True:
             if not self._has_prefixes or (self._depths >= self._deepest).all():
                 return self._encoding.find(question)

@@ -175,7 +175,7 @@ def _roommates(taste: Taste, count: int, length: int) -> Market:
         owners, listed = np.divmod(np.union1d(pickers * count + picked, picked * count + pickers), count)
         parts = enumerate(np.split(listed, owners.searchsorted(everyone[1:])))
         rows = [taste(MEN, person, own, len(own)) for person, own in parts]
-    names, offsets = tuple(f"p{i + 1}" for i in range(count)), np.cumsum([0, *map(len, rows)])
+    names, offsets = numbered_names(None, count), np.cumsum([0, *map(len, rows)])
     people = Side(PEOPLE, names, names, offsets, np.concatenate(rows).astype(entry_type(count)))
     return assemble(people, people)
 

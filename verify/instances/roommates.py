@@ -10,6 +10,7 @@ from random import Random
 
 from constraints.errors import InputError
 from constraints.market import Market
+from constraints.market.names import numbered_names
 from constraints.spec import Spec
 from verify.instances.exhaustion import MOST_CASES
 from verify.instances.random_constraints import random_constraints
@@ -50,8 +51,8 @@ class Small:
         return told + " and no constraints" * bool(self._features.forms) if self._done else None
 
 
-def _names(size: int) -> list[str]:
-    return [f"p{i + 1}" for i in range(size)]
+def _names(size: int) -> tuple[str, ...]:
+    return numbered_names(None, size)
 
 
 def _sizes(features: Features, largest: int) -> range:

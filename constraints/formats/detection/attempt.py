@@ -114,6 +114,7 @@ class Attempt:
                 Part(part.source, replace(part.layout, header=header)), slot, Directory(others, ""), known
             )
         table.told = replace(part.layout, sheet=self.told[slot].sheet)
+        table.is_of_roommates = self.request.is_of_people
         table.used = {column_of(table, each) for each in self.criteria if slot == MEN}
         if long.is_marked(table) and table.shape in (None, "grid", "ranks", "scores"):  # To its user it is a grid.
             table.settle(shape="long", **{table.shape[:-1]: "number"} if table.shape in ("ranks", "scores") else {})
@@ -185,9 +186,10 @@ class Attempt:
             names.settle_among_own(first := self._frame(MEN, firsts, known))
             firsts = list(first.people)
         names.settle_among_own(table := self._frame(MEN, firsts, known))
-        table.is_of_roommates = True
         names.refuse_titles_as_names(table, known_from(table.mentions))
-        names.refuse_if_unnamed(table, table)
+        count = len(table.body.rows)
+        if table.header or list(table.people) not in ([str(i + first) for i in range(count)] for first in (0, 1)):
+            names.refuse_if_unnamed(table, table)  # As first choices, those would be each row's own number.
         rows.leave_out_strays(table, Directory(table.people, ""), known_from(table.mentions))
         return table
 

@@ -216,7 +216,10 @@ def _promised(places: list[Place], used: int, counts: Sequence[int]) -> list[Pla
     end = used + sum(counts)
     if len(places) < end:
         cause = f"the header promises {sum(counts)} lists, but only {len(places) - used} lines follow"
-        raise InputError(cause, places[0])
+        could_be_one_pool = len(counts) == 2 and len(places) - used == counts[0] == counts[1]
+        raise InputError(
+            cause, places[0], "If they are roommates, give --format roommates." if could_be_one_pool else None
+        )
     for extra in places[end : end + 1]:
         if extra.line == (places[end - 1].line or 0) + 1 and _ROW.fullmatch(extra.text or ""):
             raise InputError("there are more lists than the header promises", extra, "Notes follow a blank line.")

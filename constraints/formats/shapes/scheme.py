@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from constraints.cautions import caution, short
-from constraints.errors import InputError, Place
+from constraints.errors import Faults, InputError, Place
 from constraints.formats.coding import firsts, looked_up
 from constraints.formats.draft import Cell, Draft, People
 from constraints.formats.layout import Layout, spelled
@@ -19,6 +19,7 @@ from constraints.formats.shapes.people import Roll, roll_of
 from constraints.formats.shapes.table import Table
 from constraints.formats.sheets.sources import Source
 from constraints.market import MEN, WOMEN
+from constraints.market.market import lists_self
 from constraints.market.names import PEOPLE, Directory, tidy
 from constraints.market.traits import Column, folded
 from constraints.runtime.jit import Ints
@@ -77,8 +78,9 @@ def read(scheme: Scheme) -> Reading:
         (part.table(place) if part else None for place, part in enumerate(scheme.parts)),
     )
     assert his is not None
+    his.is_of_roommates = scheme.words[MEN] == PEOPLE
     men = roll_of(his, scheme.words[MEN])
-    if men.word == PEOPLE:
+    if his.is_of_roommates:
         return _of_roommates(men, draft)
     women = roll_of(hers or theirs or listed.table_of_women(his), scheme.words[WOMEN])
     own = [roll_of(theirs, women.word)] if hers and theirs else []
@@ -125,9 +127,12 @@ def read(scheme: Scheme) -> Reading:
 
 
 def _of_roommates(people: Roll, draft: Draft) -> Reading:
-    people.table.is_of_roommates = True
     listings = listings_of(people, people, draft.faults)
+    for person in listings.owners[listings.owners == listings.listed][: Faults.CAP + 1].tolist():
+        draft.faults.add(lists_self(people.names[person]).placed(people.locate(person)))
     draft.faults.raise_any()
+    if not people.names:
+        caution(f"{people.table.file}: there are no people")
     draft.people = [People(side_of(people, people, listings), people.locate)] * 2
     draft.columns, draft.capacities = (_further(people, draft), {}), seats.stated_in(people)
     draft.places = [

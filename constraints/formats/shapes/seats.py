@@ -26,6 +26,7 @@ def stated_in(roll: Roll) -> list[tuple[Cell, Cell]]:
             f"If each of them takes several partners, add places={roll.table.called(column or 0)} to their layout."
         )
         hint = f"The side with capacities goes second, as --women. {several}"
+        hint = "Roommates share in pairs." if roll.table.is_of_roommates else hint
         raise InputError(f"the {roll.word} have no capacities", roll.locate(i, column), hint)
     return []
 

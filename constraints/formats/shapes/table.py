@@ -139,7 +139,7 @@ class Table:
     def owners(self) -> Sequence[str]:
         """Each row's name."""
         if self.layout.no_names:
-            return numbered_names(self.side, len(self.body.rows))
+            return numbered_names(None if self.is_of_roommates else self.side, len(self.body.rows))
         columns = [self.body.column(i) for i in self.names]
         return (
             columns[0] if len(columns) == 1 else [" ".join(filter(None, each)) for each in zip(*columns, strict=True)]

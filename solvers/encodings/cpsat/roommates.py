@@ -1,6 +1,6 @@
 """Roommates for CP-SAT: a Boolean for each acceptable pair, and one at each entry for "has a partner by here".
 
-Stability is one clause for each pair: one of the two has a partner by there. If some pairs may block, the clause gets
+Stability is one clause for each pair: they are partners, or one has a better. If some pairs may block, the clause gets
 one more literal, and those are counted. `ceilings` on the regrets lose no matching that lies within them.
 """
 
@@ -44,11 +44,12 @@ class Roommates(Conditions):
         had = np.where(np.diff(self._owner, prepend=-1) > 0, ~bulk.true, np.roll(has, 1))
         for clause in ((~had, has), (~self._chosen, has), (~self._chosen, ~had), (~has, had, self._chosen)):
             bulk.clauses(self._rank, *clause)
+        self._excuses = self._chosen[self._ends[0]], *had[self._ends]
         cut = ceilings < people.highest
         lasts = np.where(np.diff(self._starts) > 0, np.append(has, 0)[self._starts[1:] - 1], ~bulk.true)
         bulk.clauses(ceilings[cut], lasts[cut])
         if problem.blocking == 0:
-            bulk.clauses(self._rank[self._ends[0]], *has[self._ends])
+            bulk.clauses(self._rank[self._ends[0]], *self._excuses)
         bulk.write()
         self._regrets: dict[int, Bounded] = {}
         if problem.blocking:
@@ -59,7 +60,7 @@ class Roommates(Conditions):
         """A number that can be as low as that of the pairs that block, and no lower."""
         bulk = Bulk(self.model, self._deadline)
         blocks = bulk.booleans(self._ends.shape[1])
-        bulk.clauses(self._rank[self._ends[0]], blocks, *self._has[self._ends])
+        bulk.clauses(self._rank[self._ends[0]], blocks, *self._excuses)
         bulk.write()
         return Bounded(cp_model.LinearExpr.sum(list(map(self._literal, blocks.tolist()))), 0, len(blocks))
 

@@ -60,7 +60,10 @@ class Encoding:
     def find(self, question: t.Condition) -> Vector | None:
         prefix = self._prefix
         implied = self._priced(prefix, question) if isinstance(prefix, Couples) and prefix.facts else "true"
-        found = prefix.script.satisfiable(f"(and (not {prefix.open}) {formula(question, prefix)} {implied})")
+        asked = f"(and (not {prefix.open}) {formula(question, prefix)} {implied})"
+        if isinstance(prefix, Roommates):
+            prefix.script.prefer_sat()
+        found = prefix.script.satisfiable(asked)
         return prefix.matching()[0] if found else None
 
     def better(self, costs: Sequence[Cost], values: Costs, guess: Marriage) -> Vector | None:

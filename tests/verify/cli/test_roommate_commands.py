@@ -71,6 +71,26 @@ def test_a_mapping_and_a_stated_layout(write):
     assert load_people(file, people_layout="scores").market == load(HOUSE).market
 
 
+@pytest.mark.parametrize(
+    ("text", "layout", "first"),
+    [
+        ("1,2,3\n2,3,1\n3,1,2\n", None, {"1": ("2", "3")}),
+        ("2,3\n3,1\n1,2\n", "lists; no-names", {"p1": ("p2", "p3")}),
+        ("0,2,1\n2,0,1\n1,2,0\n", "ranks; no-names", {"p1": ("p3", "p2")}),
+    ],
+)
+def test_numbered_people(text, layout, first, write):
+    assert (
+        first.items() <= dict(load_people(write("a.csv", text), people_layout=layout, strict=True).market.men).items()
+    )
+
+
+def test_a_column_for_each_person_is_offered(write):
+    said = r"(?s):4:.*Dee lists themselves.*--people-layout transposed"
+    with pytest.raises(InputError, match=said), warnings.catch_warnings(action="ignore"):
+        load_people(write("a.csv", "Ada,Ben,Cem,Dee\nBen,Cem,Ada,Ada\nCem,Ada,Ben,Ben\nDee,Dee,Dee,Cem\n"))
+
+
 @pytest.mark.parametrize("format", ["llp", "json"])
 def test_what_is_written_reads_back(format):
     market = Market.of_people({"people": [["men", "ties"]], "men": ["people"], "ties": ["people", "men"]})

@@ -52,9 +52,7 @@ def command(
     """Find the least solution: the best for those who apply."""
     result_views.check_ending(output, bom)
     if certificate and (optimize or relax):
-        raise InputError(
-            f"a certificate is for the least or the greatest solution, not for --{'relax' if relax else 'optimize'}"
-        )
+        raise InputError(f"a certificate cannot show an optimum, so it is not for --{'relax' if relax else 'optimize'}")
     spec, deadline = inputs.spec(start, output, certificate, relax=relax), Deadline(timeout)
     require_plain(spec, cast(Any, mechanism), certificate=certificate)
     named: dict[str, Any] = {

@@ -66,7 +66,7 @@ def command(
         )
     elif certificate is not None and result is None:
         if optimize or relax or any_solution:
-            raise InputError("a certificate is about the least or the greatest solution", hint="Give --result FILE.")
+            raise InputError("a certificate does not go with --optimize, --relax or --any", hint="Give --result FILE.")
         judgement = verify_certificate(spec, Certificate.load(certificate), greatest=greatest, timeout=timeout)
     else:
         raise InputError(

@@ -14,7 +14,7 @@ from constraints.formats.detection.guess import Guess, Known, ambiguous, in_word
 from constraints.formats.layout import spelled
 from constraints.formats.numbers import is_number, typed_whole
 from constraints.formats.wording import is_nothing, label
-from constraints.market.names import Directory
+from constraints.market.names import Directory, numbered_names
 
 _MOMENT = re.compile(
     r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T,].*)?|.*\d:\d\d\b.*|\d\d?\W+\w+\W+\d{4}|\w+ \d\d?, \d{4}|\d{5}\.\d+"
@@ -192,9 +192,10 @@ def refuse_if_unnamed(table: Guess, other: Guess | None) -> None:
         is_unnamed = is_unnamed and other is not None and not other.mentions() & set(map(str.casefold, table.people))
     if is_unnamed:
         cells, skip = [*filter(None, body.rows[0])], f"; from={body.numbers[0]}" * bool(table.header)
+        first = numbered_names(None if table.is_of_roommates else table.side, 1)[0]
         offers = [
             table.offer("name", table.name, f"With names, {short(cells[0])} lists {in_words(cells[1:])}"),
-            table.offer(f"lists; no-names{skip}", reading=f"Without, {'mw'[table.side]}1 lists {in_words(cells)}"),
+            table.offer(f"lists; no-names{skip}", reading=f"Without, {first} lists {in_words(cells)}"),
         ]
         if all(map(is_number, cells)):
             offers.append(table.offer(f"ranks; no-names{skip}", reading="As a grid, these are ranks, or scores"))
