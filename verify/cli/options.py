@@ -230,6 +230,8 @@ class Inputs:
         (men, _), (women, _), request = self.table(MEN), self.table(WOMEN), self.request
         if self.file is None and men is not None:
             return catalogue.read_sides(men, women, request, self.strict)
+        if self.people is not None:
+            raise InputError("give a SPEC or --people FILE, but not both")
         if self.file is None or self.has_tables:
             raise InputError(
                 "give a SPEC, or else --men FILE and --women FILE",
