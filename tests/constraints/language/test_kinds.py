@@ -260,9 +260,8 @@ def test_compile_speaks_in_groups():
 def test_a_quota_is_told_in_plain_words(text, said):
     result, told = solve(spec := SPEC.adding(text)), explain(spec)
     assert result.status == "infeasible"
-    assert (
-        (said in result.note and said in told.steps[-1]) if said else "only choose" not in f"{result.note}{told.steps}"
-    )
+    last = told.steps[-2 if text.startswith("count") else -1]  # After a count comes the word on reserves.
+    assert (said in result.note and said in last) if said else "only choose" not in f"{result.note}{told.steps}"
 
 
 def test_rank_is_judged_in_the_drawn_lists():

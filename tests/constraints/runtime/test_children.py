@@ -109,8 +109,8 @@ def kill_children(module):
 
 @pytest.mark.parametrize(("victim", "module", "other"), [("z3", "smt.enc", "cpsat"), ("cpsat", "cpsat.enc", "z3")])
 def test_a_dead_solver_leaves_the_answer_and_the_other_verdicts(victim, module, other, monkeypatch):
-    spec, hints_of = generate("uniform", 200), judges.hints_of
-    monkeypatch.setattr(judges, "hints_of", lambda run: kill_children(module) or hints_of(run))
+    spec, hints_on = generate("uniform", 200), judges.hints_on
+    monkeypatch.setattr(judges, "hints_on", lambda *given: kill_children(module) or hints_on(*given))
     checked = check(spec)
     assert checked.checks == {victim: "unknown", other: "confirmed", "certificate": "confirmed"}
     assert (checked.status, checked.matching) == ("unknown", solve(spec).matching)

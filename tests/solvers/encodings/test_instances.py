@@ -52,8 +52,8 @@ FOR_Z3 = {
     "one man twice": (MEN, "hold", [[2], [NO], [0, 3], [0, 0]], [[2], [NO], [0, 0], [0, 0]]),
     "an heir to nothing": (MEN, "hold", [[2], [NO], [0, 3], [0, 0]], [[2], [YES], [0, 3], [0, 0]]),
     "another woman's men": (MEN, "hold", [[3, 2], [NO, YES], [0, 3], [0, 0]], [[3, 6], [NO, YES], [0, 3], [0, 0]]),
-    "one arrival twice": (MEN, "seats", [[], [0, 3], [], [], []], [[], [0, 0], [], [], []]),
-    "more arrivals than seats": (MEN, "seats", [[], [0, 3, 7], [], [], []], [[], [0, 3, 6], [], [], []]),
+    "one arrival twice": (MEN, "seats", [[], [0, 3], [], [], [], []], [[], [0, 0], [], [], [], []]),
+    "more arrivals than seats": (MEN, "seats", [[], [0, 3, 7], [], [], [], []], [[], [0, 3, 6], [], [], [], []]),
 }
 
 TWO_MEN = [[2], [YES], [0, 3], [0, 0], [0, 0], [NO]]
@@ -75,7 +75,7 @@ FOR_CPSAT = {
     "a row of another woman": (MEN, "hold", TWO_MEN, [[2], [YES], [0, 4], *TWO_MEN[3:]]),
     "a run of two women": (MEN, "hold", TWO_HOLDS, [[3, 7], *TWO_HOLDS[1:]]),
     "a row counted too soon": (MEN, "hold", TWO_HOLDS, [[1, 2], *TWO_HOLDS[1:]]),
-    "more waiters than seats": (MEN, "seats", [[], [0, 3, 7], [], [], []], [[], [0, 3, 6], [], [], []]),
+    "more waiters than seats": (MEN, "seats", [[], [0, 3, 7], [], [], [], []], [[], [0, 3, 6], [], [], [], []]),
 }
 
 
@@ -97,7 +97,7 @@ def test_a_near_miss_is_refused(offered, lead, family, right, wrong):
     [
         (MEN, "hold", [[2], [YES], [0, 3, 6], [0] * 3, [0] * 3, [YES]], {"notion": "strong"}),
         (WOMEN, "fill", [[2], [YES], [0], [0], [0]], {"depths": (1, 3, 3)}),
-        (WOMEN, "seats", [[], [], [], [], [0]], {"depths": (2, 3, 3)}),
+        (WOMEN, "seats", [[], [], [], [], [0], []], {"depths": (2, 3, 3)}),
     ],
 )
 def test_a_choice_needs_its_notion_and_all_its_rows(lead, family, columns, setting):
