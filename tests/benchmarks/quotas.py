@@ -69,7 +69,10 @@ def supervisors(_):
     blank = {project: [] for project in owners}
     (ours,) = side_by_side(lambda: solve(Market(students, blank, seats | loads, supervisors=lists, offers=offers)))
     theirs = once(
-        by_matching, lambda: StudentProjectAllocation(dictionary=numbered).get_stable_matching()["student_sided"]
+        by_matching,
+        lambda: StudentProjectAllocation(dictionary=numbered, optimised_side="students").get_stable_matching()[
+            "student_sided"
+        ],
     )
     for name, peer in zip(("`matching`", "`algmatch`"), theirs, strict=True):
         assert ours.answer.matching == {student: peer.answer.get(student) or None for student in students}
