@@ -16,7 +16,7 @@ LONG_FROM = 10_000
 """The entries of a side from which any of this pays."""
 
 _STRAYS = 1 << 16
-"""Cells past the last row, so that any 16-bit number can be stored with no test of its range."""
+"""The fewest cells in the row that lists go through, so that any 16-bit number can be stored with no test of its range."""
 
 
 def inverse_of(side: Side, size: int) -> Ints:
@@ -35,47 +35,48 @@ def is_invertible(side: Side, size: int, keep: bool) -> bool:
 
 
 def _inverted(side: Side, size: int, keep: bool) -> Ints | None:
-    """None if some list is faulty. Unless the table is to be kept, one row serves a thread's lists in turn, and only
-    marks who is there. Whole words are the quickest to store."""
+    """None if some list is faulty. The table is empty unless it is to be kept."""
     entries, width, cuts = side.entries, len(side.others), (0, len(side) // 2, len(side))
     # A loop with one store for each entry is half as fast again if it loads four entries at a time.
     fours = np.zeros(0, np.int64)
     if entries.dtype.str == "<i2" and entries.ctypes.data % 8 == 0 and len(entries) >= LONG_FROM:
         fours = entries[: len(entries) // 4 * 4].view(np.int64)
-    cells = width * (len(side) if keep else 1)
-    table = np.zeros(cells + _STRAYS * bool(len(fours)), entries.dtype if keep else np.int32)
-    tables, invert = (table, table if keep else table.copy()), _invert.sized(size, size // 5)
-    lists = side.offsets, entries, fours, width, width * keep
-    are_valid = both(lambda half: invert(*lists, cuts[half], cuts[half + 1], tables[half]), size)
-    return table[:cells] if all(are_valid) else None
+    table, invert = np.empty(width * len(side) * keep, entries.dtype), _invert.sized(size, size // 5)
+    rows = np.zeros((2, max(width, _STRAYS)), np.int32)
+    are_valid = both(lambda i: invert(side.offsets, entries, fours, width, cuts[i], cuts[i + 1], rows[i], table), size)
+    return table if all(are_valid) else None
 
 
 @Kernel
 def _invert(
-    offsets: Ints, entries: Ints, fours: Ints, width: int, stride: int, first: int, last: int, table: Ints
+    offsets: Ints, entries: Ints, fours: Ints, width: int, first: int, last: int, row: Ints, table: Ints
 ) -> bool:
-    """Stops at the first list that fills fewer cells of its row than it has entries."""
+    """Each list goes through one row of whole words, which stays in the cache and is the quickest to store to.
+
+    Stops at the first list that fills fewer cells than it has entries.
+    """
     for person in range(first, last):
         start, end = offsets[person], offsets[person + 1]
-        row, words = table[person * stride :], fours[(start + 3) // 4 : end // 4]
+        words, kept = fours[(start + 3) // 4 : end // 4], table[person * width : (person + 1) * width]
         head = done = min(-start % 4, end - start)
-        for i in range(len(words) if stride else 0):
+        for i in range(len(words) if len(kept) else 0):
             word = words[i]
             row[word & 0xFFFF], row[word >> 16 & 0xFFFF] = done + 1, done + 2
             row[word >> 32 & 0xFFFF], row[word >> 48 & 0xFFFF] = done + 3, done + 4
             done += 4
-        for i in range(0 if stride else len(words)):
+        for i in range(0 if len(kept) else len(words)):
             word = words[i]
             row[word & 0xFFFF] = row[word >> 16 & 0xFFFF] = row[word >> 32 & 0xFFFF] = row[word >> 48 & 0xFFFF] = 1
         for i in range(end - start - 4 * len(words)):
             k = i if i < head else i + 4 * len(words)
             if 0 <= entries[start + k] < width:
                 row[entries[start + k]] = k + 1
+        for k in range(len(kept)):
+            kept[k] = row[k]
         filled = 0
         for k in range(width):
             filled += row[k] != 0
+            row[k] = 0
         if filled & 0xFFFFFFFF != end - start:  # The mask lets the compiler count in narrow lanes.
             return False
-        for k in range(0 if stride else width):
-            row[k] = 0
     return True
