@@ -48,7 +48,7 @@ class Contest:
         count, sizes = len(state.levels), state.sizes
         self._receiver = receiver = np.repeat(np.arange(len(sizes)), sizes)
         slots = np.arange(len(receiver)) + (lists.heap_offsets[:-1] - sizes.cumsum() + sizes)[receiver]
-        self._standing = state.heaps[slots]
+        self._standing = state.heaps[slots] >> 32
         entry = lists.receiver_offsets[receiver] + self._standing - 1
         self._leader = leader = lists.receiver_entries[entry].astype(np.int64)
         self._position = state.sources[entry].astype(np.int64)

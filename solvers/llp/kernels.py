@@ -63,7 +63,7 @@ class State(NamedTuple):
     needs: Ints  # The level that constraints require of each leader,
     reasons: Ints  # and the predicate that requires it.
     bars: Ints
-    heaps: Ints  # For each receiver, the positions of those whom she holds, worst first.
+    heaps: Ints  # For each receiver, those whom she holds, worst first, each as a `_suitor`.
     sizes: Ints
     waiting: Ints  # A ring of the leaders who may be forbidden.
     is_waiting: Ints
@@ -107,6 +107,12 @@ class Frontier(NamedTuple):
     who: Ints
     to: Ints
     why: Ints
+
+
+@inlined
+def _suitor(standing: int, leader: int) -> int:
+    """Both in one number. To find the leader in her list instead would be a wait for memory."""
+    return standing << 32 | leader
 
 
 @inlined
@@ -230,19 +236,19 @@ def is_open(state: State) -> bool:
 
 
 @inlined
-def _hold(lists: Lists, state: State, receiver: int, standing: int) -> None:
+def _hold(lists: Lists, state: State, receiver: int, suitor: int) -> None:
     base, at = lists.heap_offsets[receiver], state.sizes[receiver]
     state.sizes[receiver] += 1
-    while at > 0 and state.heaps[base + (at - 1) // 2] < standing:
+    while at > 0 and state.heaps[base + (at - 1) // 2] < suitor:
         state.heaps[base + at] = state.heaps[base + (at - 1) // 2]
         at = (at - 1) // 2
-    state.heaps[base + at] = standing
+    state.heaps[base + at] = suitor
 
 
 @inlined
 def _release_worst(lists: Lists, state: State, receiver: int) -> None:
     base, size = lists.heap_offsets[receiver], state.sizes[receiver] - 1
-    leader = lists.receiver_entries[lists.receiver_offsets[receiver] + state.heaps[base] - 1]
+    leader = state.heaps[base] & 0xFFFFFFFF
     state.sizes[receiver] = size
     last, at, child = state.heaps[base + size], 0, 1
     while child < size:
@@ -260,15 +266,15 @@ def _release_worst(lists: Lists, state: State, receiver: int) -> None:
 
 
 @inlined
-def _update(lists: Lists, state: State, circuit: Circuit, receiver: int, standing: int, bar: int) -> None:
-    """The receiver takes a proposal (unless `standing` is 0) and lowers her bar to `bar` or further."""
+def _update(lists: Lists, state: State, circuit: Circuit, receiver: int, suitor: int, bar: int) -> None:
+    """The receiver takes a proposal (unless `suitor` is 0) and lowers her bar to `bar` or further."""
     state.counters[SLACK] += _demand(lists, state, receiver)
-    if standing:
-        _hold(lists, state, receiver, standing)
+    if suitor:
+        _hold(lists, state, receiver, suitor)
     top, capacity = lists.heap_offsets[receiver], lists.capacities[receiver]
     while state.sizes[receiver]:
         # With a leader too many her worst rank must go. Under strong stability it can stay while she needs any of it.
-        worst = _rank(lists, receiver, state.heaps[top])
+        worst = _rank(lists, receiver, state.heaps[top] >> 32)
         spared = state.crowds[lists.receiver_offsets[receiver] + worst - 1] if lists.ties == STRONG else 1
         if worst <= bar and state.sizes[receiver] - spared < capacity:
             bar = worst if state.sizes[receiver] >= capacity else bar
@@ -300,7 +306,7 @@ def _land(lists: Lists, state: State, circuit: Circuit, leader: int, level: int,
                     state.sources[lists.receiver_offsets[receiver] + standing - 1] = position
                     state.crowds[lists.receiver_offsets[receiver] + rank - 1] += 1
                 state.holds[leader] += 1
-                _update(lists, state, circuit, receiver, standing, state.bars[receiver])
+                _update(lists, state, circuit, receiver, _suitor(standing, leader), state.bars[receiver])
     enqueue(state, circuit, circuit.leaves[leader])
 
 

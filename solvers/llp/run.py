@@ -184,7 +184,7 @@ class Run:
             return lists.his[lists.kept == 1], lists.hers[lists.kept == 1]
         receivers = np.repeat(np.arange(len(sizes := self.state.sizes)), sizes)
         at = np.arange(len(receivers)) + (lists.heap_offsets[:-1] - sizes.cumsum() + sizes)[receivers]
-        leaders = lists.receiver_entries[lists.receiver_offsets[receivers] + self.state.heaps[at] - 1]
+        leaders = self.state.heaps[at] & 0xFFFFFFFF
         return (leaders, receivers) if self.levels.lead == MEN else (receivers, leaders)
 
     def _contest(self) -> Contest:
