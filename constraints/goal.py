@@ -15,6 +15,7 @@ from constraints.language import tree as t
 from constraints.language.evaluate import holds, value
 from constraints.language.known import person_of
 from constraints.language.objectives import Cost, Objective, cost, reported
+from constraints.language.resolve import Resolver
 from constraints.market import MEN, WOMEN, Market
 from constraints.market.marriage import Marriage
 from constraints.spec import Spec, Start, posed
@@ -72,15 +73,24 @@ class Goal:
         return ("blocking", *own) if self.relax == "stability" else tuple(own)
 
     @cached_property
-    def _clauses(self) -> list[tuple[t.Condition, str | None]]:
-        """Each with its constraint's text, if it is the whole of that."""
-        statements = self.spec.written_out(anew=True).statements
-        return [(clause, None if each.clauses[1:] else each.text) for each in statements for clause in each.clauses]
+    def _clauses(self) -> list[tuple[t.Condition, t.Node | str]]:
+        """Each with what shows it: its constraint's text, if it is the whole of that."""
+        found: list[tuple[t.Condition, t.Node | str]] = []
+        size = 0
+        for each in self.spec.statements:
+            resolver = Resolver(self.spec.market, self.spec.traits, each.source, size, fold=False)
+            try:
+                own = resolver.clauses(each.condition, {})
+            except InputError as error:
+                raise error.placed(each.source.place() if each.source else None) from None
+            found += [(own[0][0], each.text)] if len(own) == 1 else own
+            size = resolver.size
+        return found
 
     def violated(self, marriage: Marriage) -> tuple[str, ...]:
         """The clauses that a candidate breaks."""
         clauses = self._clauses if self.relax == "constraints" else ()
-        return tuple(text or str(clause) for clause, text in clauses if not holds(clause, marriage))
+        return tuple(str(shown) for clause, shown in clauses if not holds(clause, marriage))
 
     def blocking_pairs(self, marriage: Marriage) -> list[tuple[int, int]]:
         return marriage.blocking_pairs(self.spec.notion)

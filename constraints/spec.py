@@ -239,13 +239,10 @@ class Spec:
             self.statements = tuple(anew)
         return self
 
-    def written_out(self, anew: bool = False) -> Spec:
-        """This spec with no quantifier folded, which is how certificates of version 1 number its clauses.
-
-        `anew`, each clause also prints as shortly as it was written.
-        """
+    def written_out(self) -> Spec:
+        """This spec with no quantifier folded, which is how certificates of version 1 number its clauses."""
         given = [each.source or each.condition for each in self.statements]
-        return self._with(_statements(self, given, fold=False), self.start) if anew or self.is_folded else self
+        return self._with(_statements(self, given, fold=False), self.start) if self.is_folded else self
 
     @property
     def is_folded(self) -> bool:

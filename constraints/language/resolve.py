@@ -75,6 +75,33 @@ class Resolver:
                 self.known.people(node.group, {}, node.at)
         return self._condition(condition, {})
 
+    def clauses(self, node: t.Condition, scope: Scope, is_guarded: bool = False) -> list[tuple[t.Condition, t.Node]]:
+        """Each conjunct that can be broken, resolved and as it is to be shown. One that is known to be false hides no
+        other, as it would in `resolved`. It still guards those after it: any that cannot be worked out is left out."""
+        found: list[tuple[t.Condition, t.Node]] = []
+        try:
+            if self._is_known(node) and self.known.reader(node)(scope):
+                return []
+            match node:
+                case t.And(parts):
+                    for part in parts:
+                        broken = self.clauses(part, scope, is_guarded)
+                        is_guarded |= bool(broken) and self._is_known(part)
+                        found += broken
+                case t.Quantified("all", body):
+                    for each in self.known.loops.scopes(node, scope):
+                        found += self.clauses(body, each, is_guarded)
+                case t.Implies(premise, conclusion) if self._is_known(premise):
+                    found = self.clauses(conclusion, scope, is_guarded) if self.known.reader(premise)(scope) else []
+                case _:
+                    said = _with_people(node, scope) if self._is_known(node) else None
+                    found = [(own, own if said is None else said) for own in conjuncts(self._condition(node, scope))]
+        except InputError:
+            if not is_guarded:
+                raise
+        self._check_limits()
+        return found
+
     def _least_size(self, node: t.Node) -> int:
         """How many nodes it makes at the least, to refuse it in good time. A shared subtree is measured once."""
         if id(node) not in self._least_sizes:

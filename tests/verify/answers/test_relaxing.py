@@ -221,6 +221,24 @@ def minimum_sizes(students, least=3):
     return spec.adding(f"all(count(married(m, w) for m in men) >= {least} for w in women)")
 
 
+@pytest.mark.parametrize(
+    ("constraint", "violated"),
+    [
+        ("regret(a) == 2 and regret(b) == 2 and rank(a, x) == 2", ["rank(a, x) == 2"]),
+        ("all(rank(m, x) == 3 and regret(m) == 2 for m in men)", ["rank(a, x) == 3", "rank(b, x) == 3"]),
+        ("all(rank(m, x) == 3 for m in men) and regret(a) == 2", ["rank(a, x) == 3", "rank(b, x) == 3"]),
+        ('b.least != "" and regret(b) >= b.least and regret(a) >= a.least', ['b.least != ""']),
+    ],
+)
+def test_a_clause_that_is_always_false_hides_no_other(constraint, violated):
+    market = Market({"a": ["x", "y"], "b": ["y", "x"]}, {"x": ["b", "a"], "y": ["a", "b"]})
+    spec = Spec(market, [constraint], attributes={"a": {"least": 2}})
+    result = solve(spec, relax="constraints")
+    assert (result.matching, result.objective) == ({"a": "y", "b": "x"}, len(violated))
+    assert list(result.violated) == violated
+    assert verify(spec, {"a": "x", "b": "y"}, relax="constraints").status == "not-optimal"
+
+
 def test_no_prices_change_a_verdict(monkeypatch):
     spec, rng = (
         generate("master-list", "7x3", capacity=3).adding("count(married(m, w3) for m in men) >= 2"),
