@@ -36,9 +36,9 @@ class Appeals:
         self.cutoffs = pools.cutoffs[self._deciding] * (self.reasons >= REASONS.index("limit"))
         """0 if there is none."""
         if may_block:
-            blocks = np.isin(
-                his * len(women) + hers, [m * len(women) + w for m, w in marriage.blocking_pairs(spec.notion)]
-            )
+            pairs = marriage.blocking_pairs(spec.notion)
+            pairs += [pair[::-1] for pair in pairs if spec.market.is_roommates]
+            blocks = np.isin(his * len(women) + hers, [m * len(women) + w for m, w in pairs])
             self.reasons[blocks], self.cutoffs[blocks] = REASONS.index("blocking"), 0
 
     @classmethod

@@ -158,3 +158,10 @@ def test_the_command_prints_and_writes_the_rows(llp):
     )
     with pytest.raises(InputError, match="Did you mean"):
         explain(load(SPECS / "market.llp"), "Petre")
+
+
+def test_each_of_two_roommates_is_told_that_they_block():
+    spec = load(SPECS / "roommates" / "ring.llp")
+    [pair] = solve(spec, relax="stability").blocking_pairs
+    for one, other in (pair, pair[::-1]):
+        assert f"{other} would have {one}, so they are a blocking" in explain(spec, one, relax="stability").steps[-1]
