@@ -92,18 +92,6 @@ def ranks_from(opens: np.typing.NDArray[np.bool_], offsets: Ints, dtype: np.dtyp
     return ranks.astype(dtype, copy=False)
 
 
-def closed_up(side: Side) -> Side:
-    """Without the entries that are cut."""
-    if side.struck is None:
-        return side
-    kept = (~side.struck).nonzero()[0]
-    offsets, ranks = kept.searchsorted(side.offsets), None
-    if side.ranks is not None:
-        opens = (np.diff(side.owners()[kept], prepend=-1) != 0) | (np.diff(side.ranks[kept], prepend=-1) != 0)
-        ranks = ranks_from(opens, offsets, side.entries.dtype)
-    return Side(side.word, side.names, side.others, offsets, side.entries[kept], side.capacities, ranks)
-
-
 def with_stars_filled(men: Side, women: Side) -> tuple[Side, Side]:
     """Puts in the place of each EVERYONE_ELSE those whom it stands for, in the order of their own side."""
     starred = [side.owners()[side.entries < 0] if side.entries.min(initial=0) < 0 else None for side in (men, women)]

@@ -27,7 +27,6 @@ from constraints.market.listings import (
     STAR,
     Listing,
     Lists,
-    closed_up,
     exact_listing,
     ranks_from,
     with_stars_filled,
@@ -230,10 +229,6 @@ class Market:
     def whole(self) -> Market:
         """With nothing struck out."""
         return self if self.struck is None else assemble(self.men.whole, self.women.whole, self.quotas)
-
-    def without_struck(self) -> Market:
-        """With the same stable matchings and nothing struck: the men's lists close up, and so do their positions."""
-        return self if self.struck is None else assemble(closed_up(self.men), self.women.whole, self.quotas)
 
     @property
     def words(self) -> tuple[str, str]:

@@ -70,7 +70,9 @@ class Encoding:
 
     def better(self, costs: Sequence[Cost], values: Costs, guess: Marriage) -> Vector | None:
         vector, bounds, is_proved = self.best(costs, guess)
-        if bounds is None or bounds >= values:
+        if bounds is None or bounds > values:
+            raise Undecided("its exact encoding has no room for the matching that is claimed")
+        if bounds == values:
             return None
         if not is_proved:
             raise Undecided("the time ran out")

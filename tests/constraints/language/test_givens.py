@@ -98,7 +98,6 @@ def test_everyone_heeds_the_struck_pairs(kind, greatest):
         assert result.vector is None or [result.vector] == case.extremes(greatest)
         if not greatest:
             assert sorted(map(repr, Lattice(spec))) == sorted(map(repr, case.solutions()))
-            assert Lattice(spec.market.without_struck(), ties=case.ties).count() == len(case.stable)
         seen[case.stable != before.stable] += 1
     assert seen[True] >= 3
 
