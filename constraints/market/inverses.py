@@ -16,7 +16,7 @@ LONG_FROM = 10_000
 """The entries of a side from which any of this pays."""
 
 _STRAYS = 1 << 16
-"""The fewest cells in the row that lists go through, so that any 16-bit number can be stored with no test of its range."""
+"""The fewest cells in a row, so that any 16-bit number can be stored with no test of its range."""
 
 
 def inverse_of(side: Side, size: int) -> Ints:

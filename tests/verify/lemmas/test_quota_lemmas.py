@@ -4,7 +4,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from constraints import InputError, loads
+from constraints import InputError, Market, loads
 from constraints.market.marriage import Marriage
 from solvers.lattice import order
 from tests import quota_cases
@@ -53,7 +53,10 @@ def test_no_lemma_speaks_of_quotas_that_it_does_not_name(kind):
 def test_a_struck_pair_is_as_if_she_did_not_list_him(options):
     whole = generate("irving-leather", 4, **options)
     spec = whole.giving(["forbid(m1, w1)", "forbid(m3, w2)", "married(m4, w3)"][: 2 + (not options)])
-    assert Instance(spec).stable == Instance(spec.market.without_struck()).stable != Instance(whole).stable
+    men, women = spec.market.sides
+    struck = {(men.names[m], women.names[w]) for m, w in zip(*spec.market.struck, strict=True)}
+    deleted = Market({m: [w for w in row if (m, w) not in struck] for m, row in men.items()}, women)
+    assert Instance(spec).stable == Instance(deleted).stable != Instance(whole).stable
     results = {each.name: each for each in run_lemmas(CATALOGUE, spec=spec)}
     assert [name for name, each in results.items() if each.status == "refuted" != each.expected] == []
     assert results["choice-linear"].status == "holds" and results["one-last-choice"].instances == 0
