@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from constraints import InputError, Market, loads
+from constraints.market.market import assemble
 from constraints.market.marriage import Marriage
 from solvers.lattice import order
 from tests import quota_cases
@@ -55,7 +56,8 @@ def test_a_struck_pair_is_as_if_she_did_not_list_him(options):
     spec = whole.giving(["forbid(m1, w1)", "forbid(m3, w2)", "married(m4, w3)"][: 2 + (not options)])
     men, women = spec.market.sides
     struck = {(men.names[m], women.names[w]) for m, w in zip(*spec.market.struck, strict=True)}
-    deleted = Market({m: [w for w in row if (m, w) not in struck] for m, row in men.items()}, women)
+    his = Market({m: [w for w in row if (m, w) not in struck] for m, row in men.items()}, women).men
+    deleted = assemble(his.with_capacities(men.capacities), women.whole, spec.market.quotas)
     assert Instance(spec).stable == Instance(deleted).stable != Instance(whole).stable
     results = {each.name: each for each in run_lemmas(CATALOGUE, spec=spec)}
     assert [name for name, each in results.items() if each.status == "refuted" != each.expected] == []
