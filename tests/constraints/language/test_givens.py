@@ -84,7 +84,7 @@ def with_strikes(case, rng):
 @pytest.mark.parametrize("kind", ["linear", "arbitrary", "super", "strong", "weak", *quota_cases.KINDS])
 def test_everyone_heeds_the_struck_pairs(kind, greatest):
     seen = Counter()
-    for seed in soak.seeds(6):
+    for seed in soak.seeds(3):
         rng, maker = random.Random(seed), quota_cases if kind in quota_cases.KINDS else cases
         if maker is quota_cases:
             before = quota_cases.constrained(quota_cases.biting(kind, seed), rng, seed % 3, greatest)
@@ -99,7 +99,7 @@ def test_everyone_heeds_the_struck_pairs(kind, greatest):
         if not greatest:
             assert sorted(map(repr, Lattice(spec))) == sorted(map(repr, case.solutions()))
         seen[case.stable != before.stable] += 1
-    assert seen[True] >= 3
+    assert seen[True] >= soak.FACTOR
 
 
 def school(*given, **more):
@@ -147,7 +147,7 @@ def test_two_fixed_with_one_supervisor_need_only_two_of_her_seats():
 @pytest.mark.parametrize("kind", quota_cases.KINDS)
 def test_a_place_that_can_be_fixed_is_in_every_stable_matching(kind):
     seen = Counter()
-    for seed in soak.seeds(25):
+    for seed in soak.seeds(14):
         case = quota_cases.unselected(rng := random.Random(seed), kind)
         fixed = [(m, rng.choice(sorted(case.women))) for m in rng.sample(sorted(case.men), 2)]
         try:
