@@ -23,7 +23,7 @@ from solvers.optimum import Optimum, optimum
 from solvers.predicates.plan import NO_LATTICE
 from solvers.predicates.proposals import Forbidden
 from solvers.summary import Summary, summary_of
-from solvers.trace import narration
+from solvers.trace.moments import Moment
 from solvers.trace.placement import in_plain_words
 from solvers.verdict import (
     REGRET,
@@ -60,7 +60,7 @@ class Result(NoTruthValue):
     """The work: how many positions the proposers moved past."""
     rounds: int | None = None
     """The critical path of a parallel schedule, counting the opening round of proposals."""
-    trace: tuple[narration.Moment, ...] | None = None
+    trace: tuple[Moment, ...] | None = None
     ties: str | None = field(default=None, kw_only=True)
     """The rule under which the market's ties were read, if it has any."""
     bound: int | None = field(default=None, kw_only=True)
@@ -213,6 +213,8 @@ def solve(
     if found.runner and found.run and schedule != "sequential":
         result = replace(result, rounds=found.run.rounds)
     if trace and found.algorithm != "z3":
+        from solvers.trace import narration
+
         predicates = found.runner.plan.predicates if found.runner else []
         told = narration.trace(spec, greatest, predicates, found.steps(), schedule != "sequential")
         result = replace(result, trace=told)

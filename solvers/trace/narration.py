@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 from constraints.language.tree import Person
 from constraints.market import MEN, Market
-from constraints.market.marriage import Vector
 from constraints.market.quotas import NO_SUPERVISOR
 from constraints.spec import Spec
 from solvers.llp.run import Step
@@ -28,27 +26,10 @@ from solvers.trace.causes import (
     Short,
     Unacceptable,
 )
+from solvers.trace.moments import Moment, Move
 from solvers.trace.quota_causes import story_of
 
 _MOST_REFUSALS = 4
-
-
-@dataclass(frozen=True)
-class Move:
-    """Someone who is forbidden, their regret before and after, and why."""
-
-    person: str | None
-    before: int
-    after: int
-    why: str
-
-
-@dataclass(frozen=True)
-class Moment:
-    """One step, or one round: the men's vector as it began, and who was forbidden there."""
-
-    vector: Vector
-    moves: tuple[Move, ...]
 
 
 def trace(

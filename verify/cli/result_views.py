@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,9 +18,11 @@ from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec
 from solvers.api import Result, marriage_of
 from solvers.verdict import REGRET, counted, partners, summarised
-from verify.answers.explanation import Explanation, conflict_of
 from verify.cli.exits import BUG, NO, UNDECIDED, YES
 from verify.cli.terminal import Column, as_dict, cited, long_table, to_json
+
+if TYPE_CHECKING:
+    from verify.answers.explanation import Explanation
 
 _MOST_STEPS = 30
 _CODES = {
@@ -139,7 +141,11 @@ def answer_lines(result: Result, spec: Spec, greatest: bool, deadline: Deadline)
         )
     if result.witnesses:
         yield from (*side_by_side(spec.market, ("one solution", "another"), result.witnesses), "")
-    if explanation := conflict_of(spec, result, greatest, deadline):
+    if result.conflict is not None:
+        from verify.answers.explanation import conflict_of
+
+        explanation = conflict_of(spec, result, greatest, deadline)
+        assert explanation
         yield from (*explanation_lines(explanation, _MOST_STEPS), "")
     if result.note:
         yield result.note
