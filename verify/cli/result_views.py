@@ -1,5 +1,7 @@
 """A result of `solve` or `check` on the terminal, as JSON and in a file."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
