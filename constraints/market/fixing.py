@@ -12,7 +12,7 @@ from constraints.market.listings import ranks_from
 from constraints.market.market import Market, assemble
 from constraints.market.quotas import NO_SUPERVISOR
 from constraints.market.side import Side
-from constraints.market.supervising import with_lists_of
+from constraints.market.supervising import choosers_of, with_lists_of
 from constraints.runtime.jit import Ints
 
 _REFUSALS = {
@@ -67,7 +67,7 @@ def unkept(market: Market, his: Ints, hers: Ints) -> Iterator[tuple[int, str]]:
     if not ((positions > 0) & (positions <= men.capacities[his])).all():
         return
     supervisor_of = market.quotas.supervisor_of if market.quotas else np.full(len(women), NO_SUPERVISOR)
-    choosers = np.where(supervisor_of == NO_SUPERVISOR, np.arange(len(women)), len(women) + supervisor_of)
+    choosers = choosers_of(supervisor_of)
     rivals = np.isin(choosers, choosers[hers])[men.entries]
     # A supervisor's other seats are not taken up by a man who is at the head of her list for one of them.
     rivals &= ~(np.isin(np.arange(len(men)), his)[men.owners()] & (supervisor_of != NO_SUPERVISOR)[men.entries])

@@ -39,6 +39,11 @@ def is_supervisor(name: str, women: Directory, supervisors: Directory) -> bool:
     return theirs
 
 
+def choosers_of(supervisor_of: Ints) -> Ints:
+    """Each woman's chooser: herself, or her supervisor, who is numbered after all the women."""
+    return np.where(supervisor_of == NO_SUPERVISOR, np.arange(len(supervisor_of)), len(supervisor_of) + supervisor_of)
+
+
 def seats_offered(women: Side, supervisor_of: Ints, count: int) -> Ints:
     """The capacity of each of `count` supervisors, for any who is given none."""
     total = np.zeros(count + 1, np.int64)
@@ -84,7 +89,7 @@ def own_lists(women: Side, supervisor_of: Ints) -> Side:
 def one_sided(listers: Sequence[Side], supervisor_of: Ints) -> list[tuple[Ints, Ints]]:
     """As `Market.one_sided`. A man returns a supervisor's listing if he lists any of her women."""
     men, women, supervisors = listers
-    choosers = np.where(supervisor_of == NO_SUPERVISOR, np.arange(len(women)), len(women) + supervisor_of)
+    choosers = choosers_of(supervisor_of)
     kind = _holding((len(women) + len(supervisors)) * len(men))
     his = choosers.astype(kind)[men.entries] * len(men) + men.owners()
     hers = women.owners().astype(kind) * len(men) + women.entries

@@ -11,6 +11,7 @@ from constraints.limits import ENTRIES, require
 from constraints.market import MEN
 from constraints.market.quotas import NO_SUPERVISOR, OPEN, Quotas
 from constraints.market.side import places_in, sorted_within
+from constraints.market.supervising import choosers_of
 from constraints.runtime.jit import Ints, Kernel
 from solvers.llp.kernels import NOBODY
 from solvers.llp.pooled import GONE, Pools
@@ -95,7 +96,7 @@ def pools_of(levels: Levels, quotas: Quotas) -> Pools:
     owners[own] = np.where(levels.rising_women, everyone, NOBODY)
 
     # Entries ascend along a man's list, which puts two of his to one supervisor in order.
-    choosers = np.where(quotas.supervisor_of == NO_SUPERVISOR, everyone, len(women) + quotas.supervisor_of)
+    choosers = choosers_of(quotas.supervisor_of)
     in_turn = sorted_within(
         _apart(choosers, women.lengths)[hers] + standings, np.arange(len(his), dtype=np.int32), len(his)
     )

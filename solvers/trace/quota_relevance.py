@@ -10,6 +10,7 @@ from constraints.language import tree as t
 from constraints.language.known import person_of
 from constraints.market import MEN, WOMEN
 from constraints.market.quotas import NO_SUPERVISOR
+from constraints.market.supervising import choosers_of
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 from solvers.llp.run import Run
@@ -99,7 +100,7 @@ class _Falling(Reasons):
         """Each woman's chooser; the applications in order of their choosers; and where those of each begin."""
         quotas, women = self._market.quotas, len(self._market.women)
         assert quotas
-        choosers = np.where(quotas.supervisor_of == NO_SUPERVISOR, np.arange(women), women + quotas.supervisor_of)
+        choosers = choosers_of(quotas.supervisor_of)
         asked = choosers[self._market.men.entries]
         counts = np.bincount(asked, minlength=women + len(quotas.supervisors))
         return choosers, np.argsort(asked), np.append(0, counts.cumsum())
