@@ -13,11 +13,12 @@ from constraints.formats.draft import Cell, Draft, Line, Numbers, overlaid, side
 from constraints.formats.numbers import typed_number
 from constraints.language.quotas import with_quotas
 from constraints.market import MEN, WOMEN, Market, Side
+from constraints.market.gathering import check_capacity, check_places, lists_self, self_listers
 from constraints.market.listings import STAR, by_priority, with_stars_filled, with_unranked_last
-from constraints.market.market import assemble, check_capacity, check_places, lists_self, self_listers, supervised
+from constraints.market.market import assemble
 from constraints.market.names import PEOPLE, Directory
 from constraints.market.quotas import NO_SUPERVISOR, OPEN
-from constraints.market.supervising import offer, seats_offered, with_own_stars_filled
+from constraints.market.supervising import offer, seats_offered, supervised, with_own_stars_filled
 from constraints.market.traits import Column, Gathering, Traits
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec
@@ -98,7 +99,7 @@ def _market(draft: Draft) -> Market:
     try:
         if theirs:
             supervisors = ranked(with_own_stars_filled(supervisors, supervisor_of, men), theirs.listless)
-            market = supervised(men, women, whole(supervisors, WOMEN), supervisor_of)
+            market = assemble(*supervised(men, women, whole(supervisors, WOMEN), supervisor_of))
         else:
             market = assemble(*with_stars_filled(men, women))
     except InputError as error:

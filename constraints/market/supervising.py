@@ -11,7 +11,7 @@ from constraints import limits
 from constraints.errors import InputError
 from constraints.market.listings import EVERYONE_ELSE, with_stars_filled
 from constraints.market.names import Directory
-from constraints.market.quotas import NO_SUPERVISOR
+from constraints.market.quotas import NO_SUPERVISOR, Quotas
 from constraints.market.side import Side
 from constraints.runtime.jit import Ints
 
@@ -49,6 +49,16 @@ def seats_offered(women: Side, supervisor_of: Ints, count: int) -> Ints:
     total = np.zeros(count + 1, np.int64)
     np.add.at(total, supervisor_of, women.capacities)
     return total[:-1]
+
+
+def supervised(men: Side, women: Side, supervisors: Side, supervisor_of: Ints) -> tuple[Side, Side, Quotas]:
+    """The sides and quotas of lists as they are written, which may hold EVERYONE_ELSE."""
+    if (men.capacities > 1).any():
+        cause = f"supervisors cannot be used beside several places, which {men.names[men.capacities.argmax()]} has"
+        raise InputError(cause, hint="Several places can be used with limits.")
+    supervisors = with_own_stars_filled(supervisors, supervisor_of, men)
+    sides = with_stars_filled(men, with_lists_of(supervisors, supervisor_of, women))
+    return *sides, Quotas(supervisors, supervisor_of)
 
 
 def with_own_stars_filled(supervisors: Side, supervisor_of: Ints, men: Side) -> Side:

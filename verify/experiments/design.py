@@ -18,7 +18,7 @@ from constraints.errors import Faults, InputError, Place, one_of, suggestion
 from constraints.formats.catalogue import load
 from constraints.formats.files import File, check_version, read_text
 from constraints.goal import relaxation
-from constraints.market.market import check_places
+from constraints.market.gathering import check_places
 from constraints.market.ties import Rule
 from constraints.spec import Spec
 from solvers.dispatch import Algorithm

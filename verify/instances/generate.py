@@ -12,11 +12,12 @@ import numpy as np
 from constraints import limits
 from constraints.errors import InputError, one_of
 from constraints.market import MEN, WOMEN, Market, Side
+from constraints.market.gathering import check_capacity, check_places
 from constraints.market.listings import ranks_from
-from constraints.market.market import assemble, check_capacity, check_places, relisted, supervised
+from constraints.market.market import assemble, relisted
 from constraints.market.names import PEOPLE, VOCABULARIES, numbered_names
 from constraints.market.side import entry_type
-from constraints.market.supervising import seats_offered
+from constraints.market.supervising import seats_offered, supervised
 from constraints.market.ties import Rule
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec
@@ -191,4 +192,4 @@ def _supervised(market: Market, taste: Taste, count: int, capacity: int | None) 
     seats = seats if capacity is None else np.full(count, capacity, np.int64)
     names = tuple(f"s{i}" for i in range(1, count + 1))
     lists = Side("supervisors", names, men.names, offsets, np.concatenate(rows).astype(women.entries.dtype), seats)
-    return supervised(men, women, lists, supervisor_of)
+    return assemble(*supervised(men, women, lists, supervisor_of))

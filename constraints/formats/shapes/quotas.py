@@ -15,7 +15,7 @@ from constraints.formats.numbers import typed_number
 from constraints.formats.shapes.people import Roll
 from constraints.formats.wording import is_nothing
 from constraints.market import WOMEN
-from constraints.market.market import check_places
+from constraints.market.gathering import check_places
 from constraints.market.names import Directory
 from constraints.runtime.jit import Ints
 

@@ -19,7 +19,7 @@ from constraints.formats.shapes.people import Roll, roll_of
 from constraints.formats.shapes.table import Table
 from constraints.formats.sheets.sources import Source
 from constraints.market import MEN, WOMEN
-from constraints.market.market import lists_self
+from constraints.market.gathering import lists_self
 from constraints.market.names import PEOPLE, Directory, tidy
 from constraints.market.traits import Column, folded
 from constraints.runtime.jit import Ints
