@@ -20,9 +20,9 @@ from solvers.encodings.givens import Hints
 from solvers.encodings.search import SOLVERS, Search, SolverName, worker_for
 from solvers.hints import from_the_far_end, hints_for, hints_of
 from solvers.irving import has_ring, positions_in, stable_partition
-from solvers.llp.kernels import REJECTED
 from solvers.llp.run import Run, Step
 from solvers.llp.schedules import Schedule
+from solvers.llp.state import REJECTED
 from solvers.predicates.plan import NO_LATTICE, Plan, make_plan
 from solvers.predicates.proposals import Forbidden
 from solvers.predicates.runner import Runner

@@ -11,7 +11,7 @@ from constraints.forbidden.rules import Rule
 from constraints.language.tree import Person
 from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
-from solvers.llp.kernels import LEVEL, MAX, MIN, NOBODY, RULE, STEP, SUM, Circuit
+from solvers.llp.state import LEVEL, MAX, MIN, NOBODY, RULE, STEP, SUM, Circuit
 
 
 def number_of(person: Person | None, levels: Levels) -> int:

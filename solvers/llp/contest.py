@@ -17,7 +17,8 @@ import numpy as np
 
 from constraints.market import Side
 from constraints.runtime.jit import Ints, Kernel
-from solvers.llp.kernels import Lists, State
+from solvers.llp.kernels import Lists
+from solvers.llp.state import State
 
 _CROWDED = -1
 

@@ -18,7 +18,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from constraints.runtime.jit import Ints, Kernel, inlined
-from solvers.llp.kernels import (
+from solvers.llp.state import (
     DEAD_END,
     ENDING,
     FALLEN,

@@ -13,9 +13,9 @@ from constraints.market.quotas import NO_SUPERVISOR, OPEN, Quotas
 from constraints.market.side import places_in, sorted_within
 from constraints.market.supervising import choosers_of
 from constraints.runtime.jit import Ints, Kernel
-from solvers.llp.kernels import NOBODY
 from solvers.llp.pooled import GONE, Pools
 from solvers.llp.ranks import standings_of
+from solvers.llp.state import NOBODY
 
 CHANGING = ("stages", "kept", "seats", "counts", "cursors", "bars", "unfilled")
 """What a run writes to."""

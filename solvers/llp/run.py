@@ -15,6 +15,7 @@ from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.jit import Ints, Kernel
 from solvers.llp import kernels as k
 from solvers.llp import pooled
+from solvers.llp import state as s
 from solvers.llp.circuit import number_of
 from solvers.llp.contest import Contest
 from solvers.llp.pooled import Pools
@@ -52,7 +53,7 @@ def _own(lists: Tables) -> Tables:
 class Run:
     """With quotas `lists` are pools, and the state's levels are the men's regrets in either direction."""
 
-    def __init__(self, levels: Levels, lists: Tables, circuit: k.Circuit, start: Vector, record: bool) -> None:
+    def __init__(self, levels: Levels, lists: Tables, circuit: s.Circuit, start: Vector, record: bool) -> None:
         leaders, receivers = levels.market.sides[levels.moving], levels.market.sides[1 - levels.moving]
         self.levels, self.lists, self.circuit = levels, _own(lists), circuit
         self.size = len(leaders.entries) + len(receivers.entries) + 10 * len(circuit.kinds)
@@ -60,7 +61,7 @@ class Run:
         # Most entries are never reached, and most of the others are only passed over.
         self._steps = self.size // 10 + 12 * (len(leaders) + len(receivers) + len(circuit.kinds))
         each = np.zeros((8, len(leaders)), np.int64)
-        self.state = k.State(
+        self.state = s.State(
             levels=each[0],
             standings=each[1],
             holds=each[2],
@@ -75,11 +76,11 @@ class Run:
             heaps=np.zeros(heaped, np.int64),
             sizes=np.zeros(len(receivers), np.int64),
             falls=np.empty(6 * record * (len(receivers) + min(_LOG_ROWS, self.size)), np.int32),
-            counters=np.zeros(k.COUNTERS, np.int64),
+            counters=np.zeros(s.COUNTERS, np.int64),
         )
-        self.state.counters[[k.SLACK, k.QUEUED, k.ROUND]] = leaders.capacities.sum(), len(circuit.kinds), 1
+        self.state.counters[[s.SLACK, s.QUEUED, s.ROUND]] = leaders.capacities.sum(), len(circuit.kinds), 1
         self._rows = np.empty((4, min(_LOG_ROWS, 64 + self.size) + 2 * len(leaders)), np.int32)
-        self.log = k.Log(*self._rows)
+        self.log = s.Log(*self._rows)
         self._kept: list[Ints] | None = [] if record else None
         self.used: dict[int, None] = {}
         """The reasons for which anyone has moved, in the order in which they first did."""
@@ -94,34 +95,34 @@ class Run:
         self._begun = int(self.state.levels.sum())
         self._opening = (self.state.levels.copy(), self.state.bars.copy())
         self._falls: list[Ints] = []
-        self.state.counters[k.FALLEN] = self._logged = 0
+        self.state.counters[s.FALLEN] = self._logged = 0
 
     def sized(self, kernel: Kernel[P, T]) -> Callable[P, T]:
         return kernel.sized(self.size, self._steps)
 
     @property
-    def arrays(self) -> tuple[Any, k.State, k.Circuit, k.Log]:
+    def arrays(self) -> tuple[Any, s.State, s.Circuit, s.Log]:
         return self.lists, self.state, self.circuit, self.log
 
-    def blank_frontier(self) -> k.Frontier:
-        return k.Frontier(*np.zeros((3, len(self.state.levels)), np.int64))
+    def blank_frontier(self) -> s.Frontier:
+        return s.Frontier(*np.zeros((3, len(self.state.levels)), np.int64))
 
     def flush(self) -> None:
         """Empties the kernels' log."""
-        rows = self._rows[:, : self.state.counters[k.LOGGED]]
-        self.used.update(dict.fromkeys(rows[2][rows[2] != k.REJECTED].tolist()))
+        rows = self._rows[:, : self.state.counters[s.LOGGED]]
+        self.used.update(dict.fromkeys(rows[2][rows[2] != s.REJECTED].tolist()))
         if self._kept is not None and rows.size:
             self._kept.append(rows.copy())
-        if fallen := self.state.counters[k.FALLEN]:
+        if fallen := self.state.counters[s.FALLEN]:
             self._falls.append(self.state.falls[:fallen].reshape(-1, 3).T + np.array([[0], [0], [self._logged]]))
         self._logged += rows.shape[1]
-        self.state.counters[[k.LOGGED, k.FALLEN]] = 0
+        self.state.counters[[s.LOGGED, s.FALLEN]] = 0
 
     def fork(self) -> Run:
         """A run that goes on from this settled one, and records nothing."""
         other = copy(self)
         other.lists = _own(self.lists)
-        other.state = k.State(*(array.copy() for array in self.state._replace(falls=self.state.falls[:0])))
+        other.state = s.State(*(array.copy() for array in self.state._replace(falls=self.state.falls[:0])))
         changing = ("values", "totals", "queue", "is_queued", "enabled")
         other.circuit = self.circuit._replace(**{name: getattr(self.circuit, name).copy() for name in changing})
         other.used, other._kept = {}, None
@@ -131,7 +132,7 @@ class Run:
         """Wakes the predicates' rules, in a run that has settled."""
         self.circuit.enabled[list(predicates)] = 1
         self.circuit.queue[: len(rules)], self.circuit.is_queued[list(rules)] = rules, 1
-        self.state.counters[k.FIRST_QUEUED], self.state.counters[k.QUEUED] = 0, len(rules)
+        self.state.counters[s.FIRST_QUEUED], self.state.counters[s.QUEUED] = 0, len(rules)
 
     def require(self, person: Person | None, level: int, why: int) -> None:
         kernel: Kernel[..., None] = pooled.require if isinstance(self.lists, Pools) else k.require
@@ -140,15 +141,15 @@ class Run:
 
     @property
     def feasible(self) -> bool:
-        return bool(self.state.counters[k.ENDING] == k.OPEN)
+        return bool(self.state.counters[s.ENDING] == s.OPEN)
 
     @property
     def out_of_seats(self) -> bool:
-        return bool(self.state.counters[k.ENDING] == k.NO_SEATS)
+        return bool(self.state.counters[s.ENDING] == s.NO_SEATS)
 
     @property
     def spare_seats(self) -> int:
-        return int(self.state.counters[k.SLACK])
+        return int(self.state.counters[s.SLACK])
 
     @property
     def advances(self) -> int:
@@ -157,7 +158,7 @@ class Run:
 
     @property
     def rounds(self) -> int:
-        return int(self.state.counters[k.ROUND])
+        return int(self.state.counters[s.ROUND])
 
     @property
     def regrets(self) -> tuple[Ints, Ints]:
@@ -204,7 +205,7 @@ class Run:
         lead, leaders = self.levels.moving, len(self.state.levels)
         for rows in self._kept or []:
             who = rows[0]
-            sides = np.where(who == k.NOBODY, -1, np.where(who < leaders, lead, 1 - lead))
+            sides = np.where(who == s.NOBODY, -1, np.where(who < leaders, lead, 1 - lead))
             people = np.where(who < leaders, who, who - leaders)
             yield from map(Step, sides.tolist(), people.tolist(), *rows[1:].tolist())
 
@@ -223,6 +224,6 @@ class Run:
 
     def first_crowding(self) -> int | None:
         """The time, as in `history`, of the first step whose reason is CROWDED."""
-        if k.CROWDED not in self.used:
+        if s.CROWDED not in self.used:
             return None
-        return 2 * int((np.concatenate([rows[2] for rows in self._kept or [self._rows]]) == k.CROWDED).argmax()) + 2
+        return 2 * int((np.concatenate([rows[2] for rows in self._kept or [self._rows]]) == s.CROWDED).argmax()) + 2

@@ -12,6 +12,7 @@ from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 from solvers.llp import kernels as k
 from solvers.llp import pooled
+from solvers.llp import state as s
 from solvers.llp.run import Run
 
 ScheduleName = Literal["sequential", "rounds", "stale"]
@@ -48,14 +49,14 @@ def _pooled(run: Run, schedule: Schedule, deadline: Deadline) -> None:
         deadline.check()
         done = run.sized(pooled.advance)(*run.arrays, frontier, schedule.name != "sequential", random is not None)
         run.flush()
-        if random is not None and (width := int(counters[k.MOVING])):
+        if random is not None and (width := int(counters[s.MOVING])):
             asked = frontier.who[:width].copy()
             moves = random.integers(min(run.rounds, LONGEST_DELAY + 1), size=width) <= waited[asked]
             waited[asked] = np.where(moves, 0, waited[asked] + 1)
             for column in frontier:
                 column[: moves.sum()] = column[:width][moves]
-            counters[k.MOVING] = moves.sum()
-            counters[k.ROUND] += not moves.any()
+            counters[s.MOVING] = moves.sum()
+            counters[s.ROUND] += not moves.any()
 
 
 def _sequential(run: Run, deadline: Deadline) -> None:
@@ -66,15 +67,15 @@ def _sequential(run: Run, deadline: Deadline) -> None:
         run.flush()
 
 
-def _next_round(run: Run, frontier: k.Frontier, pause: bool, deadline: Deadline) -> int:
+def _next_round(run: Run, frontier: s.Frontier, pause: bool, deadline: Deadline) -> int:
     """Plays rounds to the end or, with `pause`, until one is in the frontier. Gives its width, or 0 at the end."""
     while True:
         deadline.check()
         run.flush()
         done = run.sized(k.run_rounds)(*run.arrays, frontier, pause)
         run.flush()
-        if done or run.state.counters[k.MOVING]:
-            return int(run.state.counters[k.MOVING])
+        if done or run.state.counters[s.MOVING]:
+            return int(run.state.counters[s.MOVING])
 
 
 def _stale(run: Run, random: np.random.Generator, deadline: Deadline) -> None:
@@ -84,7 +85,7 @@ def _stale(run: Run, random: np.random.Generator, deadline: Deadline) -> None:
     why the frontier holds everyone who needs asking.
     """
     state, frontier = run.state, run.blank_frontier()
-    views: deque[k.State] = deque(maxlen=LONGEST_DELAY + 1)
+    views: deque[s.State] = deque(maxlen=LONGEST_DELAY + 1)
     while width := _next_round(run, frontier, True, deadline):
         watched = ("levels", "holds", "needs", "reasons", "bars", "is_waiting")
         views.appendleft(state._replace(**{name: getattr(state, name).copy() for name in watched}))
@@ -96,11 +97,11 @@ def _stale(run: Run, random: np.random.Generator, deadline: Deadline) -> None:
             for column, values in zip(frontier, (who, to, why), strict=True):
                 column[moving : moving + len(who)] = values
             moving += len(who)
-        state.counters[k.MOVING] = moving
+        state.counters[s.MOVING] = moving
         run.sized(k.move)(*run.arrays, frontier)
 
 
-def _moves_in_view(run: Run, view: k.State, leaders: Ints) -> tuple[Ints, Ints, Ints]:
+def _moves_in_view(run: Run, view: s.State, leaders: Ints) -> tuple[Ints, Ints, Ints]:
     """A leader knows his own level and standing; all else comes from the view."""
     lists, levels, standings = run.arrays[0], run.state.levels[leaders], run.state.standings[leaders]
     pushed, unmoved = levels < view.needs[leaders], view.levels[leaders] == levels
@@ -111,4 +112,4 @@ def _moves_in_view(run: Run, view: k.State, leaders: Ints) -> tuple[Ints, Ints, 
         short = unmoved & (view.holds[leaders] < lists.quotas[leaders])
         forbidden = pushed | short | (standings == 0) | (standings > view.bars[receivers])
     to = np.where(pushed, view.needs[leaders], levels + 1)
-    return leaders[forbidden], to[forbidden], np.where(pushed, view.reasons[leaders], k.REJECTED)[forbidden]
+    return leaders[forbidden], to[forbidden], np.where(pushed, view.reasons[leaders], s.REJECTED)[forbidden]

@@ -12,8 +12,8 @@ from constraints.language.known import person_of
 from constraints.language.tree import Person
 from constraints.market import MEN, WOMEN
 from constraints.spec import Spec
-from solvers.llp.kernels import CROWDED, NOBODY, REJECTED
 from solvers.llp.run import Step
+from solvers.llp.state import CROWDED, NOBODY, REJECTED
 from solvers.trace.suitors import Suitor, Suitors
 
 MOST_NAMED = 4

@@ -7,7 +7,7 @@ from constraints.market import Market
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, Start, posed
 from solvers.dispatch import Answer, answer
-from solvers.llp.kernels import NOBODY, REJECTED
+from solvers.llp.state import NOBODY, REJECTED
 from verify.certificate.format import Advance, Argument, Certificate, Clauses, Reason, fingerprint
 
 

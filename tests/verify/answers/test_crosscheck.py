@@ -14,7 +14,7 @@ from solvers import solve
 from solvers.encodings.cpsat import solver as cpsat
 from solvers.encodings.search import Search
 from solvers.hints import hints_for
-from solvers.llp import kernels
+from solvers.llp import kernels, state
 from tests import cases
 from tests.planting import plant
 from tests.processes import SPECS
@@ -60,7 +60,7 @@ def test_each_solver_refutes_a_false_claim(solver, spec, claim):
 
 TWO_WOMEN = Market({"m": ["a", "b"]}, {"a": ["m"], "b": ["m"]})
 BUGS = {
-    "no seat count": (kernels, "state.counters[SLACK] < 0", "False", Spec(TWO_WOMEN, start=[2])),
+    "no seat count": (state, "state.counters[SLACK] < 0", "False", Spec(TWO_WOMEN, start=[2])),
     "skipped entries ignored": (
         kernels,
         "range(state.levels[leader] + 1, level + 1)",
@@ -77,6 +77,7 @@ def test_each_check_alone_catches_a_planted_bug(bug, monkeypatch, llp):
     *edit, spec = BUGS[bug]
     assert set(check(spec).checks.values()) == {"confirmed"}
     plant(monkeypatch, *edit)
+    monkeypatch.setattr(kernels, "is_open", state.is_open)
     save(spec, "bug.llp")
     ran = llp("check", "bug.llp", "--json", "-o", "answer.csv")
     assert (ran.code, ran.json["status"]) == (4, "disagreement")
