@@ -137,10 +137,11 @@ def _of_sheet(sheet: Sheet, layout: Layout, names: Names) -> Couples | None:
     ):
         return None
     guess = Guess(sheet.transposed if layout.transposed else sheet, layout, names)
-    found = entries(guess.sheet, guess.plan(), names)
+    seen = guess.seen
+    found = entries(seen.sheet, guess.plan(), names)
     couples = names.couples([(man, woman) for _, man, woman in found])
-    seats = [(man, column[row]) for column in map(guess.sheet.column, guess.seats) for row, man, _ in found]
-    return replace(couples, assumed=tuple(guess.assumed), seats=names.seats(seats))
+    seats = [(man, column[row]) for column in map(seen.sheet.column, seen.seats) for row, man, _ in found]
+    return replace(couples, assumed=tuple(seen.assumed), seats=names.seats(seats))
 
 
 def from_json(value: Value, market: Market) -> Claim:
