@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from constraints.formats.numbers import typed_whole
 from constraints.formats.results.couples import Names, is_nobody
-from constraints.formats.results.tables import Plan, entries
+from constraints.formats.results.tables import Plan, entries, pairs_of
 from constraints.formats.sheets.sheet import Sheet
 from constraints.market import MEN, WOMEN
 
@@ -38,7 +39,7 @@ class Outcome:
         placed = Counter(woman for man, own in partners.items() for woman in set(own[-men.capacities[man] :]))
         self.flaws = 1 - sum(min(count, room[woman]) for woman, count in placed.items()) / claimed if claimed else 0
         """The share of the couples that must go to leave a matching."""
-        self.couples = {(man, woman) for _, man, woman in numbered}
+        self._reading = sheet, plan, names
         self.repeats_a_man = bool((np.bincount(his)[his] > men.capacities[his]).any())
         cutoffs = np.zeros(len(women), np.int64)
         np.maximum.at(cutoffs, hers, ranks)
@@ -48,6 +49,12 @@ class Outcome:
         self._seats = [each[is_listed].tolist() for each in (seats, loads, seats - loads)]
         standings = (regrets, ranks, men.positions(his, hers), women.positions(hers, his), cutoffs[hers])
         self._ranks = [(each[is_listed] - base).tolist() for each in standings for base in (0, 1)]
+
+    @cached_property
+    def couples(self) -> set[tuple[int, int]]:
+        """Of every row, since two readings may differ only in the last."""
+        sheet, plan, names = self._reading
+        return {(names.number(MEN, his), names.number(WOMEN, hers)) for his, hers in pairs_of(sheet, plan, names)}
 
     def explains(self, column: int, ranks: bool = True) -> bool:
         """Whether the column gives each couple's capacity, count or free seats; or else a rank or a cutoff."""

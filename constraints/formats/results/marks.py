@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from constraints.cautions import short
+from constraints.cautions import short, some
 from constraints.errors import InputError
 from constraints.formats.detection import titles as t
 from constraints.formats.numbers import is_number
@@ -54,6 +54,9 @@ def grid_in(seen: Survey) -> Plan | None:
         hint = "Write {} or {} in the corner, for the rows.".format(*(each.singular for each in names.market.sides))
         cause = "this is ambiguous: the rows of this grid could be either side"
         raise InputError(cause, seen.sheet.place(top), hint)
+    untitled = (i for i in seen.partners or seen.columns if i > margin and not any(heads[i : i + 1]))
+    if marked := [str(seen.table.number(i)) for i in untitled if set(map(flag, texts.get(i, ()))) - {False} == {True}]:
+        seen.assume(f"no partners from column {some(marked)}", "Title it or remove it")
     return Plan(rows, side, margin, tuple(across), heads=top)
 
 

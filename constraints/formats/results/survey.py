@@ -137,8 +137,12 @@ class Survey:
         words = "..".join(filter(None, (layout.name, layout.choice, layout.choices)))
         stated = {label(unquoted(each)) for each in split(words, "..") if not each.isdecimal()}
         counts = len(cells) > 2 and cells[1:] in ([str(i + k) for i in range(len(cells) - 1)] for k in (0, 1))
+        titled = [cell for cell in cells if self.side_in(cell) is not None]
+        # People may be called Student 1 and School 2.
+        named = list(filter(self.names.is_someone, titled))
+        is_a_couple = named and all(cell in named or cell[-1].isdigit() for cell in titled)
         return (
-            {MEN, WOMEN} <= set(map(self.side_in, cells))
+            ({MEN, WOMEN} <= set(map(self.side_in, titled)) and not is_a_couple)
             or (bool(stated) and stated <= set(map(label, cells)))
             or (counts and (not cells[0] or self.side_in(cells[0]) is not None) and not self.names.is_someone(cells[0]))
         )

@@ -275,3 +275,26 @@ def test_the_sheets_of_a_result(tmp_path):
         "North",
         "Lake",
     ]
+
+
+@pytest.mark.parametrize("first", ["Student 1,School 1", "Student 1,School 9", "Student 9,School 1"])
+@pytest.mark.parametrize("header", ["", "student,school\n"])
+def test_a_couple_whose_names_are_like_titles_is_not_taken_for_the_header(header, first, write):
+    market = Market({f"Student {i}": ["School 1", "School 2"] for i in (1, 2)}, {"School 1": ["*"], "School 2": ["*"]})
+    claim = read_claim(write("r.csv", f"{header}{first}\nStudent 2,School 2"), market)
+    assert claim.pairs == (tuple(first.split(",")), ("Student 2", "School 2"))
+
+
+def test_two_columns_that_differ_only_far_down_are_not_taken_for_one(write, monkeypatch):
+    monkeypatch.setattr("constraints.formats.results.figures._ROWS", 2)
+    rows = "\nAda,North,North\nBen,Lake,Lake\nCy,North,Lake"
+    assert (
+        "no partners from moved to" in read_claim(write("r.csv", f"student,school,moved to{rows}"), MARKET).assumed[0]
+    )
+    with pytest.raises(InputError, match="draft, offer could each hold the partners"):
+        read_claim(write("r.csv", f"student,draft,offer{rows}"), MARKET)
+
+
+def test_a_mark_under_no_title_in_a_grid_is_not_dropped_in_silence(write):
+    claim = read_claim(write("r.csv", "student,North,Lake,\nAda,x,,\nBen,,x,\nCy,,,x"), MARKET)
+    assert "no partners from column 4" in claim.assumed[0]
