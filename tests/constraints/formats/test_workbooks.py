@@ -10,6 +10,7 @@ import xlwt
 
 from constraints import InputError, Market, load, load_tables, save
 from constraints.formats.sheets.workbooks import ods, xls, xlsx
+from constraints.formats.sheets.workbooks.book import Book
 
 MEANT = Market(
     {"Ada": ["Lake", "North"], "Ben": ["North"]}, {"North": ["Ben", "Ada"], "Lake": ["Ada"]}, {"North": 2, "Lake": 2}
@@ -20,6 +21,12 @@ SCHOOLS = [["school", "capacity", "choice 1", "choice 2"], ["North", 2, "Ben", "
 ERROR = "#N/A"
 
 
+class Shown(float):
+    """A number with a format code."""
+
+    code = "0%"
+
+
 def as_xlsx(file, sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -28,6 +35,8 @@ def as_xlsx(file, sheets):
         sheet.sheet_state = "hidden" if name[0] == "." else "visible"
         for row in rows:
             sheet.append(row)
+        for cell in (cell for row in sheet for cell in row if isinstance(cell.value, Shown)):
+            cell.number_format = cell.value.code
         if rows is SCHOOLS:
             sheet.merge_cells("B2:B3")
     book.save(file)
@@ -39,7 +48,8 @@ def as_xls(file, sheets):
         sheet = book.add_sheet(name.lstrip("."), cell_overwrite_ok=True)
         sheet.visibility = int(name[0] == ".")
         for i, k, value in ((i, k, value) for i, row in enumerate(rows) for k, value in enumerate(row)):
-            sheet.row(i).set_cell_error(k, "#N/A!") if value == ERROR else sheet.write(i, k, value)
+            style = [xlwt.easyxf(num_format_str=value.code)] if isinstance(value, Shown) else []
+            sheet.row(i).set_cell_error(k, "#N/A!") if value == ERROR else sheet.write(i, k, value, *style)
         if rows is SCHOOLS:
             sheet.write_merge(1, 2, 1, 1, 2)
     book.save(file)
@@ -49,6 +59,8 @@ def as_ods(file, sheets):
     def cell(value, is_merged):
         if str(value).startswith("<"):
             return value
+        if isinstance(value, Shown):
+            return f'<t:table-cell o:value-type="percentage" o:value="{value}"/>'
         if value == ERROR:
             return '<t:table-cell t:formula="of:=NA()" o:string-value=""><x:p>#N/A</x:p></t:table-cell>'
         kind = f'o:value-type="float" o:value="{value}"' if isinstance(value, int) else 'o:value-type="string"'
@@ -262,3 +274,23 @@ def test_an_uncalculated_formula_in_xls_or_ods_is_refused(save_as, formula, tmp_
     save_as(tmp_path / "a", with_seats(formula))
     with pytest.raises(InputError, match=UNCALCULATED):
         load(tmp_path / "a")
+
+
+def test_a_share_is_not_a_count(book):
+    students = [["student", "poor", "choice 1", "choice 2"], ["Ada", "yes", "Lake", "North"], ["Ben", "no", "North"]]
+    file = book({"students": students, "schools": SCHOOLS})
+    blocks = [["school", "group", "seats"], ["North", "poor", Shown(1)], ["Lake", "poor", 1]]
+    spec = load(file, reserves=book({"blocks": blocks}, "blocks"), strict=True)
+    assert spec.market.quotas.written.reserves == {"North": ("100% for poor",), "Lake": ("1 for poor",)}
+    shares = book({"s": [[*map(Shown, (0.07, 0.125, 0, 2, -0.5, 1e-5))]]})
+    assert [*Book(shares.read_bytes(), "").sheet("s").rows[0]] == ["7%", "12.5%", "0%", "200%", "-50%", "0.001%"]
+
+
+@pytest.mark.parametrize("write_as", [as_xlsx, as_xls])
+def test_the_format_codes_that_show_a_percentage(write_as, tmp_path):
+    shares, counts = ["0.00%", r"0.0\ %", '[Red]0%;-0%;"-"', "[<=1]0%;0"], ['0"%"', r"0\%", "0_%", "[<1]0%;0"]
+    cells = [Shown(1) for _ in shares + counts]
+    for cell, code in zip(cells, shares + counts, strict=True):
+        cell.code = code
+    write_as(tmp_path / "book", {"s": [cells]})
+    assert [*Book((tmp_path / "book").read_bytes(), "").sheet("s").rows[0]] == ["100%"] * 4 + ["1"] * 4

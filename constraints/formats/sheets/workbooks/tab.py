@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from decimal import Decimal
 
 from constraints.errors import InputError
 from constraints.formats.sheets.cells import text_of, tidy_cell
+
+_NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e-\d+)?")
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 
 Span = tuple[int, int, int, int]
 """The first row and column of a merged cell, and the last."""
@@ -45,6 +50,21 @@ def cell_text(value: object) -> str:
         hours, rest = divmod(abs(value), timedelta(hours=1))
         return f"{'-' * (value.days < 0)}{hours:02}{str((datetime.min + rest).time())[2:]}"
     return tidy_cell(text_of(value))
+
+
+def as_share(text: str) -> str:
+    """A number that is shown as a percentage, as a CSV would have it. As 1, 100% would be taken for a count."""
+    return f"{Decimal(text).scaleb(2):f}%" if _NUMBER.fullmatch(text) else text
+
+
+def formatted(text: str, code: str) -> str:
+    """A number under one of Excel's format codes, of which only a percentage is heeded."""
+    for section in _LITERAL.sub("", code).split(";") if "%" in code and _NUMBER.fullmatch(text) else ():
+        test = re.search(r"\[([<>=]+) ?(-?\d*\.?\d+)", section)
+        number, bound = float(text), float(test[2] if test else text)
+        if not test or ("<" if number < bound else ">" if number > bound else "=") in test[1]:
+            return as_share(text) if "%" in section else text
+    return text
 
 
 def duration(seconds: float) -> timedelta:

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from constraints.errors import InputError
-from constraints.formats.sheets.workbooks.tab import Content, Tab, cell_text, duration, needs
+from constraints.formats.sheets.workbooks.tab import Content, Tab, cell_text, duration, formatted, needs
 
 _BY_XLWT = b"\x5c\x00\x70\x00None "
 """The record of the author, as xlwt writes it. That library stores empty text as the result of every formula."""
@@ -23,9 +23,12 @@ def tabs(data: bytes) -> list[Tab]:
         raise needs("xlrd, as it is in the old .xls format") from None
 
     def typed(cell: Any) -> object:
-        if cell.ctype != xlrd.XL_CELL_DATE:
+        if cell.ctype not in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_NUMBER):
             return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
-        shown_as = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
+        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        shown_as = (style and style.format_str) or ""
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            return formatted(cell_text(cell.value), shown_as)
         try:
             if cell.value < 1 or re.search(r"(?i)\[(?:h+|m+|s+)\]", shown_as):
                 return duration(cell.value * 86_400)

@@ -16,7 +16,7 @@ from constraints.cautions import caution
 from constraints.errors import InputError
 from constraints.formats.sheets.cells import guarded
 from constraints.formats.sheets.sheet import reference
-from constraints.formats.sheets.workbooks.tab import Content, Tab, cell_text, needs
+from constraints.formats.sheets.workbooks.tab import Content, Tab, cell_text, formatted, needs
 
 _AT = rb"""<(?:\w+:)?c\s(?=[^>]*?\br=["']([A-Z]{1,3})(\d{1,9}))"""
 _FILLED = re.compile(_AT + rb"[^>]*(?<!/)>(?!</)")
@@ -30,6 +30,9 @@ _IS_TEXT = re.compile(rb"""\bt=["'](?:str|inlineStr)""")
 _IS_NO_NUMBER = re.compile(rb"""\bt=["'][^n]""")
 _DIGITS = re.compile(_AT + rb"[^>]*>(?:<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>)?)?<(?:\w+:)?v>(0\d+|\d{16,40})<")
 """A float would drop their leading zeros, or round them."""
+_OPENED = re.compile(rb"<(?:\w+:)?c\b[^>]*(?<!/)>")
+_STYLE = re.compile(rb"""\ss=["'](\d{1,9})""")
+_BUILT_IN_PERCENTS = ("9", "10", "67", "68")
 _ASKS = re.compile(rb"""\b(?:fullCalcOnLoad=["'](?:1|true)|calcCompleted=["'](?:0|false))""")
 """A request to be recalculated, which a spreadsheet drops once it has done so."""
 _MAY_ASK = re.compile(rb"""\b(?:forceFullCalc=["'](?:1|true)|calcOnSave=["'](?:0|false))""")
@@ -73,7 +76,7 @@ def _column(letters: bytes) -> int:
 
 def _content(book: Any, name: str, archive: ZipFile, parts: dict[str, str]) -> Content:
     if not parts.get(name):
-        caution(f"in sheet {name}, a cell that holds an error would be read as empty. Save the workbook as xlsx")
+        caution(f"in sheet {name}, an error would be read as empty, and 100% as 1. Save the workbook as xlsx")
     xml = archive.read(parts[name]) if parts.get(name) else b""
     if fault := _too_sparse([(int(row), _column(letters)) for letters, row in _FILLED.findall(xml)]):
         return Content(fault=fault)
@@ -87,12 +90,32 @@ def _content(book: Any, name: str, archive: ZipFile, parts: dict[str, str]) -> C
     if re.search(rb"v>(?:0\d|\d{16})", xml):
         for letters, number, digits in _DIGITS.findall(xml):
             content.rows.setdefault(int(number) - 1, {})[_column(letters)] = digits.decode()
+    shares = _percent_styles(archive)
+    for tag in _OPENED.findall(xml) if shares else ():
+        style = _STYLE.search(tag)
+        if (code := shares.get(int(style[1]) if style else 0)) and not _IS_NO_NUMBER.search(tag):
+            if not re.match(_AT, tag):
+                caution(f"in sheet {name}, 100% would be read as 1. Save the workbook again in a spreadsheet program")
+                break
+            number, column = _position(tag)
+            if column in content.rows.get(number, ()):
+                content.rows[number][column] = formatted(content.rows[number][column], code)
     if error := _ERROR.search(xml):
         content.broken = _position(error[0])
     if re.search(rb"[<:]f[ >/]", xml):
         settings = b"".join(archive.read(part) for part in archive.namelist() if part.lower().endswith("workbook.xml"))
         content.uncalculated = _uncalculated(_FORMULA.findall(xml), settings + xml)
     return content
+
+
+def _percent_styles(archive: ZipFile) -> dict[int, str]:
+    """The format code of each style that may show a percentage. Calamine tells only of dates."""
+    part = next((name for name in archive.namelist() if re.fullmatch(r"(?i)xl.styles\.xml", name)), None)
+    root = ElementTree.fromstring(archive.read(part) if part else "<none/>")
+    codes = dict.fromkeys(_BUILT_IN_PERCENTS, "0%")
+    codes |= {each.get("numFmtId", ""): each.get("formatCode", "") for each in root.iterfind("{*}numFmts/{*}numFmt")}
+    styles = (codes.get(each.get("numFmtId", "0"), "") for each in root.iterfind("{*}cellXfs/{*}xf"))
+    return {number: code for number, code in enumerate(styles) if "%" in code}
 
 
 def _position(tag: bytes) -> tuple[int, int]:
