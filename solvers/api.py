@@ -139,7 +139,7 @@ R = TypeVar("R", bound=Result)
 
 def about(result: R, spec: Spec, greatest: bool = False) -> R:
     """The finished result, with its question and how its market was read."""
-    struck, fixed = struck_and_fixed(spec.market)
+    struck, fixed = struck_and_fixed(spec.market, result.algorithm)
     result = replace(result, struck=struck, fixed=fixed)
     result = replace(result, read_as=spec.read_as, assumed=spec.read_as.assumed if spec.read_as else ())
     vars(result)["_question"] = spec, greatest  # Not a field, since the fields are the JSON.

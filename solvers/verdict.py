@@ -8,6 +8,7 @@ from typing import Protocol
 from constraints.formats.results.placements import has_reserves
 from constraints.goal import ANY, in_words
 from constraints.language import tree as t
+from constraints.language.givens import unreturned
 from constraints.market import Market, Side
 from constraints.spec import Spec
 from solvers.mechanisms.scope import CALLED
@@ -111,10 +112,12 @@ def assigned(spec: Spec, mechanism: str, blocking: int, is_so: bool = True) -> s
     """That a matching is, or is not, a mechanism's result. That is never called stable, even if no pair blocks it."""
     drawn = f", with the ties broken {_how(spec)}" if spec.is_drawn else ""
     block = f"{blocking:,} pairs block" if blocking > 1 else f"{blocking or 'No'} pair blocks"
-    return f"This is {'not ' * (not is_so)}what {CALLED[mechanism]} gives{granting(spec)}{drawn}. {block} it."
+    return (
+        f"This is {'not ' * (not is_so)}what {CALLED[mechanism]} gives{granting(spec, mechanism)}{drawn}. {block} it."
+    )
 
 
-def struck_and_fixed(market: Market) -> tuple[int, int] | tuple[None, None]:
+def struck_and_fixed(market: Market, algorithm: str = "llp") -> tuple[int, int] | tuple[None, None]:
     """How many pairs were struck out and places fixed, if anything was given."""
     if market.struck is None and market.givens is None:
         return None, None
@@ -122,12 +125,14 @@ def struck_and_fixed(market: Market) -> tuple[int, int] | tuple[None, None]:
         pairs = (market.struck, market.givens and market.givens.fixed)
         struck, fixed = (len(set(map(frozenset, zip(*each or (), strict=True)))) for each in pairs)
         return struck, fixed
-    return len(market.struck[0]) if market.struck else 0, len(market.givens.fixed[0]) if market.givens else 0
+    struck = len(market.struck[0]) if market.struck else 0
+    struck += len(unreturned(market)[0]) if algorithm == "ttc" else 0
+    return struck, len(market.givens.fixed[0]) if market.givens else 0
 
 
-def granting(spec: Spec) -> str:
+def granting(spec: Spec, algorithm: str = "llp") -> str:
     """What was given, as a clause of a verdict."""
-    struck, fixed = struck_and_fixed(spec.market)
+    struck, fixed = struck_and_fixed(spec.market, algorithm)
     if struck is None or fixed is None:
         return ""
     noun = "pair" if spec.market.is_roommates else "place"

@@ -69,6 +69,7 @@ def _written(spec: Spec, format: str) -> str | bytes:
     named = any(side.names != numbered_names(i, len(side)) for i, side in enumerate(market.sides))
     held = {
         "constraints": spec.statements,
+        "lines that are given": market.givens,
         "start": spec.start,
         "rule for ties": spec.ties,
         "names": named and is_numbered,

@@ -6,6 +6,7 @@ Every line is read against the lists as they were written, so the order of the l
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -115,23 +116,25 @@ def with_givens(written: Market, traits: Traits, facts: Sequence[Fact]) -> Marke
     return market
 
 
-def struck_from_hers(market: Market) -> tuple[Ints, Ints] | None:
-    """The women and the men of all forbidden pairs in the women's lists. A market strikes only those that the man
-    lists, since no others could be partners. But in top trading cycles she points to any man in her list."""
-    givens, women = market.givens, market.women
-    if not (givens and givens.written):
-        return women.cut
-    his, hers = women.entries, women.owners()
+def unreturned(market: Market) -> tuple[Ints, Ints]:
+    """The men and the women of the forbidden pairs that only the woman lists. A market does not strike these, since
+    they could not be partners anyway. But in top trading cycles she points to any man in her list."""
+    givens, (men, women) = market.givens, market.whole.sides
+    if givens and givens.tied:
+        return unreturned(givens.tied)
+    if not (givens and givens.written) or market.is_roommates:
+        return _columns([])
+    is_alone = men.positions(women.entries, women.owners()) == 0
+    his, hers = women.entries[is_alone].astype(np.int64), women.owners()[is_alone].astype(np.int64)
     with held_back():
-        _, named, sweeps = _read(givens.written, givens.traits, givens.facts)
-    found = [_columns(named)[::-1]]
+        _, named, sweeps = _read(givens.written, givens.traits, givens.facts if len(his) else ())
+    struck = np.isin(his << 32 | hers, [man << 32 | woman for man, woman in named])
     for fact, sweep in sweeps:
         try:
-            found.append((hers[taken := sweep.struck(his, hers)], his[taken]))
+            struck[sweep.struck(his, hers)] = True
         except InputError as error:
             raise error.placed(fact.place) from None
-    hers, his = np.concatenate(found, axis=1)
-    return hers, his
+    return his[struck], hers[struck]
 
 
 def require_kept(market: Market) -> None:
@@ -147,7 +150,9 @@ def as_written(market: Market) -> tuple[Market, tuple[Fact, ...]]:
     """Lists with nothing struck, and the facts that make this market of them."""
     if market.givens and market.givens.written:
         return market.givens.written, market.givens.facts
-    pairs = zip(*(column.tolist() for column in market.struck or ()), strict=True)
+    pairs = np.transpose(market.struck or _columns([])).tolist()
+    with suppress(InputError):  # Only top trading cycles need refuse a line that cannot be put to those pairs.
+        pairs += np.transpose(unreturned(market)).tolist()
     named = (t.Married(person_of(market, MEN, m), person_of(market, WOMEN, w)) for m, w in pairs)
     return market.whole, tuple(Fact(t.Not(couple)) for couple in named)
 

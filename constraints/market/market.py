@@ -47,6 +47,8 @@ class Givens(NamedTuple):
     """The market before, unless ties have been broken since; the lines; and the traits that they could read."""
     facts: tuple[Any, ...] = ()
     traits: Any = None
+    tied: Market | None = None
+    """If ties have been broken since, the market that had them."""
 
 
 class Market:
@@ -258,7 +260,7 @@ def relisted(market: Market, listers: Iterable[Side]) -> Market:
         quotas = replace(quotas, supervisors=others[0])
         women = with_lists_of(quotas.supervisors, quotas.supervisor_of, women).with_cut(market.women.cut)
     new = assemble(men, women, quotas)
-    new.givens = market.givens and Givens(market.givens.fixed, market.givens.reasons)
+    new.givens = market.givens and Givens(market.givens.fixed, market.givens.reasons, tied=market)
     return new
 
 

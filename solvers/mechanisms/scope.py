@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Literal
 
+import numpy as np
+
 from constraints.errors import InputError, one_of
-from constraints.language.givens import struck_from_hers
+from constraints.language.givens import unreturned
 from constraints.market import Market
 from constraints.market.market import assemble
 from constraints.spec import Spec
@@ -20,7 +22,8 @@ def market_for(spec: Spec, mechanism: str) -> Market:
     men, women = spec.market.sides
     if mechanism != "ttc" or not spec.given.givens:
         return spec.market
-    return assemble(men, women.with_cut(struck_from_hers(spec.given)), None)
+    his, hers = np.concatenate([unreturned(spec.market), *filter(None, [men.cut])], axis=1)
+    return assemble(men, women.with_cut((hers, his)), None)
 
 
 def require_plain(spec: Spec, mechanism: Mechanism, **options: object) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from constraints import InputError, Market, Spec, dumps
+from constraints import InputError, InputWarning, Market, Spec, dumps, loads
 from solvers import solve
 from solvers.mechanisms import assignment
 from tests.mechanism_cases import SLOWLY, differing, improvements, unselected
@@ -220,3 +220,19 @@ def test_a_bad_command_line(llp):
         ran = llp(command, "specs/market.llp", *options)
         assert (ran.code, cause in ran.err) == (2, True)
     assert re.search(r"ordering.llp:\d+", llp("solve", "specs/ordering.llp", "--mechanism", "boston").err)
+
+
+@pytest.mark.parametrize("line", ["forbid(c, X)", "all(forbid(m, w) for m in far for w in near)"])
+def test_a_forbidden_pair_that_only_she_lists_is_counted_and_outlasts_a_draw(line):
+    men = {"a": ["X"], "b": ["X", "Y"], "c": ["Y"]}
+    market = Market(men, {"X": ["c", ["a", "b"]], "Y": ["b", "c"]})
+    spec = Spec(market, given=[line], groups={"far": ["c"], "near": ["X"]}, ties="as-written")
+    assert solve(market, ties="as-written", mechanism="ttc").matching == {"a": None, "b": "X", "c": "Y"}
+    drawn = [loads(dumps(spec, format, ties="as-written")) for format in ("llp", "json")]
+    for each in (spec, Spec(spec.drawn.market), *drawn):
+        result = solve(each, mechanism="ttc")
+        assert (result.matching, result.struck) == ({"a": "X", "b": "Y", "c": None}, 1)
+        assert "given 1 pair struck out" in verify(each, result.matching, mechanism="ttc").summary
+        assert solve(each).struck == 0
+    with pytest.warns(InputWarning, match="leaves out the lines that are given"):
+        dumps(spec, "csv")
