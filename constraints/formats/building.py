@@ -18,7 +18,7 @@ from constraints.market.listings import STAR, by_priority, with_stars_filled, wi
 from constraints.market.market import assemble
 from constraints.market.names import PEOPLE, Directory
 from constraints.market.quotas import NO_SUPERVISOR, OPEN
-from constraints.market.supervising import offer, seats_offered, supervised, with_own_stars_filled
+from constraints.market.supervising import UNLIMITED, offer, supervised, with_own_stars_filled
 from constraints.market.traits import Column, Gathering, Traits
 from constraints.runtime.jit import Ints
 from constraints.spec import Spec
@@ -94,8 +94,7 @@ def _market(draft: Draft) -> Market:
     women = _counted(hers.starred(listless), draft.capacities, "capacity", 1, draft.faults)
     men, women = whole(men, MEN), whole(women, WOMEN, supervisor_of == NO_SUPERVISOR)
     if theirs:
-        offered = seats_offered(women, supervisor_of, len(theirs.lists))
-        supervisors = _counted(theirs.starred(theirs.listless), draft.loads, "capacity", offered, draft.faults)
+        supervisors = _counted(theirs.starred(theirs.listless), draft.loads, "capacity", UNLIMITED, draft.faults)
     try:
         if theirs:
             supervisors = ranked(with_own_stars_filled(supervisors, supervisor_of, men), theirs.listless)

@@ -35,9 +35,9 @@ from constraints.market.names import (
 from constraints.market.quotas import NO_SUPERVISOR, Quotas
 from constraints.market.side import Side, entry_type
 from constraints.market.supervising import (
+    UNLIMITED,
     is_supervisor,
     offer,
-    seats_offered,
     supervised,
 )
 from constraints.runtime.jit import Ints
@@ -65,7 +65,7 @@ def of_mappings(
     if theirs or offers:
         lists = _gathered(supervisors or {}, Lists("supervisors", theirs, his), words[MEN]).side()
         supervisor_of = _offered(offers or {}, lists, sides[WOMEN])
-        seats = _seats(lists.directory, caps, seats_offered(sides[WOMEN], supervisor_of, len(lists)))
+        seats = _seats(lists.directory, caps, np.full(len(lists), UNLIMITED, np.int64))
         return supervised(*sides, lists.with_capacities(seats), supervisor_of)
     return *with_stars_filled(*sides), None
 

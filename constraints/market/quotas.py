@@ -78,6 +78,8 @@ class Quotas:
     blocks: Blocks = field(default_factory=lambda: Blocks(*np.zeros((4, 0), np.int64)))
     limits: Limits = field(default_factory=lambda: Limits(*np.zeros((3, 0), np.int64)))
     written: Written = field(default_factory=Written)
+    unlimited: frozenset[int] = frozenset()
+    """The supervisors who were given no capacity. Only a writer needs to know."""
 
     @classmethod
     def none(cls, men: Side, women: Side) -> Quotas:

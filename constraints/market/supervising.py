@@ -15,6 +15,9 @@ from constraints.market.quotas import NO_SUPERVISOR, Quotas
 from constraints.market.side import Side
 from constraints.runtime.jit import Ints
 
+UNLIMITED = -1
+"""In place of the capacity of a supervisor who is given none, until `supervised` works it out."""
+
 
 def offer(supervisor_of: Ints, women: Side, woman: int, supervisors: tuple[str, ...], supervisor: int) -> None:
     """Records who offers a woman."""
@@ -45,7 +48,7 @@ def choosers_of(supervisor_of: Ints) -> Ints:
 
 
 def seats_offered(women: Side, supervisor_of: Ints, count: int) -> Ints:
-    """The capacity of each of `count` supervisors, for any who is given none."""
+    """For each of `count` supervisors, the seats of all her women together."""
     total = np.zeros(count + 1, np.int64)
     np.add.at(total, supervisor_of, women.capacities)
     return total[:-1]
@@ -56,9 +59,11 @@ def supervised(men: Side, women: Side, supervisors: Side, supervisor_of: Ints) -
     if (men.capacities > 1).any():
         cause = f"supervisors cannot be used beside several places, which {men.names[men.capacities.argmax()]} has"
         raise InputError(cause, hint="Several places can be used with limits.")
+    is_unlimited, offered = supervisors.capacities == UNLIMITED, seats_offered(women, supervisor_of, len(supervisors))
+    supervisors = supervisors.with_capacities(np.where(is_unlimited, offered, supervisors.capacities))
     supervisors = with_own_stars_filled(supervisors, supervisor_of, men)
     sides = with_stars_filled(men, with_lists_of(supervisors, supervisor_of, women))
-    return *sides, Quotas(supervisors, supervisor_of)
+    return *sides, Quotas(supervisors, supervisor_of, unlimited=frozenset(is_unlimited.nonzero()[0].tolist()))
 
 
 def with_own_stars_filled(supervisors: Side, supervisor_of: Ints, men: Side) -> Side:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from constraints.market import Market
-from constraints.market.supervising import seats_offered
 
 
 def as_data(market: Market) -> dict[str, dict[str, Any]]:
@@ -13,11 +12,8 @@ def as_data(market: Market) -> dict[str, dict[str, Any]]:
     sections: dict[str, dict[str, Any]] = {"offers": {}, "capacities": market.capacities, "places": market.places}
     if quotas := market.quotas:
         women, supervisors = market.women, quotas.supervisors
-        unbounded = seats_offered(women, quotas.supervisor_of, len(supervisors))
-        loads = {
-            supervisors.names[i]: int(supervisors.capacities[i])
-            for i in (supervisors.capacities != unbounded).nonzero()[0]
-        }
+        every = enumerate(supervisors.capacities.tolist())
+        loads = {supervisors.names[i]: seats for i, seats in every if i not in quotas.unlimited}
         sections["capacities"] = {
             f'{side.singular}("{name}")' if name in other else name: seats
             for side, other, own in ((women, supervisors, market.capacities), (supervisors, women, loads))

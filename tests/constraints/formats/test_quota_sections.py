@@ -231,3 +231,10 @@ def test_the_numbered_format(format):
 def test_faults_in_the_numbered_format(old, new, said):
     with pytest.raises(InputError, match=f"<text>:{said}"):
         loads(PROJECTS.replace(old, new), format="projects")
+
+
+@pytest.mark.parametrize("format", ["llp", "json"])
+def test_a_supervisors_capacity_is_written_just_if_it_was_given(format):
+    lists, offers = {"Lee": ["a"], "Kim": ["a"]}, {"Lee": ["X"], "Kim": ["Y"]}
+    market = Market({"a": ["X", "Y"]}, {"X": [], "Y": []}, {"Lee": 1}, supervisors=lists, offers=offers)
+    assert json.loads(dumps(loads(dumps(market, format)), "json"))["capacities"] == {"Lee": 1}
