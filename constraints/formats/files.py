@@ -177,24 +177,40 @@ def _is_turkish(words: str) -> bool:
 def write_file(file: File, content: str | bytes) -> None:
     """Replace `file` in one step, so that a failure leaves what was there before."""
     data = content.encode() if isinstance(content, str) else content
+    with _drafting(file) as (target, draft):
+        if draft is None:
+            target.write_bytes(data)
+            return
+        with open(draft, "xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+
+
+def require_writable(file: File) -> None:
+    """Fails now, and leaves nothing behind, if `write_file` would fail for its path."""
+    with _drafting(file) as (target, draft):
+        if draft or target.is_dir():  # To open a pipe would wait for its reader, and to close it would end the reading.
+            open(draft or target, "ab").close()
+
+
+@contextmanager
+def _drafting(file: File) -> Iterator[tuple[Path, Path | None]]:
+    """The file, and a name beside it for its draft. A pipe or a device cannot be replaced, and so has none."""
     try:
-        if Path(file).exists() and not Path(file).is_file():  # A pipe or a device cannot be replaced.
-            Path(file).write_bytes(data)
+        if Path(file).exists() and not Path(file).is_file():
+            yield Path(file), None
             return
         target = Path(os.path.realpath(file))
         draft = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
-        WRITING.acquire()
-        try:
-            with open(draft, "xb") as stream:
-                stream.write(data)
-                stream.flush()
-                os.fsync(stream.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            os.replace(draft, target)
-        finally:
-            WRITING.release()
-            draft.unlink(missing_ok=True)
+        with WRITING:
+            try:
+                yield target, draft
+            finally:
+                draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write this file: {_reason(error)}", Place(str(file))) from None
 

@@ -48,6 +48,12 @@ def save(
     write_file(file, marked(content, format) if bom else content)
 
 
+def require_writer(format: str) -> None:
+    """Fails now if the format needs a library that is missing."""
+    if format == "xlsx":
+        written_table([[""]], format)
+
+
 def _to_write(problem: Spec | Market, ties: str | None) -> Spec:
     spec = as_spec(problem).under(ties)
     if ties is None or (spec.rule and spec.rule.notion):

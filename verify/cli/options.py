@@ -15,7 +15,7 @@ from constraints.errors import InputError
 from constraints.formats import catalogue
 from constraints.formats.catalogue import READ
 from constraints.formats.draft import mixes_sides
-from constraints.formats.files import decode, files_read
+from constraints.formats.files import decode, files_read, require_writable
 from constraints.formats.request import Request
 from constraints.formats.results.placements import has_reserves
 from constraints.goal import ANY, RELAXATIONS, relaxation
@@ -192,6 +192,8 @@ class Inputs:
     def as_given(self, start: str | None = None, *outputs: str | None, is_told: bool = True) -> Spec:
         if self.ties is not None:
             Rule.parse(self.ties)
+        for output in filter(None, outputs):
+            require_writable(output)
         with files_read() as read:
             spec = self._load()
         _protect(read, outputs)

@@ -13,7 +13,7 @@ import numpy as np
 from constraints.errors import InputError, InputWarning
 from constraints.formats.files import marked, write_file
 from constraints.formats.results.placements import VERSION, Coded, columns_of, singulars, table_of
-from constraints.formats.writing import written_columns, written_table
+from constraints.formats.writing import require_writer, written_columns, written_table
 from constraints.market import Market
 from constraints.market.marriage import Marriage, Matching
 from constraints.runtime.deadline import Deadline
@@ -53,6 +53,7 @@ def check_ending(file: str | None, bom: bool = False) -> None:
         raise InputError(f"a result is written as CSV, xlsx or JSON, not as {ending}", hint=hint)
     if bom and (not file or ending in (".json", ".xlsx")):
         raise InputError("--bom is for a CSV file", hint="Give -o FILE.csv.")
+    require_writer(ending[1:])
 
 
 def save(result: Result, spec: Spec, file: str, bom: bool = False) -> None:

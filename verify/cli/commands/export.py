@@ -2,7 +2,7 @@ from typing import Annotated, Any
 
 from constraints.errors import InputError, suggestion
 from constraints.formats.files import marked, write_file
-from constraints.formats.writing import WRITTEN, dumps, save
+from constraints.formats.writing import WRITTEN, dumps, require_writer, save
 from verify.answers.queries import export_query
 from verify.cli.exits import YES
 from verify.cli.options import Bom, Greatest, Inputs, Json, Output, Start, Timeout, choice, reads_spec
@@ -28,6 +28,7 @@ def command(
     """
     if to not in _FORMATS:
         raise InputError(f"unknown format {to}", hint=suggestion(to, _FORMATS) or f"Choose from {', '.join(_FORMATS)}.")
+    require_writer(to)
     spec, text = inputs.as_given(start, output), None
     if to in WRITTEN and output:
         save(spec, output, format=to, ties=inputs.ties, bom=bom)

@@ -1,8 +1,10 @@
+from pathlib import Path
 from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
-from constraints.formats.writing import dumps, save
+from constraints.formats.files import require_writable
+from constraints.formats.writing import dumps, require_writer, save
 from verify.cli.exits import YES
 from verify.cli.options import Forms, Json, Output, Seed, Ties, words
 from verify.cli.terminal import emit, write_data
@@ -36,6 +38,9 @@ def command(
 ) -> int:
     """Write a generated market."""
     named: Any = family
+    if output:
+        require_writable(output)
+        require_writer(Path(output).suffix[1:].lower())
     spec = generate(
         named,
         size,

@@ -1,12 +1,15 @@
+import os
 import sys
 import textwrap
 from collections.abc import Iterator
 from contextlib import redirect_stdout
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from constraints.errors import InputError, Place
+from constraints.formats.files import require_writable
 from solvers.verdict import counted
 from verify import user_code
 from verify.cli.exits import NO, UNDECIDED, YES
@@ -36,6 +39,9 @@ def command(
     as_json: Json = False,
 ) -> int:
     """Test lemmas on small and generated markets, or prove them."""
+    if output:  # The folder is made only when there is something to put in it.
+        inside = Path(output, "lemma.llp")
+        require_writable(next(path for path in (inside, *inside.parents) if os.path.exists(path.parent)))
     user_code.keep_hypothesis_out_of_the_working_directory()
     from verify.lemmas.laboratory import run_lemmas
     from verify.lemmas.lemma import Lemma
