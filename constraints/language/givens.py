@@ -122,7 +122,7 @@ def unreturned(market: Market) -> tuple[Ints, Ints]:
     givens, (men, women) = market.givens, market.whole.sides
     if givens and givens.tied:
         return unreturned(givens.tied)
-    if not (givens and givens.written) or market.is_roommates:
+    if not (givens and givens.written and market.is_plain) or market.is_roommates:
         return _columns([])
     is_alone = men.positions(women.entries, women.owners()) == 0
     his, hers = women.entries[is_alone].astype(np.int64), women.owners()[is_alone].astype(np.int64)
