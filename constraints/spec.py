@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,7 +12,7 @@ from constraints.cautions import caution
 from constraints.errors import Faults, InputError, Place
 from constraints.language import tree as t
 from constraints.language.evaluate import holds
-from constraints.language.givens import Fact, as_written, require_kept, with_givens
+from constraints.language.givens import FORMS, Fact, as_written, require_kept, with_givens
 from constraints.language.known import person_of
 from constraints.language.loops import Range
 from constraints.language.quotas import Lines, with_quotas
@@ -331,11 +332,11 @@ def posed(
     if not spec.market.has_ties:
         return spec
     if spec.market.is_roommates and (spec.rule is None or spec.rule.notion):
-        raise needs_a_rule(spec.market, spec.first_tie)
+        raise needs_a_rule(spec.market, spec.first_tie, spec.has_unranked_last)
     if not needs_stability and spec.ties in (None, "weak"):
         return spec.under("weak")
     if spec.rule is None:
-        raise needs_a_rule(spec.market, spec.first_tie)
+        raise needs_a_rule(spec.market, spec.first_tie, spec.has_unranked_last)
     if spec.rule.notion and not spec.market.is_plain:
         raise needs_a_draw(spec.market, spec.rule).placed(spec.first_tie)
     return spec if spec.rule.notion else spec.drawn
@@ -376,7 +377,8 @@ def _facts(given: Constraint | Iterable[Constraint]) -> tuple[Fact, ...]:
         try:
             facts.append(Fact(*read_constraint(each)))
         except InputError as error:
-            faults.add(error)
+            is_near = re.search(r"(?:forbid|married)\s*\(", each.text if isinstance(each, Source) else str(each))
+            faults.add(error if is_near else InputError(error.cause, error.place, FORMS))
     faults.raise_any()
     return tuple(facts)
 

@@ -18,7 +18,7 @@ from solvers.conflict import minimal_conflict
 from solvers.dispatch import Algorithm, Answer, Status, answer
 from solvers.llp.schedules import Schedule, ScheduleName
 from solvers.mechanisms.assignment import assign
-from solvers.mechanisms.scope import Mechanism, require_plain
+from solvers.mechanisms.scope import Mechanism, require_a_rule, require_plain
 from solvers.optimum import Optimum, optimum
 from solvers.predicates.plan import NO_LATTICE
 from solvers.predicates.proposals import Forbidden
@@ -180,6 +180,7 @@ def solve(
     `conflict=False` skips the search for a minimal conflict. After `timeout` seconds the status is unknown.
     With the `mechanism` ttc or boston, the result is what that assigns, which need not be stable.
     """
+    require_a_rule(spec, mechanism, ties)
     (spec, goal), deadline = posed_with_goal(spec, start, ties, optimize, relax), Deadline(timeout)
     one_of(algorithm, Algorithm, "algorithm")
     one_of(schedule, ScheduleName, "schedule")

@@ -162,9 +162,11 @@ def next_step(spec: Spec, relax: str | None = None, conflict: Spec | None = None
     if relax or not statements:
         return "Next: give another start."
     step = f"Next: {by_constraints}"
-    step += ", and --relax stability a matching that meets them with the fewest blocking pairs" * can_block
+    step += ",\n  and --relax stability a matching that meets them with the fewest blocking pairs" * can_block
     if conflict and any(_is_about_a_pair(clause) for each in statements for clause in each.clauses):
-        return f"{step}. If a forbid or married here is a fact and not a wish, move it under given: (or use --given)."
+        return (
+            f"{step}.\n  If a forbid or married here is a fact and not a wish, move it under given: (or use --given)."
+        )
     return f"{step}."
 
 

@@ -26,7 +26,7 @@ from constraints.market.names import PEOPLE
 from constraints.market.traits import Traits
 from constraints.runtime.jit import Ints
 
-_FORMS = "Write forbid(Ada, North), married(Ben, South), or all(forbid(s, w) for s in students for w in schools if …)."
+FORMS = "Write forbid(Ada, North), married(Ben, South), or all(forbid(s, w) for s in students for w in schools if …)."
 
 
 @dataclass(frozen=True)
@@ -169,7 +169,7 @@ def _require_form(node: t.Condition) -> None:
         case t.Implies(premise, body) if t.is_known(premise):
             _require_form(body)
         case _:
-            hint = f"{_FORMS} Anything else is a constraint."
+            hint = f"{FORMS} Anything else is a constraint."
             raise InputError(f"what is given must be forbid or married, perhaps under all, and not `{node}`", hint=hint)
 
 

@@ -108,15 +108,19 @@ def needs_a_draw(market: Market, rule: Rule) -> InputError:
     return InputError(f"{kinds} cannot be used with ties under the rule {rule}", hint=hint)
 
 
-def needs_a_rule(market: Market, place: Place | None) -> InputError:
+def needs_a_rule(market: Market, place: Place | None, has_unranked_last: bool, strict_for: str = "") -> InputError:
+    """`strict_for` is a mechanism that cannot keep ties."""
     side = next(side for side in market.listers if side.ranks is not None)
     owner = side.names[int((side.last_ranks < side.lengths).argmax())]
     tie = next(entry for entry in side[owner] if not isinstance(entry, str))
     shown = ", ".join([*tie[:4], *["…"] * (len(tie) > 4)])
-    if market.is_roommates:
-        hint = f"Roommates need strict lists. Break the ties with --ties RULE or a line ties: RULE, by {_DRAWS}."
-        return InputError(f"the list of {owner} has a tie: ({shown})", place, hint)
-    rules = RULES if market.is_plain else _DRAWS
-    hint = f"Say what ties mean, with --ties RULE or a line ties: RULE. The rules are {rules}."
-    hint += " For a fair draw, give a seed of your own, as in --ties lottery:2027."
-    return InputError(f"the list of {owner} has a tie: ({shown})", place, hint)
+    cause = f"the list of {owner} has a tie: ({shown})"
+    if has_unranked_last and tie == side[owner][-1]:
+        cause += ". With unranked-last, all whom a list leaves out are tied at its end"
+    if market.is_roommates or strict_for:
+        who = "Roommates need" if market.is_roommates else f"{strict_for[0].upper()}{strict_for[1:]} needs"
+        hint = f"{who} strict lists. Break the ties with --ties RULE or a line ties: RULE, by {_DRAWS}."
+    else:
+        rules = RULES if market.is_plain else _DRAWS
+        hint = f"Say what ties mean, with --ties RULE or a line ties: RULE. The rules are {rules}."
+    return InputError(cause, place, f"{hint} For a fair draw, give a seed of your own, as in --ties lottery:2027.")

@@ -10,7 +10,8 @@ from constraints.errors import InputError, one_of
 from constraints.language.givens import unreturned
 from constraints.market import Market
 from constraints.market.market import assemble
-from constraints.spec import Spec
+from constraints.market.ties import needs_a_rule
+from constraints.spec import Spec, as_spec
 
 Mechanism = Literal["stable", "ttc", "boston"]
 
@@ -24,6 +25,12 @@ def market_for(spec: Spec, mechanism: str) -> Market:
         return spec.market
     his, hers = np.concatenate([unreturned(spec.market), *filter(None, [men.cut])], axis=1)
     return assemble(men, women.with_cut((hers, his)), None)
+
+
+def require_a_rule(problem: Spec | Market, mechanism: str, ties: str | None = None) -> None:
+    """Comes before `posed`, which would offer rules for ties that a mechanism refuses."""
+    if mechanism in tuple(CALLED) and ties is None and (spec := as_spec(problem)).rule is None and spec.market.has_ties:
+        raise needs_a_rule(spec.market, spec.first_tie, spec.has_unranked_last, CALLED[mechanism])
 
 
 def require_plain(spec: Spec, mechanism: Mechanism, **options: object) -> None:

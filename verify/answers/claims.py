@@ -23,7 +23,7 @@ from solvers import notebook
 from solvers.dispatch import hints_on
 from solvers.encodings.panel import Outcomes, Panel
 from solvers.encodings.search import SOLVERS
-from solvers.mechanisms.scope import CALLED, Mechanism, market_for, require_plain
+from solvers.mechanisms.scope import CALLED, Mechanism, market_for, require_a_rule, require_plain
 from solvers.optimum import Optimum
 from solvers.verdict import (
     REGRET,
@@ -126,6 +126,7 @@ def verify(
     With the `mechanism` ttc or boston, it is that the mechanism gives this matching.
     `relax` is as for `solve`.
     """
+    require_a_rule(spec, mechanism, ties)
     (spec, goal), deadline = posed_with_goal(spec, start, ties, optimize, relax), Deadline(timeout)
     require_plain(spec, mechanism, greatest=greatest, optimize=optimize, relax=relax, any=any)
     spec.market.require_sides(the_greatest_solution=greatest)
@@ -235,7 +236,7 @@ def verify_certificate(
         hint = "Give --greatest just if it was made with --greatest."
         raise InputError(f"this certificate is about the {about} solution, not the {asked}", hint=hint)
     if certificate.spec != fingerprint(spec):
-        reason = "Its lists, constraints, start or rule for ties differ. Give the same options as when it was made."
+        reason = "Its lists, places, quotas, constraints, start or rule for ties differ. Give the options that made it."
         return Judgement("invalid", "This certificate is for another spec.", (reason,))
     try:
         numbered = spec if certificate.folded else spec.written_out()
@@ -306,9 +307,22 @@ def _unstable(spec: Spec, marriage: Marriage) -> Judgement | None:
     return Judgement(
         "unstable",
         f"This matching is {kind}: {len(pairs):,} {'pair blocks' if len(pairs) == 1 else 'pairs block'} it.",
-        reasons,
+        (*_broken_places(marriage), *reasons),
         blocking_pairs=named_pairs(spec.market, pairs),
     )
+
+
+def _broken_places(marriage: Marriage) -> list[str]:
+    """The places that were given and are not kept. Each heads both lists, so that the ranks are not as written."""
+    (men, women), givens = marriage.market.sides, marriage.market.givens
+    if not (givens and givens.reasons):
+        return []
+    couples, told = set(zip(*(column.tolist() for column in marriage.couples), strict=True)), []
+    for man, woman, fact in zip(*(column.tolist() for column in givens.fixed), givens.reasons, strict=True):
+        if (man, woman) not in couples and not (marriage.market.is_roommates and woman < man):
+            pair = f"{men.names[man]} is not with {women.names[woman]}"
+            told.append(f"{pair}, though that is given by {fact.text}, which puts each first in the other's list.")
+    return told
 
 
 def _against(rank: int, instead: str, regret: int) -> str:

@@ -24,7 +24,7 @@ from constraints.language.source import Source
 from constraints.market.names import MEN, PEOPLE, PROJECTS, VOCABULARIES, WOMEN
 from constraints.market.ties import RULES, Rule
 from constraints.spec import Spec, posed
-from solvers.mechanisms.scope import Mechanism
+from solvers.mechanisms.scope import Mechanism, require_a_rule
 from verify.cli.streams import abbreviate, standard_input
 from verify.reports.reading import how_read
 
@@ -173,11 +173,14 @@ class Inputs:
     def has_tables(self) -> bool:
         return any(self.table(side)[0] is not None for side in (MEN, WOMEN))
 
-    def spec(self, start: str | None = None, *outputs: str | None, relax: str | None = None) -> Spec:
+    def spec(
+        self, start: str | None = None, *outputs: str | None, relax: str | None = None, mechanism: str = "stable"
+    ) -> Spec:
         """The spec to work on, provided that writing the `outputs` will lose none of its files."""
         needs_stability = relaxation(relax) != ANY
         spec = self.as_given(start, *outputs)
         try:
+            require_a_rule(spec, mechanism)
             return posed(spec, needs_stability=needs_stability)
         except InputError as error:
             read = spec.read_as
@@ -186,7 +189,7 @@ class Inputs:
             word = spec.market.listers[-1].word
             hint = f"The {word} have no lists. To rank by the other table's columns, give --priority."
             best = f"Or, if they have no say, give --relax {ANY} for the best total of choices."
-            hints = (hint, error.hint, None if has_reserves(spec.market) else best)
+            hints = (hint, error.hint, None if has_reserves(spec.market) or mechanism != "stable" else best)
             raise InputError(error.cause, error.place, "\n  ".join(filter(None, hints))) from None
 
     def as_given(self, start: str | None = None, *outputs: str | None, is_told: bool = True) -> Spec:

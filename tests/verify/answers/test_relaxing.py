@@ -343,11 +343,12 @@ def test_a_couple_who_are_not_listed_are_told_so_and_can_be_given(man, woman, to
 
 def test_no_solution_ends_with_the_step_that_fits(llp):
     def last(*arguments):
-        return llp(*arguments[:1], "specs/market.llp", *arguments[1:]).out.splitlines()[-1]
+        return llp(*arguments[:1], "specs/market.llp", *arguments[1:]).out.splitlines()[-2:]
 
     for command in ("solve", "check", "explain"):
         assert re.fullmatch(
-            "Next: --relax constraints .*--relax stability .*pairs.", last(command, "-c", "single(Peter)")
+            "Next: --relax constraints .*\n  and --relax stability .*pairs.",
+            "\n".join(last(command, "-c", "single(Peter)")),
         )
     market = Market({"a": ["x"]}, {"x": ["a"]})
     assert (

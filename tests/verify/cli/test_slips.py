@@ -1,10 +1,15 @@
 """A user's slip is told early, with the advice that fits it."""
 
 import os
+import re
 import shlex
 import sys
 
 import pytest
+
+from constraints import InputError, Market, Spec
+from solvers import solve
+from verify import verify
 
 TOWN = "students:\n Ada: South, North\n Ben: North, South\nschools:\n North: Ada, Ben\n South: Ben, Ada\n"
 
@@ -41,3 +46,44 @@ def test_a_fault_of_the_output_is_told_before_the_input_is_read(line, cause, run
     before, ran = set(os.listdir()), run(line)
     assert ran.code == 2 and cause in ran.err
     assert set(os.listdir()) <= before | {".hypothesis"}
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("check lists.csv seats.csv", "'seats.csv'.* give --students FILE --schools FILE.$"),
+        ("verify town.llp worst.txt", "goes in --result FILE"),
+        ("solve town.llp --given Ada not North", "'not'. Put quotes"),
+        ("check town.llp --mechanism=ttc", "no option --mechanism. It is for llp solve, llp verify.$"),
+        ("solve town.llp --mechanims ttc", "No such option"),
+        ("solve town.llp --mechanism", "requires an argument"),
+        *((f"solve town.llp --given '{text}'", r"Write forbid\(Ada, North\)") for text in ("Ada not North", "Ada")),
+        ("solve town.llp --given 'forbid(Mary Jo, North)'", "needs quotes"),
+        ("solve short.llp --unranked-last schools", "With unranked-last, all whom a list leaves out are tied"),
+        ("solve tied.llp --mechanism ttc", "Top trading cycles needs strict lists.* by as-written"),
+        ("verify --students lists.csv --schools seats.csv --mechanism boston", "Boston mechanism needs strict.*2027.$"),
+    ],
+)
+def test_a_slip_on_the_command_line(line, advice, run):
+    ran = run(line)
+    assert ran.code == 2 and re.search(advice, ran.err)
+
+
+@pytest.mark.parametrize("call", [solve, lambda *given, **options: verify(*given, {}, **options)])
+def test_a_mechanism_offers_no_rule_that_keeps_ties(call):
+    with pytest.raises(InputError, match="needs strict lists"):
+        call(Market({"a": ["X"], "b": ["X"]}, {"X": ["*"]}), mechanism="ttc")
+
+
+def test_several_partners_bring_up_places(run, write):
+    write("r.csv", "student,school\nAda,North\nAda,South\n")
+    assert "as in --places 2" in run("verify town.llp --result r.csv").out
+    assert "--places" not in run("verify town.llp --result r.csv --places 2").out
+    assert "--places" not in run("verify town.llp --result worst.txt").out
+
+
+def test_a_place_that_was_given_and_is_not_kept_is_named(run):
+    told = run("verify town.llp --result worst.txt --given 'married(Ada, South)'").out
+    assert told.splitlines()[1].startswith("  Ada is not with South, though that is given by married(Ada, South)")
+    market = Market({"a": ["X"], "b": ["Y"]}, {"X": ["a"], "Y": ["b"]})
+    assert "given" not in str(verify(Spec(market, given="married(a, X)"), {"a": "X"}))

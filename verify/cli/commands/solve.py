@@ -53,7 +53,7 @@ def command(
     result_views.check_ending(output, bom)
     if certificate and (optimize or relax):
         raise InputError(f"a certificate cannot show an optimum, so it is not for --{'relax' if relax else 'optimize'}")
-    spec, deadline = inputs.spec(start, output, certificate, relax=relax), Deadline(timeout)
+    spec, deadline = inputs.spec(start, output, certificate, relax=relax, mechanism=mechanism), Deadline(timeout)
     require_plain(spec, cast(Any, mechanism), certificate=certificate)
     named: dict[str, Any] = {
         "algorithm": algorithm,

@@ -1,3 +1,4 @@
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Any, cast, get_args
@@ -9,6 +10,7 @@ from constraints.errors import InputError
 from constraints.formats.results.claims import read_claim
 from constraints.formats.results.couples import Couples
 from constraints.language.objectives import Objective
+from constraints.market import Market
 from constraints.market.marriage import Marriage
 from solvers.mechanisms.scope import require_plain
 from solvers.verdict import REGRET, taking
@@ -46,14 +48,16 @@ def command(
     """Judge someone's answer, or replay a certificate."""
     if result_layout is not None and result is None:
         raise InputError("--result-layout goes with --result FILE")
-    spec = inputs.spec(start, relax=relax)
+    spec = inputs.spec(start, relax=relax, mechanism=mechanism)
     rule = cast(Any, mechanism)
     require_plain(spec, rule, certificate=certificate)
     assumed: tuple[str, ...] = ()
+    advice = None
     if result is not None and certificate is None:
         with heeded(inputs.strict):
             claim, objective = read_claim(result, spec.market, inputs.encoding, result_layout), cast(Any, optimize)
         assumed = claim.assumed if isinstance(claim, Couples) else ()
+        advice = _about_places(spec.market, claim) if isinstance(claim, Couples) and mechanism == "stable" else None
         judgement = verify(
             spec,
             claim,
@@ -77,7 +81,7 @@ def command(
         judgement = replace(judgement, summary=f"{verdict}{clause}{stop}{rest}.")
 
     def lines() -> Iterator[str]:
-        yield str(judgement)
+        yield from filter(None, [str(judgement), advice])
         if spec.given.has_ties and judgement.stability and mechanism == "stable":
             yield f"In the market as given, the strongest stability that it has is {judgement.stability}."
         yield from filter(None, [judgement.efficiency])
@@ -86,3 +90,15 @@ def command(
 
     emit(as_json, as_dict(judgement) | reading(spec, assumed), lines())
     return YES if judgement.right else UNDECIDED if judgement.status == "unknown" else NO
+
+
+def _about_places(market: Market, claim: Couples) -> str | None:
+    """Advice, if someone has several partners in a market that could have had several places."""
+    if market.has_places or market.is_roommates or (market.quotas and market.quotas.kinds != ("limits",)):
+        return None
+    partners = Counter(man for man, woman in set(claim.pairs) if woman and man in market.men)
+    if (most := max(partners.values(), default=0)) < 2:
+        return None
+    return (
+        f"Each {market.men.singular} has one place here. If they may have several, say how many, as in --places {most}."
+    )
