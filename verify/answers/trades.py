@@ -9,12 +9,13 @@ As pools are apart or nested, a cycle that meets no pool twice fits them all. Ev
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import filterfalse
+from itertools import filterfalse, islice
 from typing import Any
 
 import numpy as np
 
 from constraints.errors import Disagreement, Undecided
+from constraints.language.evaluate import holds
 from constraints.market.choice import turns
 from constraints.market.marriage import Marriage
 from constraints.runtime.deadline import Deadline
@@ -46,8 +47,16 @@ def efficiency_of(spec: Spec, marriage: Marriage, deadline: Deadline) -> dict[st
         return f"{men.names[man]} would have {women.names[woman]} (choice {men.rank(man, woman)}) in place of {now}."
 
     how = "one would gain by taking a free seat" if len(moves) == 1 else f"{len(moves):,} would all gain by a trade"
-    lines = [f"It is not {what}: {how}, and none would lose.", *(told(*move) for move in [*moves.items()][:MOST_TOLD])]
+    aside = " and ".join(["the constraints"] * bool(spec.statements) + ["the start"] * bool(spec.start))
+    opening = f"Leaving {aside} aside, it" if aside else "It"
+    lines = [
+        f"{opening} is not {what}: {how}, and none would lose.",
+        *(told(*move) for move in [*moves.items()][:MOST_TOLD]),
+    ]
     lines += [f"… and {len(moves) - MOST_TOLD:,} more."] * (len(moves) > MOST_TOLD)
+    after = _moved(marriage, np.array([*moves]), np.array([*moves.values()]))
+    lost = (each for each in spec.statements if not holds(each.resolved, after) and holds(each.resolved, marriage))
+    lines += [f"But that would break {each.text}" for each in islice(lost, 1)]
     trade = {men.names[man]: women.names[woman] for man, woman in moves.items()}
     return {"efficient": False, "trade": trade, "efficiency": "\n  ".join(lines)}
 
@@ -105,10 +114,15 @@ def _only_for_some(marriage: Marriage, his: Ints, hers: Ints) -> tuple[Ints, Int
     return kept_back, is_other.nonzero()[0]
 
 
-def _require_allowed(marriage: Marriage, movers: Ints, taken: Ints) -> None:
-    market, wives = marriage.market, marriage.wives.copy()
+def _moved(marriage: Marriage, movers: Ints, taken: Ints) -> Marriage:
+    wives = marriage.wives.copy()
     wives[movers] = taken
-    if flaws := Marriage.of_couples(market, (wives >= 0).nonzero()[0], wives[wives >= 0]).flaws():
+    return Marriage.of_couples(marriage.market, (wives >= 0).nonzero()[0], wives[wives >= 0])
+
+
+def _require_allowed(marriage: Marriage, movers: Ints, taken: Ints) -> None:
+    market = marriage.market
+    if flaws := _moved(marriage, movers, taken).flaws():
         if market.quotas and market.quotas.blocks.only.any():
             raise Undecided("the trade that was found does not fit the blocks that are only for some")
         raise Disagreement(f"a trade was found after which {flaws[0]}")

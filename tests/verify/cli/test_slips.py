@@ -87,3 +87,11 @@ def test_a_place_that_was_given_and_is_not_kept_is_named(run):
     assert told.splitlines()[1].startswith("  Ada is not with South, though that is given by married(Ada, South)")
     market = Market({"a": ["X"], "b": ["Y"]}, {"X": ["a"], "Y": ["b"]})
     assert "given" not in str(verify(Spec(market, given="married(a, X)"), {"a": "X"}))
+
+
+def test_a_trade_is_not_offered_as_if_there_were_no_constraints(run):
+    bound = run("verify town.llp --result worst.txt -c 'not single(Ben)' -c 'forbid(Ada, South)'").out
+    assert "Leaving the constraints aside, it is not efficient" in bound
+    assert bound.endswith("But that would break forbid(Ada, South)\n")
+    assert "break" not in run("verify town.llp --result worst.txt --any -c 'not single(Ben)'").out
+    assert "Leaving the start aside" in run("verify town.llp --result worst.txt --start 2,2").out
