@@ -25,7 +25,7 @@ from constraints.formats.shapes.scheme import RESERVES, SEATS, SUPERVISORS, Part
 from constraints.formats.shapes.seats import override
 from constraints.formats.sheets.sources import Source
 from constraints.market import MEN, WOMEN
-from constraints.market.names import VOCABULARIES
+from constraints.market.names import PEOPLE, VOCABULARIES
 from constraints.reading import ReadAs
 
 
@@ -54,7 +54,8 @@ def _opened(given: Sequence[Given | Source | None], request: Request) -> list[So
             files[key] = each if isinstance(each, Source) else Source.of(each, what, request.encoding)
         return files[key]
 
-    tables = zip([*given, *request.further], ("men", "women", *FURTHER), strict=True)
+    first = PEOPLE if request.is_of_people else "men"
+    tables = zip([*given, *request.further], (first, "women", *FURTHER), strict=True)
     return [None if each is None else opened(each, what) for each, what in tables]
 
 

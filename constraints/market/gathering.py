@@ -124,7 +124,8 @@ def check_places(name: str, places: object) -> None:
 
 def _names(lists: Mapping[Any, Sequence[Any]], word: str) -> tuple[str, ...]:
     if not isinstance(lists, Mapping):
-        raise InputError(f"the {word} must be a mapping from names to lists", hint="For matrices, use from_arrays.")
+        hint = "For a matrix, give dict(enumerate(rows))." if word == PEOPLE else "For matrices, use from_arrays."
+        raise InputError(f"the {word} must be a mapping from names to lists", hint=hint)
     limits.require(len(lists), limits.PEOPLE, word)
     names = tuple(map(as_name, lists))
     if len(set(names)) < len(names):

@@ -12,7 +12,7 @@ import numpy as np
 from constraints.cautions import held_back, some
 from constraints.errors import InputError
 from constraints.formats.building import supervisors_of
-from constraints.formats.detection import outcomes, unread
+from constraints.formats.detection import one_pool, outcomes, unread
 from constraints.formats.detection import titles as t
 from constraints.formats.detection.columns import choices, grids, listed, long, order, quotas, seats
 from constraints.formats.detection.framing import containers, headers, names, rows
@@ -124,6 +124,8 @@ class Attempt:
             names.by_title(table, t.SUPERVISOR, f"{t.PROJECT}|students?")
         elif has_projects:
             names.by_title(table, t.PROJECT, t.SUPERVISOR)
+        elif table.is_of_roommates:
+            one_pool.name_by_title(table)
         return table
 
     def _frame_supervisors(self, men: Guess, women: Guess) -> None:
@@ -178,9 +180,8 @@ class Attempt:
         """Roommates' table, which is its own other side."""
         part = self.parts[MEN]
         assert part is not None
-        sheet = part.source.sheet(part.layout, MEN)
-        mentioned, people = headers.mentions_in(sheet.sample(), 1), sheet.spelled(sheet.leading)
-        firsts = [name for name in dict.fromkeys(people) if name.casefold() in mentioned and not t.says(name, t.CHOICE)]
+        one_pool.refuse_whole_market(part)
+        firsts = one_pool.likely_people(sheet := part.source.sheet(part.layout, MEN))
         known = known_from(lambda: headers.mentions_in(sheet, 1))
         with held_back(), suppress(InputError):  # A first look, for names that are not in the first column.
             names.settle_among_own(first := self._frame(MEN, firsts, known))
@@ -239,7 +240,8 @@ class Attempt:
             (rest := [men.shown(i) for i in men.free if men.values(i)])
             or (men.people and not (women and women.choices) and people[WOMEN].names)
         ):
-            hint = f"These name none: {some(rest)}. Check that the names are spelled alike in both tables."
+            where = "in every column" if self.request.is_of_people else "in both tables"
+            hint = f"These name none: {some(rest)}. Check that the names are spelled alike {where}."
             raise InputError(f"no column holds choices of {words[WOMEN]}", men.place(), hint if rest else None)
         for table in filter(None, [self.guesses[SUPERVISORS]]):
             if not any(map(table.values, table.choices)) and not table.told.shape and table.shape in ("lists", "seats"):
@@ -274,6 +276,8 @@ class Attempt:
             known = known_from(men.mentions)
             outcomes.warn_of_people(men, reading.rolls[MEN], lists[MEN], known, True)
             outcomes.doubt_lone_ties(men, lists[MEN])
+            one_pool.doubt_who_chooses(men)
+            one_pool.doubt_each_pair_once(men, lists[MEN])
             rows.doubt_first_row(men, people[MEN], known)
             unread.doubt_columns(men, None, people[MEN], rules, True)
             unread.doubt_rows(men, people[MEN], known, 0)

@@ -317,7 +317,8 @@ def _uncommented(text: str) -> str:
 
 
 def _stray(line: str, place: Place, section: int | str | None) -> InputError:
-    near = suggestion(line.partition(":")[0].strip() + ":", [f"{word}:" for word in (*_SECTIONS, *_SINCE)])
+    said = re.sub(r"(?i)room ?mates?|persons", PEOPLE, line.partition(":")[0].strip())
+    near = suggestion(f"{said}:", [f"{word}:" for word in (*_SECTIONS, *_SINCE)])
     if section is None:
         if _LL_PROGRAM.match(line):
             return InputError("this looks like a program in Garg's LL language, and not a spec", place, _A_SPEC)

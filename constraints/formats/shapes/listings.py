@@ -22,10 +22,12 @@ from constraints.formats.sheets.sheet import Record
 from constraints.formats.wording import is_nothing
 from constraints.market import Side
 from constraints.market.listings import EVERYONE_ELSE, STAR, ranks_from
-from constraints.market.names import Directory
+from constraints.market.names import PEOPLE, Directory
 from constraints.market.side import entry_type
 from constraints.runtime.deadline import READING_GRACE, Deadline
 from constraints.runtime.jit import Ints
+
+NEEDS_A_ROW = "Someone who ranks nobody needs a row too, with just a name."
 
 _NOBODY = -2
 
@@ -96,7 +98,8 @@ def person_named(text: str, others: Directory) -> int:
     try:
         return others.find(text)
     except InputError as error:
-        raise InputError(error.cause.replace(text, short(text), 1), hint=error.hint) from None
+        hint = error.hint or (NEEDS_A_ROW if others.word == PEOPLE else None)
+        raise InputError(error.cause.replace(text, short(text), 1), hint=hint) from None
 
 
 def heads_of_grid(table: Table) -> list[str]:

@@ -39,8 +39,9 @@ def _diagonal(table: Table) -> Ints:
     if table.layout.no_names:
         return np.arange(len(table.body.rows))
     heads = map(unquoted, table.layout.people) if table.layout.people else (table.titles[i] for i in table.choices)
-    places = {head.casefold(): place for place, head in enumerate(heads)}
-    return np.array([places.get(name.casefold(), -1) for name in table.owners], np.int64)
+    exact, people = {head: place for place, head in enumerate(heads)}, set(table.owners)
+    loose = {head.casefold(): place for head, place in exact.items() if head not in people}
+    return np.array([exact.get(name, loose.get(name.casefold(), -1)) for name in table.owners], np.int64)
 
 
 def marks_of(table: Table) -> Marks:

@@ -17,6 +17,7 @@ from constraints.formats.detection.columns import codes
 from constraints.formats.detection.guess import Guess, Offer, Refusal, ambiguous, in_words
 from constraints.formats.layout import spelled, unquoted
 from constraints.formats.numbers import Number, typed_numbers
+from constraints.formats.shapes.listings import NEEDS_A_ROW
 from constraints.formats.shapes.marks import Marks, marks_of
 from constraints.formats.sheets.sheet import IN_SHEET, Record
 from constraints.formats.wording import is_nothing, ordinal
@@ -130,7 +131,8 @@ def _stranger(table: Guess, column: int, others: Directory) -> InputError:
     if table.side == WOMEN and table.capacity is None:
         offers.append(table.offer("capacity", column, "If it is the capacity"))
     cause = f"unknown name: {short(piece)} is not among the {others.word}"
-    return Refusal(cause, table.place(column), offers, suggestion(piece, others.names))
+    hint = suggestion(piece, others.names) or (NEEDS_A_ROW if table.is_of_roommates else None)
+    return Refusal(cause, table.place(column), offers, hint)
 
 
 def ordered(marks: Iterable[tuple[Number, str]], highest_first: bool = False) -> list[Entry]:

@@ -29,7 +29,7 @@ _NTH = (
 _COUNTED = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _MARKED = r"(?<![^\W_])(\d{1,6})(?:st|nd|rd|th|er|re|ère|e|ème|º|ª|°)\b"
 _LOOSELY = (
-    (math.inf, "last|least|worst|final|letzte?r?|derni[eè]re?"),
+    (math.inf, r"last(?! (?:year|term|semester|time|round)s?\b)|least|worst|final|letzte?r?|derni[eè]re?"),
     (_LATER, "back-? ?up|reserve|alternat(?:iv)?e|fall-? ?back|runner-? ?up|secondary|next|otherwise|else|insurance"),
     (1, "top|favou?rite|most|best|main|primary|preferred|firm"),
 )

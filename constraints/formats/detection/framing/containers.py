@@ -101,7 +101,8 @@ def of_one_file(source: Source, seats: Source | None, told: Sequence[Layout], re
     raise InputError(
         "this is not a spec, a JSON market, a numbered market or a table with a side column",
         sheet.place(0),
-        "A spec starts with men:. For a table of each side, give --men FILE --women FILE. Roommates go in --people.",
+        "A spec starts with men:. For a table of each side, give --men FILE --women FILE. For roommates, give "
+        "--people FILE or, beside market: in a spec, a line such as people-layout: lists.",
     )
 
 
