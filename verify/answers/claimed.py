@@ -105,13 +105,18 @@ def _kept_within(market: Market, regrets: Ints) -> tuple[Sequence[int], list[str
 def _of_couples(market: Market, claim: Couples) -> tuple[Sequence[int], list[str]]:
     (men, women), has_places = market.whole.sides, market.has_places
     flaws, mentions, found = [], Counter[int](), list[tuple[int, int]]()
+    roommates: dict[int, dict[str, None]] = {}
     for his, hers in claim.pairs:
         try:
             market.require_man_first(his, hers)
             # With several places, a blank beside a partner is an empty place.
             mentions[man := men.directory.find(his)] += hers is not None or not has_places
             if hers is not None:
-                if not (position := men.position(man, women.directory.find(hers))):
+                if (woman := women.directory.find(hers)) == man and market.is_roommates:
+                    raise InputError(f"{his} is given themselves", hint="For someone who is alone, leave a blank.")
+                if market.is_roommates:
+                    roommates.setdefault(man, {})[hers] = None
+                if not (position := men.position(man, woman)):
                     raise InputError(f"{his} does not list {hers}")
                 found.append((man, position))
         except InputError as error:
@@ -123,7 +128,9 @@ def _of_couples(market: Market, claim: Couples) -> tuple[Sequence[int], list[str
             found += [(other, k) for k in [other not in mentions and men.position(other, man)] if k]
     places = men.capacities.tolist()
     for man, count in mentions.items():
-        if count > places[man]:
+        if len(given := roommates.get(man, ())) > 1:
+            flaws.append(f"{men.names[man]} is given {some([*given])}, but roommates share in pairs.")
+        elif count > places[man]:
             but = f", but has {counted(places[man], 'place')}" * has_places
             flaws.append(f"{men.names[man]} appears {count} times{but}.")
     twice = [couple for couple, count in Counter(found).items() if count > 1] if has_places else []

@@ -16,6 +16,7 @@ from constraints.formats.detection.framing.containers import part_of
 from constraints.formats.files import File, check_version, decode, is_workbook, read_bytes
 from constraints.formats.json_values import Pairs, Value
 from constraints.formats.layout import Layout, quoted, spelled, split
+from constraints.formats.results import rooms
 from constraints.formats.results.couples import NO_SOLUTION, NUMBER, Couples, Names
 from constraints.formats.results.guessing import FLAG, Guess
 from constraints.formats.results.placements import VERSION, has_reserves
@@ -70,17 +71,21 @@ def read_claim(file: File, market: Market, encoding: str | None = None, layout: 
             if (
                 body[0] != "G"
                 and len(set(numbers)) == len(numbers) > 1
-                and all(str(k) in market.women for k in numbers)
+                and all(names.is_someone(str(k)) if market.is_roommates else str(k) in market.women for k in numbers)
             ):
                 caution(
                     f"{name}: read as positions in the lists, not as partners. Write G = before them, or give pairs"
                 )
             return numbers
+    if market.is_roommates and (housed := rooms.in_lines(body, names)):
+        return housed
     if re.search(r"[,;\t]", body) and not all(_PAIR.fullmatch(line) for _, line in lines):
         return of_table(stated)
     rows = []
     for number, line in lines:
         words = [pair[1], pair[2]] if (pair := _PAIR.fullmatch(line)) else line.split()
+        if market.is_roommates and not pair and names.is_someone(line.strip()):
+            words = [line.strip(), ""]
         if len(words) != 2:
             hint = _offer(["separator=space", "separator=|"], stated, of_table)
             wanted = "a person, a colon and a roommate" if market.is_roommates else "a man, a colon and his partner"
@@ -132,6 +137,8 @@ def _of_sheet(sheet: Sheet, layout: Layout, names: Names) -> Couples | None:
     sheet.refuse_uncalculated()
     if not sheet.rows:
         raise InputError("this table is empty", Place(sheet.file))
+    if names.market.is_roommates and (housed := rooms.in_table(sheet, layout, names)):
+        return housed
     if label(" ".join(sheet.rows[-1])) in NO_SOLUTION and not any(
         any(map(names.is_someone, row)) for row in sheet.rows
     ):
@@ -184,13 +191,15 @@ def _from_plain_json(value: Value, market: Market) -> Claim:
         members = [(key.text, item) for key, item in value.members("a matching")]
         if any(isinstance(item.data, list) for _, item in members):
             listed = [(key, _name(each)) for key, item in members for each in _partners(key, item, market)]
+            listed += [(key, "") for key, item in members if item.data == [] and market.is_roommates]
             return Names(market).couples(listed)
         return Names(market).couples([(key, _name(item)) for key, item in members])
     items = value.items("a result that is not an object")
     if all(re.fullmatch(NUMBER, str(item.data)) and not isinstance(item.data, str) for item in items):
         return tuple(int(item.data) for item in items)
     for item in items:
-        if not isinstance(item.data, list) or len(item.data) != 2:
+        if not isinstance(item.data, list) or len(item.data) not in (2, 2 - market.is_roommates):
             pair = "person, roommate" if market.is_roommates else "man, woman"
             raise InputError(f"expected a pair such as [{pair}], or a list of positions", item.locate())
-    return Names(market).couples([(_name(a), _name(b)) for a, b in (item.items("a pair") for item in items)])
+    named = ([*map(_name, item.items("a pair")), ""] for item in items)
+    return Names(market).couples([(a, b) for a, b, *_ in named])

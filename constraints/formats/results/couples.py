@@ -15,7 +15,7 @@ Pairs = list[tuple[str, str]]
 NO_SOLUTION = ("no solution", "none", "null", "infeasible", "no stable matching")
 NUMBER = r"[-+]?\d{1,18}(?:\.0{1,2})?"
 
-_NOBODY = ("", "-", "–", "—", "none", "null", "single", "(single)", "unmatched", "unassigned", "unplaced")
+_NOBODY = ("", "-", "–", "—", "none", "null", "single", "(single)", "alone", "unmatched", "unassigned", "unplaced")
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,8 @@ class Names:
             pairs = [(man, woman) for woman, man in pairs]
         couples = []
         for his, hers in pairs:
+            if market.is_roommates and is_nobody(his) and not person(MEN, his):  # Either bed may be the empty one.
+                his, hers = hers, his
             man, woman = person(MEN, his), person(WOMEN, hers)
             if man or not is_nobody(his):
                 couples.append((man or his, woman or (None if is_nobody(hers) else hers)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
@@ -15,6 +16,8 @@ from constraints.market import MEN
 
 _YES = ("x", "y", "yes", "true", "✓", "✔", "assigned", "matched", "placed", "admitted", "accepted")
 _NO = ("n", "no", "false", "rejected", "declined", "waitlist", "waitlisted", "waiting")
+
+Entry = tuple[int, str, str]
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ def flag(cell: str) -> bool | None:
     return True if cell.lower() in _YES else False if cell.lower() in _NO or is_nobody(cell) else None
 
 
-def entries(sheet: Sheet, plan: Plan, names: Names) -> list[tuple[int, str, str]]:
+def entries(sheet: Sheet, plan: Plan, names: Names) -> list[Entry]:
     """Each pair, with the man first, after the row that it is in."""
     body, flag_of, found = sheet.only(plan.rows), cache(flag), []
     heads = None if plan.heads is None else sheet.rows[plan.heads]
@@ -61,7 +64,19 @@ def entries(sheet: Sheet, plan: Plan, names: Names) -> list[tuple[int, str, str]
         if sieve is None or (any(partners) and is_marked(sieve[row], row, plan.sieve or 0)):
             at = plan.rows[row]
             found += [(at, owner, each) if plan.side == MEN else (at, each, owner) for each in partners]
+    if heads and names.market.is_roommates:
+        return _of_one_pool(found, zip(plan.rows, body.column(plan.name), strict=True), names)
     return found
+
+
+def _of_one_pool(marked: list[Entry], owners: Iterable[tuple[int, str]], names: Names) -> list[Entry]:
+    """A grid's diagonal is not read, and half of it may be left empty. If neither is, an empty row says alone."""
+    numbered = {entry: (names.number(MEN, entry[1]), names.number(MEN, entry[2])) for entry in marked}
+    marked = [entry for entry in marked if not 0 <= numbered[entry][0] == numbered[entry][1]]
+    pairs, used = set(map(numbered.__getitem__, marked)), {row for row, _, _ in marked}
+    if not any(pair[::-1] in pairs for pair in pairs):
+        return marked
+    return marked + [(row, owner, "") for row, owner in owners if row not in used and names.is_someone(owner)]
 
 
 def pairs_of(sheet: Sheet, plan: Plan, names: Names) -> Pairs:
