@@ -31,7 +31,7 @@ _A_QUOTA = (
 def in_plain_words(conflict: Spec, deadline: Deadline) -> list[str]:
     """What the author of constraints that have no solution may have misunderstood."""
     if conflict.market.is_roommates:
-        return []
+        return list(filter(None, [_unlisted(conflict)]))
     counts = any(isinstance(node, t.Indicator) for condition in conflict.constraints for node in t.walk(condition))
     return list(filter(None, [_unlisted(conflict) or _fixed_placement(conflict, deadline), _A_QUOTA * counts]))
 

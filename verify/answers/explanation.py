@@ -30,7 +30,7 @@ from solvers.trace.placement import in_plain_words
 from solvers.trace.quota_relevance import reasons_for
 from solvers.verdict import counted, established, meaning, next_step, nth, partners, people, taking
 from verify.answers.appeals import Appeals
-from verify.answers.ring import ring_in_words
+from verify.answers.ring import ring_in_words, who_is_alone
 
 _MOST_CASES = 200
 
@@ -191,6 +191,7 @@ def why_none(conflict: Spec, greatest: bool, deadline: Deadline) -> Explanation:
     """The explanation of a spec that has been cut down to a minimal conflict."""
     cited = tuple(Cited(statement.text, statement.line) for statement in conflict.statements)
     bound = f" at or {'below' if greatest else 'above'} the start" if conflict.start else ""
+    bound += f" under the rule {conflict.ties}" * (conflict.is_drawn and conflict.market.is_roommates)
     summary = [
         f"There is no {conflict.stable} matching{bound}.",
         f"No {conflict.stable} matching{bound} meets this constraint:",
@@ -209,11 +210,9 @@ def _steps(chain: Callable[[], list[str]]) -> tuple[str, ...]:
 
 def _chain(conflict: Spec, greatest: bool, deadline: Deadline) -> list[str]:
     if conflict.market.is_roommates:
-        return (
-            _by_cases(conflict, range(len(conflict.statements))[-1:], False, deadline)
-            if conflict.statements
-            else ring_in_words(conflict)
-        )
+        if not conflict.statements:
+            return ring_in_words(conflict)
+        return _by_cases(conflict, [len(conflict.statements) - 1], False, deadline) + who_is_alone(conflict)
     plan = make_plan(conflict, greatest, deadline)
     refused, run = plan.refusals, None if conflict.notion == "weak" else Runner(plan).run(deadline, record=True)
     if run and not run.feasible:
@@ -229,6 +228,8 @@ def _by_cases(conflict: Spec, refused: Collection[int], greatest: bool, deadline
         return ["Z3 shows that the start leaves none."]
     culprits = " and ".join(f"`{conflict.statements[i].text}`" for i in refused)
     named = list(dict.fromkeys(who for i in refused for who in t.people(conflict.statements[i].resolved)))
+    if conflict.market.is_roommates:  # The second of a couple is named as on the other side.
+        named = list({who.index: who for who in named}.values())
     cases: dict[str, None] = {}
     too_many = [f"Z3 shows that {culprits} cannot then hold. There are too many cases to list."]
     try:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-from constraints.errors import one_of
+from constraints.errors import InputError, one_of
 from constraints.market import Market
 from constraints.runtime.deadline import Deadline
 from constraints.spec import Spec, posed
@@ -30,7 +30,9 @@ def draw(
 ) -> Picture:
     """The Hasse diagram or, past 64 stable matchings, the rotation poset. Raises Undecided if the time runs out."""
     one_of(format, PictureFormat, "picture format")
-    (spec := posed(spec, ties=ties)).market.require_sides(a_drawing=True)
+    if (spec := posed(spec, ties=ties)).market.is_roommates:
+        hint = "The stable matchings of roommates form no lattice. To see them all, give llp lattice --list."
+        raise InputError("a drawing needs a market with two sides", hint=hint)
     diagram = diagram_of(spec, Deadline(timeout))
     return Picture(diagram.kind, " ".join(diagram.caption), (to_svg if format == "svg" else _to_dot)(diagram))
 

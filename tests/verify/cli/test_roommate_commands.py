@@ -12,7 +12,17 @@ from constraints import InputError, InputWarning, Market, Spec, dumps, load, loa
 from solvers import Lattice, compare, join, meet, solve
 from tests import roommate_oracle as oracle
 from tests.processes import SPECS
-from verify import Instance, assert_least, audit, check, check_forbidden, export_query, generate, run_experiment
+from verify import (
+    Instance,
+    assert_least,
+    audit,
+    check,
+    check_forbidden,
+    explain,
+    export_query,
+    generate,
+    run_experiment,
+)
 from verify.instances.families import TASTES
 
 HOUSE, RING = SPECS / "roommates/house.llp", SPECS / "roommates/ring.llp"
@@ -63,6 +73,71 @@ def test_a_table_in_any_shape_and_its_scheme(name, write, llp):
     assert load_people(file := write(name, TABLES[name]), strict=True).market == load(HOUSE).market
     assert llp("read", "--people", file, "-o", "scheme.llp").code == 0
     assert load("scheme.llp", strict=True).market == load(HOUSE).market
+
+
+def turned(header):
+    return "\n".join([header, *(f"{b},{a},{k}" for a, b, k in PAIRS)])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *map(turned, ("to,from,rank", "ratee,rater,rank", "roommate,person,rank", "Who?,Your name,rank")),
+        rows(lambda a, row: [*row, *[""] * (4 - len(row)), a], [*CHOICES, "Your name"]),
+        rows(lambda a, row: ["1/5/2027 10:00", ";".join(row), a], ["Timestamp", "Rank them", "What is your name?"]),
+        rows(lambda a, row: ["5.1.2027 10:00", a, ";".join(row)], ["Zeitstempel", "Wer bist du?", "Mit wem?"]),
+        rows(lambda a, row: [a, "Oslo", *row], ["Who", "From", *CHOICES]),
+    ],
+)
+def test_the_one_who_chooses_need_not_come_first(text, write):
+    with warnings.catch_warnings(action="ignore"):
+        spec = load_people(write("a.csv", text))
+    assert (dict(spec.market.men), spec.read_as.assumed) == (dict(load(HOUSE).market.men), ())
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt", "layout"),
+    [
+        (turned("a,b,rank"), "a as the one who chooses", "name=b"),
+        (turned("Student,Name,rank"), "Student as the one who chooses", "name=Name"),
+        (",A,B,C\nA,,1,2\nB,,,1\nC,,,\n", "each pair as one person's choice", "choices=A..C"),
+        ("name,partner,score\nA,B,5\nA,C,3\nB,C,4\nC,,\n", "each pair as one person's choice", "choice=partner"),
+        ("Name,Partner 1,Last year partner\nA,B,C\nB,A,C\nC,,\n", "as choices", '"ignore=Last year partner"'),
+    ],
+)
+def test_a_doubtful_table_is_named_in_the_verdict_with_what_settles_it(text, doubt, layout, write, llp):
+    ran = llp("solve", "--people", file := write("a.csv", text), "--unranked-last", "people", "--ties", "as-written")
+    assert doubt in ran.out and f"--people-layout {layout}" in ran.err
+    with warnings.catch_warnings(action="ignore"):
+        assert not load_people(file, people_layout=layout.strip('"')).read_as.assumed
+
+
+def test_the_diagonal_tells_names_apart_that_differ_in_case(write):
+    market = load_people(write("a.csv", ",A,a,bo\nA,,1,2\na,1,,2\nBo,1,2,x\n")).market
+    assert dict(market.men) == {"A": ("a", "Bo"), "a": ("A", "Bo"), "Bo": ("A", "a")}
+
+
+@pytest.mark.parametrize(
+    "text", ["Name,Choice 1\nAda,Ben\nBen,Ada\nCem,Dee\n", "Name,Ada,Ben,Dee\nAda,,1,2\nBen,1,,2\n"]
+)
+def test_someone_who_gave_no_answer(text, write):
+    with pytest.raises(InputError, match="needs a row too"):
+        load_people(write("a.csv", text))
+    assert load_people(write("b.csv", f"{text}Dee\n")).market.men["Dee"] == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("unranked-last: people\npeople:\n  A: B\n  B: A\n", "as SPEC"),
+        ("people:\n  A: B\n  B: A\nconstraints:\n", "as SPEC"),
+        (dumps(load(HOUSE), "json"), "as SPEC"),
+        ("3\n2 3\n3 1\n1 2\n", "--format roommates"),
+    ],
+)
+def test_a_whole_market_is_no_table(text, hint, write):
+    with pytest.raises(InputError, match=hint):
+        load_people(write("a.txt", text))
 
 
 def test_a_mapping_and_a_stated_layout(write):
@@ -116,6 +191,7 @@ def test_people_was_once_a_name():
     [
         ("people:\n A: B\n B: A, b\n", ":3:.* B lists themselves"),
         ('{"people": {"A": ["A"]}}', "A lists themselves"),
+        ("roommates:\n A: B\nconstraints:\n", "Did you mean people:"),
         ("people:\n A: C\n", ":2:.* C is not among the people"),
         ("people:\n A:\nwomen:\n B:\n", ":3:.* both people and a side"),
         ("men:\n A: B\nwomen:\n B: A\npeople:\n C: D\n D: C\n", ":5:.* both people and a side"),
@@ -143,11 +219,69 @@ def test_a_faulty_spec(text, said):
         "room,person 1,person 2\n101,Ada,Dee\n102,Cem,Ben\n103,Eve,\n",
         '[["Ada", "Dee"], ["Cem", "Ben"]]',
         ",Ada,Ben,Cem,Dee\nAda,0,0,0,1\nBen,0,0,1,0\nCem,0,1,0,0\nDee,1,0,0,0\n",
+        ",Ada,Ben,Cem,Dee\nAda,x,,,1\nBen,,x,1,\nCem,,,x,\nDee,,,,x\n",
         "2 1 2 1 3",
+        "name,room\nAda,101\nBen,102\nCem,102\nDee,101\nEve,103\n",
+        "Housing\n\nRoom no.,Name\na1,Ada\nA1,Dee\nb,Ben\nb,Cem\nnone,Eve\n",
+        'room,occupants\n1,"Ada, Dee"\n2,Ben & Cem\n3,\n',
+        "room,bed A,bed B\n1,Ada,Dee\n2,Ben,Cem\n3,,Eve\n",
+        "name,team,roommate\nAda,red,Dee\nBen,red,Cem\n",
+        "Room 1: Ada, Dee\nRoom 2: Ben and Cem\nRoom 3: Eve\n",
+        "Ada & Dee\nBen - Cem\nCem <-> Ben\nEve\n",
+        "(Ada, Dee), (Ben, Cem)",
+        "Ada Dee\nBen Cem\nEve\n",
+        "Ada: Dee\nBen: Cem\nEve: alone\n",
+        '[["Ada", "Dee"], ["Cem", "Ben"], ["Eve"]]',
     ],
 )
 def test_a_claim_in_any_shape(text, write, llp):
     assert llp("verify", HOUSE, "--result", write("claim.txt", text)).out == "Right: this is a solution.\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "flaw"),
+    [
+        ("Ada,Dee\nBen,Cem\n,Ada\n", "Ada appears 2 times"),
+        ("Ada,Dee\nBen,Cem\n,Zed\n", "Zed is not among"),
+        ("roommate,name\nAda,Dee\nCem,Ben\n,Dee\n", "Dee"),
+        ("room,bed A,bed B\n1,Ada,Dee\n2,Ben,Cem\n3,,Dee\n", "Dee appears 2 times"),
+        ("room,bed A,bed B\n1,Ada,Dee\n2,Ben,Cem\n3,Dee,Ada\n", "Ada appears 2 times"),
+        ("Room 1: Ada, Dee\nRoom 2: Ben, Cem\nRoom 3: Dee\n", "Dee appears 2 times"),
+        ("name,room\nDee,1\nAda,1\nEve,1\nBen,2\nCem,2\n", "Dee is given Ada, Eve, but roommates share in pairs"),
+        (",Ada,Ben,Cem,Dee\nAda,0,0,0,1\nBen,0,0,1,0\nCem,0,1,0,0\nDee,0,0,0,0\n", "Dee, who is given nobody"),
+        ('{"Ada": ["Dee"], "Ben": ["Cem"], "Dee": []}', "Dee, who is given nobody"),
+        ('[["Ada", "Dee"], ["Ben", "Cem"], [null, "Ada"]]', "Ada appears 2 times"),
+        ("Ada: Dee\nBen: Cem\nEve: Eve\n", "Eve is given themselves"),
+    ],
+)
+def test_a_right_claim_with_one_entry_too_many_is_no_matching(text, flaw, write, llp):
+    ran = llp("verify", HOUSE, "--result", write("claim.txt", text))
+    assert ran.code == 1 and ran.out.startswith("This is not a matching.") and flaw in ran.out
+
+
+def test_a_claim_about_numbered_people(write, llp):
+    market = [write("m.txt", "4\n2 4 3\n3 1 4\n4 2 1\n1 3 2\n"), "--format", "roommates"]
+    for text in ("id,room\n1,1\n2,1\n3,2\n4,2\n", "room,a,b\n1,1,2\n2,3,4\n", "team,opponent\n1,2\n3,4\n"):
+        assert llp("verify", *market, "--result", write("claim.csv", text)).code == 0, text
+    assert "not as partners" in llp("verify", *market, "--result", write("claim.txt", "2 1 4 3")).err
+
+
+def test_a_ring_says_what_a_draw_decided():
+    market = Market.of_people({"A": [["B", "C"]], "B": ["C", "A"], "C": ["A", "B"]})
+    told = explain(market, ties="as-written")
+    assert told.summary == "There is no stable matching under the rule as-written."
+    assert [step[0] for step in told.steps if "tied, so as-written decided" in step] == ["A"]
+    assert "Another way may leave" in told.steps[-1] and solve(market, ties="lottery:2").matching
+    assert not re.search("tie|rule", str(explain(load(RING))))
+
+
+def test_a_conflict_says_what_no_constraint_can_change():
+    def steps(constraint):
+        return explain(load(HOUSE).adding(constraint)).steps
+
+    assert steps("all(not single(p) for p in people)")[-1].endswith("leave the same people alone: Eve.")
+    assert steps("married(Eve, Ada)")[-1].startswith("Eve does not list Ada")
+    assert steps("married(Ada, Cem) and married(Cem, Ada)")[0].partition(";")[0].count("regret(Ada)") == 1
 
 
 def test_no_output_speaks_of_two_sides(llp, write, tmp_path):

@@ -53,7 +53,8 @@ def command(
         found["count"] = _stream(lattice, as_json) if listing else lattice.count()
         sys.set_int_max_str_digits(0)
         market = f"The market has {counted(found['rotations'] or 0, 'rotation')}."
-        listed = f"CP-SAT listed the {spec.stable} matchings."
+        listed = "Roommates have no lattice, so " * spec.market.is_roommates
+        listed += f"CP-SAT listed the {spec.stable} matchings."
         lines.append(f"{counted(found['count'], 'solution')}. {listed if is_listed else market}")
         if check:
             outcomes = recount(spec, found["count"], deadline)
