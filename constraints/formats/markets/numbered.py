@@ -138,15 +138,18 @@ def _of_projects(places: list[Place], file: str) -> Draft:
 
 
 def _of_roommates(places: list[Place], text: str, file: str) -> Draft:
-    """An empty list is a lone -, or a blank line if the people are too few without those."""
+    """An empty list is a lone -, or a blank line if the lines of numbers are too few without those."""
     if not places or not re.fullmatch(rf"\s*{_NUMBER}\s*", places[0].text or ""):
         raise InputError("this format starts with the number of people", places[0] if places else Place(file))
-    if len(places) <= (count := _integer((places[0].text or "").strip())):
-        last, lines = places[-1].line or 0, enumerate(text.removesuffix("\n").split("\n"), 1)
-        whole = [
-            Place(file, i, None, line) for i, line in lines if i >= (places[0].line or 0) and line.strip()[:1] != "#"
-        ]
-        places = whole[: count + 1] if len(whole) > count and (whole[count].line or 0) >= last else places
+    count, lines = _integer((places[0].text or "").strip()), enumerate(text.removesuffix("\n").split("\n"), 1)
+    whole = [Place(file, i, None, line) for i, line in lines if i >= (places[0].line or 0) and line.strip()[:1] != "#"]
+    is_blank = [not (place.text or "").strip() for place in whole]
+    if len(whole) > count and any(is_blank[: count + 1]) and all(is_blank[count + 1 : count + 2]):
+        after = next((place.text or "" for place in whole[count + 1 :] if (place.text or "").strip()), None)
+        if after is None or not _ROW.fullmatch(after.replace("-", " ")):  # Only notes follow.
+            places = whole[: count + 1]
+        elif len(places) > count:
+            caution(f"{file}: the blank lines are not read as empty lists. For an empty list, write -")
     rows = [
         _Line(MEN, i, own := place.text or "", len(own) if own.strip() == "-" else 0, place, "pp")
         for i, place in enumerate(_promised(places, 1, [count]), 1)

@@ -11,15 +11,15 @@ from constraints.formats.detection import titles as t
 from constraints.formats.detection.framing.headers import SEARCHED
 from constraints.formats.layout import Layout
 from constraints.formats.results.couples import Couples, Names, Pairs, is_nobody
+from constraints.formats.results.survey import ROOM, titles_of
 from constraints.formats.results.tables import flag
 from constraints.formats.shapes.table import Table
 from constraints.formats.sheets.sheet import Sheet
 from constraints.market import MEN
 
-_ROOM = "room|table|board|bench|desk|cabin|tent|flat|apartment|pair|couple|team|group"
-_OF_PEOPLE = r".*\b(?:pair|couple|team|group)\b.*"
-_TITLE = rf"(?:assigned |allocated )?(?:{_ROOM})(?: (?:number|no|nr|id|name|code|assigned))?"
-_LABEL = re.compile(rf"(?i)(?:{_ROOM})\b[^:,;\t]*:")
+_GROUP = "pair|couple|team|group"
+_TITLE, _OF_A_GROUP = titles_of(f"{ROOM}|{_GROUP}"), titles_of(_GROUP)
+_LABEL = re.compile(rf"(?i)(?:{ROOM}|{_GROUP})\b[^:,;\t]*:")
 _BETWEEN = re.compile(r"\s*(?:<->|↔)\s*|\s+(?:&|\+|-|–|and|with)\s+")
 
 
@@ -36,7 +36,7 @@ def in_table(sheet: Sheet, layout: Layout, names: Names) -> Couples | None:
     columns = [i for i in range(sheet.width) if i not in table.ignored]
     naming = [i for i in columns if any(names.has(MEN, text) for text in body.distinct(i))]
     # Those who are paired may be teams themselves. A room may have the same number as a person.
-    rooms = [i for i in columns if t.says(titles[i], _TITLE) and not (i in naming and t.says(titles[i], _OF_PEOPLE))]
+    rooms = [i for i in columns if t.says(titles[i], _TITLE) and not (i in naming and t.says(titles[i], _OF_A_GROUP))]
     stems = {t.stem(titles[i]) for i in naming if i not in rooms}
     if len(rooms) != 1 or len(stems) != 1:
         return None

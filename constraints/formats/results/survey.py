@@ -31,6 +31,12 @@ FIGURES = (
     r".*\b(?:regret|count|filled|free|cutoff|size)\b.*",
 )
 _SEAT = r"(?:(?:type|kind) of )?(?:seat|block|reserve)s?(?: type| kind| category)?|reserved for"
+ROOM = "room|table|board|bench|desk|cabin|tent|flat|apartment"
+
+
+def titles_of(words: str) -> str:
+    """The titles of a column that says which of these someone is in."""
+    return rf"(?:assigned |allocated )?(?:{words})(?: (?:number|no|nr|id|name|code|assigned))?"
 
 
 class Survey:
@@ -48,6 +54,9 @@ class Survey:
         self.seats = list(filter(self._gives_seats, self.columns)) if has_reserves(names.market) else []
         """The columns that say which block each man sits in."""
         self.columns = [i for i in self.columns if i not in self.seats]
+        if names.market.is_roommates and len(self.columns) > 2:  # A room may have the same number as a person.
+            stated = (self.name, *self.partners)
+            self.columns = [i for i in self.columns if i in stated or not t.says(self.titles[i], titles_of(ROOM))]
         if table.names[1:]:
             raise InputError("in a result's layout, name= takes one column", Place(sheet.file))
         if self.name in (*table.ignored, *self.partners) or ((layout.choice or layout.choices) and not self.partners):

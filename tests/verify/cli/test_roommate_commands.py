@@ -179,6 +179,15 @@ def test_the_numbered_format(text):
     assert dict(loads(text, format="roommates").market.men) == {"p1": ("p3",), "p2": (), "p3": ("p1",)}
 
 
+def test_a_blank_line_in_the_numbered_format():
+    assert loads("3\n3\n\n1\n\nA note.\n", format="roommates", strict=True).market.men["p2"] == ()
+    assert loads("2\n\n2\n1\n", format="roommates", strict=True).market.men["p1"] == ("p2",)
+    with pytest.warns(InputWarning, match="not read as empty lists"):
+        assert loads("3\n3\n\n1\n\n2\n", format="roommates").market.men["p2"] == ("p1",)
+    with pytest.raises(InputError, match="only 3 lines follow"):
+        loads("4\n\n2 3\n\n3 1\n\n1 2\n", format="roommates")
+
+
 def test_people_was_once_a_name():
     with pytest.warns(InputWarning, match="read as a person"):
         assert [*loads("men:\nAl: Bo\npeople:\nwomen:\nBo: Al\n").market.men] == ["Al", "people"]
@@ -261,7 +270,8 @@ def test_a_right_claim_with_one_entry_too_many_is_no_matching(text, flaw, write,
 
 def test_a_claim_about_numbered_people(write, llp):
     market = [write("m.txt", "4\n2 4 3\n3 1 4\n4 2 1\n1 3 2\n"), "--format", "roommates"]
-    for text in ("id,room\n1,1\n2,1\n3,2\n4,2\n", "room,a,b\n1,1,2\n2,3,4\n", "team,opponent\n1,2\n3,4\n"):
+    by_room = (f"{titles}\n1,1,2\n2,3,4\n" for titles in ("room,a,b", "board,white,black"))
+    for text in ("id,room\n1,1\n2,1\n3,2\n4,2\n", "team,opponent\n1,2\n3,4\n", *by_room):
         assert llp("verify", *market, "--result", write("claim.csv", text)).code == 0, text
     assert "not as partners" in llp("verify", *market, "--result", write("claim.txt", "2 1 4 3")).err
 
