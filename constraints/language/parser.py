@@ -1,55 +1,25 @@
-"""Text to trees. Nothing here runs the user's text as code.
-
-The grammar is untyped, so that a misplaced person, number or condition gets a message in those words and
-not a list of tokens.
-"""
+"""Text to trees. Nothing here runs the user's text as code."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import pairwise
 from typing import Literal, cast
 
-from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
-from lark.lexer import PatternRE, TerminalDef
+from lark import Token, Tree, UnexpectedCharacters, UnexpectedToken
 
 from constraints import limits
 from constraints.errors import InputError, suggestion
 from constraints.language import tree as t
+from constraints.language.grammar import parser
 from constraints.language.source import Source
-from constraints.language.spelling import BARE, QUOTED, SIDE_OF_SINGULAR, unquote
+from constraints.language.spelling import SIDE_OF_SINGULAR, unquote
 from constraints.market.names import SIDE_OF_WORD
 
-_GRAMMAR = r"""
-?start: disjunction | disjunction "implies" start -> implies
-?disjunction: conjunction ("or" conjunction)*
-?conjunction: negation ("and" negation)*
-?negation: comparison | NOT negation
-?comparison: sum (COMPARE sum)* | sum NOT? "in" group -> member
-?sum: product (SIGN product)*
-?product: signed (STAR signed)*
-?signed: atom | SIGN signed
-?atom: NUMBER | name | QUOTED | "(" start ")" | NAME "(" items ")" -> call | NAME "(" start loop+ ")" -> over
-     | atom "." name -> attribute | atom "[" QUOTED "]" -> attribute
-?name: NAME | IF
-items: (start ("," start)* ","?)?
-loop: "for" name "in" group (IF start)*
-?group: name | QUOTED | "[" items "]"
-
-NOT: "not"
-IF: "if"
-COMPARE: /<=|>=|==|!=|[<>≤≥≠]/
-SIGN: /[-+−–]/
-STAR: /[*×]/
-NUMBER: /[0-9]+(\.[0-9]+)?/
-NAME: /bare/
-QUOTED: /quoted/
-%ignore /\s+|#[^\n]*/
-"""
-
 _FUNCTIONS = ("regret", "married", "forbid", "single", "abs", "min", "max", "sum", "all", "any", "count", "rank")
+_JOINING = ("and", "or", "implies", "for", "in", "if")
 _MOST_DIGITS = 40
 _OPERATORS = {"≤": "<=", "≥": ">=", "≠": "!="}
 _HINTS = {
@@ -71,23 +41,13 @@ def parse_source(source: Source) -> t.Condition:
     if place := source.bracket_past(2 * limits.NESTING):
         raise InputError(f"these brackets are nested too deeply: the limit is {2 * limits.NESTING}", place)
     try:
-        syntax = _parser().parse(source.text)
+        syntax = parser().parse(source.text)
     except UnexpectedCharacters as error:
         cause, hint = f"syntax error: unexpected {error.char!r}", _HINTS.get(error.char)
         raise InputError(cause, source.place(error.pos_in_stream), hint) from None
     except UnexpectedToken as error:
         raise _unexpected(source, error) from None
     return _Reader(source).condition(syntax, frozenset(), 1)
-
-
-@cache
-def _parser() -> Lark:
-    def spell(terminal: TerminalDef) -> None:
-        # The grammar's own escapes would change these patterns, so they go in after it is read.
-        if pattern := {"NAME": BARE, "QUOTED": QUOTED}.get(terminal.name):
-            terminal.pattern = PatternRE(pattern)
-
-    return Lark(_GRAMMAR, parser="lalr", lexer="basic", edit_terminals=spell)
 
 
 def _unexpected(source: Source, error: UnexpectedToken) -> InputError:
@@ -99,8 +59,9 @@ def _unexpected(source: Source, error: UnexpectedToken) -> InputError:
     if token == "if":
         hint = "A filter follows a for, as in: for s in students if s.age > 10. Elsewhere, write implies."
     elif token.type == "NAME":
-        hint = suggestion(token, ["and", "or", "implies", "for", "in", "if"])
-        hint = hint or 'A name with a space in it needs quotes, as in "Mary Ann".'
+        hint = 'A name with a space in it needs quotes, as in "Mary Ann".'
+        if not token.istitle() or token.lower() in _JOINING:
+            hint = suggestion(token, _JOINING) or hint
     return InputError(f"syntax error: unexpected {token.value!r}", source.place(token.start_pos), hint)
 
 

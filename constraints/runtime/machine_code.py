@@ -1,8 +1,4 @@
-"""Keeps the kernels' machine code on disk, and loads it with LLVM alone, in a tenth of the time that Numba would take.
-
-Each file begins with a digest of its code and of all that the code was made from. One that is stale or damaged is
-therefore never run, and a cache that cannot be written is done without.
-"""
+"""Keeps the kernels' machine code on disk, and loads it with LLVM alone, in a tenth of Numba's time."""
 
 from __future__ import annotations
 
@@ -22,11 +18,11 @@ import llvmlite
 import llvmlite.binding as llvm
 
 from constraints.runtime.calling import Kinds, words_of
+from constraints.runtime.shelf import Shelf
 
 ENTRY = "kernel"
 
 _PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_ssize_t, ctypes.c_void_p)
-_DIGEST = sha256().digest_size
 _engines: list[Any] = []
 """Each owns the memory of some code."""
 
@@ -39,40 +35,24 @@ class Slot:
         numba = find_spec("numba")
         compiler = Path(numba.origin).parent.glob("_version.py") if numba and numba.origin else ()
         made_from = [*sorted(home.glob("*.py")), *sorted(Path(__file__).parent.glob("*.py")), *compiler]
-        self._files: list[Path] = []
+        self._shelf: Shelf | None = None
         with suppress(OSError):
-            self._origin = b"\0".join([llvmlite.__version__.encode(), *(file.read_bytes() for file in made_from)])
+            origin = b"\0".join([llvmlite.__version__.encode(), *(file.read_bytes() for file in made_from)])
             # After an edit or an upgrade, the files no longer say what this process runs, whatever their dates.
             if Path(source.__code__.co_filename) in made_from and not any(
                 born < changed <= time.time()
                 for file in made_from
                 for changed in (file.stat().st_mtime, file.stat().st_ctime)
             ):
-                self._files = [folder / _name(source, kinds, home) for folder in _folders(home)]
+                self._shelf = Shelf(home, _name(source, kinds, home), origin)
 
     def load(self) -> Callable[..., Any] | None:
-        for file in self._files:
-            with suppress(OSError):
-                content = file.read_bytes()
-                if content[:_DIGEST] == self._digest(file, code := content[_DIGEST:]):
-                    return loaded(self._source, code)
-        return None
+        code = self._shelf.load() if self._shelf else None
+        return None if code is None else loaded(self._source, code)
 
     def store(self, code: bytes) -> None:
-        """Writes to the first folder that allows it, in one step, since other processes may be reading."""
-        for file in self._files:
-            draft = file.with_suffix(f".{os.getpid()}")
-            try:
-                file.parent.mkdir(parents=True, exist_ok=True)
-                draft.write_bytes(self._digest(file, code) + code)
-                draft.replace(file)
-                return
-            except OSError:
-                with suppress(OSError):
-                    draft.unlink()
-
-    def _digest(self, file: Path, code: bytes) -> bytes:
-        return sha256(self._origin + file.name.encode() + code).digest()
+        if self._shelf:
+            self._shelf.store(code)
 
 
 def loaded(source: Callable[..., Any], code: bytes) -> Callable[..., Any]:
@@ -110,13 +90,6 @@ def _processor() -> tuple[str, str, str]:
     except RuntimeError:  # LLVM cannot list them on every system.
         features = ""
     return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
-
-
-def _folders(home: Path) -> list[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return [Path(chosen)]
-    own = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "llp-toolkit")
-    return [home / "__pycache__", *[own] * own.is_absolute()]
 
 
 def _name(source: Callable[..., Any], kinds: Kinds, home: Path) -> str:

@@ -3,6 +3,7 @@ import random
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from lark import UnexpectedInput
 
 from constraints import (
     InputError,
@@ -22,6 +23,7 @@ from constraints import (
     sum_of,
     woman,
 )
+from constraints.language import grammar
 from tests import cases
 
 a, b = regret("a"), regret("b")
@@ -94,3 +96,27 @@ def test_a_fault_gets_a_caret_and_a_hint(text, column, said):
     assert raised.value.place.column == column
     assert said in str(raised.value)
     assert f"\n    {' ' * (column - 1)}^" in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [("forbid(Mary Ann, x)", "needs quotes"), ("single(a) adn single(b)", "and"), ("single(a) And single(b)", "and")],
+)
+def test_a_stray_word_is_a_slip_or_half_a_name(text, hint):
+    with pytest.raises(InputError) as error:
+        parse(text)
+    assert hint in error.value.hint
+
+
+def test_kept_tables_parse_as_new_ones_and_are_never_stale_or_damaged(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    fresh, text = grammar.parser.__wrapped__, 'all(forbid(Zoë, “x y”) for s in men if s.age ≥ 2) or not single("a b")'
+    tree = fresh().parse(text)
+    (file,) = tmp_path.iterdir()
+    file.write_bytes(file.read_bytes()[:-9])
+    assert fresh().parse(text) == tree
+    monkeypatch.setattr(grammar, "_spell", None)
+    assert fresh().parse(text) == tree
+    monkeypatch.setitem(grammar._PATTERNS, "NAME", "[a-z]+")
+    with pytest.raises(UnexpectedInput):
+        fresh().parse(text)
