@@ -3,51 +3,82 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
-from ortools.linear_solver import pywraplp
+import numpy as np
+from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from constraints.runtime.deadline import Deadline
 
+Rows = Sequence[tuple[Mapping[str, int], int]]
+
 _DEAR = 1e4
 _SMALL = 1e-4
+_TILT = 1e-5
 _SCALES = (1, 2, 12, 5040)
-_MOST_NODES = 400
+_FINE = 1 << 40
+_MOST_PIVOTS = 300_000
+_PIVOTS_A_CASE = 300
 
 
-def prices(rows: Sequence[tuple[Mapping[str, int], int]], deadline: Deadline) -> Iterator[list[int]]:
+def prices(rows: Rows, liked: Sequence[str], deadline: Deadline) -> Iterator[tuple[dict[str, int], list[int]]]:
     """Each row has weights for some unknowns of 0 or 1, and a limit on their sum. It is mostly the last that cannot
-    be met. Each list of prices makes of all the rows one inequality, and together these should leave no case."""
-    program = pywraplp.Solver.CreateSolver("GLOP")
+    be met. Gives cases, which fix some unknowns, each with prices at which the rows should add up to something false.
+
+    Where the last row leaves many points level, the simplex method wanders. So it leans towards the `liked`.
+    """
+    program, answer = pywraplp.Solver.CreateSolver("GLOP"), linear_solver_pb2.MPSolutionResponse()
     program.SetSolverSpecificParametersAsString("use_dual_simplex: true use_preprocessing: false")
-    unknowns = {name: program.NumVar(0, 1, "") for name in dict.fromkeys(n for weights, _ in rows for n in weights)}
-    limits, infinity = [], program.infinity()
-    for number, (weights, limit) in enumerate(rows, 1):
-        limits.append(row := program.Constraint(-infinity, limit))
-        for name, weight in weights.items():
-            row.SetCoefficient(unknowns[name], weight)
-        row.SetCoefficient(excess := program.NumVar(-infinity if number == len(rows) else 0, infinity, ""), -1)
-        program.Objective().SetCoefficient(excess, 1 if number == len(rows) else _DEAR)
-    cases: list[dict[str, int]] = [{}]
-    for _ in range(_MOST_NODES):
-        fixed = cases.pop()
+    names = [*dict.fromkeys(name for weights, _ in rows for name in weights)]
+    unknowns = {name: program.NumVar(0, 1, "") for name in names}
+    own, signs = np.array([*_written(program, unknowns, rows)], int).reshape(-1, 2).T
+    for name in unknowns.keys() & liked:
+        program.Objective().SetCoefficient(unknowns[name], -_TILT)
+    pivots = 0
+    waiting: list[dict[str, int]] = [{}]
+    while waiting and pivots < _MOST_PIVOTS:
+        fixed = waiting.pop()
         for name, value in fixed.items():
             unknowns[name].SetBounds(value, value)
         if deadline.run(program.Solve, program.InterruptSolve) != program.OPTIMAL:
             return
-        is_closed = program.Objective().Value() > _SMALL
-        if is_closed or not fixed:
-            yield _whole([-row.dual_value() for row in limits])
-        if not is_closed:
-            doubt, split = min(((abs(x.solution_value() - 0.5), name) for name, x in unknowns.items()), default=(1, ""))
-            if doubt > 0.5 - _SMALL:
+        program.FillSolutionResponseProto(answer)
+        pivots, duals = pivots + program.iterations() + _PIVOTS_A_CASE, np.array(answer.dual_value)[own] * signs
+        if answer.objective_value > _SMALL:
+            yield fixed, [round(_FINE * each) for each in duals.tolist()]
+        else:
+            if not fixed:
+                yield fixed, _whole(duals)
+            doubts = np.abs(np.array(answer.variable_value)[: len(names)] - 0.5)
+            if doubts.min(initial=1) > 0.5 - _SMALL:
                 return
-            cases += [fixed | {split: 0}, fixed | {split: 1}]
+            waiting += [fixed | {names[doubts.argmin()]: value} for value in (0, 1)]
         for name in fixed:
             unknowns[name].SetBounds(0, 1)
-        if not cases:
-            return
 
 
-def _whole(duals: list[float]) -> list[int]:
-    scale = next((k for k in _SCALES if all(abs(k * each - round(k * each)) < _SMALL for each in duals)), _SCALES[-1])
-    return [round(scale * each) for each in duals]
+def _written(program: pywraplp.Solver, unknowns: Mapping[str, Any], rows: Rows) -> Iterator[tuple[int, int]]:
+    """Gives the place of each row in the program, and the sign of its price. Any may be exceeded, at a cost.
+
+    A row and its reverse make an equation, which is far quicker as one.
+    """
+    infinity, reverse = program.infinity(), None
+    for number, (weights, limit) in enumerate(rows, 1):
+        is_last = number == len(rows)
+        if (weights, limit) == reverse and not is_last:
+            row, sign, reverse = program.constraint(program.NumConstraints() - 1), 1, None
+            row.SetLb(-limit)
+        else:
+            row, sign = program.Constraint(-infinity, limit), -1
+            reverse = {name: -weight for name, weight in weights.items()}, -limit
+            for name, weight in weights.items():
+                row.SetCoefficient(unknowns[name], weight)
+        row.SetCoefficient(excess := program.NumVar(-infinity if is_last else 0, infinity, ""), sign)
+        program.Objective().SetCoefficient(excess, 1 if is_last else _DEAR)
+        yield row.index(), sign
+
+
+def _whole(duals: np.ndarray) -> list[int]:
+    """Small enough for Z3 to search with."""
+    scale = next((k for k in _SCALES if (np.abs(k * duals - np.rint(k * duals)) < _SMALL).all()), _SCALES[-1])
+    return [round(scale * each) for each in duals.tolist()]

@@ -9,11 +9,11 @@ from tests.benchmarks.measuring import benchmark, llp, once
 from verify import generate
 
 
-def forced(seed):
-    """100 students list 6 of 25 schools. Three must have one, drawn from their lists, that no stable matching gives."""
-    spec, rng = generate("uniform", "100x25", length=6, capacity=4, seed=seed), Random(seed)
+def forced(seed, length=6, among=None):
+    """100 students list some of 25 schools. Three must have one, drawn `among` their first, that no stable matching gives."""
+    spec, rng = generate("uniform", "100x25", length=length, capacity=4, seed=seed), Random(seed)
     men = spec.market.men
-    wishes = (f"married({man}, {rng.choice(men[man])})" for man in rng.sample(men.names, len(men)))
+    wishes = (f"married({man}, {rng.choice(men[man][:among])})" for man in rng.sample(men.names, len(men)))
     hopeless = (wish for wish in wishes if solve(spec.adding(wish), conflict=False).status == "infeasible")
     return spec.adding([next(hopeless) for _ in range(3)])
 
@@ -38,9 +38,10 @@ def relaxing(folder):
         return what, f"`{command}`", values + unsettled, timed, target and f"{target} s" + ", **missed**" * (not is_met)
 
     for seed in range(6):
-        yield row(
-            f"three forced pairs, 100 students and 25 schools, seed {seed}", forced(seed), "check", "stability", 60
-        )
+        yield row(f"three forced pairs, seed {seed}", forced(seed), "check", "stability", 60)
+    yield row("the same, 10 choices each", forced(1, 10), "check", "stability", 60)
+    yield row("the same, complete lists, forced to a first or second choice", forced(0, None, 2), "check", "stability")
+    yield row("seed 0, with at most 12 blocking pairs", forced(0), "check", "stability:12")
     for students, command, target in ((300, "check", 60), (2000, "solve", 20), (2000, "check", None)):
         what = f"minimum sizes, {students:,} students"
         yield row(what, with_minimum_sizes(students), command, "stability:any", target)

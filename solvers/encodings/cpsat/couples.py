@@ -9,7 +9,7 @@ pairs may block, the clause gets one more literal, and those are counted.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -22,7 +22,7 @@ from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.jit import Ints
 from solvers.encodings.cpsat import admission
 from solvers.encodings.cpsat.conditions import Bounded, Conditions, Literal
-from solvers.encodings.cpsat.tally import RunningCount, Truth, all_of, negated
+from solvers.encodings.cpsat.tally import Count, RunningCount, Truth, all_of, negated
 from solvers.encodings.givens import Problem
 
 _Key = tuple[int, int]
@@ -49,9 +49,15 @@ class _Pair:
 class Couples(Conditions):
     """One matching in a model. The problem's requirements are left to the caller."""
 
-    def __init__(self, model: cp_model.CpModel, problem: Problem, bounds: tuple[Ints, Ints] | None = None) -> None:
+    def __init__(
+        self,
+        model: cp_model.CpModel,
+        problem: Problem,
+        bounds: tuple[Ints, Ints] | None = None,
+        kind: type[Count] = RunningCount,
+    ) -> None:
         super().__init__(model)
-        self.open, self.market, self._problem = self.false, problem.market, problem
+        self.open, self.market, self._problem, self._kind = self.false, problem.market, problem, kind
         men, women = self.market.sides
         floors, ceilings = bounds or (men.lowest, men.highest)
         man, rank, woman = men.ranked(ceilings)
@@ -61,11 +67,11 @@ class Couples(Conditions):
         self._seats: dict[_Key, int] = {
             (s, i): c for s in (MEN, WOMEN) for i, c in enumerate(self.market.sides[s].capacities.tolist())
         }
-        for kind, (owners, seats) in enumerate(admission.capacities(self.market, table[0], table[1]), WOMEN):
+        for number, (owners, seats) in enumerate(admission.capacities(self.market, table[0], table[1]), WOMEN):
             for pair, owner, count in zip(self._pairs, owners.tolist(), seats.tolist(), strict=True):
                 if owner != admission.NOBODY:
-                    pair.uses.append((kind, owner))
-                    self._seats[kind, owner] = count
+                    pair.uses.append((number, owner))
+                    self._seats[number, owner] = count
         self._users: dict[_Key, list[_Pair]] = defaultdict(list)
         for pair in self._pairs:
             for key in pair.uses:
@@ -73,7 +79,7 @@ class Couples(Conditions):
         for key, pairs in self._users.items():
             pairs.sort(key=lambda pair: pair.rank_for(key))
         self._by_people = {(pair.man, pair.woman): pair for pair in self._pairs}
-        self._counts: dict[_Key, RunningCount] = {}
+        self._counts: dict[_Key, Count] = {}
         if problem.blocking == 0:
             self._choose(floors.tolist(), [*admission.reserves(self.market, table[0], table[1])])
             self._ceilings(ceilings)
@@ -81,6 +87,11 @@ class Couples(Conditions):
             self._seat()
         if problem.blocking:
             model.add(self.blocking.expression <= problem.blocking)
+
+    @property
+    def steps(self) -> int:
+        """How many Booleans its counts take as staircases."""
+        return sum(len(pairs) * min(len(pairs), self._seats[key]) for key, pairs in self._users.items())
 
     @cached_property
     def blocking(self) -> Bounded:
@@ -148,12 +159,14 @@ class Couples(Conditions):
     def _stability(self, pair: _Pair) -> Literal:
         """The literal that lets the pair block. Someone who is full by a rank does not gain by anyone there."""
         blocks, notion = self.model.new_bool_var(""), self._problem.notion
-        loses, content = (
-            [self._counted(key).filled_within(pair.rank_for(key) - margin) for key in pair.uses] for margin in (1, 0)
-        )
-        excuses = {"super": [[]], "strong": [[each] for each in content], "weak": [content]}[notion]
-        for excuse in excuses:
-            self.model.add_bool_or([blocks, pair.chosen, *loses, *excuse])
+        ends = range(len(pair.uses))
+        levels: dict[str, list[Sequence[int]]] = {"super": [()], "strong": [(end,) for end in ends], "weak": [ends]}
+        for level in levels[notion]:
+            excuses = (
+                self._counted(key).filled_within(pair.rank_for(key) - (end not in level))
+                for end, key in enumerate(pair.uses)
+            )
+            self.model.add_bool_or([blocks, pair.chosen, *excuses])
         return blocks
 
     def _same_couples(self) -> None:
@@ -161,11 +174,11 @@ class Couples(Conditions):
         men, women = ([count.total for key, count in self._counts.items() if key[0] == side] for side in (MEN, WOMEN))
         self.model.add(cp_model.LinearExpr.sum(men) == cp_model.LinearExpr.sum(women))
 
-    def _counted(self, key: _Key) -> RunningCount:
+    def _counted(self, key: _Key) -> Count:
         if key not in self._counts:
-            self._counts[key] = RunningCount(self.model, self._seats[key])
+            self._counts[key] = count = self._kind(self.model, self._seats[key])
             for pair in self._users.get(key, ()):
-                self._counts[key].count(pair.rank_for(key), pair.chosen)
+                count.count(pair.rank_for(key), pair.chosen)
         return self._counts[key]
 
     def _timed(self, pairs: list[_Pair]) -> Iterator[_Pair]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import cast
+from contextlib import suppress
+from typing import Any, cast
 
 from ortools.sat.python import cp_model
 
@@ -19,13 +20,21 @@ from solvers.encodings.cpsat.marks import Marked
 from solvers.encodings.cpsat.optimise import Descent, Watcher, descend
 from solvers.encodings.cpsat.prefix import Prefix
 from solvers.encodings.cpsat.roommates import Roommates
-from solvers.encodings.cpsat.solver import CORES, FLOW, PROPAGATE, counting, run, visit
+from solvers.encodings.cpsat.solver import CORES, FLOW, PROPAGATE, TIGHT, counting, run, visit
+from solvers.encodings.cpsat.tally import Staircase
 from solvers.encodings.givens import Ceilings, Problem
 
 __all__ = ["Encoding", "Marked", "is_solution"]
 
 WORK = 100
 """The limit on work, in CP-SAT's deterministic seconds."""
+
+MOST_STEPS = 20_000
+"""With more Booleans than this in its staircases, a linear relaxation takes too long to solve."""
+
+_WORK_FOR_CORES = 2.5e-8
+"""Where few pairs block, cores are quicker. They get this much work times the square of the steps, as the linear
+relaxation's time grows so."""
 
 _WORK_AN_ENTRY = 0.001
 
@@ -36,23 +45,38 @@ class Encoding:
     def __init__(
         self, problem: Problem, lead: int, depths: Ints, ceilings: Ceilings, floors: Ints | None = None
     ) -> None:
-        self._deadline, market, model = problem.deadline, problem.market, cp_model.CpModel()
+        self._problem, self._deadline, market = problem, problem.deadline, problem.market
+        self._bounds, model = (market.men.lowest if floors is None else floors, ceilings[MEN]), cp_model.CpModel()
         if market.is_roommates:
-            self._prefix: Prefix | Couples | Roommates = Roommates(model, problem, ceilings[MEN])
+            self._use(Roommates(model, problem, ceilings[MEN]))
         elif market.is_plain and problem.blocking == 0:
-            self._prefix = Prefix(model, market, problem.notion, problem.deadline, lead, depths, ceilings)
+            self._use(Prefix(model, market, problem.notion, problem.deadline, lead, depths, ceilings))
         else:
-            self._prefix = Couples(model, problem, (market.men.lowest if floors is None else floors, ceilings[MEN]))
-        self._tactics = PROPAGATE if problem.notion == "super" else counting(model)
-        if problem.blocking != 0:
-            self._tactics = FLOW if problem.blocking is None else counting(model)
-        if problem.is_limited:
-            self._tactics = self._tactics | {"max_deterministic_time": WORK + len(market.men.entries) * _WORK_AN_ENTRY}
-        self._is_free = problem.blocking is None
-        self._read = self._prefix.reader()
-        for requirement in problem.requirements:
-            problem.deadline.check()
-            self._prefix.require(requirement)
+            self._use(Couples(model, problem, self._bounds))
+        self._tactics = FLOW if problem.blocking is None else counting(model)
+        if problem.blocking == 0 and problem.notion == "super":
+            self._tactics = PROPAGATE
+        elif problem.blocking and self._steps:
+            self._tighten()
+        self._limit = (
+            {"max_deterministic_time": WORK + len(market.men.entries) * _WORK_AN_ENTRY} if problem.is_limited else {}
+        )
+
+    def _use(self, matching: Prefix | Couples | Roommates) -> None:
+        self._prefix, self._read = matching, matching.reader()
+        for requirement in self._problem.requirements:
+            self._deadline.check()
+            matching.require(requirement)
+
+    @property
+    def _steps(self) -> int:
+        """The size of the staircases, or 0 if there are to be none."""
+        steps = self._prefix.steps if isinstance(self._prefix, Couples) else 0
+        return steps if steps <= MOST_STEPS else 0
+
+    def _tighten(self) -> None:
+        self._use(Couples(cp_model.CpModel(), self._problem, self._bounds, Staircase))
+        self._tactics = TIGHT
 
     def _asking(self, question: t.Condition, closed: bool) -> cp_model.CpModel:
         """A copy with the question as a fact, so that the next question starts afresh."""
@@ -62,10 +86,10 @@ class Encoding:
         return model
 
     def allows(self, question: t.Condition) -> bool:
-        return run(self._asking(question, False), self._deadline, **self._tactics) is not None
+        return run(self._asking(question, False), self._deadline, **self._tactics, **self._limit) is not None
 
     def find(self, question: t.Condition) -> Vector | None:
-        solver = run(self._asking(question, True), self._deadline, **self._tactics)
+        solver = run(self._asking(question, True), self._deadline, **self._tactics, **self._limit)
         return None if solver is None else self._read(solver.response_proto.solution)
 
     def better(self, costs: Sequence[Cost], values: Costs, guess: Marriage) -> Vector | None:
@@ -80,12 +104,29 @@ class Encoding:
 
     def best(self, costs: Sequence[Cost], guess: Marriage | None, watcher: Watcher = lambda *_: None) -> Descent:
         """The solution is a vector. No question may follow."""
+        if not isinstance(costs[0], str):
+            tactics = self._tactics if self._problem.blocking != 0 else counting(self._prefix.model)
+            return self._descend(costs, guess, tactics, watcher)
+        if not self._steps:
+            return self._descend(costs, guess, CORES, watcher)
+        found = self._descend(
+            costs, guess, CORES | {"max_deterministic_time": _WORK_FOR_CORES * self._steps**2}, watcher
+        )
+        if not found.is_proved:
+            with suppress(Undecided):
+                self._tighten()
+                again = self._descend(costs, guess, TIGHT, watcher)
+                return again._replace(bounds=again.bounds and max(again.bounds, found.bounds or ()))
+        return found
+
+    def _descend(
+        self, costs: Sequence[Cost], guess: Marriage | None, tactics: dict[str, Any], watcher: Watcher
+    ) -> Descent:
         matching = self._prefix
         totals = [cast(Couples, matching).blocking if isinstance(k, str) else matching.number(k) for k in costs]
         if guess:
             matching.suggest(guess)
-        tactics = CORES if isinstance(costs[0], str) else FLOW if self._is_free else counting(matching.model)
-        found = descend(matching.model, totals, self._deadline, tactics, watcher)
+        found = descend(matching.model, totals, self._deadline, tactics, watcher, isinstance(costs[0], str))
         return found._replace(solution=found.solution and self._read(found.solution))
 
     def each(self, most: int) -> Iterator[Vector]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
@@ -12,12 +13,12 @@ from constraints.errors import Undecided
 from constraints.language.objectives import Costs
 from constraints.runtime.deadline import Deadline
 from solvers.encodings.cpsat.conditions import Bounded
-from solvers.encodings.cpsat.solver import CORES, NEARBY, strive
+from solvers.encodings.cpsat.solver import CORES, HINTED, NEARBY, TIGHT, strive
 
 Watcher = Callable[[Costs | None, Costs], None]
 """Hears the first so many costs of the best that has been found, and their bounds."""
 
-_SHARE_FOR_CORES = 0.75
+_SHARE_FOR_PROOF = 0.75
 _LARGEST_WEIGHT = 1 << 20
 
 
@@ -36,21 +37,27 @@ def descend(
     deadline: Deadline,
     tactics: dict[str, Any],
     watcher: Watcher = lambda *_: None,
+    counts_blocks: bool = False,
 ) -> Descent:
     """A time-out ends it with what is known. The model is left with the costs that were proved.
 
-    A search by cores takes two costs as one number, so that what it learns of the first serves for the second.
+    If the first cost `counts_blocks`, it goes with the second as one number, so that what is learnt of the one serves
+    for the other.
     """
-    by_cores, solution, proved = tactics is CORES, None, list[int]()
+    solution, proved = None, list[int]()
     while rest := costs[len(proved) :]:
-        together = rest[: 2 if by_cores and len(rest) > 1 and rest[1].high - rest[1].low < _LARGEST_WEIGHT else 1]
-        stage = _Stage(model, together, tuple(proved), watcher, solution)
+        is_joint = counts_blocks and not proved and len(rest) > 1 and rest[1].high - rest[1].low < _LARGEST_WEIGHT
+        stage = _Stage(model, rest[: 1 + is_joint], tuple(proved), watcher, solution)
+        prove = stage.climb if is_joint and tactics is TIGHT else stage.run
         try:
-            if by_cores and (remaining := deadline.remaining) is not None:  # Cores prove well, but find little.
-                for share, own in ((_SHARE_FOR_CORES, CORES), (1, NEARBY)):
-                    stage.run(Deadline(share * remaining) if share < 1 else deadline, own)
+            if (
+                tactics in (CORES, TIGHT) and (remaining := deadline.remaining) is not None
+            ):  # They prove well, but find little.
+                with suppress(Undecided):
+                    prove(Deadline(_SHARE_FOR_PROOF * remaining), tactics)
+                stage.run(deadline, NEARBY)
             else:
-                stage.run(deadline, tactics)
+                prove(deadline, tactics)
         except Undecided:
             if deadline.remaining != 0:
                 raise
@@ -87,10 +94,45 @@ class _Stage:
             self._model.proto.solution_hint.vars.extend([*range(len(self.solution))])
             self._model.proto.solution_hint.values.extend(self.solution)
         solver, status = strive(self._model, deadline, tactics, self._hear)
+        self._take(solver, status)
         if status == cp_model.INFEASIBLE:
             self.bound = math.inf
-        elif status != cp_model.UNKNOWN:
-            self._hear(value := solver.value(self.total), value if status == cp_model.OPTIMAL else -math.inf)
+
+    def climb(self, deadline: Deadline, tactics: dict[str, Any]) -> None:
+        """From the linear relaxation's bound on the first cost, allows one more at a time, and seeks the least second.
+
+        A relaxation rules out far more cases so than when it may trade a fraction of the first for the second.
+        """
+        if self._model.proto.solution_hint.vars:
+            solver, status = strive(self._model, deadline, HINTED, lambda *_: None)
+            self._take(solver, status, is_whole=False)
+        self.run(deadline, tactics | {"stop_after_root_propagation": True})
+        first, second = self._costs
+        while self.bound < self.best:
+            most = round(self.bound) // self._base
+            offset, model = self._base * most - second.low, self._model.clone()
+            model.add(first.expression <= most)
+            if self.best < math.inf:
+                model.add(second.expression < round(self.best) - offset)
+            model.minimize(second.expression)
+
+            def hear(best: float, bound: float, offset: int = offset) -> None:
+                self._hear(best + offset, min(bound, second.high + 1) + offset)
+
+            solver, status = strive(model, deadline, tactics, hear)
+            self._take(solver, status)
+            if status == cp_model.INFEASIBLE and most < first.high:
+                hear(math.inf, math.inf)
+            elif status == cp_model.INFEASIBLE:
+                self.bound = math.inf
+            elif status != cp_model.OPTIMAL:
+                return
+
+    def _take(self, solver: cp_model.CpSolver, status: Any, is_whole: bool = True) -> None:
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            self._hear(
+                value := solver.value(self.total), value if is_whole and status == cp_model.OPTIMAL else -math.inf
+            )
             if value == self.best:
                 self.solution = list(solver.response_proto.solution)
 

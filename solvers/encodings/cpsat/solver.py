@@ -23,6 +23,9 @@ PROPAGATE = {
 CORES = {"optimize_with_core": True, "linearization_level": 0}
 """For the fewest pairs that block, where the linear relaxation is weak."""
 
+HINTED = {"fix_variables_to_their_hinted_value": True}
+"""For working out the rest of a solution from its couples. It proves nothing of any other."""
+
 NEARBY = {"num_workers": 2, "use_lns_only": True, "linearization_level": 0}
 """For bettering a solution, with no hope of a proof."""
 
@@ -35,6 +38,14 @@ FLOW = {
     "root_lp_iterations": 1_000_000,
 }
 """For matchings that need not be stable, where the linear relaxation mostly has the answer."""
+
+TIGHT = FLOW | {
+    "search_branching": cp_model.AUTOMATIC_SEARCH,
+    "default_restart_algorithms": "NO_RESTART",
+    "cut_level": 0,
+    "hint_conflict_limit": 0,
+}
+"""For the pairs that block, where the linear relaxation comes near to the answer."""
 
 _PORTFOLIO_FROM = 2_000
 _WINDING_UP = 0.3

@@ -5,7 +5,9 @@ A truth here is a literal, or Python's True or False.
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from bisect import bisect_right
+from collections.abc import Sequence
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -29,13 +31,12 @@ def all_of(model: cp_model.CpModel, truths: list[Truth]) -> Truth:
     return both
 
 
-class RunningCount:
-    """The count's domain ends at the seats, so no model passes them."""
+class Count(ABC):
+    """No model passes the seats."""
 
     def __init__(self, model: cp_model.CpModel, seats: int) -> None:
         self._model, self._seats = model, seats
         self.total: Any = 0
-        self._fewest = self._most = 0
         self.filled: Truth = seats == 0
         self._ranks: list[int] = []
         self._filled_at: list[Truth] = [self.filled]
@@ -45,8 +46,21 @@ class RunningCount:
 
     def count(self, rank: int, seated: Truth, asks: Truth = False) -> None:
         """One more entry. Whoever `asks` is seated if there is room, which lets bounds alone do the counting."""
-        if seated is False:
-            return
+        if seated is not False:
+            self._add(seated, asks)
+            self._ranks.append(rank)
+            self._filled_at.append(self.filled)
+
+    @abstractmethod
+    def _add(self, seated: Truth, asks: Truth) -> None: ...
+
+
+class RunningCount(Count):
+    """An integer at each entry, whose domain ends at the seats."""
+
+    _fewest = _most = 0
+
+    def _add(self, seated: Truth, asks: Truth) -> None:
         model, seats, before = self._model, self._seats, self.total
         self._fewest = min(seats, self._fewest + (asks is True or seated is True))
         self._most = min(seats, self._most + 1)
@@ -65,5 +79,22 @@ class RunningCount:
             self.filled = model.new_bool_var("")
             model.add(after == seats).only_enforce_if(self.filled)
             model.add(after < seats).only_enforce_if(~self.filled)
-        self._ranks.append(rank)
-        self._filled_at.append(self.filled)
+
+
+class Staircase(Count):
+    """A Boolean at each entry for each number that may have been reached.
+
+    That takes more room, but its linear relaxation is far tighter, so that few cases are left to try.
+    """
+
+    _reached: Sequence[Truth] = ()
+
+    def _add(self, seated: Truth, asks: Truth) -> None:
+        model, before = self._model, self._reached
+        self._reached = after = [model.new_bool_var("") for _ in range(min(self._seats, len(before) + 1))]
+        for premise, conclusion in (*zip(before, after, strict=False), *zip(after[1:], before, strict=False)):
+            model.add_implication(premise, conclusion)
+        self.total = cp_model.LinearExpr.sum(after)
+        model.add(self.total == cp_model.LinearExpr.sum([*before, seated]))
+        if 0 < self._seats == len(after):
+            self.filled = after[-1]

@@ -20,10 +20,7 @@ from constraints.market.marriage import Notion, Vector
 from constraints.runtime.jit import Ints
 from solvers.encodings.smt import admission
 from solvers.encodings.smt.script import Script, join
-from solvers.encodings.smt.tally import Tally, every, no, some
-
-Sum = Counter[str]
-"""A weight for each formula, which counts where it holds. The constant is the weight of `true`."""
+from solvers.encodings.smt.tally import Sum, Tally, every, excess, no, some
 
 
 class _Application(NamedTuple):
@@ -165,20 +162,44 @@ class Couples:
 
     @cached_property
     def blocks(self) -> list[str]:
-        """A Boolean for each pair, which must be true if they block.
-
-        Whoever is full before a rank loses by someone there, and whoever is not full by it gains.
-        """
+        """A Boolean for each pair, which must be true if they block."""
         names = []
         for each in self._walk():
-            ends = [(self._tally(MEN, each.people[MEN]), each.ranks[MEN])]
-            ends += [(self._tally(WOMEN, pool), each.ranks[WOMEN]) for pool in each.pools]
-            losses = [tally.full_by(rank - 1) for tally, rank in ends]
-            gains = [no(tally.full_by(rank)) for tally, rank in ends]
-            enough = {"super": "true", "strong": some(gains), "weak": every(gains)}[self._notion]
             names.append(self._new("blocks-with", each))
-            self.script.require(some([names[-1], self._couples[each.people], *losses, no(enough)]))
+            self.script.require_all(some([names[-1], *excuses]) for excuses in self._excuses(each))
         return names
+
+    def _excuses(self, each: _Application) -> Iterator[list[str]]:
+        """The pair does not block just if one of each list holds.
+
+        Whoever is full before a rank loses by someone there, and whoever is full by it does not gain.
+        """
+        ends = [(self._tally(MEN, each.people[MEN]), each.ranks[MEN])]
+        ends += [(self._tally(WOMEN, pool), each.ranks[WOMEN]) for pool in each.pools]
+        losses, no_gains = ([tally.full_by(rank - margin) for tally, rank in ends] for margin in (1, 0))
+        if self._notion == "strong":
+            yield from (
+                [self._couples[each.people], *losses[:i], no_gains[i], *losses[i + 1 :]] for i in range(len(ends))
+            )
+        else:
+            yield [self._couples[each.people], *(losses if self._notion == "super" else no_gains)]
+
+    @property
+    def steps(self) -> int:
+        """How many Booleans the steps of its tallies take."""
+        seats = [*self.market.men.capacities.tolist(), *self._seats[[*self._pools]].tolist()]
+        sizes = map(len, [*self._lists[MEN], *self._pools.values()])
+        return sum(size * min(size, own) for size, own in zip(sizes, seats, strict=True))
+
+    @cached_property
+    def stability(self) -> list[Sum]:
+        """Sums that tie `blocks` to the couples closely enough for prices.
+
+        They are at most 0 in every matching, if the Booleans of the tallies' steps are given their meaning.
+        """
+        named = zip(self.blocks, self._applications, strict=True)
+        clauses = [excess(["true"], [name, *excuses]) for name, each in named for excuses in self._excuses(each)]
+        return [*clauses, *(row for tally in self._tallies.values() for row in tally.steps())]
 
     def _tally(self, side: int, number: int) -> Tally:
         """A man's, or a pool's."""

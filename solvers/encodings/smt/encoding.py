@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import cast
 
+from constraints.errors import Undecided
 from constraints.language import tree as t
 from constraints.language.objectives import Cost, Costs, ways_to_better
 from constraints.market import MEN
 from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.jit import Ints
 from solvers.encodings.givens import Ceilings, Problem
-from solvers.encodings.prices import prices
+from solvers.encodings.smt.cases import implied
 from solvers.encodings.smt.conditions import formula
 from solvers.encodings.smt.cores import can_be_fewer
 from solvers.encodings.smt.couples import Couples
@@ -21,13 +24,20 @@ from solvers.encodings.smt.marks import Marked
 from solvers.encodings.smt.prefix import Prefix
 from solvers.encodings.smt.roommates import Roommates
 from solvers.encodings.smt.script import Script
-from solvers.encodings.smt.sums import consequences, is_light, priced
+from solvers.encodings.smt.sums import consequences
 from solvers.encodings.smt.tally import every
 
 __all__ = ["Encoding", "Marked", "is_solution"]
 
 WORK = 400_000_000
 """The limit on work, in Z3's units: a minute or two."""
+
+MOST_STEPS = 20_000
+"""With more Booleans than this in the steps of its tallies, prices for stability take too long to find."""
+
+_WORK_ALONE = 0.25
+"""Where few pairs block, Z3 is quicker without those prices. It gets this much work times the square of the steps, as
+their time grows so."""
 
 _WORK_AN_ENTRY = 4_000
 
@@ -59,34 +69,51 @@ class Encoding:
 
     def find(self, question: t.Condition) -> Vector | None:
         prefix = self._prefix
-        implied = self._priced(prefix, question) if isinstance(prefix, Couples) and prefix.facts else "true"
-        asked = f"(and (not {prefix.open}) {formula(question, prefix)} {implied})"
+        priced = "true"
+        if isinstance(prefix, Couples) and prefix.facts:
+            priced = self._priced(prefix, question, self._problem.blocking if 0 < prefix.steps <= MOST_STEPS else None)
+        asked = f"(and (not {prefix.open}) {formula(question, prefix)} {priced})"
         if isinstance(prefix, Roommates):
             prefix.script.prefer_sat()
         found = prefix.script.satisfiable(asked)
         return prefix.matching()[0] if found else None
 
     def better(self, costs: Sequence[Cost], values: Costs, guess: Marriage) -> Vector | None:
-        couples, counts_blocks = cast(Couples, self._prefix), isinstance(costs[0], str)
-        blocks, script = couples.blocks if counts_blocks else [], couples.script
+        couples = cast(Couples, self._prefix)
+        most = values[0] if isinstance(costs[0], str) else self._problem.blocking
+        if most is None or not 0 < couples.steps <= MOST_STEPS:
+            return self._better(couples, costs, values, None)
+        with suppress(Undecided):
+            alone = self._build(Script(self._problem.deadline, work=round(_WORK_ALONE * couples.steps**2)))
+            return self._better(cast(Couples, alone), costs, values, None)
+        return self._better(couples, costs, values, most)
+
+    def _better(self, couples: Couples, costs: Sequence[Cost], values: Costs, most: int | None) -> Vector | None:
+        counts_blocks, script = isinstance(costs[0], str), couples.script
+        blocks = couples.blocks if counts_blocks else []
         questions = [
-            every([formula(each, couples), self._priced(couples, each)]) for each in ways_to_better(costs, values)
+            every([formula(each, couples), self._priced(couples, each, most)]) for each in ways_to_better(costs, values)
         ]
+        needs_cores = counts_blocks and (most is None or self._priced(couples, None, most - 1) != "false")
         script.prefer_sat()
-        if counts_blocks and can_be_fewer(script, blocks, values[0]):
+        if needs_cores and can_be_fewer(script, blocks, values[0]):
             return couples.matching()[0]
         return couples.matching()[0] if any(map(script.satisfiable, questions)) else None
 
-    def _priced(self, couples: Couples, question: t.Condition) -> str:
-        """Inequalities that follow from the seats, the requirements and the question. Z3 seldom finds them alone."""
-        conditions = t.And((*self._problem.requirements, question))
-        rows = [*couples.facts, *consequences(conditions, couples, partial(formula, regrets=couples))]
-        plain = [
-            ({each: k for each, k in row.items() if k and each not in ("true", "false")}, -row["true"]) for row in rows
-        ]
-        totals = (priced(rows, each) for each in prices(plain, self._problem.deadline))
-        implied = ((couples.at_most_0(total), is_light(total)) for total in totals)
-        return every(text for text, fits in implied if fits or text == "false")
+    def _priced(self, couples: Couples, question: t.Condition | None, most: int | None) -> str:
+        """What follows by adding up the seats, the requirements and the question, which Z3 seldom finds alone.
+
+        With `most`, it also says that no more pairs block, and the sums for stability are among those added.
+        """
+        formulas, few = partial(formula, regrets=couples), "true"
+        rows = [*couples.facts, *consequences(t.And(self._problem.requirements), couples, formulas)]
+        if most is not None:
+            rows += [*couples.stability, Counter(dict.fromkeys(couples.blocks, 1) | {"true": -most})]
+            few = couples.at_most_0(rows[-1])
+        if question is not None:
+            return every([few, implied(couples, [*rows, *consequences(question, couples, formulas)])])
+        content = [each for man in range(len(couples.market.men)) for each in couples.regret_as_sum(MEN, man)]
+        return every([few, implied(couples, rows, content)])
 
     def each(self, most: int) -> Iterator[Vector]:
         prefix = self._prefix

@@ -15,9 +15,9 @@ from itertools import pairwise
 from constraints.market import Market
 from constraints.market.marriage import Vector
 from constraints.runtime.jit import Ints
-from solvers.encodings.smt.couples import Couples, Sum
+from solvers.encodings.smt.couples import Couples
 from solvers.encodings.smt.script import Script
-from solvers.encodings.smt.tally import every, no
+from solvers.encodings.smt.tally import Sum, every, no
 
 
 class Roommates(Couples):
@@ -71,6 +71,11 @@ class Roommates(Couples):
             names.append(self.script.declare(f"p{a + 1}-blocks-with-p{b + 1}"))
             self.script.require(f"(=> (and {self._ends[a, b][1]} {self._ends[b, a][1]}) {names[-1]})")
         return names
+
+    @property
+    def steps(self) -> int:
+        """None. Half of each couple round an odd ring meets any sums for stability, so prices would show nothing."""
+        return 0
 
     def partners(self, side: int, person: int) -> list[tuple[int, str]]:
         return [(k, self._couples[person, b]) for k, b in zip(self._ranks[person], self._others[person], strict=False)]

@@ -1,4 +1,4 @@
-"""Linear numbers as weighted sums of formulas, which Z3 handles far better than integers, and sums of inequalities."""
+"""Linear numbers as weighted sums of formulas, which Z3 handles far better than integers."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 
 from constraints.language import tree as t
-from solvers.encodings.smt.couples import Couples, Sum
+from solvers.encodings.smt.couples import Couples
+from solvers.encodings.smt.tally import Sum
 
 Translation = Callable[[t.Condition], str]
 
@@ -93,12 +94,3 @@ def consequences(node: t.Condition, couples: Couples, formula: Translation) -> I
                     link.subtract(_truth(inner, couples, formula))
                     yield link
             yield missing
-
-
-def priced(rows: list[Sum], prices: list[int]) -> Sum:
-    """If each row is at most 0, so is this sum of them, whatever the prices."""
-    total: Sum = Counter()
-    for row, price in zip(rows, prices, strict=True):
-        if price > 0:
-            total.update({each: price * k for each, k in row.items()})
-    return total

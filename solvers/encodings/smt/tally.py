@@ -3,9 +3,20 @@
 from __future__ import annotations
 
 from bisect import bisect
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 
 from solvers.encodings.smt.script import Script, join
+
+Sum = Counter[str]
+"""A weight for each formula, which counts where it holds. The constant is the weight of `true`."""
+
+
+def excess(these: Iterable[str], those: Iterable[str]) -> Sum:
+    """How many more of these formulas hold than of those."""
+    found = Counter(these)
+    found.subtract(those)
+    return found
 
 
 def no(formula: str) -> str:
@@ -66,6 +77,18 @@ class Tally:
                 self._script.at_most(left, [(1, each) for each in [*unsure, no(self.full)] if each != "false"])
             )
             self._clause(no(self.full), self._script.at_most(len(unsure) - left, [(1, no(each)) for each in unsure]))
+
+    def steps(self) -> Iterator[Sum]:
+        """For a tally with no sure member: sums that are at most 0, with a new Boolean at each entry for each number
+        of members that may have been reached. No clause defines those, so only these sums may speak of them."""
+        before: list[str] = []
+        for entry, member in enumerate(self.members if self.seats else (), 1):
+            after = [self._script.declare(f"{self._name}.{entry}.{k}") for k in range(1, min(entry + 1, self.seats))]
+            after += [self.fulls[entry - self.seats + 1]] if entry >= self.seats else []
+            for premise, conclusion in (*zip(before, after, strict=False), *zip(after[1:], before, strict=False)):
+                yield excess([premise], [conclusion])
+            yield from (excess(after, [*before, member]), excess([*before, member], after))
+            before = after
 
     def _clause(self, *literals: str) -> None:
         if (clause := some(literals)) != "true":

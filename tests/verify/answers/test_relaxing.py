@@ -5,20 +5,27 @@ import re
 from collections import Counter
 from dataclasses import replace
 from functools import cache
+from itertools import product
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 from constraints import InputError, Market, Spec, loads
+from constraints.errors import Undecided
 from constraints.goal import posed_with_goal
 from constraints.market.marriage import Marriage
 from constraints.runtime import children
 from constraints.runtime.activity import listening
 from constraints.runtime.deadline import Deadline
 from solvers import solve
+from solvers.encodings.cpsat import encoding as cpsat_encoding
 from solvers.encodings.cpsat.solver import CORES
 from solvers.encodings.search import SOLVERS, Search
+from solvers.encodings.smt import cases as z3_cases
 from solvers.encodings.smt import encoding as z3_encoding
+from solvers.encodings.smt.couples import Couples
+from solvers.encodings.smt.script import Script
 from tests import cases, quota_cases
 from tests.soak import seeds
 from verify import check, explain, generate, report, verify
@@ -31,7 +38,8 @@ LISTS = [None, "size,choices", "egalitarian", "min-regret,choices", "choices,sex
 
 @cache
 def impossible(kind, seed):
-    """A case with no solution, and its spec. Each constraint is one clause, and holds in some matching."""
+    """A case with no solution, and its spec. Each constraint is one clause, and holds in some matching. With an even
+    seed they all hold in one."""
     rng = random.Random(f"{kind} {seed}")
     while True:
         if kind in quota_cases.KINDS:
@@ -43,7 +51,8 @@ def impossible(kind, seed):
             continue
         for _ in range(12):
             text = quota_cases._constraint(case, rng)
-            if any(case.holds(text, each) for each in case.matchings):
+            texts = [text, *(text for text, _ in case.constraints if seed % 2 == 0)]
+            if any(all(case.holds(text, each) for text in texts) for each in case.matchings):
                 case.constraints.append((text, text))
             if not case.solutions():
                 return case, module.spec_of(case)
@@ -80,12 +89,22 @@ def relaxations(kind):
     return ["constraints", "stability", "stability:1", "stability:any"][: 1 if kind == "reserves" else None]
 
 
+@pytest.fixture(params=["by prices", "by cores"])
+def method(request, monkeypatch):
+    """Small markets go by prices, and large ones by cores. Gives the relaxations to try."""
+    if request.param == "by prices":
+        return relaxations
+    for module in (z3_encoding, cpsat_encoding):
+        monkeypatch.setattr(module, "MOST_STEPS", 0)
+    return lambda kind: ["stability", "stability:1"] if kind != "reserves" else relaxations(kind)
+
+
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_answer_is_the_best_of_all_matchings(kind):
+def test_the_answer_is_the_best_of_all_matchings(kind, method):
     seen = Counter()
     for seed in seeds(2 if kind == "reserves" else 1):
         case, spec = impossible(kind, seed)
-        for number, relax in enumerate(relaxations(kind)):
+        for number, relax in enumerate(method(kind)):
             optimize = LISTS[(seed + number + KINDS.index(kind)) % len(LISTS)]
             checked, every = check(spec, relax=relax, optimize=optimize), ranked(case, relax, optimize)
             assert checked.status == ("optimal" if every else "infeasible"), (seed, relax, checked.findings)
@@ -105,11 +124,11 @@ def test_the_answer_is_the_best_of_all_matchings(kind):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("kind", KINDS)
-def test_each_solver_alone_refutes_what_is_not_best_or_has_other_values(kind, solver):
+def test_each_solver_alone_refutes_what_is_not_best_or_has_other_values(kind, solver, method):
     refuted = 0
     for seed in seeds(1):
         case, spec = impossible(kind, seed)
-        for number, relax in enumerate(relaxations(kind)):
+        for number, relax in enumerate(method(kind)):
             optimize = LISTS[(seed + number) % 3]
             (_, goal), every = posed_with_goal(spec, None, None, optimize, relax), ranked(case, relax, optimize)
             search = Search(goal.hard, solver, False, Deadline())
@@ -239,20 +258,53 @@ def test_a_clause_that_is_always_false_hides_no_other(constraint, violated):
     assert verify(spec, {"a": "x", "b": "y"}, relax="constraints").status == "not-optimal"
 
 
-def test_no_prices_change_a_verdict(monkeypatch):
-    spec, rng = (
-        generate("master-list", "7x3", capacity=3).adding("count(married(m, w3) for m in men) >= 2"),
-        np.random.default_rng(0),
-    )
-    best = solve(spec, relax="stability:any")
-    worse = solve(spec.adding("single(m1)"), relax="stability:any")
+@pytest.mark.parametrize("relax", ["stability", "stability:any"])
+def test_no_prices_change_a_verdict(relax, monkeypatch):
+    spec = generate("master-list", "7x3", capacity=3).adding("count(married(m, w3) for m in men) >= 2")
+    best, worse = (solve(each, relax=relax) for each in (spec, spec.adding("single(m1)")))
     assert best.objective < worse.objective
-    _, goal = posed_with_goal(spec, None, None, None, "stability:any")
-    for low, high in [(0, 1), (-9, 9), (0, 3), (0, 2**40)]:
-        monkeypatch.setattr(z3_encoding, "prices", lambda rows, _: rng.integers(low, high, (3, len(rows))).tolist())  # noqa: B023
+    (_, goal), rng = posed_with_goal(spec, None, None, None, relax), np.random.default_rng(0)
+
+    def wild(rows, *_):
+        name = next(iter(rows[rng.integers(3)][0]))
+        for case in ({}, {name: 0}, {name: 1}, {"true": 0}, {"true": 1}, {"false": 1}):
+            yield case, rng.integers(low, high, len(rows)).tolist()
+
+    monkeypatch.setattr(z3_cases, "prices", wild)
+    for low, high in [(0, 1), (-9, 9), (0, 3), (0, 2**40)]:  # noqa: B007
         for result, verdict in ((best, "confirmed"), (worse, "refuted")):
             claim = result.vector, result.objectives, result.blocking
             assert confirm_optimum(Search(spec, "z3", False, Deadline()), goal, *claim, False).verdict == verdict
+
+
+def test_cases_settle_a_question_only_if_they_leave_none_open(monkeypatch):
+    couples = Couples(Script(Deadline()), generate("uniform", 1).market, "super", None)
+    couple = couples.married(0, 0)
+    half = [Counter({couple: 2, "true": -1}), Counter({couple: -2, "true": 1})]
+    assert z3_cases.implied(couples, half) == "false"
+    monkeypatch.setattr(z3_cases, "prices", lambda *_: [({couple: 1}, [1, 0])])
+    assert z3_cases.implied(couples, half[:1] * 2) == f"(not {couple})"
+
+
+@pytest.mark.parametrize("kind", KINDS[:-1])
+def test_the_sums_for_stability_allow_each_matching_just_its_blocking_pairs(kind):
+    case, spec = impossible(kind, 0)
+    couples = Couples(script := Script(Deadline()), spec.market, spec.notion, None)
+    script.require_all(map(couples.at_most_0, couples.stability))
+    for matching in case.matchings[:: 1 + len(case.matchings) // 25]:
+        wed, count = set(zip(*Marriage.of(spec.market, matching).couples, strict=True)), len(case.blocking(matching))
+        pairs = product(range(len(case.men)), range(len(case.women)))
+        facts = " ".join(f"(= {couples.married(*pair)} {str(pair in wed).lower()})" for pair in pairs)
+        for most in (count - 1, count):
+            few = script.at_most(most, [(1, name) for name in couples.blocks])
+            assert script.satisfiable(f"(and {facts} {few})") == (most == count)
+
+
+def test_prices_settle_many_blocking_pairs_with_no_cores(monkeypatch):
+    monkeypatch.setattr(z3_encoding, "can_be_fewer", Mock(side_effect=Undecided("no cores")))
+    spec = generate("uniform", "24x6", length=4, capacity=4).adding([f"regret(m{i}) == 4" for i in (1, 2, 3, 4, 5)])
+    checked = check(spec, relax="stability")
+    assert checked.status == "optimal" and checked.blocking >= 9
 
 
 def test_prices_settle_what_the_limit_on_work_would_not(monkeypatch):
@@ -261,7 +313,7 @@ def test_prices_settle_what_the_limit_on_work_would_not(monkeypatch):
     spec = minimum_sizes(50)
     assert check(spec, relax="stability:any").status == "optimal"
     assert check(minimum_sizes(50, 6), relax="stability:any").status == "infeasible"
-    monkeypatch.setattr(z3_encoding, "prices", lambda *_: [])
+    monkeypatch.setattr(z3_cases, "prices", lambda *_: [])
     checked = check(spec, relax="stability:any")
     assert (checked.status, checked.checks["z3"], checked.checks["cpsat"]) == ("unknown", "unknown", "confirmed")
     assert "limit on work" in checked.findings["z3"] and checked.matching
@@ -278,6 +330,7 @@ def test_the_optimum_of_another_relaxation_is_refuted(relax, monkeypatch):
 def test_a_search_that_is_cut_short_gives_the_best_found_and_its_bound(monkeypatch):
     spec = generate("uniform", "16x4", capacity=4).adding([f"regret(m{i}) == 4" for i in (1, 2)])
     best = solve(spec, relax="stability")
+    monkeypatch.setattr(cpsat_encoding, "MOST_STEPS", 0)
     monkeypatch.setitem(CORES, "max_deterministic_time", 0.001)
     for result in (ask(spec, relax="stability") for ask in (solve, check)):
         assert result.status == "unknown" and "no solution does better than" in result.note
