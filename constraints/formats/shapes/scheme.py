@@ -38,7 +38,8 @@ class Part:
 
     def table(self, place: int) -> Table:
         side, book = min(place, WOMEN), self.source.book
-        table = Table.of(self.source.sheet(self.layout, side), self.layout, side, book.names if book else ())
+        sheet = self.source.sheet(self.layout, side, with_shares=place == RESERVES)
+        table = Table.of(sheet, self.layout, side, book.names if book else ())
         for word in (word for word in (*table.roles, self.layout.shape or "") if _TABLE_FOR.get(word, place) != place):
             raise InputError(f"the layout word {word} is for {_TABLES[_TABLE_FOR[word]]}", Place(table.file))
         table.body.refuse_uncalculated({*table.names, *table.choices, *table.measures})

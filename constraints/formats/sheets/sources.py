@@ -56,9 +56,9 @@ class Source:
         text, page = self._texts[encoding]
         return pairs.with_tabs(text) if layout.shape == "pairs" else text, page
 
-    def sheet(self, layout: Layout, side: int = 0) -> Sheet:
+    def sheet(self, layout: Layout, side: int = 0, with_shares: bool = False) -> Sheet:
         if self.book:
-            sheet = self.book.sheet(layout.sheet or self.book.visible[0])
+            sheet = self.book.sheet(layout.sheet or self.book.visible[0], with_shares)
         elif layout.sheet:
             raise InputError("sheet= is for a workbook, which this is not", Place(self.file))
         elif isinstance(self.content, Sheet):

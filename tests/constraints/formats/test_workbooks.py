@@ -283,7 +283,14 @@ def test_a_share_is_not_a_count(book):
     spec = load(file, reserves=book({"blocks": blocks}, "blocks"), strict=True)
     assert spec.market.quotas.written.reserves == {"North": ("100% for poor",), "Lake": ("1 for poor",)}
     shares = book({"s": [[*map(Shown, (0.07, 0.125, 0, 2, -0.5, 1e-5))]]})
-    assert [*Book(shares.read_bytes(), "").sheet("s").rows[0]] == ["7%", "12.5%", "0%", "200%", "-50%", "0.001%"]
+    assert [*Book(shares.read_bytes(), "").sheet("s", True).rows[0]] == ["7%", "12.5%", "0%", "200%", "-50%", "0.001%"]
+
+
+def test_outside_reserves_a_percentage_is_its_number_with_no_warning(book):
+    students = [["student", "mark", "choice 1"], ["Ada", Shown(0.85), "North"], ["Ben", 2, "North"]]
+    file = book({"students": students, "schools": [["school", "capacity"], ["North", Shown(1)]]})
+    market = load(file, priority="mark desc", strict=True).market
+    assert (market.women["North"], market.women.capacities.tolist()) == (("Ben", "Ada"), [1])
 
 
 @pytest.mark.parametrize("write_as", [as_xlsx, as_xls])
@@ -293,4 +300,4 @@ def test_the_format_codes_that_show_a_percentage(write_as, tmp_path):
     for cell, code in zip(cells, shares + counts, strict=True):
         cell.code = code
     write_as(tmp_path / "book", {"s": [cells]})
-    assert [*Book((tmp_path / "book").read_bytes(), "").sheet("s").rows[0]] == ["100%"] * 4 + ["1"] * 4
+    assert [*Book((tmp_path / "book").read_bytes(), "").sheet("s", True).rows[0]] == ["100%"] * 4 + ["1"] * 4

@@ -15,7 +15,7 @@ from constraints.formats.detection import titles as t
 from constraints.formats.detection.guess import Guess, Known, ambiguous, known_from, mentions, names_any
 from constraints.formats.layout import OF_QUOTAS, Layout, split, unquoted
 from constraints.formats.numbers import is_number
-from constraints.formats.shapes.scheme import Part
+from constraints.formats.shapes.scheme import RESERVES, Part
 from constraints.formats.sheets.sheet import Record, Sheet
 from constraints.formats.wording import is_nothing, label, ordinal
 from constraints.market import WOMEN
@@ -51,7 +51,7 @@ def mentions_in(sheet: Sheet, first: int) -> set[str]:
 def framed(part: Part, slot: int, others: Directory, known: Known) -> Guess:
     """The table with its header found, and with the columns that the user has stated."""
     layout, side, book = part.layout, min(slot, WOMEN), part.source.book
-    sheet = part.source.sheet(layout, side)
+    sheet = part.source.sheet(layout, side, with_shares=slot == RESERVES)
     if layout.header is None and sheet.kind == "table" and not layout.no_names:
         bare = Layout(header=0, skip=layout.skip)
         blank = Guess.of(sheet, bare, side)

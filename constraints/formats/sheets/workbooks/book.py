@@ -10,13 +10,13 @@ from dataclasses import replace
 from zipfile import ZipFile
 
 from constraints import limits
-from constraints.cautions import short, some
+from constraints.cautions import caution, short, some
 from constraints.errors import InputError, Place, suggestion
 from constraints.formats.files import OLD_WORKBOOK_MARK
 from constraints.formats.numbers import is_number
 from constraints.formats.sheets.sheet import IN_SHEET, Sheet, reference, sheet_of
 from constraints.formats.sheets.workbooks import ods, xls, xlsx
-from constraints.formats.sheets.workbooks.tab import Content, Tab
+from constraints.formats.sheets.workbooks.tab import Content, Share, Tab
 from constraints.formats.wording import label
 
 
@@ -25,7 +25,7 @@ class Book:
         self.file = file
         with self._guard():
             self._tabs = {tab.name: tab for tab in _tabs(data)}
-        self._read: dict[str, tuple[Sheet, InputError | None]] = {}
+        self._read: dict[tuple[str, bool], tuple[Sheet, InputError | None]] = {}
         self.names = list(self._tabs)
         self.visible = [name for name, tab in self._tabs.items() if not tab.is_hidden]
 
@@ -40,21 +40,24 @@ class Book:
         except BaseException as error:  # A panic in a native reader is not an Exception.
             raise InputError(f"this is not a readable workbook: {short(str(error))}", Place(self.file)) from None
 
-    def _tab(self, name: str) -> tuple[Sheet, InputError | None]:
-        if name not in self._read:
+    def _tab(self, name: str, with_shares: bool = False) -> tuple[Sheet, InputError | None]:
+        if (name, with_shares) not in self._read:
             file = f"{self.file}{IN_SHEET}{short(name)}" if len(self._tabs) > 1 else self.file
             with self._guard():
                 content = self._tabs[name].read()
-                self._read[name] = _sheet(content, file), _fault(content, file)
-        return self._read[name]
+                self._read[name, with_shares] = (
+                    _sheet(_with_shares(content, file) if with_shares else content, file),
+                    _fault(content, file),
+                )
+        return self._read[name, with_shares]
 
-    def sheet(self, name: str) -> Sheet:
-        """The sheet that is to be used."""
+    def sheet(self, name: str, with_shares: bool = False) -> Sheet:
+        """The sheet that is to be used. `with_shares` keeps the sign of a percentage."""
         found = [name] if name in self._tabs else [each for each in self._tabs if label(each) == label(name)]
         if len(found) != 1:
             hint = suggestion(name, self._tabs) or f"The sheets are {some(list(self._tabs), 10)}."
             raise InputError(f"there is no sheet {short(name)}", Place(self.file), hint)
-        sheet, fault = self._tab(found[0])
+        sheet, fault = self._tab(found[0], with_shares)
         if fault:
             raise fault
         return sheet
@@ -83,6 +86,14 @@ def _fault(content: Content, file: str) -> InputError | None:
     return InputError(cause, Place(file, row + 1), "Mend or clear it in a spreadsheet program, and save again.")
 
 
+def _with_shares(content: Content, file: str) -> Content:
+    if content.hides_shares:
+        caution(f"{file}: 100% would be read as 1. Save the workbook again in a spreadsheet program")
+    for cells in content.rows.values():
+        cells |= {column: text.shown for column, text in cells.items() if isinstance(text, Share)}
+    return content
+
+
 def _sheet(content: Content, file: str) -> Sheet:
     for row, column in content.uncalculated:
         content.rows.setdefault(row, {})[column] = "0"
@@ -100,7 +111,7 @@ def _sheet(content: Content, file: str) -> Sheet:
     lengths = [position[max(content.rows[number])] + 1 for number in numbers]
     limits.require(sum(lengths), limits.SHEET_CELLS, "cells in one sheet")
     rows = [
-        [content.rows[number].get(column, "") for column in columns[:length]]
+        [str(content.rows[number].get(column, "")) for column in columns[:length]]
         for number, length in zip(numbers, lengths, strict=True)
     ]
     return replace(

@@ -13,7 +13,7 @@ from zipfile import ZipFile
 from constraints import limits
 from constraints.errors import InputError
 from constraints.formats.sheets.sheet import reference
-from constraints.formats.sheets.workbooks.tab import Content, Tab, as_share, cell_text, duration
+from constraints.formats.sheets.workbooks.tab import Content, Share, Tab, cell_text, duration
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
@@ -88,7 +88,7 @@ def _value(cell: Element) -> str | None:
         return cell_text(shown)
     if is_number:
         text = stored if stored.isdecimal() else cell_text(float(stored))
-        return as_share(text) if kind == "percentage" else text
+        return Share(text) if kind == "percentage" else text
     if kind == "boolean":
         return cell_text(stored.lower() in ("true", "1"))
     return cell_text(_moment(stored) if kind in ("date", "time") else stored)

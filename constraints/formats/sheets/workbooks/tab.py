@@ -29,6 +29,8 @@ class Content:
     """The first cell that holds an error."""
     uncalculated: list[tuple[int, int]] = field(default_factory=list)
     """The formulas with no result, or with a 0 that only stands in for one."""
+    hides_shares: bool = False
+    """Whether some cells are shown as percentages, but it is not known which."""
     fault: InputError | None = None
     """Why the cells were not read at all."""
 
@@ -52,9 +54,12 @@ def cell_text(value: object) -> str:
     return tidy_cell(text_of(value))
 
 
-def as_share(text: str) -> str:
-    """A number that is shown as a percentage, as a CSV would have it. As 1, 100% would be taken for a count."""
-    return f"{Decimal(text).scaleb(2):f}%" if _NUMBER.fullmatch(text) else text
+class Share(str):
+    """A number that is shown as a percentage. It matters only where 1 could be a count, or else 100%."""
+
+    @property
+    def shown(self) -> str:
+        return f"{Decimal(self).scaleb(2):f}%" if _NUMBER.fullmatch(self) else self
 
 
 def formatted(text: str, code: str) -> str:
@@ -63,7 +68,7 @@ def formatted(text: str, code: str) -> str:
         test = re.search(r"\[([<>=]+) ?(-?\d*\.?\d+)", section)
         number, bound = float(text), float(test[2] if test else text)
         if not test or ("<" if number < bound else ">" if number > bound else "=") in test[1]:
-            return as_share(text) if "%" in section else text
+            return Share(text) if "%" in section else text
     return text
 
 

@@ -22,19 +22,19 @@ def tabs(data: bytes) -> list[Tab]:
     except ImportError:
         raise needs("xlrd, as it is in the old .xls format") from None
 
-    def typed(cell: Any) -> object:
+    def text_of(cell: Any) -> str:
         if cell.ctype not in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_NUMBER):
-            return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+            return cell_text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
         style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
         shown_as = (style and style.format_str) or ""
         if cell.ctype == xlrd.XL_CELL_NUMBER:
             return formatted(cell_text(cell.value), shown_as)
         try:
             if cell.value < 1 or re.search(r"(?i)\[(?:h+|m+|s+)\]", shown_as):
-                return duration(cell.value * 86_400)
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+                return cell_text(duration(cell.value * 86_400))
+            return cell_text(xlrd.xldate_as_datetime(cell.value, book.datemode))
         except OverflowError:
-            return cell.value
+            return cell_text(cell.value)
 
     def content(sheet: Any) -> Content:
         found = Content(merged=[(top, left, end - 1, past - 1) for top, end, left, past in sheet.merged_cells])
@@ -43,7 +43,7 @@ def tabs(data: bytes) -> list[Tab]:
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     found.broken = found.broken or (number, i)
                 elif cell.value != "":
-                    found.rows.setdefault(number, {})[i] = cell_text(typed(cell))
+                    found.rows.setdefault(number, {})[i] = text_of(cell)
                 elif cell.ctype == xlrd.XL_CELL_TEXT and is_by_script:
                     found.uncalculated.append((number, i))
         return found

@@ -95,7 +95,7 @@ def _content(book: Any, name: str, archive: ZipFile, parts: dict[str, str]) -> C
         style = _STYLE.search(tag)
         if (code := shares.get(int(style[1]) if style else 0)) and not _IS_NO_NUMBER.search(tag):
             if not re.match(_AT, tag):
-                caution(f"in sheet {name}, 100% would be read as 1. Save the workbook again in a spreadsheet program")
+                content.hides_shares = True
                 break
             number, column = _position(tag)
             if column in content.rows.get(number, ()):
