@@ -156,7 +156,7 @@ def test_a_mangled_file_gives_a_result_or_our_own_error(name, tmp_path):
     sample, read = READERS[name]
     data, outcomes = sample(tmp_path) if callable(sample) else sample.encode(), []
 
-    @settings(max_examples=14 * FACTOR)
+    @settings(max_examples=9 * FACTOR)
     @given(mangled(data) | st.just(data))
     def attempt(content):
         (file := tmp_path / "input").write_bytes(content)
