@@ -56,7 +56,7 @@ def parser() -> lark.Lark:
 
     Lark's own cache would not see a change in the patterns, and is not written in one step.
     """
-    origin = ascii((_GRAMMAR, _PATTERNS, _OPTIONS, lark.__version__, sys.version)).encode()
+    origin = ascii((_GRAMMAR, _PATTERNS, _OPTIONS, _spell.__code__.co_code, lark.__version__, sys.version)).encode()
     shelf = Shelf(Path(__file__).parent, f"grammar.{sys.implementation.cache_tag}.tables", origin)
     if tables := shelf.load():
         return lark.Lark.load(BytesIO(tables))

@@ -10,7 +10,7 @@ from verify import generate
 
 
 def forced(seed, length=6, among=None):
-    """100 students list some of 25 schools. Three must have one, drawn `among` their first, that no stable matching gives."""
+    """100 students and 25 schools. Three must have a school from `among` their first, as in no stable matching."""
     spec, rng = generate("uniform", "100x25", length=length, capacity=4, seed=seed), Random(seed)
     men = spec.market.men
     wishes = (f"married({man}, {rng.choice(men[man][:among])})" for man in rng.sample(men.names, len(men)))

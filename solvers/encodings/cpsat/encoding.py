@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from typing import Any, cast
 
 from ortools.sat.python import cp_model
@@ -13,6 +12,7 @@ from constraints.language import tree as t
 from constraints.language.objectives import Cost, Costs
 from constraints.market import MEN
 from constraints.market.marriage import Marriage, Vector
+from constraints.runtime.deadline import Deadline
 from constraints.runtime.jit import Ints
 from solvers.encodings.cpsat.couples import Couples
 from solvers.encodings.cpsat.fixed import is_solution
@@ -93,7 +93,7 @@ class Encoding:
         return None if solver is None else self._read(solver.response_proto.solution)
 
     def better(self, costs: Sequence[Cost], values: Costs, guess: Marriage) -> Vector | None:
-        vector, bounds, is_proved = self.best(costs, guess)
+        vector, bounds, is_proved, _ = self.best(costs, guess)
         if bounds is None or bounds > values:
             raise Undecided("its exact encoding has no room for the matching that is claimed")
         if bounds == values:
@@ -104,30 +104,34 @@ class Encoding:
 
     def best(self, costs: Sequence[Cost], guess: Marriage | None, watcher: Watcher = lambda *_: None) -> Descent:
         """The solution is a vector. No question may follow."""
-        if not isinstance(costs[0], str):
-            tactics = self._tactics if self._problem.blocking != 0 else counting(self._prefix.model)
-            return self._descend(costs, guess, tactics, watcher)
-        if not self._steps:
-            return self._descend(costs, guess, CORES, watcher)
-        found = self._descend(
-            costs, guess, CORES | {"max_deterministic_time": _WORK_FOR_CORES * self._steps**2}, watcher
-        )
-        if not found.is_proved:
-            with suppress(Undecided):
-                self._tighten()
-                again = self._descend(costs, guess, TIGHT, watcher)
-                return again._replace(bounds=again.bounds and max(again.bounds, found.bounds or ()))
-        return found
 
-    def _descend(
-        self, costs: Sequence[Cost], guess: Marriage | None, tactics: dict[str, Any], watcher: Watcher
-    ) -> Descent:
-        matching = self._prefix
-        totals = [cast(Couples, matching).blocking if isinstance(k, str) else matching.number(k) for k in costs]
-        if guess:
-            matching.suggest(guess)
-        found = descend(matching.model, totals, self._deadline, tactics, watcher, isinstance(costs[0], str))
-        return found._replace(solution=found.solution and self._read(found.solution))
+        def attempt(tactics: dict[str, Any], deadline: Deadline = self._deadline) -> Descent:
+            matching = self._prefix
+            totals = [cast(Couples, matching).blocking if isinstance(k, str) else matching.number(k) for k in costs]
+            if guess:
+                matching.suggest(guess)
+            found = descend(matching.model, totals, deadline, tactics, watcher, isinstance(costs[0], str))
+            return found._replace(solution=found.solution and self._read(found.solution))
+
+        if not isinstance(costs[0], str):
+            return attempt(self._tactics if self._problem.blocking != 0 else counting(self._prefix.model))
+        if not self._steps:
+            return attempt(CORES)
+        remaining, work = self._deadline.remaining, _WORK_FOR_CORES * self._steps**2
+        first = attempt(CORES | {"max_deterministic_time": work}, Deadline(remaining and remaining / 2))
+        if first.is_proved:
+            return first
+        try:
+            self._tighten()
+            second = attempt(TIGHT)
+        except Undecided:
+            if self._deadline.remaining != 0:
+                raise
+            return first
+        if second.is_proved:
+            return second
+        better = min(second, first, key=lambda each: (not each.costs, each.costs))
+        return better._replace(bounds=max(first.bounds or (), second.bounds or ()))
 
     def each(self, most: int) -> Iterator[Vector]:
         found: dict[Vector, None] = {}  # Models that differ only in auxiliary variables are one matching.

@@ -29,6 +29,8 @@ class Descent(NamedTuple):
     solution: Any
     bounds: Costs | None
     is_proved: bool = True
+    costs: Costs = ()
+    """The first so many of the solution's, if it is not proved."""
 
 
 def descend(
@@ -42,17 +44,15 @@ def descend(
     """A time-out ends it with what is known. The model is left with the costs that were proved.
 
     If the first cost `counts_blocks`, it goes with the second as one number, so that what is learnt of the one serves
-    for the other.
+    for the other. Tactics that prove well but find little leave the last of the time to a search nearby.
     """
-    solution, proved = None, list[int]()
+    solution, proved, finds_little = None, list[int](), tactics in (CORES, TIGHT)
     while rest := costs[len(proved) :]:
         is_joint = counts_blocks and not proved and len(rest) > 1 and rest[1].high - rest[1].low < _LARGEST_WEIGHT
         stage = _Stage(model, rest[: 1 + is_joint], tuple(proved), watcher, solution)
         prove = stage.climb if is_joint and tactics is TIGHT else stage.run
         try:
-            if (
-                tactics in (CORES, TIGHT) and (remaining := deadline.remaining) is not None
-            ):  # They prove well, but find little.
+            if finds_little and (remaining := deadline.remaining) is not None:
                 with suppress(Undecided):
                     prove(Deadline(_SHARE_FOR_PROOF * remaining), tactics)
                 stage.run(deadline, NEARBY)
@@ -64,8 +64,8 @@ def descend(
         if stage.bound == math.inf:
             return Descent(None, None)
         solution = stage.solution
-        if stage.best != stage.bound:
-            return Descent(solution, stage.bounds, False)
+        if stage.kept != stage.bound:
+            return Descent(solution, stage.bounds, False, stage.costs)
         proved = list(stage.bounds)
         model.add(stage.total <= stage.best)
     return Descent(solution, tuple(proved))
@@ -82,7 +82,8 @@ class _Stage:
         if len(costs) > 1:
             self._base = costs[1].high - costs[1].low + 1
             self.total = self._base * self.total + costs[1].expression - costs[1].low
-        self.best: float = math.inf
+        self.best = self.kept = math.inf
+        """The least that has been heard of, and that of `solution`. They differ if a search was broken off."""
         self.bound: float = self._base * costs[0].low
         model.minimize(self.total)
 
@@ -124,17 +125,17 @@ class _Stage:
             if status == cp_model.INFEASIBLE and most < first.high:
                 hear(math.inf, math.inf)
             elif status == cp_model.INFEASIBLE:
-                self.bound = math.inf
+                self.bound = self.best
             elif status != cp_model.OPTIMAL:
                 return
 
     def _take(self, solver: cp_model.CpSolver, status: Any, is_whole: bool = True) -> None:
+        """Keeps the solution if it is the best. An optimum is a bound only if the search `is_whole`."""
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            self._hear(
-                value := solver.value(self.total), value if is_whole and status == cp_model.OPTIMAL else -math.inf
-            )
-            if value == self.best:
-                self.solution = list(solver.response_proto.solution)
+            value = solver.value(self.total)
+            self._hear(value, value if is_whole and status == cp_model.OPTIMAL else -math.inf)
+            if value < self.kept:
+                self.kept, self.solution = value, list(solver.response_proto.solution)
 
     def _hear(self, best: float, bound: float) -> None:
         self.best = min(self.best, best)
@@ -145,6 +146,10 @@ class _Stage:
     def _digits(self, number: float) -> Costs:
         first, second = divmod(round(number), self._base)
         return *self._proved, first, *(second + each.low for each in self._costs[1:])
+
+    @property
+    def costs(self) -> Costs:
+        return self._proved if self.kept == math.inf else self._digits(self.kept)
 
     @property
     def bounds(self) -> Costs:

@@ -115,8 +115,9 @@ def test_kept_tables_parse_as_new_ones_and_are_never_stale_or_damaged(tmp_path, 
     (file,) = tmp_path.iterdir()
     file.write_bytes(file.read_bytes()[:-9])
     assert fresh().parse(text) == tree
-    monkeypatch.setattr(grammar, "_spell", None)
-    assert fresh().parse(text) == tree
+    with monkeypatch.context() as patch:
+        patch.setattr(grammar, "PatternRE", None)  # To build the tables would now fail.
+        assert fresh().parse(text) == tree
     monkeypatch.setitem(grammar._PATTERNS, "NAME", "[a-z]+")
     with pytest.raises(UnexpectedInput):
         fresh().parse(text)

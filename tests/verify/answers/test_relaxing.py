@@ -10,6 +10,7 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
+from ortools.sat.python import cp_model
 
 from constraints import InputError, Market, Spec, loads
 from constraints.errors import Undecided
@@ -18,9 +19,11 @@ from constraints.market.marriage import Marriage
 from constraints.runtime import children
 from constraints.runtime.activity import listening
 from constraints.runtime.deadline import Deadline
-from solvers import solve
+from solvers import optimum, solve
 from solvers.encodings.cpsat import encoding as cpsat_encoding
-from solvers.encodings.cpsat.solver import CORES
+from solvers.encodings.cpsat import optimise
+from solvers.encodings.cpsat.conditions import Bounded
+from solvers.encodings.cpsat.solver import CORES, TIGHT
 from solvers.encodings.search import SOLVERS, Search
 from solvers.encodings.smt import cases as z3_cases
 from solvers.encodings.smt import encoding as z3_encoding
@@ -298,6 +301,41 @@ def test_the_sums_for_stability_allow_each_matching_just_its_blocking_pairs(kind
         for most in (count - 1, count):
             few = script.at_most(most, [(1, name) for name in couples.blocks])
             assert script.satisfiable(f"(and {facts} {few})") == (most == count)
+
+
+@pytest.mark.parametrize("timeout", [None, 1000])
+def test_the_best_matching_may_be_one_that_every_pair_blocks(timeout):
+    unequal = "count(single(m) for m in men) != count(single(w) for w in women)"
+    spec = generate("latin", 3).adding(f"all(single(m) for m in men) or {unequal}")
+    checked = check(spec, relax="stability", timeout=timeout)
+    assert (checked.status, checked.objectives) == ("optimal", (9, 12))
+
+
+@pytest.mark.parametrize("tactics", [CORES, TIGHT])
+def test_a_search_that_is_broken_off_as_it_ends_proves_nothing_of_an_older_solution(tactics, monkeypatch):
+    def broken_off(model, deadline, tactics, hear):
+        hear(3, 3)
+        raise Undecided("the time ran out")
+
+    monkeypatch.setattr(optimise, "strive", broken_off)
+    model = cp_model.CpModel()
+    found = optimise.descend(model, [Bounded(model.new_int_var(3, 5, ""), 0, 5)], Deadline(0), tactics)
+    assert (found.solution, found.bounds, found.is_proved) == (None, (3,), False)
+
+
+def test_the_better_of_two_unfinished_searches_is_kept(monkeypatch):
+    def unfinished(model, costs, deadline, tactics, *rest):
+        if tactics is TIGHT:
+            return optimise.Descent(None, (2,), False)
+        found = optimise.descend(model, costs, deadline, CORES, *rest)
+        return optimise.Descent(found.solution, (1,), False, found.bounds)
+
+    spec = generate("uniform", "16x4", capacity=4).adding([f"regret(m{i}) == 4" for i in (1, 2)])
+    best = solve(spec, relax="stability")
+    monkeypatch.setattr(cpsat_encoding, "descend", unfinished)
+    monkeypatch.setattr(optimum, "_stable_matchings", lambda *_: [])
+    result = solve(spec, relax="stability")
+    assert (result.status, result.objectives, result.bound) == ("unknown", best.objectives, 2)
 
 
 def test_prices_settle_many_blocking_pairs_with_no_cores(monkeypatch):
