@@ -20,7 +20,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::constraints.InputWarning")
 def test_a_random_market_in_every_shape(write):
     outcomes = set()
 
-    @settings(max_examples=60 * FACTOR)
+    @settings(max_examples=120 * FACTOR)
     @given(st.integers(0, 10**6), st.tuples(*[st.sampled_from(saving.SHAPES)] * 2))
     def attempt(seed, shapes):
         meant, his, hers = saving.case(seed, shapes)
