@@ -63,6 +63,12 @@ class Panel(ExitStack):
             worker.warm()
         return self
 
+    def side_by_side(self) -> None:
+        """For a question that is slow though the spec is small."""
+        for worker in self._workers.values():
+            worker.apart = True
+            worker.warm()
+
     def begin(
         self,
         hints: Sequence[Hints],

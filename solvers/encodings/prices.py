@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
@@ -21,20 +21,27 @@ _MOST_PIVOTS = 300_000
 _PIVOTS_A_CASE = 300
 
 
-def prices(rows: Rows, liked: Sequence[str], deadline: Deadline) -> Iterator[tuple[dict[str, int], list[int]]]:
+class Leads(NamedTuple):
+    """What shortens the search."""
+
+    liked: Sequence[str] = ()
+    """Where the last row leaves many points level, the simplex method wanders. So it leans towards these unknowns."""
+    chains: Sequence[Sequence[str]] = ()
+    """Unknowns that turn from 0 to 1 at some point of a list. The list in most doubt is the best to split on."""
+
+
+def prices(rows: Rows, leads: Leads, deadline: Deadline) -> Iterator[tuple[dict[str, int], list[int]]]:
     """Each row has weights for some unknowns of 0 or 1, and a limit on their sum. It is mostly the last that cannot
     be met. Gives cases, which fix some unknowns, each with prices at which the rows should add up to something false.
-
-    Where the last row leaves many points level, the simplex method wanders. So it leans towards the `liked`.
     """
     program, answer = pywraplp.Solver.CreateSolver("GLOP"), linear_solver_pb2.MPSolutionResponse()
     program.SetSolverSpecificParametersAsString("use_dual_simplex: true use_preprocessing: false")
     names = [*dict.fromkeys(name for weights, _ in rows for name in weights)]
     unknowns = {name: program.NumVar(0, 1, "") for name in names}
     own, signs = np.array([*_written(program, unknowns, rows)], int).reshape(-1, 2).T
-    for name in unknowns.keys() & liked:
+    for name in unknowns.keys() & leads.liked:
         program.Objective().SetCoefficient(unknowns[name], -_TILT)
-    pivots = 0
+    pivots, chains = 0, [[name for name in chain if name in unknowns] for chain in leads.chains]
     waiting: list[dict[str, int]] = [{}]
     while waiting and pivots < _MOST_PIVOTS:
         fixed = waiting.pop()
@@ -49,10 +56,13 @@ def prices(rows: Rows, liked: Sequence[str], deadline: Deadline) -> Iterator[tup
         else:
             if not fixed:
                 yield fixed, _whole(duals)
-            doubts = np.abs(np.array(answer.variable_value)[: len(names)] - 0.5)
-            if doubts.min(initial=1) > 0.5 - _SMALL:
+            values = zip(names, answer.variable_value, strict=False)
+            doubts = {name: doubt for name, value in values if (doubt := min(value, 1 - value)) > _SMALL}
+            if not doubts:
                 return
-            waiting += [fixed | {names[doubts.argmin()]: value} for value in (0, 1)]
+            chain = max(chains, key=lambda chain: sum(doubts.get(name, 0) for name in chain), default=[])
+            split = max([name for name in chain if name in doubts] or doubts, key=doubts.__getitem__)
+            waiting += [fixed | {split: value} for value in (0, 1)]
         for name in fixed:
             unknowns[name].SetBounds(0, 1)
 

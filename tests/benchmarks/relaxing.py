@@ -37,7 +37,7 @@ def relaxing(folder):
         unsettled = ", not confirmed" * (found["status"] != "optimal")
         return what, f"`{command}`", values + unsettled, timed, target and f"{target} s" + ", **missed**" * (not is_met)
 
-    for seed in range(6):
+    for seed in (*range(6), 17, 27):  # The last two are the hardest that are known.
         yield row(f"three forced pairs, seed {seed}", forced(seed), "check", "stability", 60)
     yield row("the same, 10 choices each", forced(1, 10), "check", "stability", 60)
     yield row("the same, complete lists, forced to a first or second choice", forced(0, None, 2), "check", "stability")

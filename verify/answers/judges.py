@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from constraints.goal import Goal, in_words
+from constraints.goal import ANY, Goal, in_words
 from constraints.language import tree as t
 from constraints.language.objectives import Costs
 from constraints.market.marriage import Marriage, Vector
@@ -23,6 +23,9 @@ from verify.certificate.checker import replay, replay_roommates
 from verify.certificate.issuing import argument_of
 
 CHECKS = (*SOLVERS, "certificate")
+
+_SLOW_FROM = 400
+"""The list entries from which a bound on blocking pairs takes longer to confirm than a process takes to start."""
 
 _NOT_A_SOLUTION = Confirmation("refuted", "the claimed matching is not a solution")
 _NONE_FOR_STRONG = Confirmation("not-applicable", "there are no certificates for strong stability")
@@ -46,6 +49,8 @@ def judge_optimum(goal: Goal, best: Optimum, panel: Panel) -> Outcomes:
     is_stable = goal.blocking == 0 or (goal.relax == "stability" and best.marriage and not blocking)
     hints = from_both_ends(panel.spec, panel.deadline) if is_stable else ()
     panel.first = "cpsat"  # It is far the likelier to finish.
+    if blocking and goal.relax != ANY and len(panel.spec.market.men.entries) >= _SLOW_FROM:
+        panel.side_by_side()
     is_limited = best.algorithm == "cpsat" and panel.deadline.remaining is None
     if best.marriage is None or best.costs is None:
         solvers = panel.begin(hints, confirm_none, goal, is_limited)

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
 
 from constraints.runtime.deadline import Deadline
-from solvers.encodings.prices import prices
+from solvers.encodings.prices import Leads, prices
 from solvers.encodings.smt.couples import Couples
 from solvers.encodings.smt.script import Script
 from solvers.encodings.smt.sums import is_light
@@ -16,13 +15,13 @@ Case = dict[str, int]
 """A value for each of some formulas."""
 
 
-def implied(couples: Couples, rows: list[Sum], liked: Sequence[str] = ()) -> str:
+def implied(couples: Couples, rows: list[Sum], leads: Leads) -> str:
     """A formula that holds wherever each row is at most 0. It is `false` if the prices leave no case open."""
     plain = [
         ({each: k for each, k in row.items() if k and each not in ("true", "false")}, -row["true"]) for row in rows
     ]
     parts, closed = [], []
-    for case, own in prices(plain, liked, couples.script.deadline):
+    for case, own in prices(plain, leads, couples.script.deadline):
         text = couples.at_most_0(total := _priced(rows, own, case))
         closed += [case] * (text == "false")
         if text == "false" or is_light(total):

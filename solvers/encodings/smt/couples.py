@@ -201,6 +201,11 @@ class Couples:
         clauses = [excess(["true"], [name, *excuses]) for name, each in named for excuses in self._excuses(each)]
         return [*clauses, *(row for tally in self._tallies.values() for row in tally.steps())]
 
+    @property
+    def cutoffs(self) -> list[list[str]]:
+        """For each pool that has been counted, whether it is full at each entry."""
+        return [tally.fulls for (side, _), tally in self._tallies.items() if side == WOMEN]
+
     def _tally(self, side: int, number: int) -> Tally:
         """A man's, or a pool's."""
         if (side, number) not in self._tallies:

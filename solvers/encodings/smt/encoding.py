@@ -15,6 +15,7 @@ from constraints.market import MEN
 from constraints.market.marriage import Marriage, Vector
 from constraints.runtime.jit import Ints
 from solvers.encodings.givens import Ceilings, Problem
+from solvers.encodings.prices import Leads
 from solvers.encodings.smt.cases import implied
 from solvers.encodings.smt.conditions import formula
 from solvers.encodings.smt.cores import can_be_fewer
@@ -105,15 +106,17 @@ class Encoding:
 
         With `most`, it also says that no more pairs block, and the sums for stability are among those added.
         """
-        formulas, few = partial(formula, regrets=couples), "true"
+        formulas, few, leads = partial(formula, regrets=couples), "true", Leads()
         rows = [*couples.facts, *consequences(t.And(self._problem.requirements), couples, formulas)]
         if most is not None:
             rows += [*couples.stability, Counter(dict.fromkeys(couples.blocks, 1) | {"true": -most})]
-            few = couples.at_most_0(rows[-1])
-        if question is not None:
-            return every([few, implied(couples, [*rows, *consequences(question, couples, formulas)])])
-        content = [each for man in range(len(couples.market.men)) for each in couples.regret_as_sum(MEN, man)]
-        return every([few, implied(couples, rows, content)])
+            few, leads = couples.at_most_0(rows[-1]), Leads(chains=couples.cutoffs)
+        if question is None:
+            men = range(len(couples.market.men))
+            leads = leads._replace(liked=[each for man in men for each in couples.regret_as_sum(MEN, man)])
+        else:
+            rows += consequences(question, couples, formulas)
+        return every([few, implied(couples, rows, leads)])
 
     def each(self, most: int) -> Iterator[Vector]:
         prefix = self._prefix

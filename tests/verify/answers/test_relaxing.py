@@ -24,6 +24,7 @@ from solvers.encodings.cpsat import encoding as cpsat_encoding
 from solvers.encodings.cpsat import optimise
 from solvers.encodings.cpsat.conditions import Bounded
 from solvers.encodings.cpsat.solver import CORES, TIGHT
+from solvers.encodings.prices import Leads
 from solvers.encodings.search import SOLVERS, Search
 from solvers.encodings.smt import cases as z3_cases
 from solvers.encodings.smt import encoding as z3_encoding
@@ -32,7 +33,7 @@ from solvers.encodings.smt.script import Script
 from tests import cases, quota_cases
 from tests.soak import seeds
 from verify import check, explain, generate, report, verify
-from verify.answers import proposed
+from verify.answers import judges, proposed
 from verify.answers.judges import confirm_none, confirm_optimum
 
 KINDS = ["plain", "weak", "strong", "super", "supervisors and limits", "places and limits", "reserves"]
@@ -284,9 +285,9 @@ def test_cases_settle_a_question_only_if_they_leave_none_open(monkeypatch):
     couples = Couples(Script(Deadline()), generate("uniform", 1).market, "super", None)
     couple = couples.married(0, 0)
     half = [Counter({couple: 2, "true": -1}), Counter({couple: -2, "true": 1})]
-    assert z3_cases.implied(couples, half) == "false"
+    assert z3_cases.implied(couples, half, Leads()) == "false"
     monkeypatch.setattr(z3_cases, "prices", lambda *_: [({couple: 1}, [1, 0])])
-    assert z3_cases.implied(couples, half[:1] * 2) == f"(not {couple})"
+    assert z3_cases.implied(couples, half[:1] * 2, Leads()) == f"(not {couple})"
 
 
 @pytest.mark.parametrize("kind", KINDS[:-1])
@@ -336,6 +337,14 @@ def test_the_better_of_two_unfinished_searches_is_kept(monkeypatch):
     monkeypatch.setattr(optimum, "_stable_matchings", lambda *_: [])
     result = solve(spec, relax="stability")
     assert (result.status, result.objectives, result.bound) == ("unknown", best.objectives, 2)
+
+
+def test_slow_bounds_on_blocking_pairs_are_confirmed_side_by_side(monkeypatch):
+    spec, heard = generate("uniform", 4).adding("regret(m1) == 4"), []
+    monkeypatch.setattr(judges, "_SLOW_FROM", 16)
+    monkeypatch.setattr(children.Worker, "_here", lambda _, function, *args: heard.append(function) or function(*args))
+    checked = check(spec, relax="stability")
+    assert checked.status == "optimal" and checked.blocking and heard and confirm_optimum not in heard
 
 
 def test_prices_settle_many_blocking_pairs_with_no_cores(monkeypatch):
