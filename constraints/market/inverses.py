@@ -70,12 +70,14 @@ def _invert(
         for i in range(end - start - 4 * len(words)):
             k = i if i < head else i + 4 * len(words)
             if 0 <= entries[start + k] < width:
-                row[entries[start + k]] = k + 1
-        for k in range(len(kept)):
-            kept[k] = row[k]
+                row[entries[start + k]] = k + 1 if len(kept) else 1
         filled = 0
-        for k in range(width):
-            filled += row[k] != 0
+        for k in range(len(kept)):
+            kept[k] = position = row[k]
+            filled += position != 0
+            row[k] = 0
+        for k in range(width - len(kept)):  # With no table the cells are 0 or 1, and quicker to add than to test.
+            filled += row[k]
             row[k] = 0
         if filled & 0xFFFFFFFF != end - start:  # The mask lets the compiler count in narrow lanes.
             return False
