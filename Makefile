@@ -6,12 +6,16 @@ BIN = $(VENV)/bin
 PEER_PYTHON ?= python3.12
 PEER = .venv-peer
 
-.PHONY: demo test soak lint bench
+.PHONY: demo test pytest soak lint bench
 
 demo: $(VENV)/.installed
 	@$(BIN)/llp check specs/ordering.llp
 
-test: lint
+# The linters use one core, so they run beside the tests.
+test: $(VENV)/.installed-dev
+	@$(MAKE) --no-print-directory -j 2 lint pytest
+
+pytest: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
 # The same tests, with SOAK times as many random cases and some larger markets.
@@ -39,7 +43,8 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 	@touch $@
 
 # Most of an install is compiling bytecode, which pip does on one core. Like pip, this passes over a file that fails.
+# It leaves out the libraries' own tests, which are never loaded.
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --no-compile --editable ".[dev]"
-	@$(BIN)/python -W ignore -m compileall -qq -j 0 $(VENV)/lib || true
+	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x 'site-packages/.*/tests/' $(VENV)/lib || true
 	@touch $@ $(VENV)/.installed

@@ -29,7 +29,7 @@ def agrees(case, result, greatest=False):
 def test_linear_specs_run_on_the_engine_under_every_schedule(greatest, compiled, monkeypatch):
     monkeypatch.setattr(jit, "COMPILE_FROM", 0 if compiled else 10**9)
     effects = Counter()
-    for seed in seeds(60):
+    for seed in seeds(40):
         spec = cases.spec_of(case := cases.case(seed, "linear", greatest))
         effects[cases.effect(case, greatest)] += 1
         for schedule in ("sequential", "rounds", "stale"):

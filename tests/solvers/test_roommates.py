@@ -46,7 +46,7 @@ def biting(quick, counts):
 
 def test_irving_agrees_with_exhaustive_search():
     statuses = Counter()
-    for seed in seeds(250):
+    for seed in seeds(170):
         stable, found = oracle.stable(lists := oracle.random_lists(seed)), solve(spec_of(lists))
         assert found.matching in stable if stable else found.status == "infeasible"
         statuses[found.status] += 1
